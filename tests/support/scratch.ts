@@ -1,0 +1,10 @@
+import { onTestFinished } from "vitest";
+import { removeTree } from "../../src/host/remove.ts";
+import { newDirectory } from "./paths.ts";
+
+/** An empty directory that is removed when the current test ends. */
+export function scratch() {
+  const directory = newDirectory();
+  onTestFinished(() => removeTree(directory));
+  return directory;
+}
