@@ -1,0 +1,18 @@
+/** The phases of a build, in the order in which they run. */
+export const phases = [
+  "validation",
+  "preparation",
+  "volume-creation",
+  "volume-preparation",
+  "volume-mounting",
+  "os-installation",
+  "package-installation",
+  "system-modification",
+  "user-modification",
+  "system-cleaning",
+  "volume-unmounting",
+  "image-registration",
+  "cleaning",
+] as const;
+
+export type Phase = (typeof phases)[number];

@@ -1,0 +1,9 @@
+/** The text of a file with these lines. */
+export function lines(...content: readonly string[]): string {
+  return content.map((line) => `${line}\n`).join("");
+}
+
+/** The lines of a text that are not empty. */
+export function linesOf(text: string): string[] {
+  return text.split("\n").filter((line) => line !== "");
+}
