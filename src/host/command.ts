@@ -1,0 +1,112 @@
+import { spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import { BuildError, hasCode } from "../support/errors.ts";
+import type { Log } from "../support/log.ts";
+import { shellJoin } from "../support/quote.ts";
+
+export type Argv = readonly string[];
+export type Environment = Readonly<Record<string, string>>;
+
+export interface CommandOptions {
+  /** Standard input. It is never logged, so this is the way to pass a secret. */
+  readonly input?: string | Buffer;
+  /** Added to the clean environment. */
+  readonly env?: Environment;
+  readonly cwd?: string;
+  /** Sees each line of output. */
+  readonly onLine?: (line: string) => void;
+  /** Takes the place of the build's own signal, for work that has another deadline. */
+  readonly signal?: AbortSignal;
+}
+
+export interface Finished {
+  /** The exit status, or the name of the signal that ended the command. */
+  readonly status: number | string;
+  /** Empty unless captured. */
+  readonly stdout: string;
+  /** The last lines that were logged. */
+  readonly tail: readonly string[];
+}
+
+export class CommandError extends BuildError {
+  override readonly name = "CommandError";
+  readonly command: string;
+  readonly tail: readonly string[];
+
+  constructor(argv: Argv, { status, tail }: Finished) {
+    super(`${argv[0]} ${typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`}`);
+    this.command = shellJoin(argv);
+    this.tail = tail;
+  }
+}
+
+const tailLength = 25;
+const termToKillMs = 1500;
+const outputGraceMs = 1000;
+
+/** Runs a program to its end, whatever its status. An abort ends its whole process group, and then rejects. */
+export async function runCommand(
+  argv: Argv,
+  options: CommandOptions & { readonly log: Log; readonly capture: boolean },
+): Promise<Finished> {
+  const { log, signal } = options;
+  const [program = "", ...args] = argv;
+  signal?.throwIfAborted();
+  log.debug(`$ ${shellJoin(argv)}`);
+
+  const child = spawn(program, args, { env: options.env ?? {}, cwd: options.cwd ?? "/", detached: true });
+  // A program may exit without reading its input; its status tells whether that is a fault.
+  child.stdin.on("error", () => {}).end(options.input);
+
+  const tail: string[] = [];
+  const captured: Buffer[] = [];
+  const onLine = (line: string) => {
+    if (tail.push(line) > tailLength) tail.shift();
+    log.output(line);
+    options.onLine?.(line);
+  };
+  createInterface({ input: child.stderr, crlfDelay: Infinity }).on("line", onLine);
+  if (options.capture) child.stdout.on("data", (chunk: Buffer) => captured.push(chunk));
+  else createInterface({ input: child.stdout, crlfDelay: Infinity }).on("line", onLine);
+
+  let timer: NodeJS.Timeout | undefined;
+  const stop = () => {
+    signalGroup(child.pid, "SIGTERM");
+    timer = setTimeout(() => signalGroup(child.pid, "SIGKILL"), termToKillMs);
+  };
+  signal?.addEventListener("abort", stop, { once: true });
+  try {
+    const status = await new Promise<number | string>((resolve, reject) => {
+      child.once("error", (error) => reject(notStarted(program, error)));
+      child.once("exit", (code, signalName) => {
+        const finish = () => resolve(code ?? signalName ?? "a signal");
+        // A daemon that the program left behind may hold its output open for ever.
+        const grace = setTimeout(() => setImmediate(finish), outputGraceMs);
+        child.once("close", () => {
+          clearTimeout(grace);
+          finish();
+        });
+      });
+    });
+    if (signal?.aborted) signalGroup(child.pid, "SIGKILL");
+    signal?.throwIfAborted();
+    return { status, stdout: Buffer.concat(captured).toString(), tail };
+  } finally {
+    signal?.removeEventListener("abort", stop);
+    clearTimeout(timer);
+  }
+}
+
+function signalGroup(leader: number | undefined, signal: NodeJS.Signals): void {
+  try {
+    if (leader !== undefined) process.kill(-leader, signal);
+  } catch (error) {
+    if (!hasCode(error, "ESRCH")) throw error;
+  }
+}
+
+function notStarted(program: string, cause: Error): BuildError {
+  return hasCode(cause, "ENOENT")
+    ? new BuildError(`${program} was not found`, { fix: "install it on the build host, or correct its name", cause })
+    : new BuildError(`${program} could not be started: ${cause.message}`, { cause });
+}

@@ -1,0 +1,37 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { rm } from "node:fs/promises";
+import { BuildError } from "../support/errors.ts";
+import type { Host } from "./host.ts";
+import { tool } from "./tools.ts";
+
+export const downloadTool = tool("curl");
+
+export async function sha256OfFile(file: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(file, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  return hash.digest("hex");
+}
+
+/** Fetches an http or https URL into a file, with retries. With `sha256`, any other content is refused. */
+export async function download(host: Host, url: string, file: string, sha256?: string): Promise<void> {
+  const flags = ["--fail", "--location", "--silent", "--show-error", "--proto", "=http,https"];
+  const patience = ["--retry", "4", "--retry-all-errors", "--retry-delay", "1"];
+  const deadlines = ["--connect-timeout", "30", "--speed-limit", "1", "--speed-time", "60"];
+  // The URL may hold a password, so it stays out of the argument list.
+  await host.exec(["curl", ...flags, ...patience, ...deadlines, "--output", file, "--config", "-"], {
+    input: `url = ${JSON.stringify(url)}\n`,
+  });
+  if (sha256 === undefined) return;
+
+  const found = await sha256OfFile(file);
+  if (found === sha256.toLowerCase()) return;
+  await rm(file);
+  throw new BuildError(`${withoutCredentials(url)} has the SHA-256 ${found}, but ${sha256} was expected`, {
+    fix: "if the file was meant to change, update the checksum; otherwise do not trust this source",
+  });
+}
+
+export function withoutCredentials(url: string): string {
+  return url.replace(/(?<=:\/\/)[^/@\s]*@/g, "");
+}

@@ -1,0 +1,61 @@
+import type { Log } from "../support/log.ts";
+import {
+  type Argv,
+  CommandError,
+  type CommandOptions,
+  type Environment,
+  type Finished,
+  runCommand,
+} from "./command.ts";
+
+export const systemPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+const proxyVariable = /^(https?|ftp|rsync|all|no)_proxy$/i;
+
+/**
+ * Runs programs on the build host. They get a clean environment with PATH and the proxy settings, and never the
+ * runner's tokens or cloud credentials.
+ */
+export class Host {
+  readonly log: Log;
+  readonly env: Environment;
+  #signal: AbortSignal | undefined;
+
+  constructor(log: Log, signal?: AbortSignal, inherited: NodeJS.ProcessEnv = process.env) {
+    this.log = log;
+    this.#signal = signal;
+    const proxies = Object.entries(inherited).filter(([name]) => proxyVariable.test(name));
+    const path = [systemPath, inherited.PATH].filter(Boolean).join(":");
+    this.env = { ...Object.fromEntries(proxies), PATH: path, HOME: "/root", LC_ALL: "C.UTF-8" };
+  }
+
+  /** Runs a program and logs its output. Throws unless it succeeds. */
+  async exec(argv: Argv, options: CommandOptions = {}): Promise<void> {
+    ensureSuccess(argv, await this.#run(argv, options, false));
+  }
+
+  /** Like `exec`, but returns standard output, unlogged and without its last line break. */
+  async output(argv: Argv, options: CommandOptions = {}): Promise<string> {
+    return ensureSuccess(argv, await this.attempt(argv, options)).stdout.replace(/\n$/, "");
+  }
+
+  /** For a program whose failure is an answer. */
+  attempt(argv: Argv, options: CommandOptions = {}): Promise<Finished> {
+    return this.#run(argv, options, true);
+  }
+
+  /** A cancelled build still has to run the commands of its rollback. */
+  ignoreCancellation(): void {
+    this.#signal = undefined;
+  }
+
+  #run(argv: Argv, options: CommandOptions, capture: boolean): Promise<Finished> {
+    const env = { ...this.env, ...options.env };
+    return runCommand(argv, { ...(this.#signal && { signal: this.#signal }), ...options, env, capture, log: this.log });
+  }
+}
+
+function ensureSuccess(argv: Argv, finished: Finished): Finished {
+  if (finished.status !== 0) throw new CommandError(argv, finished);
+  return finished;
+}

@@ -1,0 +1,24 @@
+import { readFile, realpath } from "node:fs/promises";
+import { ifExists } from "../support/errors.ts";
+import { linesOf } from "../support/text.ts";
+import type { Host } from "./host.ts";
+
+/** The mount points at or below a directory, oldest first. */
+export async function mountsUnder(directory: string): Promise<string[]> {
+  const top = await ifExists(realpath(directory));
+  if (top === undefined) return [];
+  const decode = (field = "") => field.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8)));
+  return linesOf(await readFile("/proc/self/mountinfo", "utf8"))
+    .map((line) => decode(line.split(" ")[4]))
+    .filter((mountPoint) => isWithin(top, mountPoint));
+}
+
+/** Unmounts whatever is at or below a directory, also what a user's command mounted there. */
+export async function unmountUnder(host: Host, directory: string): Promise<void> {
+  const mountPoints = await mountsUnder(directory);
+  if (mountPoints.length > 0) await host.exec(["umount", ...mountPoints.reverse()]);
+}
+
+export function isWithin(directory: string, path: string): boolean {
+  return path === directory || path.startsWith(directory.endsWith("/") ? directory : `${directory}/`);
+}

@@ -1,0 +1,137 @@
+import { appendFile, chmod, lstat, mkdir, readdir, readFile, readlink, symlink, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { BuildError, ifExists } from "../support/errors.ts";
+import { type Argv, CommandError, type CommandOptions, type Finished } from "./command.ts";
+import { type Host, systemPath } from "./host.ts";
+import { removeTree } from "./remove.ts";
+
+const maximumSymlinks = 40;
+
+const imageEnvironment = {
+  PATH: systemPath,
+  DEBIAN_FRONTEND: "noninteractive",
+  DEBCONF_NONINTERACTIVE_SEEN: "true",
+};
+
+/**
+ * The one way into the image. Paths are as the image sees them: symlinks and `..` resolve against its root, never the
+ * host's. Commands run chrooted, in a clean environment.
+ */
+export class Root {
+  /** Where the image's `/` is on the host. */
+  readonly directory: string;
+  readonly #host: Host;
+
+  constructor(host: Host, directory: string) {
+    this.#host = host;
+    this.directory = directory;
+  }
+
+  /** The host path of a path in the image, with every symlink followed. The file need not exist. */
+  async resolve(path: string): Promise<string> {
+    const remaining = path.split("/");
+    const resolved: string[] = [];
+    let symlinks = 0;
+    for (let part = remaining.shift(); part !== undefined; part = remaining.shift()) {
+      if (part === "..") resolved.pop();
+      if (part === ".." || part === "." || part === "") continue;
+      const candidate = join(this.directory, ...resolved, part);
+      if (!(await ifExists(lstat(candidate)))?.isSymbolicLink()) {
+        resolved.push(part);
+        continue;
+      }
+      if (++symlinks > maximumSymlinks) throw new BuildError(`${path} in the image is a loop of symbolic links`);
+      const target = await readlink(candidate);
+      if (target.startsWith("/")) resolved.length = 0;
+      remaining.unshift(...target.split("/"));
+    }
+    return join(this.directory, ...resolved);
+  }
+
+  /** Like `resolve`, but a symlink at the very end is meant itself. */
+  async resolveEntry(path: string): Promise<string> {
+    const name = basename(path);
+    return name === ".." ? this.resolve(path) : join(await this.resolve(dirname(path)), name);
+  }
+
+  async exists(path: string): Promise<boolean> {
+    return (await ifExists(lstat(await this.resolve(path)))) !== undefined;
+  }
+
+  async read(path: string): Promise<string> {
+    return readFile(await this.resolve(path), "utf8");
+  }
+
+  /** The sorted names in a directory; none if it does not exist. */
+  async list(path: string): Promise<string[]> {
+    return ((await ifExists(readdir(await this.resolve(path)))) ?? []).sort();
+  }
+
+  /** Writes a file, and its missing parents. Without `mode`, a new file gets 0644 and an old one keeps its own. */
+  async write(path: string, content: string | Buffer, { mode }: { mode?: number } = {}): Promise<void> {
+    const file = await withParents(await this.resolve(path));
+    await writeFile(file, content, { mode: mode ?? 0o644 });
+    if (mode !== undefined) await chmod(file, mode);
+  }
+
+  async append(path: string, content: string): Promise<void> {
+    await appendFile(await withParents(await this.resolve(path)), content, { mode: 0o644 });
+  }
+
+  async mkdir(path: string, { mode }: { mode?: number } = {}): Promise<void> {
+    const directory = await this.resolve(path);
+    await mkdir(directory, { recursive: true, mode: 0o755 });
+    if (mode !== undefined) await chmod(directory, mode);
+  }
+
+  /** Makes `path` a symlink to `target`, whatever was there. */
+  async symlink(target: string, path: string): Promise<void> {
+    await this.remove(path);
+    await symlink(target, await withParents(await this.resolveEntry(path)));
+  }
+
+  /** Removes files, symlinks and whole directories, where they exist. */
+  async remove(...paths: readonly string[]): Promise<void> {
+    for (const path of paths) await removeTree(await this.resolveEntry(path));
+  }
+
+  /** Removes the entries of a directory, or those whose names match. */
+  async empty(path: string, matching = /^/): Promise<void> {
+    const names = (await this.list(path)).filter((name) => matching.test(name));
+    await this.remove(...names.map((name) => `${path}/${name}`));
+  }
+
+  /** Runs a program in the image and logs its output. Throws unless it succeeds. */
+  exec(argv: Argv, options: CommandOptions = {}): Promise<void> {
+    return this.#chroot(argv, options, (...command) => this.#host.exec(...command));
+  }
+
+  /** Like `exec`, but returns standard output. */
+  output(argv: Argv, options: CommandOptions = {}): Promise<string> {
+    return this.#chroot(argv, options, (...command) => this.#host.output(...command));
+  }
+
+  /** For a program whose failure is an answer. */
+  attempt(argv: Argv, options: CommandOptions = {}): Promise<Finished> {
+    return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
+  }
+
+  async #chroot<T>(
+    argv: Argv,
+    { cwd, ...options }: CommandOptions,
+    run: (argv: Argv, options: CommandOptions) => Promise<T>,
+  ): Promise<T> {
+    const enter = ["chroot", this.directory, ...(cwd ? ["env", `--chdir=${cwd}`] : [])];
+    try {
+      return await run([...enter, ...argv], { ...options, env: { ...imageEnvironment, ...options.env } });
+    } catch (error) {
+      if (error instanceof CommandError) error.message = error.message.replace(/^chroot/, `${argv[0]}, in the image,`);
+      throw error;
+    }
+  }
+}
+
+async function withParents(file: string): Promise<string> {
+  await mkdir(dirname(file), { recursive: true, mode: 0o755 });
+  return file;
+}
