@@ -1,0 +1,181 @@
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { Cache } from "../cache/cache.ts";
+import type { RemoteCache } from "../cache/remote.ts";
+import { UndoStack } from "../graph/undo.ts";
+import { Host } from "../host/host.ts";
+import { Journal } from "../host/journal.ts";
+import { unmountUnder } from "../host/mounts.ts";
+import { endProcessesUsing } from "../host/processes.ts";
+import { removeTree } from "../host/remove.ts";
+import { Root } from "../host/root.ts";
+import { requireTools } from "../host/tools.ts";
+import { InputError } from "../support/errors.ts";
+import type { BuildContext } from "./context.ts";
+import { type BuildEvent, eventLog, type Failure, type Outcome, type TaskSummary } from "./events.ts";
+import { describeFailure } from "./failure.ts";
+import { explainFullDisk } from "./full-disk.ts";
+import { Layers } from "./layers.ts";
+import type { BuildOptions } from "./options.ts";
+import type { Plan, Step } from "./plan.ts";
+import type { BuildResult, TaskStatus } from "./result.ts";
+import { State } from "./state.ts";
+import type { Task } from "./task.ts";
+import { type Owner, Workspace } from "./workspace.ts";
+
+/** How a build is tied to the world around it. */
+export interface Surroundings {
+  readonly runId: string;
+  readonly options: BuildOptions;
+  readonly signal: AbortSignal;
+  readonly journalDirectory: string;
+  readonly owner?: Owner | undefined;
+  readonly remoteCache?: RemoteCache | undefined;
+  emit(event: BuildEvent): void;
+  /** Called while a failed build is still whole, for `--pause-on-error`. */
+  beforeRollback?(failure: Failure, context: BuildContext): Promise<void>;
+}
+
+/** The result of a plan of which nothing has run. */
+export function plannedResult(plan: Plan, { dryRun }: { dryRun: boolean }): BuildResult {
+  const tasks = plan.steps.map(({ task: { name, phase } }) => ({
+    name,
+    phase,
+    status: "planned" as const,
+    seconds: 0,
+  }));
+  return { name: plan.name, dryRun, changed: true, tasks, artifacts: [], cache: [], amis: {} };
+}
+
+/** Runs a plan in this process, which must be root. Whatever happens, all that it acquired is released. */
+export function execute(plan: Plan, surroundings: Surroundings): Promise<Outcome> {
+  return new Execution(plan, surroundings).run();
+}
+
+class Execution {
+  readonly #plan: Plan;
+  readonly #surroundings: Surroundings;
+  readonly #context: BuildContext;
+  #finishedEarly = false;
+
+  constructor(plan: Plan, surroundings: Surroundings) {
+    const { runId, options, signal, owner } = surroundings;
+    const log = eventLog((event) => surroundings.emit(event));
+    const host = new Host(log, signal);
+    const result = plannedResult(plan, { dryRun: false });
+    const workspace = new Workspace(host, plan.workspace, runId, result.artifacts, owner);
+    this.#plan = plan;
+    this.#surroundings = surroundings;
+    this.#context = {
+      runId,
+      options,
+      log,
+      signal,
+      host,
+      result,
+      workspace,
+      root: new Root(host, join(workspace.scratch, "root")),
+      undo: new UndoStack(),
+      journal: new Journal(surroundings.journalDirectory, runId),
+      cache: new Cache({ options, workspace, log, remote: surroundings.remoteCache }),
+      state: new State(),
+      finishEarly: () => {
+        this.#finishedEarly = true;
+      },
+    };
+  }
+
+  async run(): Promise<Outcome> {
+    const { host, undo, log, result } = this.#context;
+    this.#surroundings.emit({ type: "planned", name: result.name, tasks: this.#tasks.map(summaryOf) });
+    const failure = await this.#build().then(
+      () => undefined,
+      (error: unknown) => this.#explain(error),
+    );
+    host.ignoreCancellation();
+    if (failure) {
+      if (failure.kind === "build" && failure.task) await this.#pause(failure);
+      this.#surroundings.emit({ type: "rolling-back" });
+    }
+    await undo.unwind(failure ? "failed" : "succeeded", log);
+    return { result, failure };
+  }
+
+  get #tasks(): Task[] {
+    return this.#plan.steps.map(({ task }) => task);
+  }
+
+  async #build(): Promise<void> {
+    const context = this.#context;
+    if (this.#plan.refusals.length > 0) throw new InputError(this.#plan.refusals);
+    const layers = new Layers(this.#tasks, context);
+    const needed = [...this.#tasks, ...this.#plan.steps.flatMap(({ rollback }) => rollback)].flatMap(
+      ({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools),
+    );
+    await requireTools(context.host, [...needed, ...layers.tools], { install: context.options.installTools });
+    await this.#createScratch();
+
+    for (const [index, step] of this.#plan.steps.entries()) {
+      context.signal.throwIfAborted();
+      await this.#runStep(step, index, layers);
+      if (this.#finishedEarly) break;
+    }
+    await context.cache.settle();
+  }
+
+  async #createScratch(): Promise<void> {
+    const { workspace, root, journal, undo, host, log, cache } = this.#context;
+    await workspace.makeDirectory(workspace.directory);
+    const forget = await journal.record({ kind: "scratch", path: workspace.scratch });
+    await mkdir(workspace.scratch, { mode: 0o700 });
+    undo.add(`remove ${workspace.scratch}`, async () => {
+      await cache.close();
+      await endProcessesUsing(workspace.scratch, log);
+      await unmountUnder(host, workspace.scratch);
+      await removeTree(workspace.scratch);
+      await forget();
+    });
+    await mkdir(root.directory, { mode: 0o755 });
+  }
+
+  async #runStep({ task, rollback }: Step, index: number, layers: Layers): Promise<void> {
+    const context = this.#context;
+    const started = performance.now();
+    let status: TaskStatus = "failed";
+    try {
+      if (await layers.covers(task)) {
+        status = "cached";
+        return;
+      }
+      this.#surroundings.emit({ type: "task-started", task: summaryOf(task) });
+      for (const counter of rollback) context.undo.onFailure(`run ${counter.name}`, () => counter.run(context));
+      await task.run(context);
+      await layers.saveAfter(task);
+      status = "done";
+    } finally {
+      const seconds = Math.round(performance.now() - started) / 1000;
+      context.result.tasks[index] = { name: task.name, phase: task.phase, status, seconds };
+      this.#surroundings.emit({ type: "task-ended", task: { ...summaryOf(task), status, seconds } });
+    }
+  }
+
+  async #explain(error: unknown): Promise<Failure> {
+    const { signal, result, log } = this.#context;
+    const task = result.tasks.find(({ status }) => status === "failed")?.name;
+    if (signal.aborted) return { kind: "cancelled", problem: "the build was cancelled", task };
+    if (error instanceof Error && error.stack) log.debug(error.stack);
+    return explainFullDisk({ ...describeFailure(error), task }, this.#context);
+  }
+
+  async #pause(failure: Failure): Promise<void> {
+    try {
+      await this.#surroundings.beforeRollback?.(failure, this.#context);
+    } catch (error) {
+      this.#context.log.warn(`could not pause: ${describeFailure(error).problem}`);
+    }
+  }
+}
+
+function summaryOf({ name, description, phase }: Task): TaskSummary {
+  return { name, description, phase };
+}

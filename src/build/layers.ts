@@ -1,0 +1,85 @@
+import { join } from "node:path";
+import { compressLayer, findSecret, layerTools, packLayer, unpackLayer } from "../cache/layer-file.ts";
+import type { Tool } from "../host/tools.ts";
+import { digestOf } from "../support/json.ts";
+import { version } from "../support/version.ts";
+import type { BuildContext } from "./context.ts";
+import type { Task } from "./task.ts";
+
+interface Layer {
+  readonly name: string;
+  readonly key: string;
+  /** The tasks whose work it holds. */
+  readonly tasks: readonly Task[];
+}
+
+/** The tasks from the first that declares its inputs up to the next that declares none. */
+export function cachedPart(tasks: readonly Task[]): Task[] {
+  const first = tasks.findIndex(({ cacheInputs }) => cacheInputs);
+  const changing = first < 0 ? [] : tasks.slice(first).filter(({ alwaysRuns }) => !alwaysRuns);
+  const end = changing.findIndex(({ cacheInputs }) => !cacheInputs);
+  return end < 0 ? changing : changing.slice(0, end);
+}
+
+/** Lets a saved image stand in for the cached part of a plan, or for as much of it as still applies. */
+export class Layers {
+  readonly #part: readonly Task[];
+  readonly #context: BuildContext;
+  #layers: readonly Layer[] = [];
+  #restored: Layer | undefined;
+
+  constructor(tasks: readonly Task[], context: BuildContext) {
+    this.#part = context.cache.enabled ? cachedPart(tasks) : [];
+    this.#context = context;
+  }
+
+  get tools(): readonly Tool[] {
+    return this.#part.length > 0 ? layerTools : [];
+  }
+
+  /** Whether a layer holds this task's work. Asking about the first cached task restores the deepest layer. */
+  async covers(task: Task): Promise<boolean> {
+    if (task === this.#part[0]) {
+      this.#layers = await this.#nameLayers();
+      this.#restored = await this.#restoreDeepest();
+    }
+    return this.#restored?.tasks.includes(task) ?? false;
+  }
+
+  async saveAfter(task: Task): Promise<void> {
+    const layer = this.#layers.find(({ tasks }) => tasks.at(-1) === task);
+    if (!layer) return;
+    const { host, root, cache, workspace, log } = this.#context;
+    const tarFile = join(workspace.scratch, `${layer.key}.tar`);
+    const [secret] = await Promise.all([findSecret(host, root), packLayer(host, root, tarFile)]);
+    if (secret)
+      log.warn(`The ${layer.name} tarball is not cached, because ${secret} holds a private key or a password`);
+    else cache.saveInBackground(layer.key, (file, signal) => compressLayer(host, tarFile, file, signal));
+  }
+
+  async #nameLayers(): Promise<Layer[]> {
+    const layers: Layer[] = [];
+    let digest = version;
+    for (const [index, task] of this.#part.entries()) {
+      digest = digestOf([digest, task.name, await task.cacheInputs?.(this.#context)]);
+      const name = task.layer ?? (index === this.#part.length - 1 ? "system" : undefined);
+      if (name) layers.push({ name, key: `layer-${digest}.tar.zst`, tasks: this.#part.slice(0, index + 1) });
+    }
+    return layers;
+  }
+
+  async #restoreDeepest(): Promise<Layer | undefined> {
+    const { host, root, cache, log, result } = this.#context;
+    for (const layer of this.#layers.toReversed()) {
+      const hit = await cache.find(layer.key);
+      if (hit && (await unpackLayer(host, root, hit.file))) {
+        result.cache.push({ entry: layer.name, source: hit.source });
+        log.info(`Restored the ${layer.name} tarball from the ${hit.source === "remote" ? "cache service" : "cache"}`);
+        return layer;
+      }
+      if (hit) await cache.discard(layer.key, "it does not unpack");
+      result.cache.push({ entry: layer.name, source: "miss" });
+    }
+    return undefined;
+  }
+}

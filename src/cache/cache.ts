@@ -1,0 +1,160 @@
+import { randomBytes } from "node:crypto";
+import { chmod, constants, copyFile, lchown, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { join } from "node:path";
+import type { BuildOptions } from "../build/options.ts";
+import type { Workspace } from "../build/workspace.ts";
+import { ifExists, messageOf } from "../support/errors.ts";
+import type { Log } from "../support/log.ts";
+import { GiB } from "../support/size.ts";
+import type { RemoteCache } from "./remote.ts";
+
+/** Names the directory of the entries and starts every remote key. */
+export const cacheFormat = "v1";
+export const defaultCacheSize = 10 * GiB;
+
+const unfinishedPrefix = ".unfinished-";
+const abandonedAfterMs = 24 * 60 * 60 * 1000;
+
+export interface Hit {
+  readonly file: string;
+  readonly source: "local" | "remote";
+}
+
+interface Dependencies {
+  readonly options: Pick<BuildOptions, "cacheDirectory" | "cacheSize">;
+  readonly workspace: Pick<Workspace, "makeDirectory" | "owner">;
+  readonly log: Log;
+  readonly remote?: RemoteCache | undefined;
+}
+
+/**
+ * Files by key, in a local directory with a remote cache behind it. An entry appears in one step and never changes, so
+ * builds share the directory without locks. Readers check what they read and `discard` what is damaged or gone.
+ * A fault of the cache only warns.
+ */
+export class Cache {
+  readonly #directory: string | undefined;
+  readonly #dependencies: Dependencies;
+  readonly #saves: Promise<unknown>[] = [];
+  readonly #closing = new AbortController();
+  #grown = false;
+
+  constructor(dependencies: Dependencies) {
+    const { cacheDirectory } = dependencies.options;
+    this.#directory = cacheDirectory && join(cacheDirectory, cacheFormat);
+    this.#dependencies = dependencies;
+  }
+
+  get enabled(): boolean {
+    return this.#directory !== undefined;
+  }
+
+  get hasRemote(): boolean {
+    return this.enabled && this.#dependencies.remote !== undefined;
+  }
+
+  async find(key: string): Promise<Hit | undefined> {
+    const local = await this.findLocal(key);
+    if (local) return { file: local, source: "local" };
+    const fetched = await this.fetchRemote(key);
+    if (!fetched) return undefined;
+    const file = await this.store(key, (unfinished) => moveFile(fetched, unfinished));
+    return file === undefined ? undefined : { file, source: "remote" };
+  }
+
+  async findLocal(key: string): Promise<string | undefined> {
+    if (!this.#directory) return undefined;
+    const file = join(this.#directory, key);
+    const now = new Date();
+    // The modification time is the time of last use, which decides what goes first.
+    return utimes(file, now, now).then(
+      () => file,
+      () => undefined,
+    );
+  }
+
+  /** A remote entry, or the newest with that prefix, as a file for the caller to take over. */
+  async fetchRemote(key: string, fallbackPrefix?: string): Promise<string | undefined> {
+    if (!this.hasRemote) return undefined;
+    const fetched = await this.#dependencies.remote?.fetch(remoteKey(key), fallbackPrefix && remoteKey(fallbackPrefix));
+    return fetched?.file;
+  }
+
+  /** Stores what `write` puts into the file that it is given. Returns the entry's file, unless that failed. */
+  async store(key: string, write: (file: string) => Promise<unknown>): Promise<string | undefined> {
+    if (!this.#directory) return undefined;
+    const { workspace, log } = this.#dependencies;
+    const unfinished = join(this.#directory, `${unfinishedPrefix}${randomBytes(8).toString("hex")}`);
+    const file = join(this.#directory, key);
+    try {
+      await workspace.makeDirectory(this.#directory);
+      await write(unfinished);
+      await chmod(unfinished, 0o644);
+      if (workspace.owner) await lchown(unfinished, workspace.owner.uid, workspace.owner.gid);
+      await rename(unfinished, file);
+      this.#grown = true;
+      return file;
+    } catch (error) {
+      await rm(unfinished, { force: true }).catch(() => {});
+      if (!this.#closing.signal.aborted) log.warn(`${key} was not saved in the cache: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+
+  /** Stores an entry locally and remotely while the build goes on. `write` must stop when its signal aborts. */
+  saveInBackground(key: string, write: (file: string, signal: AbortSignal) => Promise<unknown>): void {
+    const saved = this.store(key, (file) => write(file, this.#closing.signal));
+    this.#saves.push(saved.then((file) => file && this.#dependencies.remote?.offer(remoteKey(key), file)));
+  }
+
+  async discard(key: string, reason: string): Promise<void> {
+    this.#dependencies.log.warn(`The cache entry ${key} is damaged and will be made again: ${reason}`);
+    if (this.#directory) await rm(join(this.#directory, key), { force: true });
+  }
+
+  /** Waits for the saves, then brings the cache back within its size. */
+  async settle(): Promise<void> {
+    await Promise.all(this.#saves);
+    if (!this.#directory || !this.#grown) return;
+    this.#grown = false;
+    await prune(this.#directory, this.#dependencies.options.cacheSize ?? defaultCacheSize).catch((error: unknown) =>
+      this.#dependencies.log.warn(`The cache was not pruned: ${messageOf(error)}`),
+    );
+  }
+
+  /** Gives up the saves that are still running. */
+  close(): Promise<void> {
+    this.#closing.abort();
+    return this.settle();
+  }
+}
+
+function remoteKey(key: string): string {
+  return `bootstrap-vz-${cacheFormat}-${key}`;
+}
+
+async function moveFile(from: string, to: string): Promise<void> {
+  await rename(from, to).catch(async () => {
+    await copyFile(from, to, constants.COPYFILE_FICLONE);
+    await rm(from);
+  });
+  const now = new Date();
+  await utimes(to, now, now);
+}
+
+async function prune(directory: string, maximumBytes: number): Promise<void> {
+  const describe = async (name: string) => {
+    const stats = await ifExists(stat(join(directory, name)));
+    return stats?.isFile() ? [{ name, bytes: stats.size, usedAt: stats.mtimeMs }] : [];
+  };
+  const entries = (await Promise.all((await readdir(directory)).map(describe))).flat();
+  let kept = 0;
+  for (const { name, bytes, usedAt } of entries.sort((a, b) => b.usedAt - a.usedAt)) {
+    const unfinished = name.startsWith(unfinishedPrefix);
+    if (unfinished ? Date.now() - usedAt > abandonedAfterMs : kept + bytes > maximumBytes) {
+      await rm(join(directory, name), { force: true });
+    } else if (!unfinished) {
+      kept += bytes;
+    }
+  }
+}
