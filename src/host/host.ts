@@ -10,11 +10,11 @@ import {
 
 export const systemPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
-const proxyVariable = /^(https?|ftp|rsync|all|no)_proxy$/i;
+const passedOn = /^((https?|ftp|rsync|all|no)_proxy|SOURCE_DATE_EPOCH)$/i;
 
 /**
- * Runs programs on the build host. They get a clean environment with PATH and the proxy settings, and never the
- * runner's tokens or cloud credentials.
+ * Runs programs on the build host. They get a clean environment with PATH, the proxy settings and
+ * SOURCE_DATE_EPOCH, and never the runner's tokens or cloud credentials.
  */
 export class Host {
   readonly log: Log;
@@ -24,9 +24,9 @@ export class Host {
   constructor(log: Log, signal?: AbortSignal, inherited: NodeJS.ProcessEnv = process.env) {
     this.log = log;
     this.#signal = signal;
-    const proxies = Object.entries(inherited).filter(([name]) => proxyVariable.test(name));
+    const settings = Object.entries(inherited).filter(([name]) => passedOn.test(name));
     const path = [systemPath, inherited.PATH].filter(Boolean).join(":");
-    this.env = { ...Object.fromEntries(proxies), PATH: path, HOME: "/root", LC_ALL: "C.UTF-8" };
+    this.env = { ...Object.fromEntries(settings), PATH: path, HOME: "/root", LC_ALL: "C.UTF-8" };
   }
 
   /** Runs a program and logs its output. Throws unless it succeeds. */

@@ -3,11 +3,12 @@ import { basename, dirname, join } from "node:path";
 import { BuildError, ifExists } from "../support/errors.ts";
 import { type Argv, CommandError, type CommandOptions, type Finished } from "./command.ts";
 import { type Host, systemPath } from "./host.ts";
+import { lend, type TakeBack } from "./loans.ts";
 import { removeTree } from "./remove.ts";
 
 const maximumSymlinks = 40;
 
-const imageEnvironment = {
+export const imageEnvironment = {
   PATH: systemPath,
   DEBIAN_FRONTEND: "noninteractive",
   DEBCONF_NONINTERACTIVE_SEEN: "true",
@@ -21,6 +22,8 @@ export class Root {
   /** Where the image's `/` is on the host. */
   readonly directory: string;
   readonly #host: Host;
+  #borrowers = 0;
+  #loans: Promise<TakeBack | undefined> = Promise.resolve(undefined);
 
   constructor(host: Host, directory: string) {
     this.#host = host;
@@ -116,6 +119,23 @@ export class Root {
     return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
   }
 
+  /**
+   * Lends the image the host's resolver and a policy-rc.d while `work` runs, so neither can end up in a layer or an
+   * output. `exec` does this by itself; it is for host programs that enter the image on their own.
+   */
+  async withLoans<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#borrowers++ === 0) this.#loans = this.#loans.catch(() => {}).then(() => lend(this));
+    try {
+      await this.#loans;
+      return await work();
+    } finally {
+      if (--this.#borrowers === 0) {
+        this.#loans = this.#loans.then((takeBack) => takeBack?.()).then(() => undefined);
+        await this.#loans;
+      }
+    }
+  }
+
   async #chroot<T>(
     argv: Argv,
     { cwd, ...options }: CommandOptions,
@@ -123,7 +143,8 @@ export class Root {
   ): Promise<T> {
     const enter = ["chroot", this.directory, ...(cwd ? ["env", `--chdir=${cwd}`] : [])];
     try {
-      return await run([...enter, ...argv], { ...options, env: { ...imageEnvironment, ...options.env } });
+      const env = { ...imageEnvironment, ...options.env };
+      return await this.withLoans(() => run([...enter, ...argv], { ...options, env }));
     } catch (error) {
       if (error instanceof CommandError) error.message = error.message.replace(/^chroot/, `${argv[0]}, in the image,`);
       throw error;
