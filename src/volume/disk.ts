@@ -1,0 +1,84 @@
+import { open, readFile, truncate, writeFile } from "node:fs/promises";
+import { basename } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { UndoStack } from "../graph/undo.ts";
+import type { Host } from "../host/host.ts";
+import type { Journal } from "../host/journal.ts";
+import { tool } from "../host/tools.ts";
+import { BuildError, hasCode } from "../support/errors.ts";
+
+/** A block device that the build may overwrite. */
+export interface Disk {
+  readonly device: string;
+  /** Whether what has not been written reads as zeros. */
+  readonly blank: boolean;
+  /** Gives the device back. Whoever acquired it has also put that on the undo stack. */
+  release(): Promise<void>;
+}
+
+export const loopTools = [tool("losetup", "mount")];
+
+const releaseTimeoutMs = 5000;
+
+/** Makes a sparse file. */
+export async function createDiskFile(file: string, bytes: number): Promise<void> {
+  await writeFile(file, "", { flag: "wx" });
+  await truncate(file, bytes);
+}
+
+/** Attaches a file from `createDiskFile` as a loop device, which goes by itself if this process is killed. */
+export async function attachLoop(
+  { host, undo, journal }: { host: Host; undo: UndoStack; journal: Journal },
+  file: string,
+  sectorSize = 512,
+): Promise<Disk> {
+  const forget = await journal.record({ kind: "loop", file });
+  const detachByName = undo.add(`detach ${file}`, async () => {
+    await detachLoopsOf(host, file);
+    await forget();
+  });
+  const device = await host
+    .output(["losetup", "--find", "--show", "--partscan", `--sector-size=${sectorSize}`, file])
+    .catch((cause: unknown) => {
+      const fix = "build in a virtual machine, or in a privileged container that shares the host's /dev";
+      throw new BuildError("the build host gives no loop device", { fix, cause });
+    });
+  const attachment = await backingFileOf(device);
+
+  const handle = await open(device, "r");
+  const release = undo.add(`detach ${device}`, async () => {
+    await handle.close();
+    await waitForRelease(device, attachment);
+    await forget();
+  });
+  // Detaching a device that is open only marks it, and the kernel frees it when its last user has gone.
+  await host.exec(["losetup", "--detach", device]);
+  detachByName.dismiss();
+  return { device, blank: true, release: release.run };
+}
+
+/** Cleans up after a journal entry of the kind `loop`. */
+export async function detachLoopsOf(host: Host, file: string): Promise<void> {
+  const devices = await host.output(["losetup", "--list", "--noheadings", "--output=NAME", "--associated", file]);
+  if (devices !== "") await host.exec(["losetup", "--detach", ...devices.split(/\s+/)]);
+}
+
+/** Until then, another user of the device, such as udev, may keep writes from reaching the file. */
+async function waitForRelease(device: string, attachment: string | undefined): Promise<void> {
+  const deadline = performance.now() + releaseTimeoutMs;
+  while (attachment !== undefined && (await backingFileOf(device)) === attachment) {
+    if (performance.now() > deadline) {
+      throw new BuildError(`${device} is still in use`, { fix: "end the process that has it open or mounted" });
+    }
+    await sleep(5);
+  }
+}
+
+async function backingFileOf(device: string): Promise<string | undefined> {
+  try {
+    return await readFile(`/sys/block/${basename(device)}/loop/backing_file`, "utf8");
+  } catch (error) {
+    if (hasCode(error, "ENOENT", "ENODEV", "ENXIO")) return undefined;
+    throw error;
+  }
+}

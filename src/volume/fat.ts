@@ -1,0 +1,37 @@
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
+import type { Host } from "../host/host.ts";
+import type { Root } from "../host/root.ts";
+import { tool } from "../host/tools.ts";
+import { BuildError } from "../support/errors.ts";
+
+export const fatTools = [tool("mcopy", "mtools")];
+
+/** Moves what is in a directory of the image onto a FAT filesystem, which many kernels cannot mount. */
+export async function moveToFat(host: Host, root: Root, path: string, device: string): Promise<void> {
+  const directory = await root.resolve(path);
+  const names = await root.list(path);
+  if (names.length === 0) return;
+  await requireFitForFat(directory, path);
+  const sources = names.map((name) => join(directory, name));
+  await host.exec(["mcopy", "-i", device, "-s", "-m", "-Q", "-D", "s", ...sources, "::/"], {
+    env: { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" },
+  });
+  await root.empty(path);
+}
+
+/** mcopy would follow a link out of the image, and would drop or rename what FAT cannot hold. */
+async function requireFitForFat(directory: string, path: string): Promise<void> {
+  const seen = new Set<string>();
+  for (const entry of await readdir(directory, { withFileTypes: true })) {
+    const unfit = (reason: string) =>
+      new BuildError(`${join(path, entry.name)} cannot be stored on FAT: ${reason}`, {
+        fix: "change or remove it, or give that partition another filesystem",
+      });
+    if (!entry.isFile() && !entry.isDirectory()) throw unfit("it is neither a file nor a directory");
+    if (/["*:<>?\\|\p{Cc}]/u.test(entry.name)) throw unfit("its name has a character that FAT forbids");
+    if (seen.has(entry.name.toLowerCase())) throw unfit("another name there differs from it only in case");
+    seen.add(entry.name.toLowerCase());
+    if (entry.isDirectory()) await requireFitForFat(join(directory, entry.name), join(path, entry.name));
+  }
+}

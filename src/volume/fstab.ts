@@ -1,0 +1,29 @@
+import { lines } from "../support/text.ts";
+import { inMountOrder } from "./layout.ts";
+import type { Partition } from "./partition.ts";
+
+export interface FstabEntry {
+  readonly uuid: string;
+  readonly path: string;
+  readonly type: string;
+  readonly options: readonly string[];
+  /** 0 for no fsck at boot, 1 for root and 2 for the others. */
+  readonly pass: number;
+}
+
+export function fstabLine({ uuid, path, type, options, pass }: FstabEntry): string {
+  const escaped = path.replace(/[\s\\]/g, (each) => `\\${each.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return [`UUID=${uuid}`, escaped, type, options.join() || "defaults", 0, pass].join("\t");
+}
+
+/** Lists the filesystems in mount order, and then swap. FAT is not checked, since the image has no fsck for it. */
+export function fstabOf(partitions: readonly Partition[]): string {
+  const mounts = inMountOrder(partitions).map(({ uuid, mount, filesystem, staged }) => {
+    const pass = staged ? 0 : mount.path === "/" ? 1 : 2;
+    return fstabLine({ ...mount, uuid, type: filesystem?.type ?? "auto", pass });
+  });
+  const swaps = partitions
+    .filter(({ filesystem }) => filesystem?.type === "swap")
+    .map(({ uuid }) => fstabLine({ uuid, path: "none", type: "swap", options: ["sw"], pass: 0 }));
+  return lines(...mounts, ...swaps);
+}

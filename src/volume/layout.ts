@@ -1,0 +1,77 @@
+import type { Argv } from "../host/command.ts";
+
+/** What a disk is to look like. Offsets and sizes are in bytes, and are whole sectors. */
+export interface Layout {
+  readonly bytes: number;
+  readonly sectorSize: number;
+  /** With `none`, the only partition is the whole disk. */
+  readonly table: "none" | "msdos" | "gpt";
+  /** A GUID, or eight hex digits on msdos. Random by default. */
+  readonly diskId?: string | undefined;
+  /** In the order in which they lie on the disk. */
+  readonly partitions: readonly PartitionLayout[];
+}
+
+export interface PartitionLayout {
+  /** Unique within the layout. */
+  readonly name: string;
+  readonly number: number;
+  readonly start: number;
+  readonly bytes: number;
+  /** A GUID, or two hex digits on msdos. */
+  readonly type: string;
+  /** The boot flag of msdos, or the legacy BIOS attribute of gpt. */
+  readonly bootable?: boolean | undefined;
+  /** Only gpt stores the label, the UUID and the attribute bits. */
+  readonly label?: string | undefined;
+  readonly uuid?: string | undefined;
+  readonly attributes?: readonly number[] | undefined;
+  readonly filesystem?: Filesystem | undefined;
+  readonly mount?: Mount | undefined;
+}
+
+export interface Filesystem {
+  /** As fstab names it: `swap`, `vfat`, or any other X for which there is a `mkfs.X`. */
+  readonly type: string;
+  readonly label?: string | undefined;
+  /** Eight hex digits for FAT. Random by default. */
+  readonly uuid?: string | undefined;
+  /** Passed to mkfs as `-O`, on top of the features that suit the image. */
+  readonly features?: readonly string[] | undefined;
+  /** Passed to mkfs as `-E`. */
+  readonly extendedOptions?: readonly string[] | undefined;
+  /** More arguments for mkfs. */
+  readonly arguments?: Argv | undefined;
+  /** Runs instead of mkfs, with `{fs}`, `{device_path}` and `{size}` filled in. */
+  readonly command?: Argv | undefined;
+}
+
+export interface Mount {
+  /** As the image sees it. */
+  readonly path: string;
+  /** They apply during the build too, apart from those that would get in its way, such as `noexec`. */
+  readonly options: readonly string[];
+  /** Of the filesystem's top directory. */
+  readonly mode?: number | undefined;
+}
+
+export const partitionTypes = {
+  linux: { gpt: "0FC63DAF-8483-4772-8E79-3D69D8477DE4", msdos: "83" },
+  swap: { gpt: "0657FD6D-A4AB-43C4-84E5-0933C84B4F4F", msdos: "82" },
+  fat: { gpt: "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7", msdos: "0c" },
+  efi: { gpt: "C12A7328-F81F-11D2-BA4B-00A0C93EC93B", msdos: "ef" },
+  biosBoot: { gpt: "21686148-6449-6E6F-744E-656564454649", msdos: "da" },
+} as const;
+
+export function isExt(filesystemType: string): boolean {
+  return /^ext[234]$/.test(filesystemType);
+}
+
+/** Sorts what is mounted so that each comes after those above it. */
+export function inMountOrder<T extends { readonly mount?: Mount | undefined }>(
+  partitions: readonly T[],
+): (T & { readonly mount: Mount })[] {
+  return partitions
+    .filter((partition): partition is T & { mount: Mount } => partition.mount !== undefined)
+    .sort((a, b) => a.mount.path.length - b.mount.path.length);
+}

@@ -1,0 +1,13 @@
+import type { Host } from "../host/host.ts";
+import { linesOf } from "../support/text.ts";
+
+/** What blkid finds in a device or file, or in a stretch of it, such as `TYPE` and `UUID`. Empty if it finds nothing. */
+export async function probe(
+  host: Host,
+  path: string,
+  within?: { readonly start: number; readonly bytes: number },
+): Promise<Record<string, string>> {
+  const stretch = within ? [`--offset=${within.start}`, `--size=${within.bytes}`] : [];
+  const { stdout } = await host.attempt(["blkid", "--probe", "--output=export", ...stretch, path]);
+  return Object.fromEntries(linesOf(stdout).map((line) => line.split(/=(.*)/, 2)));
+}

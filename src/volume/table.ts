@@ -1,0 +1,63 @@
+import { stat } from "node:fs/promises";
+import type { Host } from "../host/host.ts";
+import { tool } from "../host/tools.ts";
+import { BuildError, ifExists } from "../support/errors.ts";
+import { MiB } from "../support/size.ts";
+import { lines } from "../support/text.ts";
+import type { Layout, PartitionLayout } from "./layout.ts";
+
+export const tableTools = [tool("sfdisk", "fdisk"), tool("partx", "util-linux")];
+
+const attributeNames = ["RequiredPartition", "NoBlockIOProtocol", "LegacyBIOSBootable"];
+const legacyBootable = 2;
+
+/** Writes the partition table, and has the kernel make a device for each partition. */
+export async function writeTable(host: Host, device: string, layout: Layout): Promise<void> {
+  // Left to tell the kernel, sfdisk sleeps and then syncs every filesystem of the host.
+  const options = ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=always", "--wipe-partitions=always"];
+  await host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) });
+  // udev answers the write by reading the table again, which takes the partitions away for a moment.
+  if (await ifExists(stat("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
+  await host.exec(["partx", "--update", device]);
+
+  for (const { number } of layout.partitions) {
+    if (await ifExists(stat(partitionDevice(device, number)))) continue;
+    throw new BuildError(`${partitionDevice(device, number)} did not appear`, {
+      fix: "in a container, share the host's devices, for example with --volume /dev:/dev",
+    });
+  }
+}
+
+/** The kernel's name for a partition of this device. */
+export function partitionDevice(device: string, number: number): string {
+  return `${device}${/\d$/.test(device) ? "p" : ""}${number}`;
+}
+
+function sfdiskScript(layout: Layout): string {
+  const { table, diskId, sectorSize, partitions } = layout;
+  const gpt = table === "gpt";
+  const firstUsed = Math.min(MiB, ...partitions.map(({ start }) => start));
+  return lines(
+    `label: ${gpt ? "gpt" : "dos"}`,
+    ...(diskId ? [`label-id: ${gpt ? "" : "0x"}${diskId}`] : []),
+    ...(gpt ? [`first-lba: ${firstUsed / sectorSize}`] : []),
+    ...partitions
+      .toSorted((a, b) => a.number - b.number)
+      .map((partition) => {
+        const { number, start, bytes, type, bootable } = partition;
+        const place = [`start=${start / sectorSize}`, `size=${bytes / sectorSize}`, `type=${type}`];
+        const more = gpt ? gptFields(partition) : bootable ? ["bootable"] : [];
+        return `part${number} : ${[...place, ...more].join(", ")}`;
+      }),
+  );
+}
+
+function gptFields({ label, uuid, bootable, attributes = [] }: PartitionLayout): string[] {
+  const bits = [...attributes, ...(bootable ? [legacyBootable] : [])];
+  const escaped = label?.replace(/["\\\p{Cc}]/gu, (each) => `\\x${each.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return [
+    ...(escaped ? [`name="${escaped}"`] : []),
+    ...(uuid ? [`uuid=${uuid}`] : []),
+    ...(bits.length > 0 ? [`attrs="${bits.map((bit) => attributeNames[bit] ?? `GUID:${bit}`).join(" ")}"`] : []),
+  ];
+}
