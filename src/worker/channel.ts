@@ -1,0 +1,83 @@
+import { createInterface } from "node:readline";
+import { type BuildEvent, eventLog } from "../build/events.ts";
+import {
+  type Ending,
+  encode,
+  type FromWorker,
+  type Job,
+  type Question,
+  type Services,
+  type ToWorker,
+} from "./protocol.ts";
+import { Redactor } from "./redact.ts";
+
+type Answer<Q extends Question> = Awaited<ReturnType<Services[Q["service"]]>>;
+
+/** The worker's side of the line to its front end. Every event and ending passes the redactor. */
+export class Channel {
+  /** Undefined if the input closes first. */
+  readonly job: Promise<Job | undefined>;
+  /** Resolves when the front end is gone. */
+  readonly closed: Promise<void>;
+  readonly redactor = new Redactor();
+  readonly log = eventLog((event) => this.emit(event));
+  readonly #cancellation = new AbortController();
+  readonly #waiting = new Map<number, (answer: unknown) => void>();
+  #questions = 0;
+
+  constructor() {
+    const input = createInterface({ input: process.stdin });
+    // A front end that is gone must not keep the rollback from running.
+    for (const stream of [process.stdout, process.stderr]) stream.on("error", () => this.cancel());
+    this.closed = new Promise<void>((resolve) => input.once("close", resolve).once("error", resolve)).then(() =>
+      this.cancel(),
+    );
+    this.job = new Promise((resolve) => {
+      input.once("close", () => resolve(undefined));
+      input.once("line", (job) => {
+        resolve(JSON.parse(job) as Job);
+        input.on("line", (message) => this.#receive(JSON.parse(message) as ToWorker));
+      });
+    });
+  }
+
+  /** Aborts when the job is cancelled or the front end is gone. */
+  get signal(): AbortSignal {
+    return this.#cancellation.signal;
+  }
+
+  cancel(): void {
+    this.#cancellation.abort();
+    for (const resolve of this.#waiting.values()) resolve(undefined);
+  }
+
+  emit(event: BuildEvent): void {
+    void this.#send({ type: "event", event: this.redactor.redact(event) });
+  }
+
+  /** A cancellation answers every question with undefined. */
+  async ask<Q extends Question>(question: Q): Promise<Answer<Q> | undefined> {
+    if (this.signal.aborted) return undefined;
+    const id = ++this.#questions;
+    const answer = new Promise((resolve) => this.#waiting.set(id, resolve));
+    void this.#send({ type: "question", id, question });
+    return (await answer.finally(() => this.#waiting.delete(id))) as Answer<Q> | undefined;
+  }
+
+  offerToCache(key: string, file: string): void {
+    void this.#send({ type: "cache-offer", key, file });
+  }
+
+  end(ending: Ending): Promise<void> {
+    return this.#send({ type: "ended", ending: this.redactor.redact(ending) });
+  }
+
+  #receive(message: ToWorker): void {
+    if (message.type === "cancel") this.cancel();
+    else this.#waiting.get(message.id)?.(message.value);
+  }
+
+  #send(message: FromWorker): Promise<void> {
+    return new Promise((resolve) => process.stdout.write(encode(message), () => resolve()));
+  }
+}

@@ -1,0 +1,67 @@
+import { readdir } from "node:fs/promises";
+import { basename } from "node:path";
+import { Host } from "../host/host.ts";
+import { journalFormat, type Resource, readJournals, writeJournal } from "../host/journal.ts";
+import { removeTree } from "../host/remove.ts";
+import { BuildError, ifExists, messageOf } from "../support/errors.ts";
+import { detachLoopsOf } from "../volume/disk.ts";
+import type { Channel } from "./channel.ts";
+import type { CleanupJob } from "./protocol.ts";
+import { lockRun, lockSuffix } from "./run-lock.ts";
+
+/** A cancelled job's worker may still be rolling back when the post step starts. The job ends after five minutes. */
+const rollbackPatienceSeconds = 180;
+
+/** Removes what killed builds left behind. A build that is still running is not touched. */
+export async function runCleanup({ journalDirectory, runId }: CleanupJob, { log, signal }: Channel): Promise<void> {
+  const host = new Host(log, signal);
+  const faults: string[] = [];
+  for (const id of runId ? [runId] : await knownRuns(journalDirectory)) {
+    const unlock = await lockRun(journalDirectory, id, runId ? rollbackPatienceSeconds : 0);
+    if (unlock) faults.push(...(await cleanUpRun(host, journalDirectory, id).finally(unlock)));
+    else log.info(`Build ${id} is still running, and is left alone`);
+  }
+  if (faults.length > 0) {
+    throw new BuildError(faults.join("\n"), { fix: "remove the cause, then run bootstrap-vz cleanup again" });
+  }
+}
+
+async function knownRuns(directory: string): Promise<Set<string>> {
+  const names = (await ifExists(readdir(directory))) ?? [];
+  const suffixes = [".json", lockSuffix];
+  return new Set(
+    names.flatMap((name) => suffixes.filter((each) => name.endsWith(each)).map((each) => basename(name, each))),
+  );
+}
+
+/** Releases a build's resources, newest first. Those that resist stay in the journal, and are returned as faults. */
+async function cleanUpRun(host: Host, directory: string, runId: string): Promise<string[]> {
+  const journal = (await readJournals(directory)).find((each) => each.runId === runId);
+  if (!journal) return [];
+  if (journal.format !== journalFormat) return [`build ${runId} was made by another version of bootstrap-vz`];
+
+  const faults: string[] = [];
+  let { resources } = journal;
+  for (const resource of journal.resources.toReversed()) {
+    try {
+      await release(host, resource, runId);
+      resources = resources.filter((other) => other !== resource);
+      await writeJournal(directory, { ...journal, resources });
+    } catch (error) {
+      faults.push(`the ${resource.kind} of build ${runId} remains: ${messageOf(error)}`);
+    }
+  }
+  return faults;
+}
+
+async function release(host: Host, resource: Resource, runId: string): Promise<void> {
+  if (resource.kind === "scratch") return removeScratch(host, String(resource.path), runId);
+  if (resource.kind === "loop") return detachLoopsOf(host, String(resource.file));
+  throw new BuildError("this version of bootstrap-vz does not know that kind");
+}
+
+async function removeScratch(host: Host, path: string, runId: string): Promise<void> {
+  if (!path.endsWith(`-${runId}`)) throw new BuildError(`${path} is not this build's scratch directory`);
+  await removeTree(path);
+  host.log.info(`Removed ${path}`);
+}

@@ -1,0 +1,33 @@
+import { resolve } from "node:path";
+import type { Environment } from "../host/command.ts";
+
+const forwarded = [
+  /^(AWS|CLOUDSDK)_/,
+  /^(https?|ftp|rsync|all|no)_proxy$/i,
+  /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|SSL_CERT_DIR|CURL_CA_BUNDLE|REQUESTS_CA_BUNDLE)$/,
+  /^(HOME|PATH|SOURCE_DATE_EPOCH)$/,
+];
+
+const secretVariable = /^(AWS|CLOUDSDK)_.*(ACCESS_KEY|ACCESS_KEY_ID|TOKEN|PASSWORD)$/;
+
+export const defaultJournalDirectory = "/var/lib/bootstrap-vz/journal";
+
+/** The only variables of the user that the worker learns. A runner's tokens are not among them. */
+export function workerEnvironment(env: NodeJS.ProcessEnv = process.env): Environment {
+  const isForwarded = (name: string) => forwarded.some((pattern) => pattern.test(name));
+  return Object.fromEntries(
+    Object.entries(env).flatMap(([name, value]) => (value && isForwarded(name) ? [[name, value]] : [])),
+  );
+}
+
+/** The cloud credentials and proxy passwords among these variables. */
+export function secretsIn(environment: Environment): string[] {
+  return Object.entries(environment).flatMap(([name, value]) => {
+    if (secretVariable.test(name)) return [value];
+    return /_proxy$/i.test(name) ? (/^(?:\w+:\/\/)?[^:/]*:(.+)@/.exec(value)?.[1] ?? []) : [];
+  });
+}
+
+export function journalDirectory(): string {
+  return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || defaultJournalDirectory);
+}

@@ -1,0 +1,72 @@
+import type { BuildEvent, Failure, Outcome } from "../build/events.ts";
+import type { BuildRequest } from "../build/options.ts";
+import type { Owner } from "../build/workspace.ts";
+import type { RemoteCache } from "../cache/remote.ts";
+import type { Environment } from "../host/command.ts";
+
+// A front end and its worker exchange JSON, one message a line. The first line to the worker is its job.
+
+interface CommonJob {
+  /** The user's variables that the worker itself needs. */
+  readonly environment: Environment;
+  readonly journalDirectory: string;
+}
+
+export interface BuildJob extends CommonJob {
+  readonly type: "build";
+  readonly runId: string;
+  readonly request: BuildRequest;
+  readonly owner?: Owner | undefined;
+  readonly hasRemoteCache: boolean;
+  readonly pauseOnError: boolean;
+  /** Builds only up to a task, pauses there, and keeps nothing. */
+  readonly trial?: Trial | undefined;
+}
+
+export interface Trial {
+  /** Without one, the trial starts from the installed packages. */
+  readonly after?: string | undefined;
+}
+
+export interface CleanupJob extends CommonJob {
+  readonly type: "cleanup";
+  /** Without one, every build that has ended is cleaned up. */
+  readonly runId?: string | undefined;
+}
+
+export type Job = BuildJob | CleanupJob;
+
+/** A build that stands still, and how to get into it. */
+export interface Pause {
+  readonly failure?: Failure | undefined;
+  /** A process in the build's namespaces, by its id on the host. */
+  readonly pid: number;
+  /** The image's root directory, in those namespaces. */
+  readonly root: string;
+}
+
+/** What the worker may ask of its front end. */
+export interface Services {
+  fetchFromCache: RemoteCache["fetch"];
+  /** Resolves when the build may go on. */
+  pause(pause: Pause): Promise<void>;
+}
+
+export type Question = {
+  [Name in keyof Services]: { readonly service: Name; readonly args: Parameters<Services[Name]> };
+}[keyof Services];
+
+export type ToWorker = { readonly type: "cancel" } | { readonly type: "answer"; readonly id: number; value?: unknown };
+
+export type FromWorker =
+  | { readonly type: "event"; readonly event: BuildEvent }
+  | { readonly type: "question"; readonly id: number; readonly question: Question }
+  | { readonly type: "cache-offer"; readonly key: string; readonly file: string }
+  | { readonly type: "ended"; readonly ending: Ending };
+
+/** A job that failed before it had a plan has no result. Neither has a cleanup. */
+export type Ending = Partial<Outcome>;
+
+export function encode(message: Job | ToWorker | FromWorker): string {
+  return `${JSON.stringify(message)}\n`;
+}

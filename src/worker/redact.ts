@@ -1,0 +1,71 @@
+import { isRecord } from "../support/json.ts";
+
+const mask = "***";
+
+/** A shorter secret, such as `root`, is also part of innocent paths and names. */
+const distinctiveLength = 8;
+
+/** Fields that programs read. They hold our own names and the user's paths, never a program's output. */
+const identifiers = new Set(
+  ["type", "kind", "level", "phase", "status", "severity", "unit", "source", "entry", "format"].concat([
+    "name",
+    "task",
+    "path",
+    "file",
+    "region",
+    "amis",
+    "removedAmis",
+    "snapshotId",
+    "fingerprint",
+    "packageChanges",
+  ]),
+);
+
+const urlCredentials = /(?<=:\/\/)[^/\s:@]*:[^/\s]*(?=@)/g;
+
+/** Takes secrets out of whatever leaves the worker. */
+export class Redactor {
+  readonly #spellings = new Set<string>();
+  #pattern: RegExp | undefined;
+
+  add(secrets: readonly string[]): void {
+    for (const spelling of secrets.flatMap(spellingsOf)) this.#spellings.add(spelling);
+    const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
+    if (longestFirst.length > 0) this.#pattern = new RegExp(longestFirst.map(patternFor).join("|"), "g");
+  }
+
+  /** A copy of a JSON value, with every text redacted. */
+  redact<T>(value: T): T {
+    return this.#walk(value) as T;
+  }
+
+  #walk(value: unknown): unknown {
+    if (typeof value === "string") {
+      return (this.#pattern ? value.replace(this.#pattern, mask) : value).replace(urlCredentials, mask);
+    }
+    if (Array.isArray(value)) return value.map((item) => this.#walk(item));
+    if (!isRecord(value)) return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, field]) => [key, identifiers.has(key) ? field : this.#walk(field)]),
+    );
+  }
+}
+
+/** Output arrives line by line, and a secret may be quoted for a shell, JSON or a URL on its way into it. */
+function spellingsOf(secret: string): string[] {
+  const lines = secret.split(/[\r\n]/).map((line) => line.trim());
+  return lines
+    .filter((line) => line !== "")
+    .flatMap((line) => [
+      line,
+      line.replaceAll("'", String.raw`'\''`),
+      JSON.stringify(line).slice(1, -1),
+      // The trip through a buffer mends half a surrogate pair, which cannot be encoded.
+      encodeURIComponent(Buffer.from(line).toString()),
+    ]);
+}
+
+function patternFor(secret: string): string {
+  const literal = secret.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  return secret.length >= distinctiveLength ? literal : String.raw`(?<![\w/.-])${literal}(?![\w/-]|\.\w)`;
+}

@@ -1,0 +1,119 @@
+import { randomBytes } from "node:crypto";
+import { readdir } from "node:fs/promises";
+import type { BuildEvent, Failure, Outcome } from "../build/events.ts";
+import { describeFailure } from "../build/failure.ts";
+import type { BuildRequest } from "../build/options.ts";
+import type { BuildResult } from "../build/result.ts";
+import type { Owner } from "../build/workspace.ts";
+import type { RemoteCache } from "../cache/remote.ts";
+import { ifExists } from "../support/errors.ts";
+import { Connection } from "./connection.ts";
+import { journalDirectory, workerEnvironment } from "./environment.ts";
+import { launchLocally } from "./launch.ts";
+import { LogFile } from "./log-file.ts";
+import type { BuildJob, Pause, Trial } from "./protocol.ts";
+
+export { exitStatus } from "./exit-status.ts";
+
+export interface BuildSettings {
+  onEvent(event: BuildEvent): void;
+  /** For a caller that has to know it beforehand. It comes from `newRunId`. */
+  readonly runId?: string | undefined;
+  /** Without one, no log is written. */
+  readonly logDirectory?: string | undefined;
+  readonly remoteCache?: RemoteCache | undefined;
+  /** Called when a task has failed. The rollback waits for it. */
+  readonly onPause?: ((pause: Pause) => Promise<void>) | undefined;
+  /** Makes this a trial, whose `onPause` is called at that point instead. */
+  readonly trial?: Trial | undefined;
+}
+
+export interface RunningBuild {
+  readonly runId: string;
+  /** Resolves when the worker is gone, and never rejects. */
+  readonly outcome: Promise<Outcome>;
+  /** Stops the build and rolls it back. */
+  cancel(): void;
+  /** Stops waiting. The worker rolls back by itself. */
+  abandon(): void;
+}
+
+export function newRunId(): string {
+  return randomBytes(8).toString("hex");
+}
+
+/** Builds in a root process of its own, through sudo if need be. */
+export function startBuild(request: BuildRequest, settings: BuildSettings): RunningBuild {
+  const { runId = newRunId(), logDirectory, remoteCache, onPause, trial } = settings;
+  const result = emptyResult();
+  let log: LogFile | undefined;
+  try {
+    log = logDirectory === undefined ? undefined : new LogFile(logDirectory, request);
+  } catch (error) {
+    return { runId, outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {}, abandon() {} };
+  }
+
+  const job: BuildJob = {
+    type: "build",
+    runId,
+    request,
+    environment: workerEnvironment(),
+    journalDirectory: journalDirectory(),
+    owner: currentUser(),
+    hasRemoteCache: remoteCache !== undefined,
+    pauseOnError: onPause !== undefined && trial === undefined,
+    trial,
+  };
+  const connection = new Connection(launchLocally(), job, {
+    onEvent(event) {
+      log?.record(event);
+      follow(result, event);
+      settings.onEvent(event);
+    },
+    fetchFromCache: async (key, prefix) => remoteCache?.fetch(key, prefix),
+    offerToCache: (key, file) => remoteCache?.offer(key, file),
+    pause: async (pause) => onPause?.(pause),
+  });
+  const outcome = connection.ended.then((ending) => {
+    const outcome = { result, ...ending };
+    if (log) outcome.result.artifacts.push(log.close(outcome.failure));
+    return outcome;
+  });
+  return { runId, outcome, cancel: () => connection.cancel(), abandon: () => connection.abandon() };
+}
+
+/** Removes what killed builds left behind. With a run id it waits for that build to end, and removes only its own. */
+export async function cleanUp({
+  runId,
+  onEvent,
+}: Pick<BuildSettings, "runId" | "onEvent">): Promise<Failure | undefined> {
+  const directory = journalDirectory();
+  // Most builds leave nothing, and that takes no root to see.
+  const names = await ifExists(readdir(directory)).catch(() => "unreadable" as const);
+  if (names !== "unreadable" && !names?.some((name) => name.startsWith(runId ?? ""))) {
+    onEvent({ type: "log", level: "info", message: "Nothing was left behind" });
+    return undefined;
+  }
+  const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory } as const;
+  return (await new Connection(launchLocally(), job, { onEvent }).ended).failure;
+}
+
+function currentUser(): Owner | undefined {
+  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+  return uid && gid !== undefined ? { uid, gid } : undefined;
+}
+
+function emptyResult(): BuildResult {
+  return { name: "", dryRun: false, changed: true, tasks: [], artifacts: [], cache: [], amis: {} };
+}
+
+/** Keeps a result up to date from the events, for a worker that dies before it can send its own. */
+function follow(result: BuildResult, event: BuildEvent): void {
+  if (event.type === "planned") {
+    result.name = event.name;
+    result.tasks = event.tasks.map(({ name, phase }) => ({ name, phase, status: "planned", seconds: 0 }));
+  } else if (event.type === "task-ended") {
+    const { description: _description, ...ended } = event.task;
+    result.tasks = result.tasks.map((task) => (task.name === ended.name ? ended : task));
+  }
+}
