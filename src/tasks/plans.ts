@@ -1,0 +1,62 @@
+import { atLeast } from "../apt/releases.ts";
+import type { Draft } from "../manifest/extension.ts";
+import type { ManifestTask } from "../manifest/task.ts";
+import { bootLoaderTasks, planBootLoader } from "./boot-loader.ts";
+import { growRoot } from "./growth.ts";
+import { setHostname } from "./hostname.ts";
+import { inventoryTasks, planInventory } from "./inventory.ts";
+import { type KernelFlavour, planKernel, serialConsole } from "./kernel.ts";
+import { configureIfupdown, configureNetworkd } from "./network.ts";
+import { packageTasks, planPackages } from "./packages.ts";
+import { scrubImage } from "./scrub.ts";
+import { hasSystemd } from "./services.ts";
+import { deferHostKeys, disableSshPasswords, forbidRootLogin, installSshServer, permitRootLogin } from "./ssh.ts";
+import { setTimezone } from "./timezone.ts";
+import { planVolume, volumeTasks } from "./volume.ts";
+
+/** What sets one provider's disks apart from another's. */
+export interface DiskImageOptions {
+  /** Defaults to `generic`. */
+  readonly kernel?: KernelFlavour;
+  /** `console=` values, of which the last becomes /dev/console. Defaults to the screen and the first serial port. */
+  readonly consoles?: readonly string[];
+  /** Without it, the image gets no SSH server. `keys-only` turns passwords off. */
+  readonly ssh?: "server" | "keys-only";
+  /** Whether root grows to the end of the disk at boot. */
+  readonly growRoot?: boolean;
+}
+
+const treeTasks = [setTimezone, setHostname, deferHostKeys, scrubImage];
+
+/** Every task that the two plans may add, for a provider's `tasks`. */
+export const systemTasks: readonly ManifestTask[] = [
+  ...packageTasks,
+  ...inventoryTasks,
+  ...volumeTasks,
+  ...treeTasks,
+  ...bootLoaderTasks,
+  ...[configureNetworkd, configureIfupdown, growRoot],
+  ...[installSshServer, disableSshPasswords, forbidRootLogin, permitRootLogin],
+];
+
+/** A configured system in a plain directory, with no kernel and no init system. */
+export function planRootTree(draft: Draft): void {
+  planPackages(draft);
+  planInventory(draft);
+  draft.add(...treeTasks);
+}
+
+/** A bootable system on the manifest's volume, delivered as a raw file. */
+export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): void {
+  const { manifest, image } = draft;
+  planVolume(draft);
+  planKernel(draft, options.kernel ?? "generic", options.consoles ?? ["tty0", serialConsole(manifest)]);
+  planRootTree(draft);
+  planBootLoader(draft);
+
+  image.packages.push("udev", hasSystemd(image.release) ? "systemd-sysv" : "sysvinit");
+  draft.add(atLeast(image.release, "bullseye") ? configureNetworkd : configureIfupdown);
+  if (options.ssh) draft.add(installSshServer);
+  if (options.ssh === "keys-only") draft.add(disableSshPasswords);
+  if (options.growRoot) draft.add(growRoot);
+}
