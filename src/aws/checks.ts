@@ -1,0 +1,124 @@
+import { GiB } from "../support/size.ts";
+import { type AmiRequest, type BlockDevice, isShared, rootDevice, type Tags } from "./request.ts";
+import { ownTagPrefix, ownTags } from "./tags.ts";
+
+/** Takes a fault. The path leads to the value from the top of the `AmiRequest`, such as `["publish", "tpm"]`. */
+export type Report = (path: readonly (string | number)[], problem: string, fix: string) => void;
+
+const tagLimit = 50 - Object.keys(ownTags).length;
+const descriptionLimit = 255;
+
+/** Finds what AWS would refuse only after the build. It needs neither the SDK nor the network. */
+export function checkAmiRequest(request: AmiRequest, report: Report): void {
+  const { name, tags, provider, publish } = request;
+  checkName(name, report);
+  checkTags(tags, ["tags"], report);
+  if (publish.snapshot_tags) checkTags(publish.snapshot_tags, ["publish", "snapshot_tags"], report, tags);
+  checkEncryption(request, report);
+  checkBlockDevices(publish.block_devices ?? [], report);
+
+  if ((provider.description?.length ?? 0) > descriptionLimit) {
+    report(["provider", "description"], `the description is longer than ${descriptionLimit} characters`, "shorten it");
+  }
+  const { "access-key": accessKey, "secret-key": secretKey } = provider.credentials ?? {};
+  if ((accessKey === undefined) !== (secretKey === undefined)) {
+    report(["provider", "credentials"], "access-key and secret-key only work as a pair", "give both, or neither");
+  }
+  if (publish.tpm && request.bootMode === "bios") {
+    report(["publish", "tpm"], "a TPM needs an image that boots with UEFI", "use grub on a gpt table, or remove tpm");
+  }
+  if (publish.public && (publish.deprecate_after_days ?? 0) > 729) {
+    report(["publish", "deprecate_after_days"], "a public AMI is deprecated within two years", "write at most 729");
+  }
+  if (
+    publish.ssm_parameter !== undefined &&
+    !/^(?!\/?(aws|ssm))([\w.-]+|(\/[\w.-]+){1,15})$/i.test(publish.ssm_parameter)
+  ) {
+    report(
+      ["publish", "ssm_parameter"],
+      `AWS would refuse the parameter name "${publish.ssm_parameter}"`,
+      "write a path such as /images/debian, of letters, digits and _.- that starts with neither aws nor ssm",
+    );
+  }
+  if (publish.retention && !/^[\w./@+-]{1,256}$/.test(publish.retention.family)) {
+    const problem = `"${publish.retention.family}" cannot name a family`;
+    report(["publish", "retention", "family"], problem, "use up to 256 letters, digits and _./@+-");
+  }
+}
+
+/** The upload API knows a key only by its ARN, unlike the rest of EC2. */
+export function checkUploadKey({ provider: { kms_key_id } }: AmiRequest, report: Report): void {
+  if (kms_key_id === undefined || /^arn:aws[a-z-]*:kms:[^:]+:\d{12}:key\//.test(kms_key_id)) return;
+  report(
+    ["provider", "kms_key_id"],
+    "a direct upload needs the key's ARN, not its id or an alias",
+    "write it as arn:aws:kms:REGION:ACCOUNT:key/ID",
+  );
+}
+
+function checkName(name: string, report: Report): void {
+  const refused = [...new Set(name.match(/[^\w ()[\]./'@-]/gu))];
+  if (refused.length > 0) {
+    const problem = `AWS would refuse the AMI name "${name}", because it holds ${refused.map((each) => JSON.stringify(each)).join(", ")}`;
+    report(["name"], problem, "use only letters, digits, spaces and ()[]./-'@_");
+  } else if (name.length < 3 || name.length > 128) {
+    report(["name"], `AWS would refuse an AMI name of ${name.length} characters`, "use 3 to 128 characters");
+  }
+}
+
+export function checkTags(tags: Tags, path: readonly string[], report: Report, inherited: Tags = {}): void {
+  if (Object.keys({ ...inherited, ...tags }).length > tagLimit) {
+    report(path, "there are more tags than AWS allows beside those of bootstrap-vz", `use at most ${tagLimit}`);
+  }
+  for (const [key, value] of Object.entries(tags)) {
+    const reserved = ["aws:", ownTagPrefix].find((prefix) => key.toLowerCase().startsWith(prefix));
+    if (reserved) report([...path, key], `tags that start with ${reserved} are reserved`, "rename the tag");
+    if (key === "" || key.length > 128) report([...path, key], "a tag's key has 1 to 128 characters", "rename the tag");
+    if (value.length > 256) report([...path, key], "a tag's value has at most 256 characters", "shorten it");
+  }
+}
+
+function checkEncryption({ provider, publish }: AmiRequest, report: Report): void {
+  const keys = Object.entries(publish.kms_key_ids ?? {});
+  if (provider.kms_key_id !== undefined && !provider.encrypted) {
+    report(["provider", "kms_key_id"], "kms_key_id has no effect without encryption", "add encrypted: true");
+  }
+  if (publish.public && (provider.encrypted || keys.length > 0)) {
+    report(["publish", "public"], "an encrypted AMI cannot be public", "share it with accounts, or do not encrypt it");
+  } else if (isShared(publish) && provider.encrypted && provider.kms_key_id === undefined) {
+    const fix = "add kms_key_id with a key of your own that the other accounts may use";
+    report(["provider", "encrypted"], "an AMI under the AWS-managed key cannot be shared", fix);
+  }
+  for (const [region, key] of keys) {
+    const path = ["publish", "kms_key_ids", region];
+    const keyRegion = regionOfKey(key) ?? region;
+    if (!publish.regions?.includes(region))
+      report(path, `${region} gets no copy`, "add it to regions, or remove its key");
+    if (keyRegion !== region) report(path, `the key for ${region} is in ${keyRegion}`, `name a key in ${region}`);
+  }
+}
+
+/** Only an ARN tells. */
+export function regionOfKey(key: string): string | undefined {
+  return key.startsWith("arn:") ? key.split(":")[3] : undefined;
+}
+
+function checkBlockDevices(devices: readonly BlockDevice[], report: Report): void {
+  // /dev/sdb and /dev/xvdb are one attachment point.
+  const pointOf = (device: string) => device.replace(/^\/dev\/(sd|xvd)/, "");
+  const taken = new Set([pointOf(rootDevice)]);
+  for (const [index, { device, instance_store, ...volume }] of devices.entries()) {
+    const fault = (problem: string, fix: string) => report(["publish", "block_devices", index], problem, fix);
+    const { size, type = "gp3", iops, throughput } = volume;
+    if (taken.has(pointOf(device))) fault(`${device} is mapped already`, "choose another name, such as /dev/sdf");
+    taken.add(pointOf(device));
+    if (instance_store !== undefined) {
+      if (Object.keys(volume).length > 0) fault("an instance store takes no EBS settings", "remove one or the other");
+      continue;
+    }
+    if (!size || size % GiB !== 0) fault(`${device} needs a size in whole GiB`, "write a size such as 10GiB");
+    if (throughput !== undefined && type !== "gp3") fault("only gp3 takes a throughput", "remove it, or use gp3");
+    if (type.startsWith("io") && iops === undefined) fault(`${type} needs iops`, "add iops");
+    if (!/^(io|gp3)/.test(type) && iops !== undefined) fault(`${type} takes no iops`, "remove it, or use gp3");
+  }
+}

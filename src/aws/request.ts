@@ -1,0 +1,66 @@
+/** The AMI that a manifest or a recipe asks for. The settings keep the keys of the file. */
+export interface AmiRequest {
+  readonly name: string;
+  /** Debian's name for it. */
+  readonly architecture: string;
+  readonly bootMode: "bios" | "uefi" | "hybrid";
+  readonly tags: Tags;
+  readonly provider: Ec2Settings;
+  readonly publish: PublishSettings;
+  /** Whether the build host's firmware says that it is an EC2 instance. */
+  readonly onEc2: boolean;
+}
+
+export type Tags = Readonly<Record<string, string>>;
+
+/** The keys of the ec2 provider that concern AWS, as opposed to the image's content. */
+export interface Ec2Settings {
+  readonly description?: string;
+  readonly region?: string;
+  readonly profile?: string;
+  readonly credentials?: { readonly "access-key"?: string; readonly "secret-key"?: string; readonly profile?: string };
+  readonly enhanced_networking?: "simple" | "none";
+  readonly encrypted?: boolean;
+  readonly kms_key_id?: string;
+  readonly upload_workers?: number;
+}
+
+/** The keys of the ec2_publish plugin. */
+export interface PublishSettings {
+  readonly regions?: readonly string[];
+  readonly kms_key_ids?: Readonly<Record<string, string>>;
+  readonly public?: boolean;
+  readonly accounts?: readonly string[];
+  readonly organizations?: readonly string[];
+  readonly snapshot_tags?: Tags;
+  readonly deprecate_after_days?: number;
+  readonly imdsv2_only?: boolean;
+  readonly tpm?: boolean;
+  readonly block_devices?: readonly BlockDevice[];
+  readonly ssm_parameter?: string;
+  readonly manifest_url?: string;
+  readonly retention?: Retention;
+}
+
+export interface Retention {
+  readonly family: string;
+  readonly keep: number;
+}
+
+export interface BlockDevice {
+  readonly device: string;
+  /** In bytes. */
+  readonly size?: number;
+  readonly type?: "gp3" | "gp2" | "io1" | "io2" | "st1" | "sc1" | "standard";
+  readonly iops?: number;
+  readonly throughput?: number;
+  readonly encrypted?: boolean;
+  readonly delete_on_termination?: boolean;
+  readonly instance_store?: string;
+}
+
+export const rootDevice = "/dev/xvda";
+
+export function isShared({ public: isPublic, accounts = [], organizations = [] }: PublishSettings): boolean {
+  return isPublic === true || accounts.length + organizations.length > 0;
+}

@@ -1,0 +1,28 @@
+import type { Tags } from "./request.ts";
+
+export const ownTagPrefix = "bootstrap-vz:";
+
+/** The tags by which this tool knows its own resources. */
+export const ownTags = {
+  /** A random id of the build that made the resource. */
+  build: `${ownTagPrefix}build`,
+  family: `${ownTagPrefix}family`,
+  fingerprint: `${ownTagPrefix}fingerprint`,
+  seal: `${ownTagPrefix}seal`,
+} as const;
+
+interface Tagged {
+  readonly Tags?: readonly { readonly Key?: string | undefined; readonly Value?: string | undefined }[] | undefined;
+}
+
+export function tagList(tags: Tags): { Key: string; Value: string }[] {
+  return Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
+}
+
+export function tagOf({ Tags = [] }: Tagged, key: string): string | undefined {
+  return Tags.find(({ Key }) => Key === key)?.Value;
+}
+
+export function hasTag(key: string, value: string): { Name: string; Values: string[] } {
+  return { Name: `tag:${key}`, Values: [value] };
+}

@@ -1,0 +1,31 @@
+import type { Report } from "../../aws/checks.ts";
+import type { AmiRequest, Ec2Settings, PublishSettings } from "../../aws/request.ts";
+import { type Draft, pluginSettings } from "../../manifest/extension.ts";
+
+export interface Settings extends Ec2Settings {
+  readonly snapshot_method?: "auto" | "attach" | "direct";
+  readonly virtualization?: "hvm" | "pvm";
+  readonly "amzn-driver-version"?: string;
+  readonly bucket?: string;
+}
+
+const publishSettings = pluginSettings<PublishSettings | undefined>("ec2_publish");
+
+export function amiRequestOf(draft: Draft, provider: Settings): AmiRequest {
+  const { name, system, tags } = draft.manifest;
+  return {
+    name,
+    architecture: system.architecture,
+    bootMode: system.boot_mode,
+    tags,
+    provider,
+    publish: publishSettings(draft) ?? {},
+    onEc2: draft.facts.onEc2 === true,
+  };
+}
+
+/** Reports a fault of the request at its place in the manifest. */
+export function inManifest(draft: Draft, severity: "error" | "refuse"): Report {
+  return (path, problem, fix) =>
+    draft[severity](path[0] === "publish" ? ["plugins", "ec2_publish", ...path.slice(1)] : path, problem, fix);
+}
