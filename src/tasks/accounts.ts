@@ -35,6 +35,13 @@ export async function createAdministrator(root: Root, name: string): Promise<voi
   await root.write(file, lines(`"${name}" ALL=(ALL:ALL) NOPASSWD:ALL`), { mode: 0o440 });
 }
 
+/** Does nothing if the image has no such user. Missing groups are made. */
+export async function joinGroups(root: Root, user: string, groups: readonly string[]): Promise<void> {
+  if (groups.length === 0 || !(await findEntry(root, "/etc/passwd", user))) return;
+  for (const group of groups) await root.exec(["groupadd", "--force", group]);
+  await root.exec(["usermod", "--append", "--groups", groups.join(), user]);
+}
+
 export function setPassword(root: Root, user: string, password: string, { hashed = false } = {}): Promise<void> {
   return root.exec(["chpasswd", ...(hashed ? ["--encrypted"] : [])], { input: lines(`${user}:${password}`) });
 }

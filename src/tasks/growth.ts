@@ -1,5 +1,5 @@
 import { atLeast } from "../apt/releases.ts";
-import type { ManifestTask } from "../manifest/task.ts";
+import type { ManifestTask, Planned } from "../manifest/task.ts";
 import { installService } from "./services.ts";
 
 const scriptPath = "/usr/local/sbin/expand-root";
@@ -30,11 +30,16 @@ case $type in
 esac
 `;
 
+/** growpart, and the sfdisk that it runs. */
+export function growthPackages({ image }: Planned): string[] {
+  return atLeast(image.release, "buster") ? ["cloud-guest-utils", "fdisk"] : ["cloud-utils"];
+}
+
 export const growRoot: ManifestTask = {
   name: "grow-root",
   description: "Letting the root filesystem grow at boot",
   phase: "system-modification",
-  packages: ({ image }) => (atLeast(image.release, "buster") ? ["cloud-guest-utils", "fdisk"] : ["cloud-utils"]),
+  packages: growthPackages,
   async run(context) {
     await context.root.write(scriptPath, script, { mode: 0o755 });
     await installService(context, {

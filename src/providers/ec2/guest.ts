@@ -78,7 +78,8 @@ export const ec2GuestTasks: readonly ManifestTask[] = [...systemTasks, useAmazon
 export function planEc2Guest(draft: Draft): void {
   const { image, manifest } = draft;
   // Graviton's serial port is a 16550 as well.
-  planDiskImage(draft, { kernel: "aws", consoles: ["tty0", "ttyS0,115200"], ssh: "keys-only", growRoot: true });
+  const consoles = ["tty0", "ttyS0,115200"];
+  planDiskImage(draft, { kernel: "aws", consoles, ssh: "keys-only", growRoot: !("cloud_init" in manifest.plugins) });
   if (manifest.system.architecture !== "arm64") image.kernelArguments.push("earlyprintk=ttyS0,115200");
   // EBS may stall for longer than the default 30 s, after which the kernel would give the volume up.
   image.kernelArguments.push("consoleblank=0", "nvme_core.io_timeout=4294967295");
