@@ -1,7 +1,11 @@
 import type { Plugin, Provider } from "./manifest/extension.ts";
+import { adminUser } from "./plugins/admin_user/index.ts";
+import { cloudInit } from "./plugins/cloud_init/index.ts";
+import { expandRoot } from "./plugins/expand_root/index.ts";
+import { rootPassword } from "./plugins/root_password/index.ts";
 import { ec2 } from "./providers/ec2/index.ts";
 
 export const providers: readonly Provider[] = [ec2];
 
 /** They plan in this order, whatever their order in a manifest. */
-export const plugins: readonly Plugin[] = [];
+export const plugins: readonly Plugin[] = [adminUser, cloudInit, expandRoot, rootPassword];

@@ -18,9 +18,6 @@ export function planBootLoader(draft: Draft): void {
   }
   if (bootloader === "grub") planGrub(draft);
   if (bootloader === "extlinux") planExtlinux(draft);
-  if (bootloader === "pvgrub") {
-    draft.refuse(loaderKey, "pvgrub starts only paravirtual instances, which EC2 has all but retired", "write grub");
-  }
 }
 
 function planGrub(draft: Draft): void {

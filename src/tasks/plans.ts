@@ -2,6 +2,7 @@ import { atLeast } from "../apt/releases.ts";
 import type { Draft } from "../manifest/extension.ts";
 import type { ManifestTask } from "../manifest/task.ts";
 import { bootLoaderTasks, planBootLoader } from "./boot-loader.ts";
+import { bootTest, planBootTest } from "./boot-test.ts";
 import { growRoot } from "./growth.ts";
 import { setHostname } from "./hostname.ts";
 import { inventoryTasks, planInventory } from "./inventory.ts";
@@ -35,12 +36,19 @@ export const systemTasks: readonly ManifestTask[] = [
   ...volumeTasks,
   ...treeTasks,
   ...bootLoaderTasks,
-  ...[configureNetworkd, configureIfupdown, growRoot],
+  ...[configureNetworkd, configureIfupdown, growRoot, bootTest],
   ...[installSshServer, disableSshPasswords, forbidRootLogin, permitRootLogin],
 ];
 
 /** A configured system in a plain directory, with no kernel and no init system. */
 export function planRootTree(draft: Draft): void {
+  planTree(draft);
+  const problem = `provider ${draft.manifest.provider.name} makes no disk, so there is nothing to boot`;
+  if (draft.manifest.boot_test) draft.warn(["boot_test"], problem, "remove boot_test");
+  else if (draft.options.bootTest) draft.warn(["provider", "name"], problem, "build it without the boot test");
+}
+
+function planTree(draft: Draft): void {
   planPackages(draft);
   planInventory(draft);
   draft.add(...treeTasks);
@@ -51,8 +59,9 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
   const { manifest, image } = draft;
   planVolume(draft);
   planKernel(draft, options.kernel ?? "generic", options.consoles ?? ["tty0", serialConsole(manifest)]);
-  planRootTree(draft);
+  planTree(draft);
   planBootLoader(draft);
+  planBootTest(draft);
 
   image.packages.push("udev", hasSystemd(image.release) ? "systemd-sysv" : "sysvinit");
   draft.add(atLeast(image.release, "bullseye") ? configureNetworkd : configureIfupdown);

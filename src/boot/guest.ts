@@ -1,0 +1,123 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Host } from "../host/host.ts";
+import { BuildError, ifExists } from "../support/errors.ts";
+import { canAccelerate, optionValue } from "./machine.ts";
+import { probePort, readReport } from "./probe.ts";
+import { type BootSetup, withMachine } from "./setup.ts";
+import { Transcript } from "./transcript.ts";
+
+/** What a guest has said so far. */
+export interface Sighting {
+  readonly console: Transcript;
+  /** What the probe has written, if the disk has one. */
+  readonly report: string;
+}
+
+export interface Watch {
+  /** The guest's own files go below it. */
+  readonly directory: string;
+  readonly signal: AbortSignal;
+  /** In seconds. Defaults to 300 with KVM and to 900 without. */
+  readonly timeout?: number | undefined;
+  /** Asked again and again until it says that the guest is ready. */
+  isReady(sighting: Sighting): boolean | Promise<boolean>;
+}
+
+export interface Guest {
+  look(): Promise<Sighting>;
+  /** Pulls the plug, and removes the overlay. */
+  stop(): Promise<void>;
+}
+
+export class BootError extends BuildError {
+  override readonly name = "BootError";
+  readonly sighting: Sighting;
+
+  constructor(problem: string, sighting: Sighting, fix = "correct the image; bootstrap-vz boot opens its console") {
+    super(
+      [`${problem}. The console ended with:`, ...sighting.console.end(40).map((line) => `    ${line}`)].join("\n"),
+      {
+        fix,
+      },
+    );
+    this.sighting = sighting;
+  }
+}
+
+const pollMs = 500;
+const attempts = 3;
+
+/** Boots a throwaway overlay of a disk until it is ready, and leaves it running. */
+export async function bootGuest(host: Host, setup: BootSetup, watch: Watch): Promise<Guest> {
+  const timeout = watch.timeout ?? ((await canAccelerate(setup)) ? 300 : 900);
+  for (let attempt = 1; ; attempt++) {
+    const guest = await startGuest(host, setup, watch.directory);
+    try {
+      await waitUntilReady(guest, watch, timeout, `with ${setup.firmware.toUpperCase()}`);
+      return guest;
+    } catch (error) {
+      await guest.stop();
+      if (attempt === attempts || !(error instanceof BootError && error.sighting.console.panickedEarly)) throw error;
+      host.log.info("The kernel panicked early; booting again");
+    }
+  }
+}
+
+interface StartedGuest extends Guest {
+  /** Throws if QEMU itself has failed. */
+  hasEnded(): boolean;
+}
+
+async function startGuest(host: Host, setup: BootSetup, parent: string): Promise<StartedGuest> {
+  const directory = await mkdtemp(join(parent, "guest-"));
+  const file = (name: string) => `file,path=${optionValue(join(directory, name))}`;
+  const read = async (name: string) => (await ifExists(readFile(join(directory, name), "utf8"))) ?? "";
+  const port = [
+    ...["-chardev", `${file("report")},id=report`, "-device", "virtio-serial-pci"],
+    ...["-device", `virtserialport,chardev=report,name=${probePort}`],
+  ];
+
+  const plug = new AbortController();
+  let ending: { readonly error?: unknown } | undefined;
+  const running = withMachine(host, setup, { directory, console: file("console") }, (qemu) =>
+    host.exec([...qemu, ...port], { signal: plug.signal }),
+  ).then(
+    () => (ending = {}),
+    (error: unknown) => (ending = { error }),
+  );
+  return {
+    look: async () => ({ console: new Transcript(await read("console")), report: await read("report") }),
+    hasEnded() {
+      if (ending?.error) throw ending.error;
+      return ending !== undefined;
+    },
+    async stop() {
+      plug.abort();
+      await running;
+      await rm(directory, { recursive: true, force: true });
+    },
+  };
+}
+
+async function waitUntilReady(guest: StartedGuest, watch: Watch, timeout: number, how: string): Promise<void> {
+  const deadline = performance.now() + timeout * 1000;
+  for (;;) {
+    await sleep(pollMs, undefined, { signal: watch.signal });
+    const ended = guest.hasEnded();
+    const sighting = await guest.look();
+    if (await watch.isReady(sighting)) return;
+    const problem = sighting.console.deadEnd ?? (ended ? "the machine turned itself off" : undefined);
+    if (problem) throw new BootError(`${how}, ${problem}`, sighting);
+    if (performance.now() > deadline) {
+      const fix = "correct the image, or raise boot_test.timeout if it is only slow";
+      throw new BootError(`${how}, the system was not ready after ${timeout} s${pendingWork(sighting)}`, sighting, fix);
+    }
+  }
+}
+
+function pendingWork({ report }: Sighting): string {
+  const { waitingFor } = readReport(report);
+  return waitingFor ? ` (still waiting for ${waitingFor})` : "";
+}

@@ -1,0 +1,123 @@
+import { access, constants } from "node:fs/promises";
+import { type Tool, tool } from "../host/tools.ts";
+import type { Architecture } from "../manifest/manifest.ts";
+
+export type Firmware = "bios" | "uefi" | "secure-boot";
+
+/** The virtual machine that an image is booted in. */
+export interface Machine {
+  /** Whose hardware it resembles. Any other name means plain virtio. */
+  readonly provider: string;
+  readonly architecture: Architecture;
+  readonly firmware: Firmware;
+  /** In MiB. */
+  readonly memory?: number | undefined;
+}
+
+/** What one run of a machine is connected to. */
+export interface Wiring {
+  /** A qcow2 file. */
+  readonly disk: string;
+  /** A writable copy of the firmware's variables. */
+  readonly variables: string;
+  /** A command that connects its standard streams to the metadata mock. */
+  readonly metadataRelay: string;
+  readonly sshPort?: number | undefined;
+  /** The QEMU character device of the serial console, such as `file,path=FILE`. */
+  readonly console: string;
+  readonly accelerated: boolean;
+}
+
+const scsiDisk = ["virtio-scsi-pci", "scsi-hd,drive=root"];
+const nvmeDisk = ["nvme,drive=root,serial=vol0123456789abcdef0"];
+const virtioNetwork = "virtio-net-pci,netdev=net,romfile=";
+
+/** QEMU has neither ENA nor Hyper-V's devices, so virtio stands in for them. */
+const devices: Readonly<Record<string, readonly string[]>> = {
+  ec2: [...nvmeDisk, virtioNetwork],
+  azure: [...nvmeDisk, virtioNetwork],
+  gce: [...scsiDisk, virtioNetwork],
+  oracle: [...scsiDisk, virtioNetwork],
+  virtualbox: ["ide-hd,drive=root", "e1000,netdev=net,romfile="],
+};
+const defaultDevices = ["virtio-blk-pci,drive=root", virtioNetwork];
+
+const metadataAddress = "169.254.169.254";
+const ec2Uuid = "ec2e1916-9099-7caf-fd21-012345abcdef";
+
+/** What tells cloud-init where it is. */
+const identities: Readonly<Record<string, string>> = {
+  ec2: `type=1,manufacturer=Amazon EC2,uuid=${ec2Uuid},serial=${ec2Uuid}`,
+  kvm: `type=1,serial=ds=nocloud;s=http://${metadataAddress}/nocloud/`,
+};
+
+/** The files of a machine's UEFI firmware, if it has one. */
+export function uefiFiles({ architecture, firmware }: Machine): { code: string; variables: string } | undefined {
+  if (firmware === "bios") return undefined;
+  const [name, size] = architecture === "arm64" ? ["AAVMF", ""] : ["OVMF", "_4M"];
+  const file = (part: string) => `/usr/share/${name}/${name}_${part}${size}${firmware === "uefi" ? "" : ".ms"}.fd`;
+  return { code: file("CODE"), variables: file("VARS") };
+}
+
+function emulator({ architecture }: Machine): Tool {
+  return architecture === "arm64"
+    ? tool("qemu-system-aarch64", "qemu-system-arm")
+    : tool("qemu-system-x86_64", "qemu-system-x86");
+}
+
+export function machineTools(machine: Machine): Tool[] {
+  const uefi = uefiFiles(machine);
+  const uefiPackage = machine.architecture === "arm64" ? "qemu-efi-aarch64" : "ovmf";
+  return [emulator(machine), tool("qemu-img", "qemu-utils"), ...(uefi ? [tool(uefi.code, uefiPackage)] : [])];
+}
+
+export async function canAccelerate({ architecture }: Machine): Promise<boolean> {
+  if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
+  return access("/dev/kvm", constants.R_OK | constants.W_OK).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** A value inside one of QEMU's comma-separated options. */
+export function optionValue(text: string): string {
+  return text.replaceAll(",", ",,");
+}
+
+export function qemuCommand(machine: Machine, wiring: Wiring): string[] {
+  const { provider, architecture, memory = 1024 } = machine;
+  const identity = identities[provider];
+  const network = [
+    // Whatever else the guest asks for, above all a real metadata service, is out of its reach.
+    "user,id=net,restrict=on,ipv6=off,net=169.254.169.0/24",
+    `guestfwd=tcp:${metadataAddress}:80-cmd:${optionValue(wiring.metadataRelay)}`,
+    ...(wiring.sshPort ? [`hostfwd=tcp:127.0.0.1:${wiring.sshPort}-:22`] : []),
+  ];
+  const isGraviton = provider === "ec2" && architecture === "arm64";
+  return [
+    ...[emulator(machine).command, "-nodefaults", "-no-user-config", "-display", "none", "-m", String(memory)],
+    ...boardOptions(machine, wiring),
+    ...["-drive", `if=none,id=root,format=qcow2,cache=unsafe,file=${optionValue(wiring.disk)}`],
+    ...["-netdev", network.join()],
+    ...[...(devices[provider] ?? defaultDevices), "virtio-rng-pci"].flatMap((device) => ["-device", device]),
+    ...(identity ? ["-smbios", identity] : []),
+    ...["-chardev", `${wiring.console},id=console,mux=on`, "-serial", "chardev:console"],
+    ...(isGraviton ? ["-device", "pci-serial,chardev=console"] : []),
+  ];
+}
+
+function boardOptions(machine: Machine, { accelerated, variables }: Wiring): string[] {
+  const isArm = machine.architecture === "arm64";
+  const uefi = uefiFiles(machine);
+  // Emulated, a single plain processor boots faster than several with every feature.
+  const processor = accelerated
+    ? ["-accel", "kvm", "-cpu", "host", "-smp", "2"]
+    : ["-accel", "tcg", "-cpu", isArm ? "cortex-a72" : "qemu64"];
+  return [
+    // Without graphics, the BIOS and the boot loader write to the serial port.
+    ...["-machine", isArm ? "virt,gic-version=max" : "q35,graphics=off", ...processor],
+    ...(machine.firmware === "secure-boot" && !isArm ? ["-global", "cfi.pflash01.secure=on"] : []),
+    ...(uefi ? ["-drive", `if=pflash,format=raw,readonly=on,file=${uefi.code}`] : []),
+    ...(uefi ? ["-drive", `if=pflash,format=raw,file=${optionValue(variables)}`] : []),
+  ];
+}

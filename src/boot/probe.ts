@@ -1,0 +1,65 @@
+import type { Root } from "../host/root.ts";
+import { lines, linesOf } from "../support/text.ts";
+
+/** The name of the virtio port on which the probe reports. */
+export const probePort = "bootstrap-vz.probe";
+
+const directory = "/etc/bootstrap-vz-probe";
+const unit = "bootstrap-vz-probe.service";
+
+const script = `until [ -e /dev/virtio-ports/${probePort} ]; do sleep 1; done
+exec >/dev/virtio-ports/${probePort} 2>&1
+quote() { awk '{ print "output " $0 }'; }
+
+while jobs=$(systemctl list-jobs --no-legend --full | grep -E ' (running|waiting) *$'); do
+  echo waiting $(echo "$jobs" | awk '$4 == "running" { print $2 }')
+  sleep 3
+done
+
+for unit in $(systemctl list-units --state=failed --no-legend --plain --full | awk '{ print $1 }'); do
+  echo "failed unit $unit"
+  journalctl --quiet --boot --lines=15 --output=cat --unit="$unit" | quote
+done
+
+number=1
+while [ -e ${directory}/check-$number ]; do
+  echo "waiting check $number"
+  if ! HOME=/root sh -e ${directory}/check-$number >/run/probe-output 2>&1 </dev/null; then
+    echo "failed check $number"
+    tail -n 15 /run/probe-output | quote
+  fi
+  number=$((number + 1))
+done
+echo done
+`;
+
+/** Adds a service that waits for the end of the boot, runs the checks and reports. It is for a throwaway copy only. */
+export async function plantProbe(root: Root, checks: readonly string[]): Promise<void> {
+  await root.write(`${directory}/probe`, script);
+  for (const [index, check] of checks.entries()) await root.write(`${directory}/check-${index + 1}`, lines(check));
+  await root.write(
+    `/etc/systemd/system/${unit}`,
+    lines("[Unit]", "Description=Boot test", "[Service]", `ExecStart=/bin/sh ${directory}/probe`),
+  );
+  await root.symlink(`../${unit}`, `/etc/systemd/system/basic.target.wants/${unit}`);
+}
+
+export interface Report {
+  readonly done: boolean;
+  /** The units or the check that were still at work when the probe last looked. */
+  readonly waitingFor: string;
+  /** `what` is `unit NAME` or `check NUMBER`. */
+  readonly failures: readonly { readonly what: string; readonly output: readonly string[] }[];
+}
+
+export function readReport(text: string): Report {
+  const failures: { what: string; output: string[] }[] = [];
+  let waitingFor = "";
+  const entries = linesOf(text).map((line) => line.split(/ (.*)/s, 2));
+  for (const [kind, rest = ""] of entries) {
+    if (kind === "waiting") waitingFor = rest;
+    if (kind === "failed") failures.push({ what: rest, output: [] });
+    if (kind === "output") failures.at(-1)?.output.push(rest);
+  }
+  return { done: entries.some(([kind]) => kind === "done"), waitingFor, failures };
+}

@@ -1,0 +1,44 @@
+import { stripVTControlCharacters } from "node:util";
+import { linesOf } from "../support/text.ts";
+
+const deadEnds: readonly (readonly [RegExp, string])[] = [
+  [/Kernel panic - not syncing/, "the kernel panicked"],
+  [/No bootable device|No bootable option or device|UEFI Interactive Shell/, "the firmware found nothing to boot"],
+  [/^grub( rescue)?>|Failed to boot both default and fallback/m, "grub could not start a kernel"],
+  [/^\(initramfs\)|Gave up waiting for root/m, "the initramfs could not mount the root filesystem"],
+  [/You are in emergency mode/, "the system fell into emergency mode"],
+];
+
+/** What a serial console has shown, as plain text. */
+export class Transcript {
+  readonly text: string;
+
+  constructor(raw: string) {
+    // Firmware moves the cursor where others would end the line.
+    const withBreaks = raw.replace(/\p{Cc}\[\d+;\d+H|\r/gu, "\n");
+    this.text = stripVTControlCharacters(withBreaks).replace(/[^\P{Cc}\n\t]/gu, "");
+  }
+
+  /** Why this boot will never finish, if the console says so. */
+  get deadEnd(): string | undefined {
+    return deadEnds.find(([pattern]) => pattern.test(this.text))?.[1];
+  }
+
+  /** A panic before the first program has run is most often the emulator's fault, and does not come again. */
+  get panickedEarly(): boolean {
+    return this.text.includes("Kernel panic") && !/Run \/init|Loading, please wait|VFS: /.test(this.text);
+  }
+
+  get showsLogin(): boolean {
+    return /\blogin: /.test(this.text);
+  }
+
+  /** What systemd has marked as failed. */
+  get failures(): string[] {
+    return [...this.text.matchAll(/\[FAILED\] (.*)/g)].map(([, what = ""]) => what);
+  }
+
+  end(count: number): string[] {
+    return linesOf(this.text.replace(/[ \t]+$/gm, "")).slice(-count);
+  }
+}

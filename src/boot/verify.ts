@@ -1,0 +1,98 @@
+import { copyFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Host } from "../host/host.ts";
+import type { Root } from "../host/root.ts";
+import type { Tool } from "../host/tools.ts";
+import { BuildError } from "../support/errors.ts";
+import { filesystemTools, visitFilesystems } from "./filesystems.ts";
+import { BootError, bootGuest, type Sighting } from "./guest.ts";
+import { type Firmware, type Machine, machineTools } from "./machine.ts";
+import { plantProbe, readReport } from "./probe.ts";
+import type { BootSetup } from "./setup.ts";
+
+export interface BootTrial extends Omit<Machine, "firmware"> {
+  /** The disk must boot with each. */
+  readonly firmwares: readonly Firmware[];
+  /** Shell commands that must succeed in the booted system. */
+  readonly checks?: readonly string[] | undefined;
+  /** In seconds, for each boot. */
+  readonly timeout?: number | undefined;
+  /** For a disk without a boot loader: QEMU then starts its kernel, with these arguments. */
+  readonly kernelArguments?: readonly string[] | undefined;
+  readonly growTo?: number | undefined;
+}
+
+export function trialTools(trial: BootTrial): Tool[] {
+  return [...filesystemTools, ...trial.firmwares.flatMap((firmware) => machineTools({ ...trial, firmware }))];
+}
+
+/**
+ * Throws unless a disk boots to the end with no failed unit and passes the checks. `copy` is a raw file that may be
+ * changed, in a directory that may be filled.
+ */
+export async function verifyBoot(
+  { host, signal }: { readonly host: Host; readonly signal: AbortSignal },
+  copy: { readonly file: string; readonly directory: string },
+  trial: BootTrial,
+): Promise<void> {
+  const { probed, moreOptions } = await prepareCopy(host, copy, trial);
+  const isReady = ({ report, console }: Sighting) => (probed ? readReport(report).done : console.showsLogin);
+  const giveUp = new AbortController();
+  const watch = { ...copy, timeout: trial.timeout, isReady, signal: AbortSignal.any([signal, giveUp.signal]) };
+
+  const bootWith = async (firmware: Firmware) => {
+    const setup: BootSetup = { ...trial, firmware, moreOptions, disk: copy.file, format: "raw" };
+    const guest = await bootGuest(host, setup, watch);
+    const sighting = await guest.look().finally(guest.stop);
+    for (const line of sighting.console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
+    const failures = probed ? describeFailures(sighting, trial) : sighting.console.failures;
+    if (failures.length > 0) throw new BootError(`with ${firmware.toUpperCase()}, ${failures.join("\n  ")}`, sighting);
+    host.log.info(`The image boots with ${firmware.toUpperCase()}`);
+  };
+  await Promise.all(trial.firmwares.map((each) => bootWith(each).catch((error: unknown) => giveUp.abort(error))));
+  giveUp.signal.throwIfAborted();
+}
+
+/** The probe needs systemd, on a root that the host can mount. Other systems are judged by their console alone. */
+async function prepareCopy(
+  host: Host,
+  { file, directory }: { readonly file: string; readonly directory: string },
+  { checks = [], kernelArguments }: BootTrial,
+): Promise<{ probed: boolean; moreOptions: string[] }> {
+  let probed = false;
+  const moreOptions: string[] = [];
+  await visitFilesystems(host, file, join(directory, "mount"), async (files, uuid) => {
+    if (await files.exists("/etc/systemd/system")) {
+      await plantProbe(files, checks);
+      probed = true;
+    }
+    if (!kernelArguments) return;
+    if (await files.exists("/etc/fstab")) moreOptions.push("-append", `root=UUID=${uuid} ${kernelArguments.join(" ")}`);
+    moreOptions.push(...(await takeKernel(files, directory)));
+  });
+  if (!probed && checks.length > 0) {
+    throw new BuildError("boot_test.checks need systemd on an ext, xfs or btrfs root", { fix: "remove the checks" });
+  }
+  return { probed, moreOptions };
+}
+
+/** Copies the newest kernel of a root or boot filesystem to the host, and returns QEMU's options for it. */
+async function takeKernel(files: Root, directory: string): Promise<string[]> {
+  const boot = (await files.exists("/boot")) ? "/boot" : "/";
+  const kernels = (await files.list(boot)).filter((name) => name.startsWith("vmlinuz-"));
+  const kernel = kernels.sort(new Intl.Collator("en", { numeric: true }).compare).at(-1);
+  if (kernel === undefined) return [];
+  const take = async (name: string) => {
+    await copyFile(await files.resolve(`${boot}/${name}`), join(directory, name));
+    return join(directory, name);
+  };
+  return ["-kernel", await take(kernel), "-initrd", await take(kernel.replace("vmlinuz", "initrd.img"))];
+}
+
+function describeFailures({ report }: Sighting, { checks = [] }: BootTrial): string[] {
+  return readReport(report).failures.map(({ what, output }) => {
+    const command = checks[Number(what.replace("check ", "")) - 1];
+    const subject = command === undefined ? what : `${what} (${command.trim()})`;
+    return [`${subject} failed`, ...output.map((line) => `    ${line}`)].join("\n");
+  });
+}

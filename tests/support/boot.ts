@@ -1,0 +1,72 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { bootGuest } from "../../src/boot/guest.ts";
+import { diskFormat, freePort } from "../../src/boot/setup.ts";
+import { verifyBoot } from "../../src/boot/verify.ts";
+import { Host } from "../../src/host/host.ts";
+import { removeTree } from "../../src/host/remove.ts";
+import { recordingLog } from "./log.ts";
+import { newDirectory } from "./paths.ts";
+
+const defaults = { provider: "kvm", architecture: "amd64", firmware: "bios" };
+const { signal } = new AbortController();
+
+/**
+ * Boots an overlay of a disk in any format, logs in over SSH and waits for the end of the boot. The caller has to
+ * `stop` it. Options: provider, architecture, firmware, memory, growTo (bytes), userData, moreOptions (for QEMU), user,
+ * and key (a private key file; by default a new one, which the metadata mock hands out).
+ */
+export async function bootDisk(disk, { user = "admin", key: givenKey, timeout, ...options } = {}) {
+  const host = new Host(recordingLog());
+  const directory = newDirectory();
+  const key = givenKey ?? join(directory, "key");
+  if (!givenKey) await host.exec(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key]);
+  const port = await freePort();
+  const settings = ["BatchMode=yes", "StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "LogLevel=ERROR"];
+  const sshCommand = (command, name = user) => [
+    ...["ssh", "-F", "/dev/null", "-i", key, "-p", String(port), "-l", name],
+    ...[...settings, "ConnectTimeout=30"].flatMap((setting) => ["-o", setting]),
+    ...["127.0.0.1", command],
+  ];
+  const isReady = async ({ console }) => {
+    if (!console.showsLogin) return false;
+    const { stdout } = await host.attempt(sshCommand("systemctl is-system-running --wait"));
+    return /^(running|degraded)/.test(stdout);
+  };
+
+  const launch = { publicKey: readFileSync(`${key}.pub`, "utf8"), sshPort: port };
+  const setup = { ...defaults, ...options, ...launch, disk, format: await diskFormat(host, disk) };
+  const guest = await bootGuest(host, setup, { directory, signal, timeout, isReady }).catch(async (error) => {
+    await removeTree(directory);
+    throw error;
+  });
+  return {
+    port,
+    key,
+    /** The output of a command that has to succeed. */
+    ssh: (command, as = {}) =>
+      host.output(sshCommand(command, as.user)).catch((error) => {
+        throw new Error(`${command} failed in the guest:\n${error.tail?.join("\n")}`);
+      }),
+    console: async () => (await guest.look()).console.text,
+    stop: () => guest.stop().then(() => removeTree(directory)),
+  };
+}
+
+/**
+ * Puts a disk in any format through the product's boot test, which needs no login, and rejects if it fails. Options:
+ * provider, architecture, firmware, checks (shell commands, run as root), growTo, timeout, kernelArguments.
+ */
+export async function checkBoot(disk, options = {}) {
+  const host = new Host(recordingLog());
+  const directory = newDirectory();
+  const file = join(directory, "disk.raw");
+  const trial = { ...defaults, ...options };
+  try {
+    await host.exec(["qemu-img", "convert", "-O", "raw", disk, file]);
+    await verifyBoot({ host, signal }, { file, directory }, { firmwares: [trial.firmware], ...trial });
+    return host.log.text();
+  } finally {
+    await removeTree(directory);
+  }
+}
