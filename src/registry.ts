@@ -4,8 +4,10 @@ import { cloudInit } from "./plugins/cloud_init/index.ts";
 import { expandRoot } from "./plugins/expand_root/index.ts";
 import { rootPassword } from "./plugins/root_password/index.ts";
 import { ec2 } from "./providers/ec2/index.ts";
+import { kvm } from "./providers/kvm/index.ts";
+import { rootfs } from "./providers/rootfs/index.ts";
 
-export const providers: readonly Provider[] = [ec2];
+export const providers: readonly Provider[] = [ec2, kvm, rootfs];
 
 /** They plan in this order, whatever their order in a manifest. */
 export const plugins: readonly Plugin[] = [adminUser, cloudInit, expandRoot, rootPassword];

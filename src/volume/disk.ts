@@ -2,10 +2,12 @@ import { open, readFile, truncate, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { UndoStack } from "../graph/undo.ts";
+import type { Argv } from "../host/command.ts";
 import type { Host } from "../host/host.ts";
 import type { Journal } from "../host/journal.ts";
 import { tool } from "../host/tools.ts";
 import { BuildError, hasCode } from "../support/errors.ts";
+import type { Range } from "./ranges.ts";
 
 /** A block device that the build may overwrite. */
 export interface Disk {
@@ -14,6 +16,12 @@ export interface Disk {
   readonly blank: boolean;
   /** Gives the device back. Whoever acquired it has also put that on the undo stack. */
   release(): Promise<void>;
+}
+
+export interface LoopContext {
+  readonly host: Host;
+  readonly undo: UndoStack;
+  readonly journal: Journal;
 }
 
 export const loopTools = [tool("losetup", "mount")];
@@ -27,22 +35,25 @@ export async function createDiskFile(file: string, bytes: number): Promise<void>
 }
 
 /** Attaches a file from `createDiskFile` as a loop device, which goes by itself if this process is killed. */
-export async function attachLoop(
-  { host, undo, journal }: { host: Host; undo: UndoStack; journal: Journal },
-  file: string,
-  sectorSize = 512,
-): Promise<Disk> {
+export async function attachLoop(context: LoopContext, file: string, sectorSize = 512): Promise<Disk> {
+  return { ...(await attach(context, file, ["--partscan", `--sector-size=${sectorSize}`])), blank: true };
+}
+
+/** Attaches a stretch of a file for reading only. */
+export function attachView(context: LoopContext, file: string, { start, end }: Range) {
+  return attach(context, file, ["--read-only", `--offset=${start}`, `--sizelimit=${end - start}`]);
+}
+
+async function attach({ host, undo, journal }: LoopContext, file: string, options: Argv): Promise<Omit<Disk, "blank">> {
   const forget = await journal.record({ kind: "loop", file });
   const detachByName = undo.add(`detach ${file}`, async () => {
     await detachLoopsOf(host, file);
     await forget();
   });
-  const device = await host
-    .output(["losetup", "--find", "--show", "--partscan", `--sector-size=${sectorSize}`, file])
-    .catch((cause: unknown) => {
-      const fix = "build in a virtual machine, or in a privileged container that shares the host's /dev";
-      throw new BuildError("the build host gives no loop device", { fix, cause });
-    });
+  const device = await host.output(["losetup", "--find", "--show", ...options, file]).catch((cause: unknown) => {
+    const fix = "build in a virtual machine, or in a privileged container that shares the host's /dev";
+    throw new BuildError("the build host gives no loop device", { fix, cause });
+  });
   const attachment = await backingFileOf(device);
 
   const handle = await open(device, "r");
@@ -54,7 +65,7 @@ export async function attachLoop(
   // Detaching a device that is open only marks it, and the kernel frees it when its last user has gone.
   await host.exec(["losetup", "--detach", device]);
   detachByName.dismiss();
-  return { device, blank: true, release: release.run };
+  return { device, release: release.run };
 }
 
 /** Cleans up after a journal entry of the kind `loop`. */

@@ -1,13 +1,10 @@
 import type { Host } from "../host/host.ts";
 import { linesOf } from "../support/text.ts";
+import type { Range } from "./ranges.ts";
 
 /** What blkid finds in a device or file, or in a stretch of it, such as `TYPE` and `UUID`. Empty if it finds nothing. */
-export async function probe(
-  host: Host,
-  path: string,
-  within?: { readonly start: number; readonly bytes: number },
-): Promise<Record<string, string>> {
-  const stretch = within ? [`--offset=${within.start}`, `--size=${within.bytes}`] : [];
+export async function probe(host: Host, path: string, within?: Range): Promise<Record<string, string>> {
+  const stretch = within ? [`--offset=${within.start}`, `--size=${within.end - within.start}`] : [];
   const { stdout } = await host.attempt(["blkid", "--probe", "--output=export", ...stretch, path]);
   return Object.fromEntries(linesOf(stdout).map((line) => line.split(/=(.*)/, 2)));
 }

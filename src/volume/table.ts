@@ -5,6 +5,7 @@ import { BuildError, ifExists } from "../support/errors.ts";
 import { MiB } from "../support/size.ts";
 import { lines } from "../support/text.ts";
 import type { Layout, PartitionLayout } from "./layout.ts";
+import type { Range } from "./ranges.ts";
 
 export const tableTools = [tool("sfdisk", "fdisk"), tool("partx", "util-linux")];
 
@@ -26,6 +27,21 @@ export async function writeTable(host: Host, device: string, layout: Layout): Pr
       fix: "in a container, share the host's devices, for example with --volume /dev:/dev",
     });
   }
+}
+
+interface SfdiskDump {
+  readonly partitiontable: {
+    readonly sectorsize: number;
+    readonly partitions?: readonly { readonly start: number; readonly size: number }[];
+  };
+}
+
+/** Where the partitions of a disk file lie. There are none without a table. */
+export async function readTable(host: Host, file: string): Promise<Range[]> {
+  const { status, stdout } = await host.attempt(["sfdisk", "--json", file]);
+  if (status !== 0) return [];
+  const { sectorsize, partitions = [] } = (JSON.parse(stdout) as SfdiskDump).partitiontable;
+  return partitions.map(({ start, size }) => ({ start: start * sectorsize, end: (start + size) * sectorsize }));
 }
 
 /** The kernel's name for a partition of this device. */

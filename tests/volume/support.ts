@@ -1,0 +1,56 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { findRelease } from "../../src/apt/releases.ts";
+import { UndoStack } from "../../src/graph/undo.ts";
+import { Host } from "../../src/host/host.ts";
+import { Journal } from "../../src/host/journal.ts";
+import { Root } from "../../src/host/root.ts";
+import { layoutOf } from "../../src/tasks/volume-layout.ts";
+import { attachLoop, createDiskFile } from "../../src/volume/disk.ts";
+import { fstabOf } from "../../src/volume/fstab.ts";
+import { Volume } from "../../src/volume/volume.ts";
+import { recordingLog } from "../support/log.ts";
+import { scratch } from "../support/scratch.ts";
+
+export const layout = (partitions, system = {}) =>
+  layoutOf({
+    volume: { partitions: { type: "gpt", extras: {}, ...partitions } },
+    system: { bootloader: "grub", boot_mode: "bios", ...system },
+  });
+
+/** An attached, empty volume with what a task would have around it. */
+export async function attached(wanted) {
+  const directory = scratch();
+  const log = recordingLog();
+  const host = new Host(log);
+  const journalDirectory = join(directory, "journal");
+  const context = { host, undo: new UndoStack(), journal: new Journal(journalDirectory, "test") };
+  onTestFinished(() => context.undo.unwind("failed", log));
+  const file = join(directory, "disk.raw");
+  const root = new Root(host, join(directory, "root"));
+  mkdirSync(root.directory);
+  await createDiskFile(file, wanted.bytes);
+  const volume = new Volume(context, wanted, await attachLoop(context, file));
+  return { context, log, file, root, volume, journalDirectory };
+}
+
+export async function mounted(wanted, release = "trixie") {
+  const made = await attached(wanted);
+  const { volume, root } = made;
+  if (wanted.table !== "none") await volume.partition();
+  await volume.format(findRelease(release));
+  await volume.mount(root);
+  await volume.finishMountPoints(root);
+  await root.write("/etc/fstab", fstabOf(volume.partitions));
+  return made;
+}
+
+/** A finished disk with whatever `fill(root)` has written. */
+export async function finished(wanted, fill = async () => {}, release = "trixie") {
+  const made = await mounted(wanted, release);
+  await fill(made.root);
+  await made.volume.unmount(made.root);
+  await made.volume.detach();
+  return made;
+}
