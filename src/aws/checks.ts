@@ -1,4 +1,5 @@
 import { GiB } from "../support/size.ts";
+import { isUrl, s3ObjectOf } from "./destination.ts";
 import { type AmiRequest, type BlockDevice, isShared, rootDevice, type Tags } from "./request.ts";
 import { ownTagPrefix, ownTags } from "./tags.ts";
 
@@ -39,6 +40,9 @@ export function checkAmiRequest(request: AmiRequest, report: Report): void {
       `AWS would refuse the parameter name "${publish.ssm_parameter}"`,
       "write a path such as /images/debian, of letters, digits and _.- that starts with neither aws nor ssm",
     );
+  }
+  if (publish.manifest_url !== undefined && isUrl(publish.manifest_url) && !s3ObjectOf(publish.manifest_url)) {
+    report(["publish", "manifest_url"], "the URL names no object in S3", "write a path, or s3://BUCKET/KEY");
   }
   if (publish.retention && !/^[\w./@+-]{1,256}$/.test(publish.retention.family)) {
     const problem = `"${publish.retention.family}" cannot name a family`;

@@ -64,3 +64,15 @@ export const rootDevice = "/dev/xvda";
 export function isShared({ public: isPublic, accounts = [], organizations = [] }: PublishSettings): boolean {
   return isPublic === true || accounts.length + organizations.length > 0;
 }
+
+/** The keys of the ec2_launch plugin. */
+export interface LaunchSettings {
+  readonly instance_type?: string;
+  readonly security_group_ids?: readonly string[];
+  readonly subnet_id?: string;
+  readonly ssh_key?: string;
+  readonly tags?: Tags;
+  readonly print_public_ip?: string;
+  readonly deregister_ami?: boolean;
+  readonly credentials?: NonNullable<Ec2Settings["credentials"]>;
+}

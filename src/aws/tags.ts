@@ -11,16 +11,8 @@ export const ownTags = {
   seal: `${ownTagPrefix}seal`,
 } as const;
 
-interface Tagged {
-  readonly Tags?: readonly { readonly Key?: string | undefined; readonly Value?: string | undefined }[] | undefined;
-}
-
 export function tagList(tags: Tags): { Key: string; Value: string }[] {
   return Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
-}
-
-export function tagOf({ Tags = [] }: Tagged, key: string): string | undefined {
-  return Tags.find(({ Key }) => Key === key)?.Value;
 }
 
 export function hasTag(key: string, value: string): { Name: string; Values: string[] } {

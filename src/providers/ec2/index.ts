@@ -1,9 +1,18 @@
-import { checkAmiRequest } from "../../aws/checks.ts";
-import type { Provider } from "../../manifest/extension.ts";
+import { checkAmiRequest, checkUploadKey } from "../../aws/checks.ts";
+import { preflightTasks, registerAmi, uploadDisk } from "../../aws/tasks.ts";
+import type { Draft, Provider } from "../../manifest/extension.ts";
+import type { ManifestTask } from "../../manifest/task.ts";
+import { deliverImage, imageFile } from "../../tasks/image.ts";
+import { attachTasks, planAttachedVolume } from "./attach.ts";
 import { ec2GuestTasks, planEc2Guest } from "./guest.ts";
 import { checkRetiredSettings } from "./retired.ts";
 import { schema } from "./schema.ts";
 import { amiRequestOf, inManifest, type Settings } from "./settings.ts";
+
+const uploadImage: ManifestTask = {
+  ...uploadDisk(({ state }) => state.get(imageFile).path),
+  predecessors: () => [deliverImage],
+};
 
 export const ec2: Provider<Settings> = {
   name: "ec2",
@@ -12,11 +21,25 @@ export const ec2: Provider<Settings> = {
   bootloaders: ["grub", "extlinux", "pvgrub"],
   backings: ["ebs", "s3"],
   tables: ["gpt", "msdos", "none"],
-  tasks: ec2GuestTasks,
+  tasks: [...ec2GuestTasks, ...attachTasks, uploadImage, registerAmi],
   plan(draft, settings) {
+    const request = amiRequestOf(draft, settings);
     checkRetiredSettings(draft, settings);
-    checkAmiRequest(amiRequestOf(draft, settings), inManifest(draft, "error"));
+    checkAmiRequest(request, inManifest(draft, "error"));
     planEc2Guest(draft);
-    if (draft.options.publish) draft.refuse(["provider", "name"], "publishing is not built yet", "add --no-publish");
+    if (!draft.options.publish) return;
+
+    draft.add(...preflightTasks(request), registerAmi);
+    if (attaches(draft, settings)) {
+      planAttachedVolume(draft);
+    } else {
+      // A dry run cannot know that the real build will upload too.
+      checkUploadKey(request, inManifest(draft, "refuse"));
+      draft.add(uploadImage);
+    }
   },
 };
+
+function attaches({ facts }: Draft, { snapshot_method = "auto" }: Settings): boolean {
+  return snapshot_method === "auto" ? facts.onEc2 === true : snapshot_method === "attach";
+}

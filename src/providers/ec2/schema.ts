@@ -9,6 +9,11 @@ export const regionSchema: Schema = {
 const profile: Schema = { type: "string", description: "A profile of the AWS configuration files." };
 const forBundles: Schema = { type: "string", description: "Only for the retired `s3` backing." };
 
+export const accessKeyProperties: Readonly<Record<string, Schema>> = {
+  "access-key": { type: "string", description: "The access key's id.", "x-secret": true },
+  "secret-key": { type: "string", description: "The secret access key.", "x-secret": true },
+};
+
 /** The keys of `Ec2Settings`, which a recipe's publishing action takes too. */
 export const awsProperties: Readonly<Record<string, Schema>> = {
   description: { type: "string", description: "The AMI's description.", "x-variables": true },
@@ -23,8 +28,7 @@ export const awsProperties: Readonly<Record<string, Schema>> = {
     additionalProperties: false,
     "x-lenient": true,
     properties: {
-      "access-key": { type: "string", description: "The access key's id.", "x-secret": true },
-      "secret-key": { type: "string", description: "The secret access key.", "x-secret": true },
+      ...accessKeyProperties,
       profile,
       certificate: forBundles,
       "private-key": forBundles,

@@ -29,3 +29,11 @@ export function inManifest(draft: Draft, severity: "error" | "refuse"): Report {
   return (path, problem, fix) =>
     draft[severity](path[0] === "publish" ? ["plugins", "ec2_publish", ...path.slice(1)] : path, problem, fix);
 }
+
+/** For a plugin that works on an AMI. */
+export function requireEc2(draft: Draft, plugin: string): boolean {
+  const { name } = draft.manifest.provider;
+  if (name === "ec2") return true;
+  draft.error(["plugins", plugin], `${plugin} needs an AMI, which provider ${name} does not make`, "remove the plugin");
+  return false;
+}

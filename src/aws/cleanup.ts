@@ -1,0 +1,26 @@
+import type { Resource } from "../host/journal.ts";
+import type { Log } from "../support/log.ts";
+import { defaultPatience, type Patience } from "./patience.ts";
+import type { AwsResource } from "./resource.ts";
+
+export function isAwsResource(resource: Resource): resource is AwsResource {
+  return /^aws-(volume|snapshot|image|instance|parameter)$/.test(resource.kind);
+}
+
+/** Undoes a journal entry of a build that was killed, with the credentials of this process. */
+export async function cleanUpResource(
+  resource: AwsResource,
+  log: Log,
+  signal?: AbortSignal,
+  patience: Patience = defaultPatience,
+): Promise<void> {
+  const { Account, Region, removeResource } = await import("./operations.ts");
+  const { profile, onEc2 } = resource;
+  const account = new Account({ onEc2, ...(profile && { profile }) });
+  try {
+    await account.requireCredentials();
+    await removeResource(new Region(resource.region, { account, log, patience, signal }), resource);
+  } finally {
+    account.close();
+  }
+}

@@ -1,0 +1,78 @@
+import { BuildError, messageOf } from "../support/errors.ts";
+import { isRecord } from "../support/json.ts";
+
+/** What a failed call means for trying it again. */
+export type Trouble =
+  /** No answer, or a server's error: the call may or may not have had its effect. */
+  | "unanswered"
+  /** Refused for now, with no effect: throttled, or an id so new that not every server knows it. */
+  | "too-soon"
+  | "expired"
+  | "denied"
+  | "refused";
+
+const throttled = /^(RequestLimitExceeded|Throttling|RequestThrottled|TooManyUpdates|SlowDown|SnapshotCreationPerVol)/;
+const notYetKnown = /^(Invalid(Volume|Snapshot|AMIID|InstanceID)\.NotFound|ResourceNotFoundException)$/;
+const expired = /^(RequestExpired|ExpiredToken|TokenRefreshRequired)/;
+const denied = /^(UnauthorizedOperation|AccessDenied)/;
+const unknownCredentials = /^(AuthFailure|UnrecognizedClient|InvalidClientTokenId|InvalidAccessKeyId|SignatureDoesNot)/;
+
+export function codeOf(error: unknown): string {
+  return error instanceof Error ? error.name : "Error";
+}
+
+export function troubleOf(error: unknown): Trouble {
+  const code = codeOf(error);
+  const status = isRecord(error) && isRecord(error.$metadata) ? error.$metadata.httpStatusCode : undefined;
+  if (expired.test(code) || code === "CredentialsProviderError") return "expired";
+  if (denied.test(code)) return "denied";
+  if (throttled.test(code) || notYetKnown.test(code) || status === 429) return "too-soon";
+  // EBS blames the client for a block that broke off on its way.
+  if (code === "ValidationException" && /failed to read block data/i.test(messageOf(error))) return "unanswered";
+  return typeof status === "number" && status >= 300 && status < 500 && status !== 408 ? "refused" : "unanswered";
+}
+
+/** A call that AWS refused, or that we gave up on. */
+export class AwsError extends BuildError {
+  override readonly name = "AwsError";
+  readonly code: string;
+  /** Whether an attempt went unanswered, so that the call may have had its effect after all. */
+  readonly mayHaveWorked: boolean;
+
+  /** `action` is the IAM action, such as `ec2:RegisterImage`. */
+  constructor(action: string, region: string, cause: unknown, mayHaveWorked: boolean) {
+    const [problem, fix] = explain(action, region, cause);
+    super(problem, { cause, ...(fix && { fix }) });
+    this.code = codeOf(cause);
+    this.mayHaveWorked = mayHaveWorked;
+  }
+}
+
+export function isAwsError(error: unknown, code: RegExp): error is AwsError {
+  return error instanceof AwsError && code.test(error.code);
+}
+
+function explain(action: string, region: string, cause: unknown): [problem: string, fix?: string] {
+  const code = codeOf(cause);
+  // The encoded part is a screenful that only sts:DecodeAuthorizationMessage can read.
+  const message = messageOf(cause).replace(/\s*Encoded authorization failure message:.*/s, "");
+  const failed = `${action} failed in ${region}: ${code === "Error" ? "" : `${code}: `}${message}`;
+  switch (troubleOf(cause)) {
+    case "denied":
+      return [
+        `AWS denied ${action} in ${region}: ${message}`,
+        `allow ${action} for these credentials; docs/aws.md lists all that a build needs`,
+      ];
+    case "expired":
+      return [
+        `the AWS credentials expired before ${action} in ${region}, and no fresh ones could be had: ${message}`,
+        "get credentials that outlast the build, as with a longer role-duration-seconds, and check the host's clock",
+      ];
+    case "unanswered":
+      return [failed, "check the network and the proxy settings, or try again later"];
+    default:
+      return unknownCredentials.test(code)
+        ? [failed, `check the credentials, and that the account has enabled ${region}`]
+        : [failed];
+  }
+}

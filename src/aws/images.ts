@@ -1,0 +1,107 @@
+import { type BlockDeviceMapping, CopyImageCommand, RegisterImageCommand } from "@aws-sdk/client-ec2";
+import { BuildError } from "../support/errors.ts";
+import { GiB } from "../support/size.ts";
+import { isAwsError } from "./errors.ts";
+import { type Ami, describeImage, findImageNamed } from "./lookup.ts";
+import type { Publication } from "./publication.ts";
+import { present, type Region } from "./region.ts";
+import { type BlockDevice, rootDevice } from "./request.ts";
+import { tagList } from "./tags.ts";
+
+const architectures = { amd64: "x86_64", arm64: "arm64", i386: "i386" } as const;
+const bootModes = { bios: "legacy-bios", uefi: "uefi", hybrid: "uefi-preferred" } as const;
+
+/** Registers the snapshot that an earlier task has entered in the result. */
+export async function registerImage(publication: Publication): Promise<void> {
+  const { home, request, context } = publication;
+  const { name, provider, publish } = request;
+  const SnapshotId = present(context.result.snapshotId, "a snapshot");
+  const command = new RegisterImageCommand({
+    Name: name,
+    Description: provider.description,
+    Architecture: architectures[request.architecture as keyof typeof architectures],
+    VirtualizationType: "hvm",
+    BootMode: publish.tpm ? "uefi" : bootModes[request.bootMode],
+    RootDeviceName: rootDevice,
+    BlockDeviceMappings: [
+      { DeviceName: rootDevice, Ebs: { SnapshotId, VolumeType: "gp3", DeleteOnTermination: true } },
+      ...(publish.block_devices ?? []).map(mappingOf),
+    ],
+    TagSpecifications: [{ ResourceType: "image", Tags: tagList(publication.tags) }],
+    ...(provider.enhanced_networking !== "none" && { EnaSupport: true, SriovNetSupport: "simple" }),
+    ...(publish.imdsv2_only && { ImdsSupport: "v2.0" }),
+    ...(publish.tpm && { TpmSupport: "v2.0" }),
+  });
+  await acquireImage(publication, home, async () => {
+    try {
+      return (await home.ec2(command)).ImageId;
+    } catch (error) {
+      // The call takes no token, so a repeat finds its own name taken. Another build may have taken it too.
+      if (!(isAwsError(error, /^InvalidAMIName\.Duplicate$/) && error.mayHaveWorked)) throw error;
+      const holder = await home.poll(home.caller.patience.consistency, () => findImageNamed(home, name));
+      if (holder?.snapshotId !== SnapshotId) throw error;
+      return holder.id;
+    }
+  });
+}
+
+/** Copies the source region's AMI to all regions that lack one. */
+export async function copyImage(publication: Publication, source: Region = publication.home): Promise<void> {
+  const { ledger, request } = publication;
+  const { id, name } = publication.imageIn(source);
+  await publication.inParallel(publication.lacking, async (region) => {
+    const command = new CopyImageCommand({
+      SourceRegion: source.name,
+      SourceImageId: id,
+      Name: name,
+      Description: request.provider.description,
+      ClientToken: ledger.build,
+      TagSpecifications: [
+        { ResourceType: "image", Tags: tagList(publication.tags) },
+        { ResourceType: "snapshot", Tags: tagList(publication.snapshotTags) },
+      ],
+      ...publication.encryptionIn(region),
+    });
+    // One call makes both. The snapshot is claimed first, since it can only go after its AMI.
+    await ledger.acquire(region, { kind: "aws-snapshot" }, () =>
+      acquireImage(publication, region, async () => (await region.ec2(command)).ImageId),
+    );
+  });
+}
+
+async function acquireImage(publication: Publication, region: Region, make: () => Promise<string | undefined>) {
+  const drop = () => publication.dropImage(region);
+  const made = await publication.ledger.acquire(region, { kind: "aws-image" }, make, drop);
+  const image = await waitForImage(region, present(made, "an AMI id"));
+  publication.addImage(region, image);
+  region.caller.log.info(`${image.id} is available in ${region.name}`);
+}
+
+function waitForImage(region: Region, id: string): Promise<Ami> {
+  return region.waitFor(`${id} to be available`, "image", async () => {
+    const image = await describeImage(region, id);
+    if (!image || image.state === "pending" || image.state === "transient") return undefined;
+    if (image.state === "available") return image;
+    throw new BuildError(
+      `${id} in ${region.name} is in the state ${image.state}: ${image.stateReason ?? "AWS gives no reason"}`,
+      {
+        fix: "if it is encrypted, check that the key exists in that region and may be used; otherwise try again",
+      },
+    );
+  });
+}
+
+function mappingOf({ device, instance_store, size = 0, type = "gp3", ...volume }: BlockDevice): BlockDeviceMapping {
+  if (instance_store !== undefined) return { DeviceName: device, VirtualName: instance_store };
+  return {
+    DeviceName: device,
+    Ebs: {
+      VolumeSize: size / GiB,
+      VolumeType: type,
+      Iops: volume.iops,
+      Throughput: volume.throughput,
+      Encrypted: volume.encrypted,
+      DeleteOnTermination: volume.delete_on_termination ?? true,
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { type _InstanceType, DescribeInstancesCommand, RunInstancesCommand } from "@aws-sdk/client-ec2";
+import { BuildError } from "../support/errors.ts";
+import { Account } from "./account.ts";
+import type { Publication } from "./publication.ts";
+import { present, Region } from "./region.ts";
+import type { LaunchSettings } from "./request.ts";
+import { tagList } from "./tags.ts";
+import { writeUserFile } from "./user-file.ts";
+
+/** Starts one instance of the home region's AMI. It is left running, unless the build fails. */
+export async function launchInstance(publication: Publication, settings: LaunchSettings): Promise<void> {
+  const { ledger, request, context } = publication;
+  const region = launchRegion(publication, settings);
+  const smallest = request.architecture === "arm64" ? "t4g.micro" : "t3.micro";
+  const command = new RunInstancesCommand({
+    ImageId: publication.imageIn(region).id,
+    MinCount: 1,
+    MaxCount: 1,
+    InstanceType: (settings.instance_type ?? smallest) as _InstanceType,
+    KeyName: settings.ssh_key,
+    SecurityGroupIds: settings.security_group_ids && [...settings.security_group_ids],
+    SubnetId: settings.subnet_id,
+    ClientToken: ledger.build,
+    TagSpecifications: [{ ResourceType: "instance", Tags: tagList({ ...settings.tags, ...publication.buildTag }) }],
+  });
+  const made = await ledger.acquire(region, { kind: "aws-instance" }, () => region.ec2(command));
+  const id = present(made.Instances?.[0]?.InstanceId, "an instance id");
+  const { PublicIpAddress } = await waitUntilRunning(region, id);
+  context.log.info(
+    `${id} is running in ${region.name}, ${PublicIpAddress ? `at ${PublicIpAddress}` : "with no public address"}`,
+  );
+
+  if (settings.print_public_ip === undefined) return;
+  if (!PublicIpAddress) {
+    const fix = "name a subnet_id that assigns public addresses, or remove print_public_ip";
+    throw new BuildError(`${id} has no public address to write to ${settings.print_public_ip}`, { fix });
+  }
+  await writeUserFile(context.workspace, settings.print_public_ip, PublicIpAddress);
+}
+
+function launchRegion({ home, context }: Publication, { credentials }: LaunchSettings): Region {
+  if (!credentials) return home;
+  const account = new Account({ credentials, onEc2: home.caller.account.access.onEc2 });
+  context.undo.add("close the launch's connections to AWS", async () => account.close());
+  return new Region(home.name, { ...home.caller, account });
+}
+
+function waitUntilRunning(region: Region, id: string) {
+  return region.waitFor(`${id} to run`, "instance", async () => {
+    const { Reservations = [] } = await region.ec2(new DescribeInstancesCommand({ InstanceIds: [id] }));
+    const instance = Reservations[0]?.Instances?.[0];
+    const state = instance?.State?.Name ?? "pending";
+    if (state === "pending") return undefined;
+    if (state === "running") return instance;
+    throw new BuildError(
+      `${id} is ${state} instead of running: ${instance?.StateReason?.Message ?? "AWS gives no reason"}`,
+    );
+  });
+}

@@ -1,0 +1,62 @@
+import { randomUUID } from "node:crypto";
+import type { BuildContext } from "../build/context.ts";
+import type { Undo } from "../graph/undo.ts";
+import { AwsError } from "./errors.ts";
+import type { Region } from "./region.ts";
+import { removeResource } from "./removal.ts";
+import type { AwsResource, Claim } from "./resource.ts";
+
+/** What a build has made at AWS. All of it goes if the build fails, and stays if it succeeds. */
+export class Ledger {
+  /** The value of the tag that everything made through this ledger must carry. */
+  readonly build = randomUUID();
+  readonly #context: Pick<BuildContext, "undo" | "journal">;
+  readonly #held = new Set<{ kind: Claim["kind"]; undo: Undo; forget(): Promise<void> }>();
+
+  constructor(context: Pick<BuildContext, "undo" | "journal">) {
+    this.#context = context;
+    // This runs after every removal, so what it still finds belongs to a build that has succeeded.
+    context.undo.add("keep what was published", () => this.keepAll());
+  }
+
+  /** Journals the claim and arms its removal, and only then calls `make`. */
+  async acquire<T>(region: Region, claim: Claim, make: () => Promise<T>, onRemoved?: () => void): Promise<T> {
+    const { account } = region.caller;
+    const place = { region: region.name, profile: account.profile, onEc2: account.access.onEc2 };
+    const resource: AwsResource = { ...claim, ...place, build: this.build, madeAt: Date.now() };
+    const forget = await this.#context.journal.record(resource);
+    let madeAt = resource.madeAt;
+
+    const undo = this.#context.undo.onFailure(`undo this build's ${claim.kind} in ${region.name}`, async () => {
+      // If the removal fails, the journal keeps the entry for `bootstrap-vz cleanup`.
+      this.#held.delete(entry);
+      await removeResource(region.until(undefined), { ...resource, madeAt });
+      onRemoved?.();
+      await forget();
+    });
+    const entry = { kind: claim.kind, undo, forget };
+    this.#held.add(entry);
+    try {
+      const made = await make();
+      madeAt = Date.now();
+      return made;
+    } catch (error) {
+      const wasRefused = error instanceof AwsError && !error.mayHaveWorked;
+      madeAt = wasRefused ? 0 : Date.now();
+      throw error;
+    }
+  }
+
+  /** Removes everything of one kind now. */
+  async release(kind: Claim["kind"]): Promise<void> {
+    for (const entry of [...this.#held]) if (entry.kind === kind) await entry.undo.run();
+  }
+
+  /** From here on, a failure takes nothing back. */
+  async keepAll(): Promise<void> {
+    const entries = [...this.#held];
+    this.#held.clear();
+    for (const { undo } of entries) undo.dismiss();
+    await Promise.all(entries.map(({ forget }) => forget()));
+  }
+}

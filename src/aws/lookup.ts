@@ -1,0 +1,55 @@
+import {
+  DescribeImagesCommand,
+  DescribeSnapshotsCommand,
+  type Filter,
+  type Image,
+  type Snapshot,
+} from "@aws-sdk/client-ec2";
+import { present, type Region } from "./region.ts";
+import type { Tags } from "./request.ts";
+
+export interface Ami {
+  readonly id: string;
+  readonly name: string;
+  readonly state: string;
+  readonly stateReason: string | undefined;
+  readonly createdAt: string;
+  readonly deprecatedAt: string | undefined;
+  /** The root volume's. A copy has none until it is available. */
+  readonly snapshotId: string | undefined;
+  readonly tags: Tags;
+}
+
+/** The account's own AMIs, newest first. Without a page size, EC2 sends them all at once. */
+export async function findImages(region: Region, Filters: Filter[]): Promise<Ami[]> {
+  const everything = { Owners: ["self"], IncludeDeprecated: true, IncludeDisabled: true };
+  const { Images = [] } = await region.ec2(new DescribeImagesCommand({ ...everything, Filters }));
+  const images = Images.map(amiOf).filter(({ state }) => state !== "deregistered");
+  return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+}
+
+export async function findImageNamed(region: Region, name: string): Promise<Ami | undefined> {
+  return (await findImages(region, [{ Name: "name", Values: [name] }]))[0];
+}
+
+export async function describeImage(region: Region, id: string): Promise<Ami | undefined> {
+  const { Images = [] } = await region.ec2(new DescribeImagesCommand({ ImageIds: [id] }));
+  return Images.map(amiOf)[0];
+}
+
+export async function findSnapshots(region: Region, Filters: Filter[]): Promise<Snapshot[]> {
+  return (await region.ec2(new DescribeSnapshotsCommand({ OwnerIds: ["self"], Filters }))).Snapshots ?? [];
+}
+
+function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image): Ami {
+  return {
+    id: present(image.ImageId, "an AMI id"),
+    name: image.Name ?? "",
+    state: image.State ?? "",
+    stateReason: image.StateReason?.Message,
+    createdAt: image.CreationDate ?? "",
+    deprecatedAt: image.DeprecationTime,
+    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
+    tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value])),
+  };
+}

@@ -1,0 +1,64 @@
+import {
+  GetEbsEncryptionByDefaultCommand,
+  GetImageBlockPublicAccessStateCommand,
+  GetSnapshotBlockPublicAccessStateCommand,
+} from "@aws-sdk/client-ec2";
+import { BuildError } from "../support/errors.ts";
+import { regionOfKey } from "./checks.ts";
+import { findImageNamed } from "./lookup.ts";
+import type { Publication } from "./publication.ts";
+import type { Region } from "./region.ts";
+
+type Obstacle = readonly [problem: string, fix: string];
+
+/** Finds, in all regions that lack the AMI, what would stop it only after the build. */
+export async function checkRegions(publication: Publication, name = publication.request.name): Promise<void> {
+  const found = await publication.inParallel(publication.lacking, async (region) => [
+    ...keyObstacles(publication, region),
+    ...(await nameObstacles(region, name)),
+    ...(publication.request.publish.public ? await publicObstacles(region) : []),
+  ]);
+  const obstacles = found.flat();
+  if (obstacles.length === 0) return;
+  const fixes = new Set(obstacles.map(([, fix]) => fix));
+  throw new BuildError(obstacles.map(([problem]) => problem).join("\n"), { fix: [...fixes].join("; ") });
+}
+
+function keyObstacles(publication: Publication, region: Region): Obstacle[] {
+  const { provider, publish } = publication.request;
+  const key = publication.keyIn(region);
+  if (key === undefined) {
+    if (provider.kms_key_id === undefined) return [];
+    return [[`kms_key_id does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids"]];
+  }
+  if (key !== (publish.kms_key_ids?.[region.name] ?? key)) {
+    return [[`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two"]];
+  }
+  const keyRegion = regionOfKey(key) ?? region.name;
+  if (keyRegion === region.name) return [];
+  return [[`the key for ${region.name} is in ${keyRegion}`, "name a key in the AMI's own region"]];
+}
+
+async function nameObstacles(region: Region, name: string): Promise<Obstacle[]> {
+  const taken = await findImageNamed(region, name);
+  if (!taken) return [];
+  const fix = "deregister that AMI, or put the time into the name, as in {%Y}{%m}{%d}{%H}{%M}";
+  return [[`${taken.id} in ${region.name} already has the name "${name}"`, fix]];
+}
+
+async function publicObstacles(region: Region): Promise<Obstacle[]> {
+  const images = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
+  const snapshots = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
+  const { EbsEncryptionByDefault } = await region.ec2(new GetEbsEncryptionByDefaultCommand({}));
+  const settings = [
+    [images.ImageBlockPublicAccessState?.startsWith("block"), "blocks public AMIs", "image-block-public-access"],
+    [snapshots.State?.startsWith("block"), "blocks public snapshots", "snapshot-block-public-access"],
+    [EbsEncryptionByDefault, "encrypts every snapshot, so that none can be public,", "ebs-encryption-by-default"],
+  ] as const;
+  return settings
+    .filter(([isOn]) => isOn)
+    .map(([, effect, setting]) => [
+      `the account ${effect} in ${region.name}`,
+      `run aws ec2 disable-${setting} there, or remove public`,
+    ]);
+}

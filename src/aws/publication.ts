@@ -1,0 +1,106 @@
+import type { BuildContext } from "../build/context.ts";
+import { BuildError } from "../support/errors.ts";
+import { Account } from "./account.ts";
+import { Ledger } from "./ledger.ts";
+import type { Ami } from "./lookup.ts";
+import type { Instance } from "./metadata.ts";
+import { defaultPatience, type Patience } from "./patience.ts";
+import { present, Region } from "./region.ts";
+import type { AmiRequest, Tags } from "./request.ts";
+import { ownTags } from "./tags.ts";
+import { together } from "./together.ts";
+
+export type PublicationContext = Pick<BuildContext, "log" | "signal" | "undo" | "journal" | "result" | "workspace">;
+
+/** Finds the credentials and the region. `instance` is the build host, if a volume is to be attached to it. */
+export async function openPublication(
+  context: PublicationContext,
+  request: AmiRequest,
+  { instance, patience = defaultPatience }: { instance?: Instance | undefined; patience?: Patience } = {},
+): Promise<Publication> {
+  const { log, signal, undo } = context;
+  const account = new Account({ ...request.provider, onEc2: request.onEc2 || instance !== undefined });
+  undo.add("close the connections to AWS", async () => account.close());
+  await account.requireCredentials();
+
+  const region = request.provider.region ?? (await account.defaultRegion());
+  if (instance && instance.region !== region) {
+    throw new BuildError(`the AMI is meant for ${region}, but this instance's volumes are in ${instance.region}`, {
+      fix: `set provider.snapshot_method to direct, or build for ${instance.region} and add ${region} to the copies`,
+    });
+  }
+  return new Publication(context, request, new Region(region, { account, log, patience, signal }));
+}
+
+/** One image on its way to AMIs: what the publishing tasks share. */
+export class Publication {
+  readonly context: PublicationContext;
+  readonly request: AmiRequest;
+  readonly ledger: Ledger;
+  /** Where the snapshot is made. */
+  readonly home: Region;
+  /** Home, and every region that gets a copy. */
+  readonly regions: readonly Region[];
+  /** What the AMIs and their snapshots are tagged with. */
+  tags: Tags;
+  readonly #images = new Map<string, Ami>();
+
+  constructor(context: PublicationContext, request: AmiRequest, home: Region) {
+    const { regions = [], retention } = request.publish;
+    this.context = context;
+    this.request = request;
+    this.ledger = new Ledger(context);
+    this.home = home;
+    this.regions = [home, ...regions.filter((name) => name !== home.name).map((name) => new Region(name, home.caller))];
+    this.tags = { ...request.tags, ...(retention && { [ownTags.family]: retention.family }), ...this.buildTag };
+    context.result.region = home.name;
+  }
+
+  get buildTag(): Tags {
+    return { [ownTags.build]: this.ledger.build };
+  }
+
+  get snapshotTags(): Tags {
+    return { ...this.tags, ...this.request.publish.snapshot_tags };
+  }
+
+  /** The regions that have no AMI yet. */
+  get lacking(): Region[] {
+    return this.regions.filter(({ name }) => !this.#images.has(name));
+  }
+
+  imageIn(region: Region): Ami {
+    return present(this.#images.get(region.name), `an AMI in ${region.name}`);
+  }
+
+  addImage(region: Region, image: Ami): void {
+    const { result } = this.context;
+    this.#images.set(region.name, image);
+    // Copies finish in any order, and the result lists them in that of the regions.
+    result.amis = Object.fromEntries(
+      this.regions.filter(({ name }) => this.#images.has(name)).map((each) => [each.name, this.imageIn(each).id]),
+    );
+    if (region.name === this.home.name && image.snapshotId) result.snapshotId = image.snapshotId;
+  }
+
+  dropImage(region: Region): void {
+    this.#images.delete(region.name);
+    delete this.context.result.amis[region.name];
+  }
+
+  /** The customer's key that encrypts the region's snapshot. */
+  keyIn({ name }: Region): string | undefined {
+    const { provider, publish } = this.request;
+    return (name === this.home.name ? provider.kms_key_id : undefined) ?? publish.kms_key_ids?.[name];
+  }
+
+  encryptionIn(region: Region): { Encrypted?: true; KmsKeyId?: string } {
+    const key = this.keyIn(region);
+    if (key !== undefined) return { Encrypted: true, KmsKeyId: key };
+    return this.request.provider.encrypted ? { Encrypted: true } : {};
+  }
+
+  inParallel<T>(regions: readonly Region[], work: (region: Region) => Promise<T>): Promise<T[]> {
+    return together(regions, this.context.signal, (region, signal) => work(region.until(signal)));
+  }
+}

@@ -1,0 +1,149 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { EBSClient } from "@aws-sdk/client-ebs";
+import { EC2Client } from "@aws-sdk/client-ec2";
+import { SSMClient } from "@aws-sdk/client-ssm";
+import { BuildError, messageOf } from "../support/errors.ts";
+import type { Log } from "../support/log.ts";
+import type { Account, ClientSettings } from "./account.ts";
+import { AwsError, codeOf, troubleOf } from "./errors.ts";
+import type { Patience } from "./patience.ts";
+
+export interface Caller {
+  readonly account: Account;
+  readonly log: Log;
+  readonly patience: Patience;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** A command of the SDK, such as a `RegisterImageCommand`, as far as its output's type goes. */
+export interface Command<Output> {
+  resolveMiddleware(...args: never[]): (input: never) => Promise<{ output: Output }>;
+}
+
+type ClientKind = new (settings: ClientSettings) => { send(command: never, options: never): unknown };
+
+export interface CallOptions<Output> {
+  /** Error codes that end the call at once, though they would be waited out otherwise. */
+  readonly failOn?: RegExp;
+  /** For a call that is not safe to repeat: looks for what an unanswered attempt has made. */
+  readonly recover?: () => Promise<Output | undefined>;
+}
+
+const attemptLimits = { unanswered: 8, expired: 3, "too-soon": Infinity, denied: 1, refused: 1 };
+const quietMs = 5000;
+
+/** Calls AWS in one region. It repeats what is worth repeating, and nothing that it does is without a deadline. */
+export class Region {
+  readonly name: string;
+  readonly caller: Caller;
+  #quietUntil = 0;
+
+  constructor(name: string, caller: Caller) {
+    this.name = name;
+    this.caller = caller;
+  }
+
+  /** The same region for work that another signal cancels, or none. */
+  until(signal: AbortSignal | undefined): Region {
+    return new Region(this.name, { ...this.caller, signal });
+  }
+
+  ec2<Output>(command: Command<Output>, options?: CallOptions<Output>): Promise<Output> {
+    return this.call("ec2", EC2Client, command, options);
+  }
+
+  ebs<Output>(command: Command<Output>): Promise<Output> {
+    return this.call("ebs", EBSClient, command);
+  }
+
+  ssm<Output>(command: Command<Output>): Promise<Output> {
+    return this.call("ssm", SSMClient, command);
+  }
+
+  async call<Output>(service: string, kind: ClientKind, command: Command<Output>, options: CallOptions<Output> = {}) {
+    const { account, patience, signal } = this.caller;
+    const action = `${service}:${command.constructor.name.replace(/Command$/, "")}`;
+    const deadline = performance.now() + patience.consistency;
+    const failures = { unanswered: 0, expired: 0, "too-soon": 0, denied: 0, refused: 0 };
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.#send<Output>(kind, command, patience.answer * (failures.unanswered + 1));
+      } catch (error) {
+        signal?.throwIfAborted();
+        const trouble = options.failOn?.test(codeOf(error)) ? "refused" : troubleOf(error);
+        const isOverdue = trouble === "too-soon" && performance.now() > deadline;
+        if (++failures[trouble] >= attemptLimits[trouble] || isOverdue) {
+          throw new AwsError(action, this.name, error, failures.unanswered > 0);
+        }
+        this.#mention(`Trying ${action} in ${this.name} again: ${messageOf(error)}`);
+        if (trouble === "expired") account.forgetCredentials();
+        const recovered = trouble === "unanswered" ? await options.recover?.() : undefined;
+        if (recovered) return recovered;
+        await this.#pause(2 ** attempt * (0.5 + Math.random()));
+      }
+    }
+  }
+
+  /** Asks until there is an answer, or gives undefined when the time is up. */
+  async poll<T>(limitMs: number, look: () => Promise<T | undefined | false>): Promise<T | undefined> {
+    const deadline = performance.now() + limitMs;
+    for (let round = 0; ; round++) {
+      const found = await look();
+      if (found) return found;
+      if (performance.now() > deadline) return undefined;
+      await this.#pause(1.4 ** round);
+    }
+  }
+
+  /** `goal` is a phrase such as "snap-1 to complete". */
+  async waitFor<T>(goal: string, limit: keyof Patience, look: () => Promise<T | undefined | false>): Promise<T> {
+    const limitMs = this.caller.patience[limit];
+    this.caller.log.debug(`waiting for ${goal} in ${this.name}`);
+    const found = await this.poll(limitMs, look);
+    if (found) return found;
+    throw new BuildError(`waited ${Math.ceil(limitMs / 60_000)} min in vain for ${goal} in ${this.name}`, {
+      fix: "look at the AWS Health Dashboard, and try again later",
+    });
+  }
+
+  /** The time limit is ours, because the SDK's ends with the reply's headers. */
+  async #send<Output>(kind: ClientKind, command: Command<Output>, limitMs: number): Promise<Output> {
+    const { account, signal } = this.caller;
+    signal?.throwIfAborted();
+    const attempt = new AbortController();
+    const abandoned = new Promise<never>((_, reject) =>
+      attempt.signal.addEventListener("abort", () => reject(attempt.signal.reason)),
+    );
+    const cancel = () => attempt.abort(signal?.reason);
+    const timer = setTimeout(() => attempt.abort(new Error(`no answer within ${limitMs / 1000} s`)), limitMs);
+    signal?.addEventListener("abort", cancel);
+    try {
+      const sent = account.client(kind, this.name).send(command as never, { abortSignal: attempt.signal } as never);
+      return await Promise.race([abandoned, sent as Promise<Output>]);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", cancel);
+    }
+  }
+
+  #pause(factor: number): Promise<void> {
+    const { patience, signal } = this.caller;
+    return sleep(Math.min(patience.firstPause * factor, patience.longestPause), undefined, { signal });
+  }
+
+  /** Retries are not silent, but a storm of them does not flood the log either. */
+  #mention(message: string): void {
+    if (performance.now() < this.#quietUntil) {
+      this.caller.log.debug(message);
+    } else {
+      this.#quietUntil = performance.now() + quietMs;
+      this.caller.log.info(message);
+    }
+  }
+}
+
+/** The SDK's types make every field of a reply optional. */
+export function present<T>(value: T | undefined, what: string): T {
+  if (value === undefined) throw new BuildError(`AWS answered without ${what}`);
+  return value;
+}

@@ -1,0 +1,91 @@
+import {
+  DeleteSnapshotCommand,
+  DeleteVolumeCommand,
+  DeregisterImageCommand,
+  DescribeInstancesCommand,
+  DescribeVolumesCommand,
+  DetachVolumeCommand,
+  TerminateInstancesCommand,
+} from "@aws-sdk/client-ec2";
+import { isAwsError } from "./errors.ts";
+import { findImages, findSnapshots } from "./lookup.ts";
+import { restoreParameter } from "./parameter.ts";
+import { type Command, present, type Region } from "./region.ts";
+import type { AwsResource, TaggedKind } from "./resource.ts";
+import { hasTag, ownTags } from "./tags.ts";
+
+interface Found {
+  readonly id: string;
+  /** Takes it a step toward its end, and says whether that was the last. */
+  remove(): Promise<boolean>;
+}
+
+// A new id can be "not found" though it exists, so only the next listing proves that it is gone.
+const notNow = /NotFound$|InUse$|^IncorrectState$/;
+
+/** Removes whatever carries the build's tag. It is safe to repeat, and safe if nothing was ever made. */
+export async function removeResource(region: Region, resource: AwsResource): Promise<void> {
+  const { log, patience } = region.caller;
+  const listedBy = resource.madeAt + patience.appearance;
+  if (resource.kind === "aws-parameter") return restoreParameter(region, resource, listedBy);
+
+  const { kind, build } = resource;
+  const removed = new Set<string>();
+  await region.waitFor(`the removal of the ${kind} tagged ${ownTags.build}=${build}`, "removal", async () => {
+    const found = await finders[kind](region, [hasTag(ownTags.build, build)]);
+    for (const { id, remove } of found) {
+      if (removed.has(id) || !(await remove())) continue;
+      removed.add(id);
+      log.info(`Removed ${id} in ${region.name}`);
+    }
+    return found.every(({ id }) => removed.has(id)) && (removed.size > 0 || Date.now() > listedBy);
+  });
+}
+
+async function succeeds(region: Region, command: Command<unknown>): Promise<boolean> {
+  try {
+    await region.ec2(command, { failOn: notNow });
+    return true;
+  } catch (error) {
+    if (isAwsError(error, notNow)) return false;
+    if (isAwsError(error, /^InvalidAMIID\.Unavailable$/)) return true;
+    throw error;
+  }
+}
+
+const finders: Record<TaggedKind, (region: Region, Filters: ReturnType<typeof hasTag>[]) => Promise<Found[]>> = {
+  async "aws-volume"(region, Filters) {
+    const { Volumes = [] } = await region.ec2(new DescribeVolumesCommand({ Filters }));
+    return Volumes.map(({ VolumeId, State = "", Attachments = [] }) => ({
+      id: present(VolumeId, "a volume id"),
+      async remove() {
+        if (/^(available|error)$/.test(State)) return succeeds(region, new DeleteVolumeCommand({ VolumeId }));
+        if (Attachments[0]?.State === "attached") await succeeds(region, new DetachVolumeCommand({ VolumeId }));
+        return State.startsWith("delet");
+      },
+    }));
+  },
+
+  async "aws-snapshot"(region, Filters) {
+    return (await findSnapshots(region, Filters)).map(({ SnapshotId }) => ({
+      id: present(SnapshotId, "a snapshot id"),
+      remove: () => succeeds(region, new DeleteSnapshotCommand({ SnapshotId })),
+    }));
+  },
+
+  async "aws-image"(region, Filters) {
+    return (await findImages(region, Filters)).map(({ id }) => ({
+      id,
+      remove: () => succeeds(region, new DeregisterImageCommand({ ImageId: id })),
+    }));
+  },
+
+  async "aws-instance"(region, Filters) {
+    const { Reservations = [] } = await region.ec2(new DescribeInstancesCommand({ Filters }));
+    const ids = Reservations.flatMap(({ Instances = [] }) => Instances.flatMap(({ InstanceId }) => InstanceId ?? []));
+    return ids.map((id) => ({
+      id,
+      remove: () => succeeds(region, new TerminateInstancesCommand({ InstanceIds: [id] })),
+    }));
+  },
+};

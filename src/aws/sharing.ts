@@ -1,0 +1,41 @@
+import {
+  EnableImageDeprecationCommand,
+  ModifyImageAttributeCommand,
+  ModifySnapshotAttributeCommand,
+} from "@aws-sdk/client-ec2";
+import type { Publication } from "./publication.ts";
+
+const dayMs = 86_400_000;
+const changesPerCall = 500;
+
+/** An AMI that has a date already keeps it. */
+export async function deprecateImages(publication: Publication): Promise<void> {
+  const DeprecateAt = new Date(Date.now() + (publication.request.publish.deprecate_after_days ?? 0) * dayMs);
+  await publication.inParallel(publication.regions, async (region) => {
+    const { id, deprecatedAt } = publication.imageIn(region);
+    if (!deprecatedAt) await region.ec2(new EnableImageDeprecationCommand({ ImageId: id, DeprecateAt }));
+  });
+}
+
+/** A snapshot cannot be shared with an organization. Its members can launch the AMI all the same. */
+export async function shareImages(publication: Publication): Promise<void> {
+  const { public: isPublic, accounts = [], organizations = [] } = publication.request.publish;
+  const readers = [...accounts.map((UserId) => ({ UserId })), ...(isPublic ? [{ Group: "all" as const }] : [])];
+  const members = organizations.map((arn) =>
+    arn.includes(":ou/") ? { OrganizationalUnitArn: arn } : { OrganizationArn: arn },
+  );
+
+  await publication.inParallel(publication.regions, async (region) => {
+    const { id: ImageId, snapshotId: SnapshotId } = publication.imageIn(region);
+    for (const Add of batches(readers)) {
+      await region.ec2(new ModifySnapshotAttributeCommand({ SnapshotId, CreateVolumePermission: { Add } }));
+    }
+    for (const Add of batches([...members, ...readers])) {
+      await region.ec2(new ModifyImageAttributeCommand({ ImageId, LaunchPermission: { Add } }));
+    }
+  });
+}
+
+function* batches<T>(items: readonly T[]): Generator<T[]> {
+  for (let start = 0; start < items.length; start += changesPerCall) yield items.slice(start, start + changesPerCall);
+}

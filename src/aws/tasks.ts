@@ -1,0 +1,146 @@
+import type { BuildContext } from "../build/context.ts";
+import { slot } from "../build/state.ts";
+import type { Task } from "../build/task.ts";
+import { BuildError, messageOf } from "../support/errors.ts";
+import { usedRanges, usedRangesTools } from "../volume/used-ranges.ts";
+import type { Instance } from "./metadata.ts";
+import type { Publication } from "./publication.ts";
+import { type AmiRequest, isShared, type PublishSettings } from "./request.ts";
+
+export const loadAws = () => import("./operations.ts");
+
+type Operations = Awaited<ReturnType<typeof loadAws>>;
+
+export const publicationSlot = slot<Publication>("publication");
+
+/** The build host, if the image is built on a volume that is attached to it. */
+export const instanceSlot = slot<Instance>("EC2 instance");
+
+/** The body of a task that is one operation on the publication. */
+function perform(choose: (aws: Operations) => (publication: Publication) => Promise<void>): Task["run"] {
+  return async ({ state }) => choose(await loadAws())(state.get(publicationSlot));
+}
+
+export function connectToAws(request: AmiRequest): Task {
+  return {
+    name: "connect-to-aws",
+    description: "Finding the AWS credentials",
+    phase: "validation",
+    async run(context) {
+      const { openPublication } = await loadAws();
+      const instance = context.state.find(instanceSlot);
+      context.state.set(publicationSlot, await openPublication(context, request, { instance }));
+    },
+  };
+}
+
+export const checkRegions: Task = {
+  name: "check-regions",
+  description: "Checking that each region can take the AMI",
+  phase: "preparation",
+  run: perform((aws) => aws.checkRegions),
+};
+
+/** `diskOf` gives a raw file among the outputs, where it outlives a failure. */
+export function uploadDisk(diskOf: (context: BuildContext) => string): Task {
+  return {
+    name: "upload-disk",
+    description: "Uploading the disk to a snapshot",
+    phase: "image-registration",
+    successors: () => [registerAmi],
+    tools: usedRangesTools,
+    async run(context) {
+      const path = diskOf(context);
+      const { uploadSnapshot } = await loadAws();
+      try {
+        await uploadSnapshot(context.state.get(publicationSlot), path, await usedRanges(context, path));
+      } catch (error) {
+        const problem = `${messageOf(error)}\nThe built disk is kept at ${path}`;
+        throw new BuildError(problem, {
+          cause: error,
+          ...(error instanceof BuildError && error.fix && { fix: error.fix }),
+        });
+      }
+    },
+  };
+}
+
+export const registerAmi: Task = {
+  name: "register-ami",
+  description: "Registering the AMI",
+  phase: "image-registration",
+  run: perform((aws) => aws.registerImage),
+};
+
+export const copyAmi: Task = {
+  name: "copy-ami",
+  description: "Copying the AMI to the other regions",
+  phase: "image-registration",
+  predecessors: () => [registerAmi],
+  run: perform((aws) => aws.copyImage),
+};
+
+export const deprecateAmis: Task = {
+  name: "deprecate-amis",
+  description: "Setting the date of deprecation",
+  phase: "image-registration",
+  predecessors: () => [copyAmi],
+  run: perform((aws) => aws.deprecateImages),
+};
+
+export const shareAmis: Task = {
+  name: "share-amis",
+  description: "Sharing the AMIs and their snapshots",
+  phase: "image-registration",
+  predecessors: () => [deprecateAmis],
+  run: perform((aws) => aws.shareImages),
+};
+
+export const pointParameters: Task = {
+  name: "point-parameters",
+  description: "Pointing the SSM parameters at the AMIs",
+  phase: "image-registration",
+  predecessors: () => [shareAmis],
+  run: perform((aws) => aws.pointParameters),
+};
+
+export const writeAmiList: Task = {
+  name: "write-ami-list",
+  description: "Writing the list of AMIs",
+  phase: "cleaning",
+  run: perform((aws) => aws.writeAmiList),
+};
+
+export const removeOldAmis: Task = {
+  name: "remove-old-amis",
+  description: "Removing the family's older AMIs",
+  phase: "cleaning",
+  predecessors: () => [writeAmiList],
+  run: perform((aws) => aws.removeOldImages),
+};
+
+/** What follows once every region has its AMI, in order. Each of these is safe to repeat. */
+export function finishingTasks(publish: PublishSettings): Task[] {
+  return [
+    ...(publish.deprecate_after_days === undefined ? [] : [deprecateAmis]),
+    ...(isShared(publish) ? [shareAmis] : []),
+    ...(publish.ssm_parameter === undefined ? [] : [pointParameters]),
+    ...(publish.manifest_url === undefined ? [] : [writeAmiList]),
+    ...(publish.retention ? [removeOldAmis] : []),
+  ];
+}
+
+/** What follows the registration, in order. */
+export function distributionTasks(publish: PublishSettings): Task[] {
+  return [...(publish.regions?.length ? [copyAmi] : []), ...finishingTasks(publish)];
+}
+
+/** What must hold before a build starts, in order. */
+export function preflightTasks(request: AmiRequest): Task[] {
+  return [connectToAws(request), checkRegions];
+}
+
+/** From a finished raw disk to published AMIs, in order. */
+export function publishTasks(request: AmiRequest, diskOf: (context: BuildContext) => string): Task[] {
+  return [uploadDisk(diskOf), registerAmi, ...distributionTasks(request.publish)];
+}
