@@ -2,11 +2,13 @@ import { atLeast, type Release } from "../apt/releases.ts";
 import type { Argv } from "../host/command.ts";
 import type { Host } from "../host/host.ts";
 import { type Tool, tool } from "../host/tools.ts";
+import { GiB, TiB } from "../support/size.ts";
 import { type Filesystem, isExt } from "./layout.ts";
 
 export interface FormatTarget {
   readonly device: string;
-  readonly sectors: number;
+  readonly bytes: number;
+  readonly sectorSize: number;
   readonly blank: boolean;
   /** The release whose fsck, kernel and grub have to read the filesystem. */
   readonly release: Release;
@@ -42,7 +44,7 @@ export async function makeFilesystem(host: Host, filesystem: Filesystem, target:
       word
         .replaceAll("{fs}", type)
         .replaceAll("{device_path}", target.device)
-        .replaceAll("{size}", `${target.sectors}s`),
+        .replaceAll("{size}", `${target.bytes / target.sectorSize}s`),
     ),
   );
   if (isExt(type) && !atLeast(target.release, "bookworm")) await dropNewExtFeatures(host, target.device);
@@ -81,6 +83,8 @@ function option(flag: string, value: string | undefined): string[] {
   return value ? [flag, value] : [];
 }
 
+const extBlockSize = 4096;
+
 function mkfsExt({ type, label, uuid, features = [], extendedOptions = [] }: Filesystem, target: FormatTarget): Argv {
   const checksums = atLeast(target.release, "stretch") ? ["64bit", "metadata_csum"] : ["uninit_bg"];
   const wanted = [
@@ -91,9 +95,25 @@ function mkfsExt({ type, label, uuid, features = [], extendedOptions = [] }: Fil
   ];
   // After a discard, mke2fs may record the inode tables as zeroed, and then all of them would have to be uploaded.
   const lazy = ["nodiscard", "lazy_itable_init=1", `lazy_journal_init=${Number(target.blank)}`];
+  // Both the journal and the room for growth are uploaded, and by default they cost 600 MiB of an 80 GiB volume.
+  // The journal is that of a small image that has grown. Beyond the room, the kernel grows ext4 by other means.
+  const journaled = type !== "ext2" && !features.includes("^has_journal");
+  const journal = journaled && target.bytes >= 16 * GiB ? ["-J", "size=64"] : [];
+  const roomy = type === "ext4" && features.length === 0 && target.bytes > GiB && target.bytes < TiB / 2;
+  const growth = roomy ? [`resize=${TiB / extBlockSize}`] : [];
   return [
-    ...[`mkfs.${type}`, "-q", "-F", "-b", "4096", "-I", "256", ...option("-L", label), ...option("-U", uuid)],
-    ...["-O", wanted.join(), "-E", [...lazy, ...extendedOptions].join()],
+    ...[
+      `mkfs.${type}`,
+      "-q",
+      "-F",
+      "-b",
+      `${extBlockSize}`,
+      "-I",
+      "256",
+      ...option("-L", label),
+      ...option("-U", uuid),
+    ],
+    ...["-O", wanted.join(), "-E", [...lazy, ...growth, ...extendedOptions].join(), ...journal],
   ];
 }
 

@@ -8,7 +8,7 @@ import { BuildError } from "../support/errors.ts";
 import type { Disk } from "./disk.ts";
 import { moveToFat } from "./fat.ts";
 import type { Filesystem, Layout, Mount, PartitionLayout } from "./layout.ts";
-import { makeFilesystem } from "./mkfs.ts";
+import { type FormatTarget, makeFilesystem } from "./mkfs.ts";
 import { probe } from "./probe.ts";
 import { StateMachine } from "./state-machine.ts";
 import { partitionDevice } from "./table.ts";
@@ -41,9 +41,8 @@ export class Partition {
   readonly filesystem: Filesystem | undefined;
   readonly mount: Mount | undefined;
   readonly #context: VolumeContext;
-  readonly #sectors: number;
-  readonly #blank: boolean;
-  readonly #machine: StateMachine<"unformatted" | "formatted" | "mounted", typeof steps>;
+  readonly #target: Omit<FormatTarget, "release">;
+  readonly #machine: StateMachine<keyof typeof steps>;
   #identity: Readonly<Record<string, string>> = {};
   #mounted: Undo | undefined;
 
@@ -54,8 +53,7 @@ export class Partition {
     this.filesystem = layout.filesystem;
     this.mount = layout.mount;
     this.#context = context;
-    this.#sectors = layout.bytes / sectorSize;
-    this.#blank = disk.blank;
+    this.#target = { device: this.device, bytes: layout.bytes, sectorSize, blank: disk.blank };
     this.#machine = new StateMachine(`partition ${layout.name}`, "unformatted", steps);
   }
 
@@ -89,8 +87,7 @@ export class Partition {
     const { filesystem, device } = this;
     const { host } = this.#context;
     return this.#machine.step("format", async () => {
-      const target = { device, release, sectors: this.#sectors, blank: this.#blank };
-      if (filesystem) await makeFilesystem(host, filesystem, target);
+      if (filesystem) await makeFilesystem(host, filesystem, { ...this.#target, release });
       this.#identity = await probe(host, device);
       if (filesystem?.command && this.#identity.TYPE !== filesystem.type) {
         const made = this.#identity.TYPE ?? "no filesystem";

@@ -19,7 +19,9 @@ export async function writeTable(host: Host, device: string, layout: Layout): Pr
   await host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) });
   // udev answers the write by reading the table again, which takes the partitions away for a moment.
   if (await ifExists(stat("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
-  await host.exec(["partx", "--update", device]);
+  // Without the range, partx stops at the number of partitions, and so misses one that follows a gap.
+  const highest = Math.max(1, ...layout.partitions.map(({ number }) => number));
+  await host.exec(["partx", "--update", `--nr=1:${highest}`, device]);
 
   for (const { number } of layout.partitions) {
     if (await ifExists(stat(partitionDevice(device, number)))) continue;

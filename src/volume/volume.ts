@@ -19,8 +19,6 @@ const steps = {
   detach: { from: ["unpartitioned", "partitioned", "formatted"], to: "detached" },
 } as const;
 
-type VolumeState = "unpartitioned" | "partitioned" | "formatted" | "mounted" | "detached";
-
 /** What a `Volume` with this layout needs on the build host. */
 export function volumeTools({ table, partitions }: Layout): Tool[] {
   const filesystems = partitions.flatMap(({ filesystem }) => filesystem ?? []);
@@ -40,7 +38,7 @@ export class Volume {
   readonly partitions: readonly Partition[];
   readonly #context: VolumeContext;
   readonly #disk: Disk;
-  readonly #machine: StateMachine<VolumeState, typeof steps>;
+  readonly #machine: StateMachine<keyof typeof steps>;
 
   constructor(context: VolumeContext, layout: Layout, disk: Disk) {
     this.layout = layout;

@@ -60,10 +60,13 @@ test("a disk without a table is read as one filesystem", async () => {
   expect(fsck(file)).toEqual(["ext4"]);
 });
 
-test.each([8, 80])("an empty volume of %i GiB costs little more than its journal", async (size) => {
+test.each([
+  [8, 90],
+  [80, 110],
+])("an empty volume of %i GiB costs less than %i MiB", async (size, most) => {
   const { context, file } = await finished(layout({ root: { filesystem: "ext4", size: size * GiB } }));
   const blocks = blocksOf(await usedRanges(context, file), 512 * KiB);
-  expect(blocks.length * 512 * KiB).toBeLessThan(110 * MiB);
+  expect(blocks.length * 512 * KiB).toBeLessThan(most * MiB);
 });
 
 test("all of a filesystem that cannot be read counts as used", async () => {
