@@ -6,6 +6,7 @@ import { removeTree } from "../host/remove.ts";
 import type { Draft } from "../manifest/extension.ts";
 import type { ManifestTask, Planned } from "../manifest/task.ts";
 import type { Volume } from "../volume/volume.ts";
+import { imageFile } from "./image.ts";
 import { hasSystemd } from "./services.ts";
 import { detachVolume, unmountVolume, volumeSlot } from "./volume.ts";
 
@@ -33,11 +34,13 @@ export const bootTest: ManifestTask = {
 
 /** Boots a copy of an unmounted volume. */
 export async function testVolume(context: BuildContext, { device }: Volume, trial: BootTrial): Promise<void> {
-  const { host, workspace } = context;
+  const { host, workspace, state } = context;
   const directory = await mkdtemp(join(workspace.scratch, "boot-test-"));
   const file = join(directory, "disk.raw");
   // The whole disk has a page cache of its own, which knows nothing of what was written to the partitions.
-  await host.exec(["qemu-img", "convert", "-f", "raw", "-T", "none", "-O", "raw", device, file]);
+  await host.exec(["blockdev", "--flushbufs", device]);
+  // A file tells where its holes are, while a device has to be read to its end.
+  await host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", state.find(imageFile)?.path ?? device, file]);
   await verifyBoot(context, { file, directory }, trial);
   await removeTree(directory);
 }
