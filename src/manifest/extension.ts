@@ -51,6 +51,12 @@ export interface Provider<Settings = unknown> extends Plugin<Settings> {
   readonly tables: readonly TableType[];
 }
 
+/** All the providers and plugins that a manifest may name. */
+export interface Extensions {
+  readonly providers: readonly Provider[];
+  readonly plugins: readonly Plugin[];
+}
+
 /** How a plugin's tasks read its settings, which the plugin's schema has checked. */
 export function pluginSettings<Settings>(name: string): (planned: { readonly manifest: Manifest }) => Settings {
   return ({ manifest }) => manifest.plugins[name] as Settings;

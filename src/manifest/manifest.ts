@@ -20,6 +20,8 @@ export interface Manifest {
   readonly plugins: Readonly<Record<string, unknown>>;
   readonly tags: Readonly<Record<string, string>>;
   readonly boot_test?: BootTest;
+  /** npm packages and files, as written. */
+  readonly external_plugins?: readonly string[];
 }
 
 export interface Bootstrapper {

@@ -1,0 +1,49 @@
+import type { BuildRequest } from "../build/options.ts";
+import type { Plugin, Provider } from "./extension.ts";
+import type { BootMode, Manifest, Partition, Partitions, System, Volume } from "./manifest.ts";
+import { deepFreeze } from "./reading/walk.ts";
+import { makesDisk } from "./schemas/manifest.ts";
+
+type WrittenVolume = Omit<Volume, "partitions"> & { readonly partitions: Omit<Partitions, "extras"> };
+
+/** What the schema guarantees. */
+interface Validated extends Omit<Manifest, "system" | "volume"> {
+  readonly system: Omit<System, "boot_mode"> & { readonly boot_mode?: BootMode };
+  readonly volume?: WrittenVolume;
+}
+
+interface Chosen {
+  readonly provider: Provider;
+  readonly plugins: readonly Plugin[];
+  readonly request: BuildRequest;
+}
+
+/** Gives a validated manifest the defaults that depend on other keys, and the shape that tasks know. */
+export function complete(value: unknown, { provider, plugins, request }: Chosen): Manifest {
+  const { volume: writtenVolume, ...manifest } = value as Validated;
+  const { system, packages } = manifest;
+  const volume = writtenVolume && makesDisk(provider) ? withExtras(writtenVolume) : undefined;
+  return deepFreeze({
+    ...manifest,
+    system: { ...system, boot_mode: system.boot_mode ?? defaultBootMode(system, volume) },
+    packages: { ...packages, install: packages.install.map((entry) => movedFile(request, entry)) },
+    plugins: Object.fromEntries(plugins.map(({ name }) => [name, manifest.plugins[name]])),
+    ...(volume && { volume }),
+  });
+}
+
+/** A remote build has its own copy of each file that is named by an absolute path. */
+export function movedFile({ movedFiles = {} }: BuildRequest, path: string): string {
+  return (path.startsWith("/") ? movedFiles[path] : undefined) ?? path;
+}
+
+function withExtras({ partitions: { type, root, boot, swap, ...others }, ...volume }: WrittenVolume): Volume {
+  const extras: Record<string, Partition> = others;
+  return { ...volume, partitions: { type, root, ...(boot && { boot }), ...(swap && { swap }), extras } };
+}
+
+function defaultBootMode({ bootloader, architecture }: Validated["system"], volume: Volume | undefined): BootMode {
+  if (bootloader !== "grub") return "bios";
+  if (architecture === "arm64") return "uefi";
+  return architecture === "amd64" && volume?.partitions.type === "gpt" ? "hybrid" : "bios";
+}

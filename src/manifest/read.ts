@@ -1,0 +1,118 @@
+import { dirname, resolve } from "node:path";
+import { chooseMirrors, type Mirrors } from "../apt/mirrors.ts";
+import { findRelease, type Release } from "../apt/releases.ts";
+import type { BuildRequest, Facts } from "../build/options.ts";
+import type { Json } from "../support/json.ts";
+import { checkManifest, checkProviderLists, checkRelease } from "./checks.ts";
+import { complete } from "./complete.ts";
+import type { Extensions, Plugin, Provider } from "./extension.ts";
+import type { Manifest } from "./manifest.ts";
+import { conform } from "./reading/conform.ts";
+import type { Findings } from "./reading/findings.ts";
+import { type MapNode, nodeAt } from "./reading/node.ts";
+import { checkValue, type NamedFile, redact } from "./reading/value.ts";
+import { valueAt } from "./reading/walk.ts";
+import { makesDisk, manifestSchema } from "./schemas/manifest.ts";
+import { Variables } from "./variables.ts";
+
+export interface ReadManifest {
+  /** With defaults and in one spelling, but with no variable expanded. */
+  readonly effective: Json;
+  readonly redacted: Json;
+  /** With its variables expanded. It may be faulty. */
+  readonly expanded: Json;
+  readonly files: readonly NamedFile[];
+  readonly secrets: readonly string[];
+  readonly variables: Variables;
+  /** Absent if the faults leave too little to plan with. Otherwise planning goes on, to find the rest of them. */
+  readonly plannable?: Plannable;
+}
+
+export interface Plannable {
+  readonly manifest: Manifest;
+  readonly release: Release;
+  readonly mirrors: Mirrors;
+  readonly provider: Provider;
+  /** Those that the manifest turns on and whose settings are valid. */
+  readonly plugins: readonly Plugin[];
+}
+
+interface Surroundings {
+  readonly request: BuildRequest;
+  readonly facts: Facts | undefined;
+  readonly extensions: Extensions;
+}
+
+/** Judges a parsed manifest. It touches no file, and its faults go to `findings`. */
+export function readManifest(root: MapNode, findings: Findings, surroundings: Surroundings): ReadManifest {
+  const { request, facts, extensions } = surroundings;
+  const { provider, plugins, schema } = chooseSchema(root, extensions);
+  const written = conform(withoutAsides(root), schema, findings);
+  const archive = chooseArchive(written, facts);
+  const directory = dirname(resolve(request.workingDirectory, request.file));
+  const variables = new Variables({
+    root,
+    schema,
+    written,
+    builtIn: {
+      apt_mirror: archive?.mirrors.main ?? "unknown",
+      apt_security: archive?.mirrors.security ?? "unknown",
+      manifest_dir: directory,
+    },
+    now: new Date(request.startedAt),
+  });
+  const expanded = variables.expandManifest(findings);
+  const { value, faulty, files, secrets } = checkValue(expanded, schema, findings, {
+    manifest: directory,
+    "working-directory": request.workingDirectory,
+    moved: request.movedFiles,
+  });
+  const effective = variables.withBorrowed(written);
+  const read = { effective, redacted: redact(effective, schema), expanded, files, secrets, variables };
+  if (!provider || faulty.some(([section, plugin]) => section !== "plugins" || plugin === undefined)) return read;
+  if (!archive) {
+    const problem = `the archive now gives this name to ${facts?.codename}, which this version does not know`;
+    findings.error(["system", "release"], problem, "write a codename, or update bootstrap-vz");
+    return read;
+  }
+
+  if (!makesDisk(provider) && root.entries.has("volume")) {
+    findings.warn(["volume"], `provider ${provider.name} makes no disk, so it ignores volume`, "remove volume");
+  }
+  const valid = plugins.filter(({ name }) => !faulty.some(([, plugin]) => plugin === name));
+  const manifest = complete(value, { provider, plugins: valid, request });
+  checkManifest(manifest, findings);
+  checkRelease(manifest.system.release, archive.release, facts, findings);
+  if (!checkProviderLists(manifest, provider, findings)) return read;
+  return { ...read, plannable: { manifest, ...archive, provider, plugins: valid } };
+}
+
+/** Compiling a schema takes time, so the plugins that are off bring only their names. */
+function chooseSchema(root: MapNode, { providers, plugins }: Extensions) {
+  const named = nodeAt(root, ["provider", "name"]);
+  const provider = providers.find(({ name }) => named?.kind === "scalar" && name === named.typed.toLowerCase());
+  const on = plugins.filter(({ name }) => nodeAt(root, ["plugins", name]));
+  const schema = manifestSchema({
+    providerNames: providers.map(({ name }) => name),
+    provider,
+    plugins: plugins.map((plugin) => (on.includes(plugin) ? plugin : { name: plugin.name, schema: {} })),
+  });
+  return { provider, plugins: on, schema };
+}
+
+/** `$schema` is for editors, and keys that start with `x-` hold anchors and values for variables. */
+function withoutAsides(root: MapNode): MapNode {
+  return { ...root, entries: new Map([...root.entries].filter(([key]) => key !== "$schema" && !key.startsWith("x-"))) };
+}
+
+/** Variables need the mirrors, so this comes before validation and trusts nothing. */
+function chooseArchive(written: Json, facts: Facts = {}): Pick<Plannable, "release" | "mirrors"> | undefined {
+  const text = (...path: string[]) => {
+    const value = valueAt(written, path);
+    return typeof value === "string" ? value : undefined;
+  };
+  const release = findRelease(text("system", "release") ?? "", facts.codename);
+  const chosen = { mirror: text("packages", "mirror"), security: text("packages", "security") };
+  const architecture = text("system", "architecture") ?? "";
+  return release && { release, mirrors: chooseMirrors(release, architecture, chosen, facts.defaultMirror) };
+}

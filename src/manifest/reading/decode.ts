@@ -1,0 +1,55 @@
+import { isUtf8 } from "node:buffer";
+import type { BuildRequest } from "../../build/options.ts";
+import { InputError } from "../../support/errors.ts";
+import { limits, tooLarge } from "./limits.ts";
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it is these that we look for
+const controlCharacter = /[\x00-\x08\x0b\x0e-\x1f\x7f]/;
+
+export function decodeRequest({ content, file }: BuildRequest): string {
+  return decodeText(Buffer.from(content, "base64"), file);
+}
+
+/** The text of a file as any editor may have saved it, with no byte-order mark and with `\n` ending its lines. */
+export function decodeText(bytes: Buffer, file: string): string {
+  if (bytes.length > limits.bytes) throw tooLarge(file);
+  const text = decode(bytes, file)
+    .replace(/^\uFEFF+/, "")
+    .replace(/\r*\n|\r/g, "\n")
+    // DOS tools end a file with Ctrl+Z.
+    .replace(/\cZ$/, "");
+  const found = controlCharacter.exec(text);
+  if (!found) return text;
+  const before = text.slice(0, found.index).split("\n");
+  throw InputError.of(
+    `this is not plain text: it holds the control character 0x${found[0].charCodeAt(0).toString(16).padStart(2, "0")}`,
+    "check that this is the right file, and save it as UTF-8",
+    { file, line: before.length, column: (before.at(-1)?.length ?? 0) + 1 },
+  );
+}
+
+function decode(bytes: Buffer, file: string): string {
+  const encoding = wideEncoding(bytes);
+  if (!encoding) return isUtf8(bytes) ? bytes.toString("utf8") : decodeMixed(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const start = { file, line: 1, column: 1 };
+    throw InputError.of("the file starts like UTF-16 but is not, or is cut short", "save it as UTF-8", start);
+  }
+}
+
+/** Without a byte-order mark, the zero half of the first character tells, as it does in the YAML standard. */
+function wideEncoding([first, second]: Buffer): string | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return undefined;
+}
+
+/** Goes by runs of bytes above ASCII, so that one Latin-1 comment does not garble the UTF-8 around it. */
+function decodeMixed(bytes: Buffer): string {
+  return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (latin1) => {
+    const run = Buffer.from(latin1, "latin1");
+    return isUtf8(run) ? run.toString("utf8") : latin1;
+  });
+}

@@ -1,0 +1,74 @@
+import { type Diagnostic, InputError } from "../../support/errors.ts";
+import type { KeyPath } from "../extension.ts";
+import { closestNode, type Node, positionOf } from "./node.ts";
+import { hideUrlPasswords } from "./secrets.ts";
+
+type Kind = "error" | "warning" | "refusal";
+
+/** All that is wrong with one file, gathered so that it can be told at once. */
+export class Findings {
+  readonly #root: Node;
+  readonly #found = new Map<string, { kind: Kind; diagnostic: Diagnostic }>();
+
+  constructor(root: Node) {
+    this.#root = root;
+  }
+
+  error(path: KeyPath, problem: string, fix: string): void {
+    this.#add("error", positionOf(this.#root, path), problem, fix);
+  }
+
+  warn(path: KeyPath, problem: string, fix: string): void {
+    this.#add("warning", positionOf(this.#root, path), problem, fix);
+  }
+
+  /** A dry run warns; a real build stops before it starts. */
+  refuse(path: KeyPath, problem: string, fix: string): void {
+    this.#add("refusal", positionOf(this.#root, path), problem, fix);
+  }
+
+  /** For a fault of the key itself rather than of its value. */
+  aboutKey(kind: Kind, path: KeyPath, problem: string, fix: string): void {
+    const { keyAt, at } = closestNode(this.#root, path);
+    this.#add(kind, keyAt ?? at, problem, fix);
+  }
+
+  get warnings(): Diagnostic[] {
+    return this.#list("warning");
+  }
+
+  get refusals(): Diagnostic[] {
+    return this.#list("refusal");
+  }
+
+  /** The errors, together with the warnings, since an ignored key often explains a missing one. */
+  failure(): InputError {
+    return new InputError(this.#list("error", "warning"));
+  }
+
+  throwErrors(): void {
+    if (this.#list("error").length > 0) throw this.failure();
+  }
+
+  #add(kind: Kind, at: Diagnostic["at"], problem: string, fix: string): void {
+    const diagnostic: Diagnostic = {
+      severity: kind === "warning" ? "warning" : "error",
+      at,
+      problem: printable(at ? problem : `${problem} (set by an override)`),
+      fix: printable(fix),
+    };
+    this.#found.set(JSON.stringify(diagnostic), { kind, diagnostic });
+  }
+
+  #list(...kinds: Kind[]): Diagnostic[] {
+    return [...this.#found.values()]
+      .filter(({ kind }) => kinds.includes(kind))
+      .map(({ diagnostic }) => diagnostic)
+      .sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0));
+  }
+}
+
+/** A message quotes the file, which must not get to start a line of its own or to steer a terminal. */
+function printable(text: string): string {
+  return hideUrlPasswords(text).replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
+}

@@ -1,0 +1,56 @@
+import { type Node as JsonNode, type ParseError, parseTree, printParseErrorCode, visit } from "jsonc-parser";
+import { limits, tooDeep } from "./limits.ts";
+import type { Node } from "./node.ts";
+import { Syntax } from "./syntax.ts";
+
+const options = { allowTrailingComma: true, allowEmptyContent: true };
+
+/** Reads JSON that may have comments and trailing commas. It throws an InputError for anything ambiguous. */
+export function parseJson(text: string, file: string): Node {
+  const syntax = new Syntax(text, file);
+  checkDepth(text, syntax);
+  const errors: ParseError[] = [];
+  const tree = parseTree(text, errors, options);
+  const [slip] = errors;
+  if (slip) syntax.fault(syntax.position(slip.offset), ...explain(slip));
+  syntax.throwFaults();
+  if (!tree) throw syntax.empty();
+  return syntax.finish(convert(tree, text, syntax));
+}
+
+function checkDepth(text: string, syntax: Syntax): void {
+  let depth = 0;
+  const enter = (offset: number) => {
+    if (++depth > limits.depth) throw tooDeep(syntax.position(offset));
+  };
+  const leave = () => void depth--;
+  visit(text, { onObjectBegin: enter, onArrayBegin: enter, onObjectEnd: leave, onArrayEnd: leave }, options);
+}
+
+function explain({ error }: ParseError): [problem: string, fix: string] {
+  const code = printParseErrorCode(error);
+  if (code === "EndOfFileExpected") {
+    return [
+      "more follows the end of the document, but a file holds one",
+      "remove it, or the bracket that ends too early",
+    ];
+  }
+  return [
+    `this is not valid JSON: ${code.replace(/(?<=.)[A-Z]/g, " $&").toLowerCase()}`,
+    "put keys and text in double quotes, put commas between entries, and close every bracket",
+  ];
+}
+
+function convert({ type, offset, length, value, children = [] }: JsonNode, text: string, syntax: Syntax): Node {
+  const at = syntax.position(offset);
+  if (type === "array") return { kind: "list", items: children.map((item) => convert(item, text, syntax)), at };
+  if (type !== "object") {
+    const typed: string = type === "string" ? value : text.slice(offset, offset + length);
+    return { kind: "scalar", value: type === "number" && !Number.isFinite(value) ? typed : value, typed, at };
+  }
+  const entries = new Map<string, Node>();
+  for (const { children: [key, child] = [] } of children) {
+    if (key && child) syntax.addEntry(entries, key.value, syntax.position(key.offset), convert(child, text, syntax));
+  }
+  return { kind: "map", entries, at };
+}

@@ -1,0 +1,67 @@
+import type { Position } from "../../support/errors.ts";
+import type { Json } from "../../support/json.ts";
+import type { KeyPath } from "../extension.ts";
+
+interface Placed {
+  /** Absent for a value that an override brought in. */
+  readonly at?: Position | undefined;
+  /** Where its key is, if it is the value of one. */
+  readonly keyAt?: Position | undefined;
+}
+
+export interface ScalarNode extends Placed {
+  readonly kind: "scalar";
+  readonly value: string | number | boolean | null;
+  /** The text behind the value: `1.10` for 1.1, `0644` for 420, `yes` for true. */
+  readonly typed: string;
+}
+
+export interface ListNode extends Placed {
+  readonly kind: "list";
+  readonly items: readonly Node[];
+}
+
+export interface MapNode extends Placed {
+  readonly kind: "map";
+  readonly entries: ReadonlyMap<string, Node>;
+}
+
+/** A value of a YAML or JSON file that remembers where and how it was written. */
+export type Node = ScalarNode | ListNode | MapNode;
+
+export function childrenOf(node: Node): Iterable<Node> {
+  if (node.kind === "scalar") return [];
+  return node.kind === "list" ? node.items : node.entries.values();
+}
+
+export function childOf(node: Node | undefined, key: string | number): Node | undefined {
+  if (node?.kind === "map") return node.entries.get(String(key));
+  return node?.kind === "list" ? node.items[Number(key)] : undefined;
+}
+
+export function nodeAt(root: Node, path: KeyPath): Node | undefined {
+  return path.reduce<Node | undefined>(childOf, root);
+}
+
+/** The node at this path or, if there is none, the last one on the way there. */
+export function closestNode(root: Node, path: KeyPath): Node {
+  return nodeAt(root, path) ?? closestNode(root, path.slice(0, -1));
+}
+
+/** A scalar is pointed at itself. Anything else is pointed at by its key, since it may start on a later line. */
+export function positionOf(root: Node, path: KeyPath): Position | undefined {
+  const node = closestNode(root, path);
+  return node.kind === "scalar" ? node.at : (node.keyAt ?? node.at);
+}
+
+export function plain(node: Node): Json {
+  if (node.kind === "scalar") return node.value;
+  if (node.kind === "list") return node.items.map(plain);
+  return Object.fromEntries([...node.entries].map(([key, child]) => [key, plain(child)]));
+}
+
+/** As people write it: `plugins.ntp.servers[0]`. */
+export function formatPath(path: KeyPath): string {
+  const text = path.map((key, index) => (typeof key === "number" ? `[${key}]` : index ? `.${key}` : key)).join("");
+  return text === "" ? "the file" : text;
+}

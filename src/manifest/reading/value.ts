@@ -1,0 +1,68 @@
+import { resolve } from "node:path";
+import type { Json } from "../../support/json.ts";
+import type { KeyPath } from "../extension.ts";
+import type { Schema } from "../schema.ts";
+import type { Findings } from "./findings.ts";
+import { hideUrlPasswords, secretMarker, secretParts, urlPasswords } from "./secrets.ts";
+import { parseSize } from "./sizes.ts";
+import { validate } from "./validate.ts";
+import { rewrite, type Scalar } from "./walk.ts";
+
+const url = /^[a-z][a-z\d+.-]*:\/\//i;
+
+/** Where the relative paths of each `x-path` kind start. */
+export interface Places extends Readonly<Record<NonNullable<Schema["x-path"]>, string>> {
+  /** Where files went that were copied to another host, by their old paths. */
+  readonly moved?: Readonly<Record<string, string>> | undefined;
+}
+
+/** A file or directory of the host that a value names. */
+export interface NamedFile {
+  readonly path: KeyPath;
+  readonly written: string;
+  readonly absolute: string;
+}
+
+export interface CheckedValue {
+  /** With sizes in bytes and paths absolute. It has the schema's shape wherever `faulty` does not point. */
+  readonly value: Json;
+  readonly faulty: readonly KeyPath[];
+  readonly files: readonly NamedFile[];
+  readonly secrets: readonly string[];
+}
+
+/** Validates a value that has been through `conform`, and then does what the schema's `x-` keywords ask for. */
+export function checkValue(conformed: Json, schema: Schema, findings: Findings, places: Places): CheckedValue {
+  const faulty = validate(conformed, schema, findings);
+  const faultyNames = new Set(faulty.map(String));
+  const files: NamedFile[] = [];
+  const secrets = new Set<string>();
+  const scalar = (value: Scalar, own: Schema, path: KeyPath): Json => {
+    for (const secret of secretsIn(value, own)) if (secret.trim() !== "") secrets.add(secret);
+    if (typeof value !== "string" || faultyNames.has(String(path))) return value;
+    if (own["x-size"]) return parseSize(value) ?? value;
+    if (own["x-output-path"]) return url.test(value) ? value : resolve(places["working-directory"], value);
+    if (!own["x-path"]) return value;
+    const resolved = resolve(places[own["x-path"]], value);
+    const absolute = places.moved?.[resolved] ?? resolved;
+    files.push({ path, written: value, absolute });
+    return absolute;
+  };
+  const value = rewrite(conformed, schema, { scalar });
+  return { value, faulty, files, secrets: [...secrets] };
+}
+
+/** A copy with a marker in place of each secret. */
+export function redact(value: Json, schema: Schema): Json {
+  return rewrite(value, schema, {
+    scalar(part, own) {
+      if (own["x-secret"]) return secretMarker;
+      return typeof part === "string" ? hideUrlPasswords(part) : part;
+    },
+  });
+}
+
+function secretsIn(value: Scalar, schema: Schema): string[] {
+  if (value === null || typeof value === "boolean") return [];
+  return [...urlPasswords(String(value)), ...(schema["x-secret"] ? secretParts(String(value)) : [])];
+}

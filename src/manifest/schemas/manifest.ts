@@ -1,0 +1,79 @@
+import type { Plugin, Provider } from "../extension.ts";
+import type { Schema } from "../schema.ts";
+import { bootstrapperSchema, packagesSchema } from "./packages.ts";
+import { choice, listOf, matching, section } from "./parts.ts";
+import { systemSchema } from "./system.ts";
+import { volumeSchema } from "./volume.ts";
+
+export interface SchemaParts {
+  readonly providerNames: readonly string[];
+  /** Without one, the keys of `provider` go unchecked and its defaults unfilled. */
+  readonly provider?: Provider | undefined;
+  readonly plugins: readonly Pick<Plugin, "name" | "schema">[];
+}
+
+export const externalPluginsSchema = listOf(
+  "npm packages, or files that start with `./`, which each export a plugin. Even a dry run runs their code.",
+  { type: "string", minLength: 1 },
+  { uniqueItems: true },
+);
+
+const nameSchema = matching(
+  /^(?!.*(^|\/)\.{0,2}(\/|$))[^\p{Cc}]{1,200}$/u,
+  "use at most 200 characters on one line, with no / at either end and no . or .. between slashes",
+  {
+    description: "The stem of the output files, the name of the AMI, or a container image's `repository:tag`.",
+    "x-variables": true,
+  },
+);
+
+const bootTestSchema = section("What `--boot-test` checks, besides that the system comes up with no failed unit.", {
+  checks: listOf("Shell commands that must succeed in the booted image.", { type: "string", minLength: 1 }),
+  timeout: { type: "integer", description: "How many seconds the boot and the checks may take.", minimum: 1 },
+});
+
+export function makesDisk(provider: Provider): boolean {
+  return provider.backings.some((backing) => backing !== "folder");
+}
+
+export function manifestSchema({ providerNames, provider, plugins }: SchemaParts): Schema {
+  return {
+    type: "object",
+    description: "A manifest for bootstrap-vz.",
+    "x-lenient": true,
+    required: ["name", "provider", "system", ...(provider && makesDisk(provider) ? ["volume"] : [])],
+    properties: {
+      name: nameSchema,
+      provider: providerSchema(providerNames, provider),
+      bootstrapper: bootstrapperSchema,
+      system: systemSchema(provider),
+      packages: packagesSchema,
+      volume: volumeSchema(provider),
+      plugins: section(
+        "Settings by plugin name. A plugin is on when its key is here.",
+        Object.fromEntries(plugins.map(({ name, schema }) => [name, schema])),
+        { default: {} },
+      ),
+      external_plugins: externalPluginsSchema,
+      tags: {
+        type: "object",
+        description: "For ec2: the tags of the AMI and its snapshot.",
+        default: {},
+        additionalProperties: { type: "string", "x-variables": true },
+      },
+      boot_test: bootTestSchema,
+    },
+  };
+}
+
+export function providerSchema(names: readonly string[], provider?: Provider): Schema {
+  const own = provider?.schema;
+  return {
+    description: "What the image is for. Its other keys depend on its name.",
+    ...own,
+    type: "object",
+    required: [...new Set(["name", ...(own?.required ?? [])])],
+    properties: { ...own?.properties, name: choice("The provider.", names) },
+    ...(provider && { "x-lenient": true }),
+  };
+}

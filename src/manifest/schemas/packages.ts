@@ -1,0 +1,106 @@
+import type { Schema } from "../schema.ts";
+import { choice, flag, listOf, matching, section } from "./parts.ts";
+
+const mirror = (description: string) =>
+  matching(/^(https?|ftp|file|copy):\/\S+$/, "write a URL, such as https://mirror.example/debian", { description });
+
+const packageName = matching(/^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?$/, "write one package name, in lower case");
+const word = matching(/^\w[\w./+-]*$/, "write one word for each item");
+const keyring: Schema = { type: "string", minLength: 1 };
+const oneLine = (description: string) => matching(/^[^\n]+$/, "write one line of text", { description });
+
+/** Files of one directory of `/etc/apt`, by name. apt skips those with other characters in their names. */
+const aptFiles = (description: string, content: Schema, names: Schema = {}): Schema => ({
+  type: "object",
+  description,
+  default: {},
+  propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names),
+  additionalProperties: content,
+});
+
+export const bootstrapperSchema = section(
+  "How the base system is installed.",
+  {
+    workspace: {
+      type: "string",
+      description: "The directory for outputs and scratch files, unless `--output-dir` names another.",
+      minLength: 1,
+      default: ".",
+      "x-output-path": true,
+    },
+    tool: choice(
+      "What installs the base system. `auto` is mmdebstrap, and debootstrap for a retired release.",
+      ["auto", "mmdebstrap", "debootstrap"],
+      "auto",
+    ),
+    mirror: mirror("The mirror for the base system only. Defaults to `packages.mirror`."),
+    tarball: flag("Whether the base system is cached as a tarball of its own.", true),
+    include_packages: listOf("Packages to add to the base system.", packageName, { default: [] }),
+    exclude_packages: listOf("Packages to leave out of the base system.", packageName, { default: [] }),
+    variant: choice("`minbase` installs only the required packages and apt.", ["minbase"]),
+    keyring: { ...keyring, description: "The keyring that signs the mirror.", "x-path": "working-directory" },
+    "no-check-gpg": flag("Must be false: signatures are always checked."),
+    "force-check-gpg": flag("Accepted for older manifests: signatures are always checked."),
+  },
+  { default: {} },
+);
+
+const preference = section(
+  "A stanza of apt_preferences(5).",
+  {
+    package: oneLine("The packages that it applies to."),
+    pin: oneLine("The versions that it applies to, such as `release n=trixie-backports`."),
+    "pin-priority": { type: "integer", description: "Their priority. apt's default is 500." },
+  },
+  { required: ["package", "pin", "pin-priority"] },
+);
+
+export const packagesSchema = section(
+  "Where packages come from, and which to install.",
+  {
+    mirror: mirror("The mirror of the release and its updates. Defaults to that of the host's debootstrap."),
+    security: mirror("The mirror of the security suite. Defaults to the one that goes with the default mirror."),
+    suites: listOf("Takes the place of the release's own suite, its updates and its security suite.", word, {
+      minItems: 1,
+    }),
+    components: listOf("The components of the default sources, such as `main` and `contrib`.", word, { minItems: 1 }),
+    "include-source-type": flag("Adds a `deb-src` entry for each default source.", false),
+    sources: aptFiles(
+      "More apt sources, by the name of their file in `sources.list.d`. `main` stands for `sources.list`.",
+      listOf(
+        "One-line entries.",
+        matching(
+          /^deb(-src)?[ \t]+(\[[^\]\n]*\][ \t]+)?[^\s[]\S*[ \t]+\S[^\n]*$/,
+          "write deb [OPTIONS] URL SUITE COMPONENT…, on one line",
+          { "x-variables": true },
+        ),
+        { minItems: 1 },
+      ),
+    ),
+    preferences: aptFiles(
+      "apt pins, by the name of their file in `preferences.d`. `main` stands for `/etc/apt/preferences`.",
+      listOf("The stanzas of the file.", preference, { minItems: 1 }),
+      { "x-variables": true },
+    ),
+    "apt.conf.d": aptFiles("apt settings, by the name of their file in `apt.conf.d`. `main` stands for `apt.conf`.", {
+      type: "string",
+      description: "The content of the file.",
+    }),
+    "trusted-keys": listOf(
+      "Keyrings, armoured or binary, for apt to trust.",
+      { ...keyring, "x-path": "manifest" },
+      { default: [] },
+    ),
+    install: listOf(
+      "Packages to install: `name`, `name/suite`, or the absolute path of a .deb on the build host.",
+      matching(
+        /^(\/[^\n]+\.deb|[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?(\/\w[\w./+-]*|=[\w.+~:-]+)?)$/,
+        "write one package for each item: name, name/suite or /absolute/path.deb",
+        { "x-variables": true },
+      ),
+      { default: [] },
+    ),
+    install_standard: flag("Also installs the packages of priority standard.", false),
+  },
+  { default: {} },
+);

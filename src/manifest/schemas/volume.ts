@@ -1,0 +1,75 @@
+import type { Provider } from "../extension.ts";
+import type { Schema } from "../schema.ts";
+import { choice, listOf, matching, section } from "./parts.ts";
+
+const size: Schema = {
+  type: "string",
+  description: "Such as `8GiB`. Every unit is 1024-based, so `GB` equals `GiB`.",
+  "x-size": true,
+};
+
+const partition = (description: string) =>
+  section(
+    description,
+    {
+      size,
+      filesystem: choice("Its filesystem.", ["ext2", "ext3", "ext4", "xfs", "btrfs", "vfat", "zfs"], "ext4"),
+      format_command: listOf(
+        "A host command to run instead of mkfs. It may use `{fs}`, `{device_path}` and `{size}`.",
+        matching(
+          /^([^{}]|\{\{|\}\}|\{(fs|device_path|size)\})*$/,
+          "use no variables but {fs}, {device_path} and {size}",
+        ),
+        { minItems: 1 },
+      ),
+      mountopts: listOf(
+        "Takes the place of `defaults` in fstab, and also applies during the build.",
+        matching(/^\S+$/, "write one option for each item, such as noatime"),
+        { minItems: 1 },
+      ),
+      mode: matching(/^[0-7]{3,4}$/, "write three or four octal digits, such as 1777", {
+        description: "The permissions of its top directory, in octal.",
+      }),
+    },
+    { required: ["size"] },
+  );
+
+const lvmName = (description: string) =>
+  matching(/^[\w+][\w+.-]*$/, "use letters, digits and + _ . -", { description });
+
+export function volumeSchema(provider?: Provider): Schema {
+  return section(
+    "The disk. A provider that makes none needs no volume.",
+    {
+      backing: choice(
+        "What holds the disk. Defaults to the provider's first.",
+        ["raw", "qcow2", "vdi", "vmdk", "vhd", "lvm", "ebs", "s3", "folder"],
+        provider?.backings[0],
+      ),
+      volumegroup: lvmName("For `lvm`: a volume group that the build host has."),
+      logicalvolume: lvmName("For `lvm`: the logical volume to create in it."),
+      partitions: section(
+        "The disk is as large as these add up to. Any other key is a mount point without its leading slash.",
+        {
+          type: choice(
+            "The partition table. Defaults to the provider's first.",
+            ["none", "msdos", "gpt"],
+            provider?.tables[0],
+          ),
+          root: partition("The root filesystem."),
+          boot: partition("A separate `/boot`."),
+          swap: section("A swap partition.", { size }, { required: ["size"], "x-lenient": true }),
+        },
+        {
+          required: ["root"],
+          propertyNames: matching(
+            /^(?!.*(^|\/)\.\.?(\/|$))[\w.@+-]+(\/[\w.@+-]+)*$/,
+            "write a mount point without a leading slash, spaces or .., such as var/tmp",
+          ),
+          additionalProperties: partition("An extra partition. It needs a gpt table."),
+        },
+      ),
+    },
+    { required: ["partitions"] },
+  );
+}

@@ -1,0 +1,127 @@
+import strftime from "strftime";
+import { InputError } from "../support/errors.ts";
+import { isRecord, type Json } from "../support/json.ts";
+import { nearest } from "../support/nearest.ts";
+import type { KeyPath } from "./extension.ts";
+import type { Findings } from "./reading/findings.ts";
+import { formatPath, type Node, nodeAt } from "./reading/node.ts";
+import { rewrite, schemaAt, valueAt } from "./reading/walk.ts";
+import type { Schema } from "./schema.ts";
+
+type Values = Readonly<Record<string, string>>;
+type Complain = (problem: string, fix: string) => void;
+
+const token = /\{\{|\}\}|\{([^{}]*)\}|[{}]/g;
+const dateCodes = /^(%[aAbBcdfHIjmMpSUwWxXyYzZ][^%]*)+$/;
+
+export interface VariableSources {
+  readonly root: Node;
+  readonly schema: Schema;
+  /** The manifest with its defaults, before any expansion. */
+  readonly written: Json;
+  /** Such as `apt_mirror`. */
+  readonly builtIn: Values;
+  readonly now: Date;
+}
+
+/** What `{…}` stands for in a manifest. There is one pass: what a variable yields is not expanded again. */
+export class Variables {
+  readonly #borrowed = new Map<string, string>();
+  readonly #sources: VariableSources;
+
+  constructor(sources: VariableSources) {
+    this.#sources = sources;
+  }
+
+  /** For tasks. The manifest's own texts were checked while planning, so they cannot fail here. */
+  expand(text: string, extra: Values = {}): string {
+    return this.#substitute(text, extra, true, (problem, fix) => {
+      throw InputError.of(problem, fix);
+    });
+  }
+
+  /** Expands what the schema marks. A text that its task expands later is only checked. */
+  expandManifest(findings: Findings): Json {
+    const expand = (text: string, { "x-variables": variables, "x-secret": secret }: Schema, path: KeyPath) => {
+      if (!variables) return text;
+      const complain: Complain = (problem, fix) => findings.error(path, `${formatPath(path)}: ${problem}`, fix);
+      if (variables === true) return this.#substitute(text, {}, secret === true, complain);
+      this.#substitute(text, Object.fromEntries(variables.map((name) => [name, ""])), true, complain);
+      return text;
+    };
+    return rewrite(this.#sources.written, this.#sources.schema, {
+      scalar: (value, schema, path) => (typeof value === "string" ? expand(value, schema, path) : value),
+      key: expand,
+    });
+  }
+
+  /** Puts back the values that variables took from keys which mean nothing else, and which were therefore left out. */
+  withBorrowed(written: Json): Json {
+    return [...this.#borrowed].reduce((whole, [name, value]) => withValue(whole, name.split("."), value), written);
+  }
+
+  #substitute(text: string, extra: Values, mayBeSecret: boolean, complain: Complain): string {
+    const values = { ...this.#sources.builtIn, ...extra };
+    return text.replace(token, (match, name: string | undefined, offset: number) => {
+      if (name === undefined) {
+        if (match.length === 1) complain(`a ${match} stands alone`, `write ${match}${match} for a literal brace`);
+        return match.length === 1 ? "" : match.charAt(0);
+      }
+      if (!mayBeSecret && schemaAt(this.#sources.schema, name.split("."))["x-secret"]) {
+        complain(`{${name}} is a secret, and would be shown here`, "use another value");
+        return "secret";
+      }
+      const value = Object.hasOwn(values, name) ? values[name] : (this.#date(name) ?? this.#manifestValue(name));
+      if (value === undefined)
+        complain(`unknown variable {${name}}`, this.#fix(name, values, text[offset - 1] === "$"));
+      // A harmless word lets the other checks of this value go on.
+      return value ?? "unknown";
+    });
+  }
+
+  #date(name: string): string | undefined {
+    if (!dateCodes.test(name)) return undefined;
+    const { now } = this.#sources;
+    // Python's meaning, where the library has another or none.
+    const format = name.replaceAll("%f", "%L000").replaceAll("%c", "%a %b %e %T %Y").replaceAll("%X", "%T");
+    return strftime(format.replaceAll("%x", "%m/%d/%y").replaceAll("%Z", zoneName(name, now)), now);
+  }
+
+  #manifestValue(name: string): string | undefined {
+    const path = name.split(".");
+    const value = valueAt(this.#sources.written, path);
+    if (value !== undefined) return typeof value === "object" ? undefined : String(value);
+    const node = nodeAt(this.#sources.root, path);
+    if (node?.kind !== "scalar" || node.value === null) return undefined;
+    this.#borrowed.set(name, node.typed);
+    return node.typed;
+  }
+
+  #fix(name: string, values: Values, afterDollar: boolean): string {
+    if (afterDollar) return `write \${{${name}}} for a shell variable`;
+    if (name.startsWith("%"))
+      return "use the date codes %a %A %b %B %c %d %f %H %I %j %m %M %p %S %U %w %W %x %X %y %Y %z %Z";
+    const suggestion = nearest(name, [...Object.keys(values), ...scalarPaths(this.#sources.written)]);
+    return suggestion
+      ? `write {${suggestion}}`
+      : `name a single value of the manifest, or write {{${name}}} for literal braces`;
+  }
+}
+
+/** Loading the time zone names is slow, so it waits for a format that needs them. */
+function zoneName(format: string, date: Date): string {
+  if (!format.includes("%Z")) return "";
+  const parts = new Intl.DateTimeFormat("en-US", { timeZoneName: "short" }).formatToParts(date);
+  return parts.find(({ type }) => type === "timeZoneName")?.value ?? "";
+}
+
+function withValue(whole: Json | undefined, [key, ...rest]: readonly string[], value: string): Json {
+  if (key === undefined) return value;
+  if (whole !== undefined && !isRecord(whole)) return whole;
+  return { ...whole, [key]: withValue(valueAt(whole, [key]) as Json | undefined, rest, value) };
+}
+
+function scalarPaths(value: unknown, path: readonly string[] = []): string[] {
+  if (isRecord(value)) return Object.entries(value).flatMap(([key, part]) => scalarPaths(part, [...path, key]));
+  return Array.isArray(value) ? [] : [path.join(".")];
+}

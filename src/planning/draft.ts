@@ -1,0 +1,60 @@
+import type { BuildOptions, Facts } from "../build/options.ts";
+import type { Ordered } from "../graph/order.ts";
+import { Selection } from "../graph/selection.ts";
+import { nameOf } from "../graph/task.ts";
+import type { Draft } from "../manifest/extension.ts";
+import type { ImageDraft } from "../manifest/image.ts";
+import type { Plannable } from "../manifest/read.ts";
+import type { Findings } from "../manifest/reading/findings.ts";
+import type { ManifestTask } from "../manifest/task.ts";
+
+export interface DraftedStep extends Ordered<ManifestTask> {
+  readonly rollback: readonly ManifestTask[];
+}
+
+export interface PlanDraft extends Draft {
+  /** The selected tasks in order. */
+  steps(known: readonly ManifestTask[]): DraftedStep[];
+}
+
+export function startDraft(plannable: Plannable, findings: Findings, options: BuildOptions, facts: Facts): PlanDraft {
+  const selection = new Selection<ManifestTask>();
+  const rollbacks: { readonly task: string; readonly counter: ManifestTask }[] = [];
+  return {
+    manifest: plannable.manifest,
+    options,
+    facts,
+    image: blankImage(plannable),
+    add: (...tasks) => selection.add(...tasks),
+    remove: (...tasks) => selection.remove(...tasks),
+    replace: (task, replacement) => selection.replace(task, replacement),
+    has: (task) => selection.has(task),
+    onRollback: (task, counter) => void rollbacks.push({ task: nameOf(task), counter }),
+    error: (path, problem, fix) => findings.error(path, problem, fix),
+    warn: (path, problem, fix) => findings.warn(path, problem, fix),
+    refuse: (path, problem, fix) => findings.refuse(path, problem, fix),
+    steps: (known) =>
+      selection.order(known).map((step) => ({
+        ...step,
+        rollback: rollbacks.filter(({ task }) => task === step.task.name).map(({ counter }) => counter),
+      })),
+  };
+}
+
+function blankImage({ manifest, release, mirrors }: Plannable): ImageDraft {
+  return {
+    release,
+    mirrors,
+    packages: [...manifest.packages.install],
+    kernel: undefined,
+    repositories: [],
+    components: [],
+    preferences: {},
+    dpkgOptions: {},
+    aptProxy: undefined,
+    kernelArguments: [],
+    initramfsModules: [],
+    blockedModules: [],
+    partitions: [],
+  };
+}
