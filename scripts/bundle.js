@@ -10,6 +10,7 @@ const entryPoints = {
   remote: "src/cli/remote.ts",
   action: "src/action/main.ts",
   post: "src/action/post.ts",
+  "cache-transfer": "src/action/cache-transfer.ts",
   worker: "src/worker/main.ts",
   api: "src/api.ts",
 };

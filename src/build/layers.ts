@@ -4,7 +4,11 @@ import type { Tool } from "../host/tools.ts";
 import { digestOf } from "../support/json.ts";
 import { version } from "../support/version.ts";
 import type { BuildContext } from "./context.ts";
+import { slot } from "./state.ts";
 import type { Task } from "./task.ts";
+
+/** A cached task sets this if it finds that its inputs did not tell all. No layer is saved from then on. */
+export const layerVeto = slot<string>("reason not to cache");
 
 interface Layer {
   readonly name: string;
@@ -39,7 +43,8 @@ export class Layers {
 
   /** Whether a layer holds this task's work. Asking about the first cached task restores the deepest layer. */
   async covers(task: Task): Promise<boolean> {
-    if (task === this.#part[0]) {
+    // Nothing declares what is in the image by then, such as a saved volume, so no key could stand for it.
+    if (task === this.#part[0] && !(await this.#context.root.exists("/usr/bin"))) {
       this.#layers = await this.#nameLayers();
       this.#restored = await this.#restoreDeepest();
     }
@@ -49,7 +54,9 @@ export class Layers {
   async saveAfter(task: Task): Promise<void> {
     const layer = this.#layers.find(({ tasks }) => tasks.at(-1) === task);
     if (!layer) return;
-    const { host, root, cache, workspace, log } = this.#context;
+    const { host, root, cache, workspace, log, state } = this.#context;
+    const veto = state.find(layerVeto);
+    if (veto) return log.info(`The ${layer.name} tarball is not cached, because ${veto}`);
     const tarFile = join(workspace.scratch, `${layer.key}.tar`);
     const [secret] = await Promise.all([findSecret(host, root), packLayer(host, root, tarFile)]);
     if (secret)
@@ -59,7 +66,7 @@ export class Layers {
 
   async #nameLayers(): Promise<Layer[]> {
     const layers: Layer[] = [];
-    let digest = version;
+    let digest = digestOf([version, this.#context.host.env.SOURCE_DATE_EPOCH]);
     for (const [index, task] of this.#part.entries()) {
       digest = digestOf([digest, task.name, await task.cacheInputs?.(this.#context)]);
       const name = task.layer ?? (index === this.#part.length - 1 ? "system" : undefined);

@@ -10,6 +10,8 @@ export interface Repository {
   readonly lines: readonly string[];
   /** Armoured or binary. It signs these entries only. A URL needs https or a checksum. */
   readonly key?: { readonly file: string } | { readonly url: string; readonly sha256?: string | undefined } | undefined;
+  /** The URL of a source in the manifest that this key signs too. */
+  readonly alsoSigns?: string | undefined;
 }
 
 /** What the provider and plugins decide about the image while planning, on top of what the manifest says. */

@@ -1,0 +1,68 @@
+import { copyFile, mkdtemp, readFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import type { BuildContext } from "../build/context.ts";
+import { imageEnvironment } from "../host/root.ts";
+import { lines } from "../support/text.ts";
+import { dpkgProgress } from "./dpkg-progress.ts";
+import { createPrivateApt } from "./private-apt.ts";
+
+const debsInImage = "/run/bootstrap-vz-packages";
+
+export interface Installation {
+  /** The native one comes first. */
+  readonly architectures: readonly string[];
+  /** The directory that holds the files. */
+  readonly debs: string;
+  readonly fileNames: readonly string[];
+  /** Package files that lie elsewhere on the host. */
+  readonly localDebs: readonly string[];
+  /** Those that `apt autoremove` may take away once nothing needs them. */
+  readonly automatic: readonly string[];
+}
+
+/**
+ * Installs package files in one transaction: the host's apt orders them, and the image's own dpkg does the work. The
+ * special filesystems must be mounted. It makes no initramfs.
+ */
+export async function installFiles(
+  { host, root, workspace, log }: Pick<BuildContext, "host" | "root" | "workspace" | "log">,
+  { architectures, debs, fileNames, localDebs, automatic }: Installation,
+): Promise<void> {
+  for (const foreign of architectures.slice(1)) await root.exec(["dpkg", "--add-architecture", foreign]);
+  const names = [...fileNames];
+  for (const [index, deb] of localDebs.entries()) {
+    const name = `local-${index}-${basename(deb).replace(/[^\w.+-]/g, "-")}`;
+    await copyFile(deb, join(debs, name));
+    names.push(name);
+  }
+  if (names.length === 0) return;
+
+  const directory = await mkdtemp(join(workspace.scratch, "apt-"));
+  const settings = lines(
+    `Dir::State::status "${await root.resolve("/var/lib/dpkg/status")}";`,
+    `DPkg::Chroot-Directory "${root.directory}";`,
+    // A build that is cut short is thrown away, so nothing has to reach the disk in order.
+    'DPkg::Options { "--force-unsafe-io"; "--force-confdef"; "--force-confold"; };',
+    'DPkg::Install::Recursive "false";',
+    'DPkg::Use-Pty "false";',
+    'Dir::Log::Planner "/dev/null";',
+  );
+  const apt = await createPrivateApt(directory, architectures, { "etc/apt/apt.conf": settings });
+  const env = { ...imageEnvironment, ...apt, INITRD: "No" };
+
+  await root.mkdir(debsInImage);
+  const mountPoint = await root.resolve(debsInImage);
+  await host.exec(["mount", "--bind", debs, mountPoint]);
+  const install = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades"];
+  const files = names.map((name) => join(mountPoint, name));
+  await root.withLoans(() => host.exec([...install, ...files], { env, onLine: dpkgProgress(log, names.length) }));
+  await host.exec(["umount", mountPoint]);
+  await root.remove(debsInImage);
+
+  if (automatic.length === 0) return;
+  await host.output(["apt-mark", "auto", ...automatic], { env });
+  await root.append(
+    "/var/lib/apt/extended_states",
+    await readFile(join(directory, "var/lib/apt/extended_states"), "utf8"),
+  );
+}

@@ -1,0 +1,85 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { gunzipSync, gzipSync } from "node:zlib";
+import type { BuildContext } from "../build/context.ts";
+import { sha256OfFile } from "../host/download.ts";
+import { messageOf } from "../support/errors.ts";
+import { digestOf } from "../support/json.ts";
+import { version } from "../support/version.ts";
+import type { Archive } from "./archive.ts";
+import { type BaseSystem, debootstrapPackages } from "./debootstrap.ts";
+import { atLeast } from "./releases.ts";
+import { idOf, priorityPattern, type ResolvedPackage, resolve } from "./resolve.ts";
+
+export interface Wish extends BaseSystem {
+  readonly tool: "mmdebstrap" | "debootstrap";
+  /** `name`, `name/suite`, `name=version` or the absolute path of a .deb. */
+  readonly install: readonly string[];
+  readonly standard: boolean;
+}
+
+/** The base may come from other sources than the rest, which then also upgrades it. */
+export interface Archives {
+  readonly base: Archive;
+  readonly system: Archive;
+}
+
+export interface Resolution {
+  readonly base: readonly ResolvedPackage[];
+  /** Everything that the finished system has from its sources, the base included. */
+  readonly all: readonly ResolvedPackage[];
+}
+
+type Context = Pick<BuildContext, "host" | "cache" | "workspace" | "result" | "log">;
+
+export function isLocalDeb(entry: string): boolean {
+  return entry.startsWith("/");
+}
+
+/** The exact packages for a wish. While the Release files stay the same, the last answer holds. */
+export async function resolveWish(context: Context, archives: Archives, wish: Wish): Promise<Resolution> {
+  const { cache, result } = context;
+  const distinct = [...new Set([archives.base, archives.system])];
+  const install = await Promise.all(wish.install.map((entry) => (isLocalDeb(entry) ? sha256OfFile(entry) : entry)));
+  const keyOf = (digests: readonly unknown[]) =>
+    `resolution-${digestOf([version, digests, { ...wish, install }])}.json.gz`;
+
+  if (cache.enabled) {
+    const key = keyOf(await Promise.all(distinct.map((archive) => archive.peek())));
+    const hit = await cache.find(key);
+    const saved = hit && (await readResolution(hit.file).catch((error) => cache.discard(key, messageOf(error))));
+    result.cache.push({ entry: "resolution", source: hit && saved ? hit.source : "miss" });
+    if (saved) return saved;
+  }
+
+  const key = keyOf(await Promise.all(distinct.map((archive) => archive.update())));
+  const resolution = await askApt(context, archives, wish);
+  cache.saveInBackground(key, (file) => writeFile(file, gzipSync(JSON.stringify(resolution))));
+  return resolution;
+}
+
+async function readResolution(file: string): Promise<Resolution> {
+  return JSON.parse(gunzipSync(await readFile(file)).toString()) as Resolution;
+}
+
+async function askApt(context: Context, archives: Archives, wish: Wish): Promise<Resolution> {
+  const { release, architecture } = wish;
+  const base =
+    wish.tool === "debootstrap"
+      ? await resolve(archives.base, ["download", ...(await debootstrapPackages(context, archives.base, wish))])
+      : await resolve(archives.base, ["install", ...baseSelection(wish)]);
+
+  const standard = wish.standard ? [priorityPattern(release.codename, architecture, ["important", "standard"])] : [];
+  const verb = archives.base === archives.system ? "install" : "dist-upgrade";
+  const added = await resolve(archives.system, [verb, ...wish.install, ...standard], base);
+  const replaced = new Set(added.map(idOf));
+  return { base, all: [...base.filter((each) => !replaced.has(idOf(each))), ...added] };
+}
+
+/** What debootstrap would choose. */
+function baseSelection({ release, architecture, minimal, include, exclude }: Wish): string[] {
+  const priorities = minimal ? ["required"] : ["required", "important"];
+  // In these releases the alternative is usrmerge, which brings all of Perl to convert what is merged from the start.
+  const mergedUsr = release.distribution === "debian" && atLeast(release, "bookworm") && !atLeast(release, "trixie");
+  const names = ["apt", ...(mergedUsr ? ["usr-is-merged"] : [])].filter((name) => !exclude.includes(name));
+  return [priorityPattern(release.codename, architecture, priorities, exclude), ...names, ...include];
+}

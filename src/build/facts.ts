@@ -1,0 +1,50 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Archive, archiveTools } from "../apt/archive.ts";
+import { defaultMirror } from "../apt/debootstrap.ts";
+import { distributionKeyring, readKeyring } from "../apt/keys.ts";
+import { findRelease } from "../apt/releases.ts";
+import { binarySource } from "../apt/sources.ts";
+import { hostArchitecture } from "../host/emulation.ts";
+import type { Host } from "../host/host.ts";
+import { requireTools, tool } from "../host/tools.ts";
+import { BuildError } from "../support/errors.ts";
+import type { BuildOptions, Facts } from "./options.ts";
+import type { Plan } from "./plan.ts";
+
+/** Finds out what a plan wants to know of this host. */
+export async function gatherFacts({ archive }: Plan, host: Host, options: BuildOptions): Promise<Facts> {
+  const { defaultMirrorOf, alias, keyring } = archive;
+  const tools = [...(defaultMirrorOf ? [tool("debootstrap")] : []), ...(alias ? archiveTools : [])];
+  await requireTools(host, tools, { install: options.installTools });
+  const fallback = defaultMirrorOf && (await defaultMirror(host, defaultMirrorOf));
+  const mirror = archive.mirror ?? fallback;
+  const codename = alias && mirror && (await codenameOf(host, alias, mirror, keyring));
+  return { defaultMirror: fallback, codename, onEc2: await isOnEc2(), hostArchitecture };
+}
+
+async function codenameOf(host: Host, alias: string, mirror: string, keyring: string | undefined): Promise<string> {
+  const trusted = keyring
+    ? await readKeyring(keyring)
+    : await distributionKeyring({ distribution: "debian", retired: false });
+  const scratch = await mkdtemp(join(tmpdir(), "bootstrap-vz-"));
+  try {
+    const sources = [binarySource(mirror, alias, ["main"])];
+    const archive = await Archive.open(host, scratch, { architectures: [hostArchitecture], sources, trusted });
+    const codename = (await archive.releases())[0]?.Codename ?? "";
+    if (findRelease(codename)) return codename;
+    throw new BuildError(`the archive says that ${alias} is "${codename}", a release that this version does not know`, {
+      fix: "upgrade bootstrap-vz, or name the release by its codename",
+    });
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Asks the firmware, so that a machine outside EC2 never calls the metadata address. */
+async function isOnEc2(): Promise<boolean> {
+  const read = (path: string) => readFile(path, "utf8").catch(() => "");
+  const [vendor, xenUuid] = await Promise.all([read("/sys/class/dmi/id/sys_vendor"), read("/sys/hypervisor/uuid")]);
+  return vendor.startsWith("Amazon EC2") || xenUuid.startsWith("ec2");
+}

@@ -1,0 +1,68 @@
+import { readFile, realpath, writeFile } from "node:fs/promises";
+import { BuildError, hasCode, ifExists } from "../support/errors.ts";
+import type { Host } from "./host.ts";
+import { findTool, requireTools, tool } from "./tools.ts";
+
+const binfmt = "/proc/sys/fs/binfmt_misc";
+
+const debianNames: Readonly<Record<string, string>> = { x64: "amd64", ia32: "i386", arm: "armhf", ppc64: "ppc64el" };
+
+const qemuNames: Readonly<Record<string, string>> = {
+  amd64: "x86_64",
+  arm64: "aarch64",
+  armel: "arm",
+  armhf: "arm",
+  loong64: "loongarch64",
+  ppc64el: "ppc64le",
+};
+
+/** This machine's Debian architecture. */
+export const hostArchitecture = debianNames[process.arch] ?? process.arch;
+
+/**
+ * Makes sure that programs of a Debian architecture run here, by registering qemu-user if they do not. Like the
+ * registration that its package makes, this one is for the whole machine, and other builds may come to rely on it.
+ */
+export async function ensureEmulation(host: Host, architecture: string, { install }: { install: boolean }) {
+  if (architecture === hostArchitecture) return;
+  await requireTools(host, [tool("arch-test")], { install });
+  if (!(await findTool(host, `${binfmt}/register`)))
+    await host.attempt(["mount", "--types=binfmt_misc", "none", binfmt]);
+  const runs = async () => (await host.attempt(["arch-test", architecture])).status === 0;
+  if (await runs()) return;
+
+  const qemu = qemuNames[architecture] ?? architecture;
+  await requireTools(host, [tool(`qemu-${qemu}-static`, "qemu-user-static")], { install });
+  await register(host, qemu);
+  if (await runs()) return;
+  throw new BuildError(`this host cannot run ${architecture} programs, not even under qemu-user`, {
+    fix: `build on an ${architecture} machine, or on a kernel that has binfmt_misc`,
+  });
+}
+
+async function register(host: Host, qemu: string): Promise<void> {
+  // qemu's package leaves out the rule for an architecture that it expects the processor to run.
+  const rule = (await packagedRule(qemu)) ?? (qemu === "i386" ? await i386Rule(host) : undefined);
+  if (!rule) return;
+  host.log.info(`Registering qemu-${qemu} to run the image's programs`);
+  await ifExists(writeFile(`${binfmt}/register`, rule, { flag: "r+" })).catch((error: unknown) => {
+    if (!hasCode(error, "EEXIST")) throw error;
+  });
+}
+
+async function packagedRule(qemu: string): Promise<string | undefined> {
+  for (const directory of ["/usr/lib/binfmt.d", "/usr/share/qemu/binfmt.d"]) {
+    const rule = await ifExists(readFile(`${directory}/qemu-${qemu}.conf`, "utf8"));
+    if (rule) return rule.trim();
+  }
+  return undefined;
+}
+
+/** Matches the header of a 32-bit little-endian ELF program or library for machine 3. */
+async function i386Rule(host: Host): Promise<string> {
+  const escaped = (hex: string) => hex.replace(/../g, "\\x$&");
+  const magic = escaped(`7f454c46010101${"00".repeat(9)}02000300`);
+  const mask = escaped(`fffffffffffffffc${"ff".repeat(8)}feffffff`);
+  const program = await realpath((await findTool(host, "qemu-i386-static")) ?? "");
+  return `:qemu-i386:M::${magic}:${mask}:${program}:PF`;
+}

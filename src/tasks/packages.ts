@@ -1,0 +1,78 @@
+import { installFiles } from "../apt/install.ts";
+import { fileNameOf, poolTools } from "../apt/pool.ts";
+import { isLocalDeb, type Wish } from "../apt/resolution.ts";
+import { idOf, type ResolvedPackage } from "../apt/resolve.ts";
+import { sha256OfFile } from "../host/download.ts";
+import { readInventory } from "../inventory/installed.ts";
+import type { Draft } from "../manifest/extension.ts";
+import type { ManifestTask } from "../manifest/task.ts";
+import { cleanApt, removePackagingTraces, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
+import { packageSupply, resolvePackages, wishOf } from "./apt-resolution.ts";
+import { architecturesOf } from "./apt-setup.ts";
+import { bootstrap, checkArchitecture } from "./bootstrap.ts";
+import { buildInitramfs } from "./initramfs.ts";
+import { generateLocale } from "./locale.ts";
+import { mountSpecials, unmountSpecials } from "./special-mounts.ts";
+
+export { cleanApt, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
+export { resolvedPackages, resolvePackages } from "./apt-resolution.ts";
+
+export const installPackages: ManifestTask = {
+  name: "install-packages",
+  description: "Installing packages",
+  phase: "package-installation",
+  tools: poolTools,
+  async cacheInputs(context) {
+    const wish = wishOf(context);
+    const { all } = context.state.get(packageSupply).resolution;
+    return {
+      packages: all.map((each) => [each.sha256, isWishedFor(each, wish)]),
+      files: await Promise.all(wish.install.filter(isLocalDeb).map(sha256OfFile)),
+      architectures: architecturesOf(context),
+    };
+  },
+  async run(context) {
+    const { root, state } = context;
+    const { archives, resolution, pool } = state.get(packageSupply);
+    const wish = wishOf(context);
+    // The image itself says what is missing, since its base may come from a saved volume.
+    const present = new Map((await readInventory(root)).packages.map((each) => [idOf(each), each.version]));
+    const missing = resolution.all.filter((each) => present.get(idOf(each)) !== each.version);
+    await pool.prepare(archives.system, missing);
+    await installFiles(context, {
+      architectures: architecturesOf(context),
+      debs: pool.prepared,
+      fileNames: missing.map(fileNameOf),
+      localDebs: wish.install.filter(isLocalDeb),
+      automatic: missing.filter((each) => !present.has(idOf(each)) && !isWishedFor(each, wish)).map(idOf),
+    });
+    await removePackagingTraces(root);
+    await pool.finish();
+  },
+};
+
+function isWishedFor({ name, control }: ResolvedPackage, { install, standard }: Wish): boolean {
+  const names = [name, ...(control.Provides?.split(",") ?? []).map((each) => each.trim().split(" ")[0])];
+  if (install.some((entry) => names.includes(entry.split(/[:/=]/)[0]))) return true;
+  return standard && ["important", "standard"].includes(control.Priority ?? "");
+}
+
+const alwaysPlanned = [
+  checkArchitecture,
+  resolvePackages,
+  mountSpecials,
+  installPackages,
+  generateLocale,
+  writeAptConfiguration,
+  cleanApt,
+  unmountSpecials,
+];
+
+export const packageTasks: readonly ManifestTask[] = [...alwaysPlanned, bootstrap, buildInitramfs, updatePackageLists];
+
+/** Plans the way from an empty directory to an installed system. Call it once the kernel is chosen. */
+export function planPackages(draft: Draft): void {
+  const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
+  draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
+  if (draft.image.kernel) draft.add(buildInitramfs);
+}
