@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { accountId } from "./cloud.ts";
+
+export const documentedPolicy = JSON.parse(readFileSync(new URL("../../../docs/iam-policy.json", import.meta.url)));
+
+const creations = {
+  "ebs:StartSnapshot": ["snapshot"],
+  "ec2:CopyImage": ["image", "snapshot"],
+  "ec2:CreateSnapshot": ["snapshot"],
+  "ec2:CreateVolume": ["volume"],
+  "ec2:RegisterImage": ["image"],
+  "ec2:RunInstances": ["instance"],
+};
+const types = { ami: "image", snap: "snapshot", vol: "volume", i: "instance" };
+
+/** The action that the policy does not allow for this call, if any. Like IAM, it checks each resource by itself. */
+export function deniedAction(policy, cloud, { action, region, input }) {
+  const arnOf = (type, id) => `arn:aws:ec2:${region}:${/image|snapshot/.test(type) ? "" : accountId}:${type}/${id}`;
+  const created = (creations[action] ?? []).map((type) => ({ arn: arnOf(type, "*"), keys: {} }));
+  const named = [input.ImageId, input.SnapshotId, input.VolumeId, input.InstanceId].flat().filter(Boolean);
+  const existing = named.map((id) => {
+    const tags = Object.entries(cloud.resources.get(id)?.tags ?? cloud.formerTags.get(id) ?? {});
+    const keys = Object.fromEntries(tags.map(([key, value]) => [`aws:ResourceTag/${key}`, value]));
+    return { arn: arnOf(types[id.split("-")[0]], id), keys };
+  });
+  const elsewhere = {
+    ssm: [{ arn: `arn:aws:ssm:${region}:${accountId}:parameter/${input.Name?.replace(/^\//, "")}`, keys: {} }],
+    s3: [{ arn: `arn:aws:s3:::${input.path}`, keys: {} }],
+  }[action.split(":")[0]];
+  const resources = /:(Describe|Get(?!Parameter))/.test(action) ? [{ arn: "*", keys: {} }] : [...created, ...existing];
+
+  if (!(elsewhere ?? resources).every((resource) => allows(policy, action, resource))) return action;
+  const keys = action.startsWith("ec2:") ? { "ec2:CreateAction": action.slice("ec2:".length) } : {};
+  const mayTag = created.every(({ arn }) => allows(policy, "ec2:CreateTags", { arn, keys }));
+  return (input.TagSpecification || input.Tags) && !mayTag ? "ec2:CreateTags" : undefined;
+}
+
+const matches = (patterns, text) =>
+  [patterns].flat().some((pattern) => new RegExp(`^${pattern.replaceAll("*", ".*")}$`).test(text));
+
+const operators = {
+  Null: (wanted, actual) => String(actual === undefined) === wanted,
+  StringEquals: (wanted, actual) => [wanted].flat().includes(actual),
+};
+
+function allows({ Statement }, action, { arn, keys }) {
+  const holds = ([operator, tests]) =>
+    Object.entries(tests).every(([key, wanted]) => operators[operator](wanted, keys[key]));
+  return Statement.some(
+    ({ Action, Resource, Condition = {} }) =>
+      matches(Action, action) && matches(Resource, arn) && Object.entries(Condition).every(holds),
+  );
+}

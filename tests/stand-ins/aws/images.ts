@@ -1,0 +1,124 @@
+import { demand, specifiedTags, tagSet } from "./cloud.ts";
+import { grantedBy } from "./snapshots.ts";
+
+const validate = (condition, message) => demand(condition, "InvalidParameterValue", message);
+const yearMs = 365 * 86_400_000;
+
+const shown = (image) => ({
+  imageId: image.id,
+  name: image.name,
+  imageState: image.state,
+  stateReason: image.reason && { message: image.reason },
+  creationDate: image.createdAt,
+  deprecationTime: image.deprecatedAt,
+  rootDeviceName: image.rootDevice,
+  blockDeviceMapping:
+    image.state === "available" ? [{ deviceName: image.rootDevice, ebs: { snapshotId: image.snapshotId } }] : [],
+  tagSet: tagSet(image),
+});
+
+function addImage(cloud, region, { Name = "", Description = "" }, fields) {
+  demand(/^[\w ()[\]./'@-]{3,128}$/.test(Name), "InvalidAMIName.Malformed", "The AMI name is invalid");
+  validate(Description.length <= 255, "The description is too long");
+  const holder = cloud.all("ami", region).find(({ name }) => name === Name);
+  demand(!holder, "InvalidAMIName.Duplicate", `AMI name ${Name} is already in use by AMI ${holder?.id}`);
+  return cloud.add("ami", region, {
+    ...fields,
+    name: Name,
+    description: Description,
+    state: "pending",
+    sharedWith: [],
+  });
+}
+
+/** What an AMI hands on to its copies, with EC2's unhelpful defaults. */
+function platformOf(input) {
+  const { Architecture = "i386", VirtualizationType = "paravirtual", BootMode, TpmSupport } = input;
+  validate(["i386", "x86_64", "arm64"].includes(Architecture), "The architecture is invalid");
+  validate([undefined, "legacy-bios", "uefi", "uefi-preferred"].includes(BootMode), "The boot mode is invalid");
+  validate(!TpmSupport || (TpmSupport === "v2.0" && BootMode === "uefi"), "A TPM needs the boot mode uefi");
+  return {
+    architecture: Architecture,
+    virtualization: VirtualizationType,
+    bootMode: BootMode,
+    ena: input.EnaSupport === "true",
+    sriov: input.SriovNetSupport,
+    imds: input.ImdsSupport,
+    tpm: TpmSupport,
+    rootDevice: input.RootDeviceName,
+    mappings: input.BlockDeviceMapping ?? [],
+  };
+}
+
+export const imageActions = {
+  "ec2:RegisterImage"(cloud, { region, input }) {
+    const platform = platformOf(input);
+    const { Ebs: root } = platform.mappings.find(({ DeviceName }) => DeviceName === platform.rootDevice) ?? {};
+    demand(root?.SnapshotId, "InvalidBlockDeviceMapping", "No root snapshot is specified in the device mapping");
+    demand(!("Encrypted" in root || "KmsKeyId" in root), "InvalidParameter", "Encrypted cannot go with a snapshot");
+    const snapshot = cloud.get("snap", region, root.SnapshotId);
+    demand(snapshot.state === "completed", "IncorrectState", `${snapshot.id} is not completed`);
+    validate(+(root.VolumeSize ?? snapshot.size) >= snapshot.size, "The volume is smaller than the snapshot");
+    const [tags] = specifiedTags(input, "image");
+    const image = addImage(cloud, region, input, { ...platform, platform, tags, snapshotId: snapshot.id });
+    cloud.later(() => Object.assign(image, { state: "available" }));
+    return { imageId: image.id };
+  },
+
+  "ec2:CopyImage": (cloud, call) =>
+    cloud.once(call, () => {
+      const { region, input } = call;
+      const { platform, state, snapshotId } = cloud.get("ami", input.SourceRegion, input.SourceImageId);
+      demand(state === "available", "InvalidAMIID.Unavailable", "The source is not available");
+      const [tags, snapshotTags] = specifiedTags(input, "image", "snapshot");
+      const { size, file, digests, encrypted } = cloud.resources.get(snapshotId);
+      const encryption = cloud.encryption(region, { ...input, key: input.KmsKeyId }, encrypted);
+      const image = addImage(cloud, region, input, { ...platform, platform, tags });
+      const content = { size, file, digests, ...encryption };
+      const snapshot = cloud.add("snap", region, { ...content, tags: snapshotTags, state: "pending", sharedWith: [] });
+      image.snapshotId = snapshot.id;
+      cloud.later(() => {
+        snapshot.state = snapshot.isSpoiled ? "error" : "completed";
+        Object.assign(
+          image,
+          snapshot.isSpoiled ? { state: "failed", reason: "The key is not accessible" } : { state: "available" },
+        );
+      });
+      return { imageId: image.id };
+    }),
+
+  "ec2:DescribeImages"(cloud, { region, input }) {
+    validate(input.ImageId || input.Owner?.[0] === "self", "This would list the public AMIs of all accounts too");
+    return { imagesSet: cloud.describe("ami", region, input.ImageId, input.Filter).map(shown) };
+  },
+
+  "ec2:ModifyImageAttribute"(cloud, { region, input }) {
+    const image = cloud.get("ami", region, input.ImageId);
+    demand(image.state === "available", "InvalidAMIID.Unavailable", `${image.id} is not available`);
+    const isBlocked = cloud.settings.blockPublicImages.includes(region);
+    const grantees = grantedBy(input.LaunchPermission, cloud.resources.get(image.snapshotId), isBlocked);
+    image.sharedWith = [...new Set([...image.sharedWith, ...grantees])];
+    return { return: true };
+  },
+
+  "ec2:EnableImageDeprecation"(cloud, { region, input }) {
+    const time = Math.round(Date.parse(input.DeprecateAt) / 60_000) * 60_000;
+    validate(time > Date.now() && time < Date.now() + 10.01 * yearMs, "The time is invalid");
+    cloud.get("ami", region, input.ImageId).deprecatedAt = new Date(time);
+    return { return: true };
+  },
+
+  "ec2:DeregisterImage"(cloud, { region, input }) {
+    const image = cloud.get("ami", region, input.ImageId);
+    const { snapshotId } = image;
+    cloud.remove(image);
+    if (input.DeleteAssociatedSnapshots !== "true") return { return: true };
+    const isInUse = cloud.all("ami", region).some((other) => other.snapshotId === snapshotId);
+    if (!isInUse) cloud.remove(cloud.resources.get(snapshotId));
+    return { return: true, deleteSnapshotResultSet: [{ snapshotId, returnCode: isInUse ? "skipped" : "success" }] };
+  },
+
+  "ec2:GetImageBlockPublicAccessState": ({ settings }, { region }) => ({
+    imageBlockPublicAccessState: settings.blockPublicImages.includes(region) ? "block-new-sharing" : "unblocked",
+  }),
+};
