@@ -88,7 +88,7 @@ test("a volume that a bad key spoils is explained and deleted", async () => {
 
 test("a failure detaches and deletes the volume", async () => {
   const aws = await useAws({ onEc2: true });
-  let backing;
+  let backing = "";
   const error = await newBuild(attach).run(async (publication, { instance }) => {
     const volume = await createVolume(publication, instance, GiB);
     backing = `/sys/block/${(await attachVolume(publication.home, volume, instance)).slice(5)}/loop/backing_file`;

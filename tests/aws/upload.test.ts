@@ -87,7 +87,7 @@ test("pads a disk that ends inside a block, and rounds the volume up", async () 
 
 test("sends several blocks at once", async () => {
   const aws = await useAws({ lagMs: 0 });
-  let release;
+  let release = () => {};
   const allWaiting = new Promise((resolve) => (release = resolve));
   aws.intercept("ebs:PutSnapshotBlock", (_call, count) => (count === 8 ? release() : allWaiting));
   await published({ provider: { upload_workers: 8 } }, uploading(aws, 12));
