@@ -1,0 +1,34 @@
+import { existsSync, readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { tryBuild } from "../support/cli.ts";
+import { diskManifest } from "../system/manifests.ts";
+
+/** Builds an image that a shell script has broken, and returns what the failed build printed. */
+async function failureOf(script, boot_test) {
+  const commands = [["chroot", "{root}", "sh", "-ec", script]];
+  const manifest = diskManifest({ partitions: { type: "msdos" }, plugins: { commands: { commands } }, boot_test });
+  const { status, stderr, outputDirectory } = await tryBuild(manifest, { args: ["--boot-test"] });
+  expect(status).toBe(1);
+  expect(existsSync(outputDirectory) ? readdirSync(outputDirectory) : []).not.toContain("disk.raw");
+  expect(stderr).toContain("The console ended with");
+  return stderr;
+}
+
+test("a failed unit and a failed check are both named, with their output", async () => {
+  const checks = ["true", "echo on $(uname -s); false"];
+  const stderr = await failureOf("echo NoSuchOption yes >/etc/ssh/sshd_config.d/broken.conf", { checks });
+  expect(stderr).toMatch(/unit ssh.service failed[\s\S]*check 2 \(echo on .*\) failed\s+on Linux/);
+  expect(stderr).not.toContain("check 1");
+});
+
+test("a kernel that cannot mount root fails at once", async () => {
+  expect(await failureOf("sed -i '/^\\s*initrd/d' /boot/grub/grub.cfg")).toContain("the kernel panicked");
+});
+
+test("a boot loader without its modules fails at once", async () => {
+  expect(await failureOf("rm -r /boot/grub/i386-pc")).toContain("grub could not start a kernel");
+});
+
+test("a missing init fails at once", async () => {
+  expect(await failureOf("rm /usr/lib/systemd/systemd /usr/bin/sh")).toMatch(/initramfs could not|kernel panicked/);
+});

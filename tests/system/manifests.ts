@@ -1,0 +1,19 @@
+/** A small manifest for a disk. `system`, `partitions` and `provider` are merged in; other keys are added. */
+export function diskManifest({ provider, system, partitions, ...rest } = {}) {
+  return {
+    name: "disk",
+    provider: provider ?? { name: "kvm", kernel: "cloud" },
+    bootstrapper: { variant: "minbase" },
+    system: { release: "trixie", architecture: "amd64", ...system },
+    volume: { partitions: { type: "gpt", root: { filesystem: "ext4", size: "2GiB" }, ...partitions } },
+    ...rest,
+  };
+}
+
+export const ec2Manifest = (changes) => diskManifest({ provider: { name: "ec2" }, ...changes });
+
+/** It has the packages of the reference manifest, and so shares its cached system. */
+export const cloudManifest = ({ system, plugins, ...rest } = {}) =>
+  ec2Manifest({ system: { locale: "en_US", ...system }, plugins: { cloud_init: {}, ...plugins }, ...rest });
+
+export const unpublished = { args: ["--no-publish"] };
