@@ -1,5 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { basename } from "node:path";
+import { cleanUpResource, isAwsResource } from "../aws/cleanup.ts";
 import { Host } from "../host/host.ts";
 import { journalFormat, type Resource, readJournals, writeJournal } from "../host/journal.ts";
 import { removeTree } from "../host/remove.ts";
@@ -18,7 +19,7 @@ export async function runCleanup({ journalDirectory, runId }: CleanupJob, { log,
   const faults: string[] = [];
   for (const id of runId ? [runId] : await knownRuns(journalDirectory)) {
     const unlock = await lockRun(journalDirectory, id, runId ? rollbackPatienceSeconds : 0);
-    if (unlock) faults.push(...(await cleanUpRun(host, journalDirectory, id).finally(unlock)));
+    if (unlock) faults.push(...(await cleanUpRun(host, journalDirectory, id, signal).finally(unlock)));
     else log.info(`Build ${id} is still running, and is left alone`);
   }
   if (faults.length > 0) {
@@ -35,7 +36,7 @@ async function knownRuns(directory: string): Promise<Set<string>> {
 }
 
 /** Releases a build's resources, newest first. Those that resist stay in the journal, and are returned as faults. */
-async function cleanUpRun(host: Host, directory: string, runId: string): Promise<string[]> {
+async function cleanUpRun(host: Host, directory: string, runId: string, signal: AbortSignal): Promise<string[]> {
   const journal = (await readJournals(directory)).find((each) => each.runId === runId);
   if (!journal) return [];
   if (journal.format !== journalFormat) return [`build ${runId} was made by another version of bootstrap-vz`];
@@ -44,7 +45,7 @@ async function cleanUpRun(host: Host, directory: string, runId: string): Promise
   let { resources } = journal;
   for (const resource of journal.resources.toReversed()) {
     try {
-      await release(host, resource, runId);
+      await release(host, resource, runId, signal);
       resources = resources.filter((other) => other !== resource);
       await writeJournal(directory, { ...journal, resources });
     } catch (error) {
@@ -54,9 +55,10 @@ async function cleanUpRun(host: Host, directory: string, runId: string): Promise
   return faults;
 }
 
-async function release(host: Host, resource: Resource, runId: string): Promise<void> {
+async function release(host: Host, resource: Resource, runId: string, signal: AbortSignal): Promise<void> {
   if (resource.kind === "scratch") return removeScratch(host, String(resource.path), runId);
   if (resource.kind === "loop") return detachLoopsOf(host, String(resource.file));
+  if (isAwsResource(resource)) return cleanUpResource(resource, host.log, signal);
   throw new BuildError("this version of bootstrap-vz does not know that kind");
 }
 

@@ -2,6 +2,7 @@ import { createInterface } from "node:readline";
 import type { BuildEvent, Failure } from "../build/events.ts";
 import type { Launch } from "./launch.ts";
 import {
+  decode,
   type Ending,
   encode,
   type FromWorker,
@@ -16,16 +17,40 @@ export interface Listener extends Partial<Services> {
   offerToCache?(key: string, file: string): void;
 }
 
+/** A job that is under way, here or on a server. */
+export interface Session {
+  /** Resolves once the worker is gone. It never rejects. */
+  readonly ended: Promise<Ending>;
+  cancel(): void;
+  /** Hangs up. The worker takes that as a cancellation, and rolls back unwatched. */
+  abandon(): void;
+}
+
+export const cancellation: Failure = { kind: "cancelled", problem: "the build was cancelled" };
+
 const strayLinesKept = 25;
 
+/** What sudo, ssh or a dying worker printed. The last lines explain a session that ends without a word. */
+export class StrayLines {
+  readonly lines: string[] = [];
+  readonly #onEvent: (event: BuildEvent) => void;
+
+  constructor(onEvent: (event: BuildEvent) => void) {
+    this.#onEvent = onEvent;
+  }
+
+  add(line: string): void {
+    if (this.lines.push(line) > strayLinesKept) this.lines.shift();
+    this.#onEvent({ type: "log", level: "output", message: line });
+  }
+}
+
 /** The front end's side of the line to a worker. */
-export class Connection {
-  /** Resolves once the worker is gone. It never rejects. */
+export class Connection implements Session {
   readonly ended: Promise<Ending>;
   readonly #launch: Launch;
   readonly #listener: Listener;
-  /** What sudo, ssh or a dying worker printed. */
-  readonly #strayLines: string[] = [];
+  readonly #stray: StrayLines;
   #ending: Ending | undefined;
   #answered = false;
   #cancelled = false;
@@ -34,11 +59,12 @@ export class Connection {
     const worker = launch.process;
     this.#launch = launch;
     this.#listener = listener;
+    this.#stray = new StrayLines((event) => listener.onEvent(event));
     // A worker that has stopped reading is about to end, and its end tells why.
     worker.stdin.on("error", () => {}).write(encode(job));
     createInterface({ input: worker.stdout }).on("line", (line) => this.#receive(line));
-    createInterface({ input: worker.stderr }).on("line", (line) => this.#stray(line));
-    worker.on("error", (error) => this.#stray(error.message));
+    createInterface({ input: worker.stderr }).on("line", (line) => this.#stray.add(line));
+    worker.on("error", (error) => this.#stray.add(error.message));
     this.ended = new Promise((resolve) => {
       const end = () => resolve(this.#ending ?? { failure: this.#explainSilence() });
       worker.once("close", end);
@@ -56,7 +82,6 @@ export class Connection {
     this.#send({ type: "cancel" });
   }
 
-  /** Hangs up. The worker takes that as a cancellation, and rolls back unwatched. */
   abandon = (): void => {};
 
   #send(message: ToWorker): void {
@@ -64,7 +89,7 @@ export class Connection {
   }
 
   #receive(line: string): void {
-    const message = decode(line);
+    const message = decode<FromWorker>(line);
     this.#answered ||= message !== undefined;
     switch (message?.type) {
       case "event":
@@ -80,7 +105,7 @@ export class Connection {
         this.#ending = message.ending;
         break;
       default:
-        this.#stray(line);
+        this.#stray.add(line);
     }
   }
 
@@ -95,14 +120,9 @@ export class Connection {
     }
   }
 
-  #stray(line: string): void {
-    if (this.#strayLines.push(line) > strayLinesKept) this.#strayLines.shift();
-    this.#listener.onEvent({ type: "log", level: "output", message: line });
-  }
-
   #explainSilence(): Failure {
-    if (this.#cancelled) return { kind: "cancelled", problem: "the build was cancelled" };
-    const output = this.#strayLines;
+    if (this.#cancelled) return cancellation;
+    const output = this.#stray.lines;
     return this.#answered
       ? {
           kind: "build",
@@ -111,13 +131,5 @@ export class Connection {
           output,
         }
       : { kind: "build", problem: "the worker could not be started", fix: this.#launch.fix, output };
-  }
-}
-
-function decode(line: string): FromWorker | undefined {
-  try {
-    return line.startsWith('{"type":') ? (JSON.parse(line) as FromWorker) : undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -1,4 +1,5 @@
-import { resolve } from "node:path";
+import { homedir } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
 import type { Environment } from "../host/command.ts";
 
 const forwarded = [
@@ -8,9 +9,11 @@ const forwarded = [
   /^(HOME|PATH|SOURCE_DATE_EPOCH)$/,
 ];
 
+const portableAwsVariable = /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|ENDPOINT_URL.*)$/;
+
 const secretVariable = /^(AWS|CLOUDSDK)_.*(ACCESS_KEY|ACCESS_KEY_ID|TOKEN|PASSWORD)$/;
 
-export const defaultJournalDirectory = "/var/lib/bootstrap-vz/journal";
+const defaultJournalDirectory = "/var/lib/bootstrap-vz/journal";
 
 /** The only variables of the user that the worker learns. A runner's tokens are not among them. */
 export function workerEnvironment(env: NodeJS.ProcessEnv = process.env): Environment {
@@ -18,6 +21,12 @@ export function workerEnvironment(env: NodeJS.ProcessEnv = process.env): Environ
   return Object.fromEntries(
     Object.entries(env).flatMap(([name, value]) => (value && isForwarded(name) ? [[name, value]] : [])),
   );
+}
+
+/** Paths, profiles and proxies mean nothing on another machine, and only a build that publishes needs credentials. */
+export function serverEnvironment({ publishes }: { publishes: boolean }): Environment {
+  const isSent = (name: string) => name === "SOURCE_DATE_EPOCH" || (publishes && portableAwsVariable.test(name));
+  return Object.fromEntries(Object.entries(workerEnvironment()).filter(([name]) => isSent(name)));
 }
 
 /** The cloud credentials and proxy passwords among these variables. */
@@ -30,4 +39,17 @@ export function secretsIn(environment: Environment): string[] {
 
 export function journalDirectory(): string {
   return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || defaultJournalDirectory);
+}
+
+export function defaultCacheDirectory(): string {
+  return userDirectory("XDG_CACHE_HOME", ".cache");
+}
+
+export function defaultLogDirectory(): string {
+  return userDirectory("XDG_STATE_HOME", ".local/state");
+}
+
+function userDirectory(variable: string, belowHome: string): string {
+  const base = process.env[variable];
+  return join(base && isAbsolute(base) ? base : join(homedir(), belowHome), "bootstrap-vz");
 }

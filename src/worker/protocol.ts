@@ -43,6 +43,8 @@ export interface Pause {
   readonly pid: number;
   /** The image's root directory, in those namespaces. */
   readonly root: string;
+  /** Whether a program can run in there. */
+  readonly hasSystem: boolean;
 }
 
 /** What the worker may ask of its front end. */
@@ -69,4 +71,13 @@ export type Ending = Partial<Outcome>;
 
 export function encode(message: Job | ToWorker | FromWorker): string {
   return `${JSON.stringify(message)}\n`;
+}
+
+/** Undefined for a line that is no message. */
+export function decode<Message>(line: string): Message | undefined {
+  try {
+    return line.startsWith('{"type":') ? (JSON.parse(line) as Message) : undefined;
+  } catch {
+    return undefined;
+  }
 }

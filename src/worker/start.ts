@@ -7,7 +7,7 @@ import type { BuildResult } from "../build/result.ts";
 import type { Owner } from "../build/workspace.ts";
 import type { RemoteCache } from "../cache/remote.ts";
 import { ifExists } from "../support/errors.ts";
-import { Connection } from "./connection.ts";
+import { Connection, type Session } from "./connection.ts";
 import { journalDirectory, workerEnvironment } from "./environment.ts";
 import { launchLocally } from "./launch.ts";
 import { LogFile } from "./log-file.ts";
@@ -26,6 +26,13 @@ export interface BuildSettings {
   readonly onPause?: ((pause: Pause) => Promise<void>) | undefined;
   /** Makes this a trial, whose `onPause` is called at that point instead. */
   readonly trial?: Trial | undefined;
+  /** Builds there instead of here. A server uses its own cache, and never pauses. It comes from `chooseServer`. */
+  readonly server?: BuildServer | undefined;
+}
+
+export interface BuildServer {
+  readonly name: string;
+  connect(runId: string, onEvent: (event: BuildEvent) => void): Session;
 }
 
 export interface RunningBuild {
@@ -44,7 +51,7 @@ export function newRunId(): string {
 
 /** Builds in a root process of its own, through sudo if need be. */
 export function startBuild(request: BuildRequest, settings: BuildSettings): RunningBuild {
-  const { runId = newRunId(), logDirectory, remoteCache, onPause, trial } = settings;
+  const { runId = newRunId(), logDirectory, server } = settings;
   const result = emptyResult();
   let log: LogFile | undefined;
   try {
@@ -53,6 +60,22 @@ export function startBuild(request: BuildRequest, settings: BuildSettings): Runn
     return { runId, outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {}, abandon() {} };
   }
 
+  const onEvent = (event: BuildEvent) => {
+    log?.record(event);
+    follow(result, event);
+    settings.onEvent(event);
+  };
+  const session = server ? server.connect(runId, onEvent) : connectLocally(request, runId, { ...settings, onEvent });
+  const outcome = session.ended.then((ending) => {
+    const outcome = { result, ...ending };
+    if (log) outcome.result.artifacts.push(log.close(outcome.failure));
+    return outcome;
+  });
+  return { runId, outcome, cancel: () => session.cancel(), abandon: () => session.abandon() };
+}
+
+function connectLocally(request: BuildRequest, runId: string, settings: BuildSettings): Session {
+  const { onEvent, remoteCache, onPause, trial } = settings;
   const job: BuildJob = {
     type: "build",
     runId,
@@ -64,22 +87,12 @@ export function startBuild(request: BuildRequest, settings: BuildSettings): Runn
     pauseOnError: onPause !== undefined && trial === undefined,
     trial,
   };
-  const connection = new Connection(launchLocally(), job, {
-    onEvent(event) {
-      log?.record(event);
-      follow(result, event);
-      settings.onEvent(event);
-    },
+  return new Connection(launchLocally(), job, {
+    onEvent,
     fetchFromCache: async (key, prefix) => remoteCache?.fetch(key, prefix),
     offerToCache: (key, file) => remoteCache?.offer(key, file),
     pause: async (pause) => onPause?.(pause),
   });
-  const outcome = connection.ended.then((ending) => {
-    const outcome = { result, ...ending };
-    if (log) outcome.result.artifacts.push(log.close(outcome.failure));
-    return outcome;
-  });
-  return { runId, outcome, cancel: () => connection.cancel(), abandon: () => connection.abandon() };
 }
 
 /** Removes what killed builds left behind. With a run id it waits for that build to end, and removes only its own. */

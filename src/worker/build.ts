@@ -1,0 +1,65 @@
+import type { BuildContext } from "../build/context.ts";
+import type { Failure, Outcome } from "../build/events.ts";
+import { execute } from "../build/execute.ts";
+import { gatherFacts } from "../build/facts.ts";
+import type { BuildRequest } from "../build/options.ts";
+import type { Plan } from "../build/plan.ts";
+import type { RemoteCache } from "../cache/remote.ts";
+import { Host } from "../host/host.ts";
+import { planRequest } from "../planning/plan.ts";
+import { BuildError, formatDiagnostic } from "../support/errors.ts";
+import type { Channel } from "./channel.ts";
+import type { BuildJob } from "./protocol.ts";
+import { lockRun } from "./run-lock.ts";
+import { planTrial, whileEnterable } from "./trial.ts";
+
+const lockPatienceSeconds = 10;
+
+/** `pid` is the host's name for a process in the worker's namespaces. */
+export async function runBuild(job: BuildJob, channel: Channel, pid: number): Promise<Outcome> {
+  const { runId, request, journalDirectory, owner, trial } = job;
+  const unlock = await lockRun(journalDirectory, runId, lockPatienceSeconds);
+  if (!unlock) throw new BuildError(`build ${runId} is already running`);
+  const pause = async ({ root }: BuildContext, failure?: Failure) => {
+    const place = { pid, root: root.directory, hasSystem: await root.exists("/bin/sh") };
+    await channel.ask({ service: "pause", args: [{ ...place, failure: channel.redactor.redact(failure) }] });
+  };
+  const beforeRollback = (failure: Failure, context: BuildContext) =>
+    whileEnterable(context, () => pause(context, failure));
+  try {
+    const plan = await planOnThisHost(request, channel);
+    return await execute(trial ? planTrial(plan, trial, pause) : plan, {
+      runId,
+      journalDirectory,
+      owner,
+      options: request.options,
+      signal: channel.signal,
+      remoteCache: job.hasRemoteCache ? cacheOfFrontEnd(channel) : undefined,
+      emit: (event) => channel.emit(event),
+      ...(job.pauseOnError && { beforeRollback }),
+    });
+  } finally {
+    await unlock();
+  }
+}
+
+/** The first plan says what has to be found out about this host, and the second is made with the answers. */
+async function planOnThisHost(request: BuildRequest, { redactor, log, signal }: Channel): Promise<Plan> {
+  const sketch = await planRequest(request);
+  redactor.add(sketch.secrets);
+  const plan = await planRequest(request, await gatherFacts(sketch, new Host(log, signal), request.options));
+  redactor.add(plan.secrets);
+
+  // The front end has made the first plan too, and has shown its warnings.
+  const shown = new Set(sketch.warnings.map(formatDiagnostic));
+  for (const warning of plan.warnings.map(formatDiagnostic)) if (!shown.has(warning)) log.warn(warning);
+  return plan;
+}
+
+function cacheOfFrontEnd(channel: Channel): RemoteCache {
+  return {
+    // JSON would turn a missing argument into null.
+    fetch: (key, prefix) => channel.ask({ service: "fetchFromCache", args: prefix ? [key, prefix] : [key] }),
+    offer: (key, file) => channel.offerToCache(key, file),
+  };
+}

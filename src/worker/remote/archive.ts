@@ -1,0 +1,95 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
+import { lstat, readdir, rename, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import { isWithin } from "../../host/mounts.ts";
+import { BuildError, ifExists, messageOf } from "../../support/errors.ts";
+
+// Files cross the connection as tar archives, which keep holes, modes and links.
+
+/** Archives of these absolute paths, one after the other. A path may be a symlink; one inside a directory stays one. */
+export async function* packPaths(paths: readonly string[]): AsyncGenerator<Buffer> {
+  const outermost = paths.filter((path) => !paths.some((other) => other !== path && isWithin(other, path)));
+  const [directories, files]: [string[], string[]] = [[], []];
+  for (const path of outermost) {
+    if ((await stat(path)).isDirectory()) directories.push(`.${path}/.`);
+    else files.push(`.${path}`);
+  }
+  yield* pack("/", directories);
+  yield* pack("/", files, ["--dereference"]);
+}
+
+/** An archive of these names in a directory. */
+export async function* pack(
+  directory: string,
+  names: readonly string[],
+  flags: readonly string[] = [],
+): AsyncGenerator<Buffer> {
+  const tar = spawn("tar", [
+    "--create",
+    "--file=-",
+    "--sparse",
+    `--directory=${directory}`,
+    ...flags,
+    "--null",
+    "--files-from=-",
+  ]);
+  const complaint = complaintOf(tar);
+  tar.stdin.on("error", () => {}).end(names.map((name) => `${name}\0`).join(""));
+  try {
+    yield* tar.stdout;
+    await throwIfAny(complaint);
+  } finally {
+    tar.kill();
+  }
+}
+
+export async function unpack(
+  archives: AsyncIterable<Buffer>,
+  directory: string,
+  flags: readonly string[] = [],
+): Promise<void> {
+  const tar = spawn("tar", [
+    "--extract",
+    "--file=-",
+    "--ignore-zeros",
+    "--no-same-owner",
+    `--directory=${directory}`,
+    ...flags,
+  ]);
+  const complaint = complaintOf(tar);
+  tar.stdout.resume();
+  try {
+    await pipeline(archives, tar.stdin);
+  } catch (error) {
+    await complaint;
+    // If our source failed, tar can only tell that its input was cut short.
+    if (error instanceof BuildError) throw error;
+  }
+  await throwIfAny(complaint);
+}
+
+/** Moves what is in one directory into another. Each file takes the place of an old one in one step. */
+export async function moveInto(from: string, to: string): Promise<void> {
+  for (const entry of await readdir(from, { withFileTypes: true })) {
+    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    if (entry.isDirectory() && (await ifExists(lstat(target)))?.isDirectory()) await moveInto(source, target);
+    else await rename(source, target);
+  }
+}
+
+async function complaintOf(tar: ChildProcessWithoutNullStreams): Promise<string | undefined> {
+  try {
+    const [said, [status]] = await Promise.all([text(tar.stderr), once(tar, "close")]);
+    return status === 0 ? undefined : said.trim();
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+async function throwIfAny(complaint: Promise<string | undefined>): Promise<void> {
+  const said = await complaint;
+  if (said !== undefined) throw new BuildError(`the files could not be copied: ${said}`);
+}

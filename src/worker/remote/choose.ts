@@ -1,0 +1,129 @@
+import { existsSync } from "node:fs";
+import type { BuildRequest } from "../../build/options.ts";
+import type { Plan } from "../../build/plan.ts";
+import { parseManifest } from "../../manifest/document.ts";
+import { decodeRequest } from "../../manifest/reading/decode.ts";
+import type { Findings } from "../../manifest/reading/findings.ts";
+import { type Node, nodeAt } from "../../manifest/reading/node.ts";
+import { planRequest } from "../../planning/plan.ts";
+import { isRecipe } from "../../recipe/detect.ts";
+import { type Diagnostic, InputError } from "../../support/errors.ts";
+import type { Json } from "../../support/json.ts";
+import { nearest } from "../../support/nearest.ts";
+import { serverEnvironment } from "../environment.ts";
+import type { BuildServer } from "../start.ts";
+import { RemoteSession } from "./client.ts";
+import { readServers, type Server, type SshServer } from "./servers.ts";
+
+export interface ServerChoice {
+  /** The path of a build-servers.yml. */
+  readonly servers: string;
+  readonly name?: string | undefined;
+  readonly release?: string | undefined;
+}
+
+/** What to build and where. */
+export interface Placement {
+  /** With the server's settings among its overrides. */
+  readonly request: BuildRequest;
+  readonly plan: Plan;
+  /** Those of the plan, and those about the list of servers. */
+  readonly warnings: readonly Diagnostic[];
+  /** For `startBuild`. There is none for a local server. */
+  readonly server?: BuildServer | undefined;
+}
+
+/** Plans a request for the first listed server that fits. It makes no connection. */
+export async function chooseServer(asked: BuildRequest, choice: ServerChoice): Promise<Placement> {
+  const { servers, findings } = await readServers(choice.servers, asked.workingDirectory);
+  const text = decodeRequest(asked);
+  const manifest = isRecipe(text) ? undefined : parseManifest(text, asked.file, asked.overrides);
+  const abilities = manifest ? abilitiesFor(manifest) : ["recipe"];
+  // A manifest that names no provider has its own fault to show.
+  if (abilities.length === 0) await planRequest(asked);
+  const server = firstFitting(servers, abilities, choice);
+
+  const request = { ...asked, overrides: [...(manifest ? overridesOf(server, manifest) : []), ...asked.overrides] };
+  if (!manifest && (server.build_settings || server.run_settings)) {
+    findings.warn(
+      [server.name],
+      `the settings of ${server.name} change manifests, and this is a recipe`,
+      "use -t and -e",
+    );
+  }
+  const plan = await planRequest(request);
+  const remote = server.type === "ssh" ? overSsh(server, request, plan, findings) : undefined;
+  return { request, plan, warnings: [...findings.warnings, ...plan.warnings], server: remote };
+}
+
+function wordAt(manifest: Node, ...path: string[]): string | undefined {
+  const node = nodeAt(manifest, path);
+  return node?.kind === "scalar" ? node.typed.toLowerCase() : undefined;
+}
+
+/** The entries of `can_bootstrap` that cover this manifest. */
+function abilitiesFor(manifest: Node): string[] {
+  const provider = wordAt(manifest, "provider", "name");
+  if (provider !== "ec2") return provider ? [provider] : [];
+  return [wordAt(manifest, "volume", "backing") === "s3" ? "ec2-s3" : "ec2-ebs", provider];
+}
+
+function firstFitting(servers: readonly Server[], abilities: readonly string[], choice: ServerChoice): Server {
+  const { servers: file, name, release } = choice;
+  const named = servers.filter((server) => name === undefined || server.name === name);
+  const matching = named.filter((server) => release === undefined || server.release === release);
+  const able = matching.find(({ can_bootstrap }) => abilities.some((each) => can_bootstrap.includes(each)));
+  if (able) return able;
+
+  const list = (some: readonly Server[], key: "name" | "release") => [...new Set(some.map((each) => each[key]))];
+  if (named.length === 0) {
+    const names = list(servers, "name");
+    throw InputError.of(
+      `${file} has no server named ${name}`,
+      `write ${nearest(name ?? "", names) ?? `one of ${names.join(", ")}`}`,
+    );
+  }
+  if (matching.length === 0) {
+    const problem = `${name ?? `every server in ${file}`} has another release than ${release}`;
+    throw InputError.of(problem, `write one of ${list(named, "release").join(", ")}`);
+  }
+  throw InputError.of(
+    `no chosen server in ${file} can bootstrap ${abilities[0]}`,
+    `add ${abilities[0]} to can_bootstrap of ${list(matching, "name").join(" or ")}, or choose another server`,
+  );
+}
+
+/** A setting applies only to a manifest that has a use for it. */
+function overridesOf({ build_settings: build = {}, run_settings: run = {} }: Server, manifest: Node): string[] {
+  const has = (...path: string[]) => nodeAt(manifest, path) !== undefined;
+  const settings: Record<string, Json | undefined> = {
+    "plugins.apt_proxy": build.apt_proxy,
+    "boot_test.timeout": run.boot_test?.timeout,
+    "boot_test.checks": run.boot_test?.checks,
+    ...(has("provider", "guest_additions") && { "provider.guest_additions": build.guest_additions }),
+    ...(wordAt(manifest, "provider", "name") === "ec2" && { "provider.credentials": build["ec2-credentials"] }),
+    ...(has("plugins", "ec2_launch") && { "plugins.ec2_launch.credentials": run["ec2-credentials"] }),
+  };
+  return Object.entries(settings).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${JSON.stringify(value)}`,
+  );
+}
+
+function overSsh(server: SshServer, request: BuildRequest, plan: Plan, findings: Findings): BuildServer {
+  for (const key of ["keyfile", "known_hosts"] as const) {
+    const file = server[key];
+    if (file && !existsSync(file)) findings.warn([server.name, key], `${file} does not exist`, "correct the path");
+  }
+  const publishes = request.options.publish && ["ec2", "recipe"].includes(plan.provider);
+  const order = {
+    type: "order",
+    request,
+    destination: plan.workspace,
+    // An absolute path that is not here may well be on the server.
+    files: plan.files.filter((file) => file !== server.build_settings?.guest_additions && existsSync(file)),
+    environment: serverEnvironment({ publishes }),
+    workspace: server.workspace,
+    cacheDirectory: server.cache_dir,
+  } as const;
+  return { name: server.name, connect: (runId, onEvent) => new RemoteSession(server, { ...order, runId }, onEvent) };
+}

@@ -1,0 +1,145 @@
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { mkdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { type BuildEvent, eventLog, type Failure } from "../../build/events.ts";
+import { describeFailure } from "../../build/failure.ts";
+import { BuildError, InputError, messageOf } from "../../support/errors.ts";
+import type { Log } from "../../support/log.ts";
+import { version } from "../../support/version.ts";
+import { cancellation, type Session, StrayLines } from "../connection.ts";
+import type { Ending } from "../protocol.ts";
+import { moveInto, packPaths, unpack } from "./archive.ts";
+import { type FromServer, heartbeatMs, type Order, type ToServer } from "./messages.ts";
+import type { SshServer } from "./servers.ts";
+import { openSession } from "./ssh.ts";
+import { lostConnection, Wire } from "./wire.ts";
+
+type ClientWire = Wire<FromServer, ToServer>;
+
+/** One build on an ssh server, from sending its files to fetching its outputs. */
+export class RemoteSession implements Session {
+  readonly ended: Promise<Ending>;
+  readonly #server: SshServer;
+  readonly #order: Order;
+  readonly #onEvent: (event: BuildEvent) => void;
+  readonly #log: Log;
+  readonly #stray: StrayLines;
+  #ssh: ChildProcessWithoutNullStreams | undefined;
+  /** Set while the server is building, and so has something to roll back. */
+  #building: ClientWire | undefined;
+  #ending: Ending = {};
+  #cancelled = false;
+
+  constructor(server: SshServer, order: Order, onEvent: (event: BuildEvent) => void) {
+    this.#server = server;
+    this.#order = order;
+    this.#onEvent = onEvent;
+    this.#log = eventLog(onEvent);
+    this.#stray = new StrayLines(onEvent);
+    this.ended = this.#run().then(
+      () => this.#ending,
+      (error: unknown) => this.#explain(error),
+    );
+  }
+
+  cancel(): void {
+    this.#cancelled = true;
+    if (this.#building) void this.#building.send({ type: "cancel" });
+    else this.abandon();
+  }
+
+  abandon(): void {
+    this.#cancelled = true;
+    this.#ssh?.kill();
+  }
+
+  async #run(): Promise<void> {
+    const { destination, runId } = this.#order;
+    const incoming = join(destination, `.bootstrap-vz-${runId}`);
+    await mkdir(incoming, { recursive: true }).catch((error: unknown) => {
+      throw InputError.of(
+        `no output can be written in ${destination}: ${messageOf(error)}`,
+        "name another directory with --output-dir",
+      );
+    });
+    try {
+      await this.#overSsh((wire) => this.#converse(wire, incoming));
+      await moveInto(incoming, destination);
+    } finally {
+      await rm(incoming, { recursive: true, force: true });
+    }
+  }
+
+  async #overSsh(work: (wire: ClientWire) => Promise<void>): Promise<void> {
+    const ssh = await openSession(this.#server);
+    const closed = new Promise((resolve) => ssh.once("close", resolve));
+    this.#ssh = ssh.on("error", (error) => this.#stray.add(error.message));
+    if (this.#cancelled) ssh.kill();
+    createInterface({ input: ssh.stderr }).on("line", (line) => this.#stray.add(line));
+    try {
+      await work(new Wire(ssh.stdout, ssh.stdin));
+    } finally {
+      // The server ends once it has removed its copy of everything.
+      ssh.stdout.destroy();
+      ssh.stdin.end();
+      await closed;
+    }
+  }
+
+  async #converse(wire: ClientWire, incoming: string): Promise<void> {
+    this.#checkHello(await this.#receive(wire));
+    const heartbeat = setInterval(() => wire.sendHeartbeat(), heartbeatMs);
+    try {
+      await wire.send(this.#order);
+      await wire.sendBytes(packPaths(this.#order.files));
+      if (!(await this.#watch(wire))) return;
+      this.#log.info("Fetching the outputs");
+      await unpack(wire.receiveBytes(), incoming, ["--no-same-permissions"]);
+    } finally {
+      clearInterval(heartbeat);
+    }
+  }
+
+  #checkHello(message: FromServer | undefined): void {
+    const { address, server_bin } = this.#server;
+    if (message?.type !== "hello") {
+      const needs = server_bin
+        ? `${server_bin} must be this bootstrap-vz command`
+        : "the server needs Node 20 or later";
+      throw new BuildError(`bootstrap-vz could not be started on ${address}`, {
+        fix: `ssh must log in without a prompt and know the host's key, and ${needs}`,
+      });
+    }
+    if (message.version !== version) {
+      throw new BuildError(`${address} has bootstrap-vz ${message.version}, and this is ${version}`, {
+        fix: "install the same version there, or remove server_bin so that this one is sent",
+      });
+    }
+  }
+
+  /** Passes on the build's events. Returns whether outputs follow. */
+  async #watch(wire: ClientWire): Promise<boolean> {
+    this.#building = wire;
+    for (let message = await this.#receive(wire); message; message = await this.#receive(wire)) {
+      if (message.type === "event") this.#onEvent(message.event);
+      if (message.type !== "ended") continue;
+      this.#building = undefined;
+      this.#ending = message.outcome;
+      return message.outputsFollow;
+    }
+    throw lostConnection();
+  }
+
+  #receive(wire: ClientWire): Promise<FromServer | undefined> {
+    return wire.receive((line) => this.#stray.add(line));
+  }
+
+  /** What the server has published stays in the result; its files never came. */
+  #explain(error: unknown): Ending {
+    const { result, failure: first } = this.#ending;
+    const own: Failure = this.#cancelled ? cancellation : describeFailure(error);
+    const output = this.#stray.lines;
+    return { ...(result && { result: { ...result, artifacts: [] } }), failure: first ?? { ...own, output } };
+  }
+}

@@ -1,0 +1,117 @@
+import { lstat, mkdir, mkdtemp, readdir } from "node:fs/promises";
+import { Socket } from "node:net";
+import { isAbsolute, join } from "node:path";
+import type { BuildEvent, Outcome } from "../../build/events.ts";
+import type { BuildRequest } from "../../build/options.ts";
+import { removeTree } from "../../host/remove.ts";
+import { version } from "../../support/version.ts";
+import { defaultCacheDirectory } from "../environment.ts";
+import { cleanUp, startBuild } from "../start.ts";
+import { pack, unpack } from "./archive.ts";
+import { type FromServer, heartbeatMs, type Order, silenceLimitMs, type ToServer } from "./messages.ts";
+import { Wire } from "./wire.ts";
+
+type ServerWire = Wire<ToServer, FromServer>;
+
+/** Unlike /tmp, it is rarely held in memory. */
+const defaultWorkspace = "/var/tmp";
+
+/** The far end of a remote build: a front end like the others, whose user is on its standard input and output. */
+export async function serve(): Promise<void> {
+  // Unlike process.stdout, a socket does not block this process when the connection stalls.
+  const output = new Socket({ fd: 1, readable: false });
+  const wire: ServerWire = new Wire(process.stdin, output);
+  const hangUp = () => {
+    process.stdin.destroy();
+    output.destroy();
+  };
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, hangUp);
+  const watchdog = setInterval(() => performance.now() - wire.heardAt > silenceLimitMs && hangUp(), heartbeatMs);
+  try {
+    await wire.send({ type: "hello", version });
+    const order = await wire.receive();
+    if (order?.type === "order") await fulfil(order, wire);
+  } finally {
+    clearInterval(watchdog);
+    hangUp();
+  }
+}
+
+/** The client's files and its output directory get their own paths again, below one directory that goes afterwards. */
+async function fulfil(order: Order, wire: ServerWire): Promise<void> {
+  const workspace = order.workspace ?? defaultWorkspace;
+  await mkdir(workspace, { recursive: true });
+  const top = await mkdtemp(join(workspace, "bootstrap-vz-"));
+  try {
+    await unpack(wire.receiveBytes(), top, ["--same-permissions"]);
+    const outputs = join(top, order.destination);
+    for (const path of [outputs, join(top, order.request.workingDirectory)]) await mkdir(path, { recursive: true });
+    const sent = await changeTimes(outputs);
+
+    const outcome = await build(order, relocate(order, top), wire);
+    const made = [...(await changeTimes(outputs))].filter(([name, time]) => sent.get(name) !== time);
+    const outputsFollow = made.length > 0 && outcome.failure?.kind !== "cancelled";
+    await wire.send({ type: "ended", outcome: withoutPrefix(outcome, top), outputsFollow });
+    if (outputsFollow)
+      await wire.sendBytes(
+        pack(
+          outputs,
+          made.map(([name]) => name),
+          ["--no-recursion"],
+        ),
+      );
+  } finally {
+    await removeTree(top);
+  }
+}
+
+async function build({ runId, environment }: Order, request: BuildRequest, wire: ServerWire): Promise<Outcome> {
+  Object.assign(process.env, environment);
+  const onEvent = (event: BuildEvent) => void wire.send({ type: "event", event });
+  const running = startBuild(request, { runId, onEvent });
+  const obey = async () => {
+    while (await wire.receive()) running.cancel();
+    running.cancel();
+  };
+  void obey();
+  const outcome = await running.outcome;
+  // The server may have no command of its own with which someone could clean up after a killed worker.
+  const left = outcome.failure && (await cleanUp({ runId, onEvent }));
+  if (left) onEvent({ type: "log", level: "warning", message: left.problem });
+  return outcome;
+}
+
+function relocate({ request, destination, files, cacheDirectory }: Order, top: string): BuildRequest {
+  return {
+    ...request,
+    file: isAbsolute(request.file) ? join(top, request.file) : request.file,
+    workingDirectory: join(top, request.workingDirectory),
+    movedFiles: Object.fromEntries(files.map((path) => [path, join(top, path)])),
+    options: {
+      ...request.options,
+      outputDirectory: join(top, destination),
+      cacheDirectory: request.options.cacheDirectory && (cacheDirectory ?? defaultCacheDirectory()),
+    },
+  };
+}
+
+function withoutPrefix(outcome: Outcome, top: string): Outcome {
+  return JSON.parse(JSON.stringify(outcome), (_key, value) =>
+    typeof value === "string" ? value.replaceAll(top, "") : value,
+  );
+}
+
+/** When each entry below a directory last changed. A recipe's scripts leave outputs that no result lists. */
+async function changeTimes(
+  directory: string,
+  below = ".",
+  times = new Map<string, number>(),
+): Promise<Map<string, number>> {
+  for (const name of await readdir(join(directory, below))) {
+    if (name.startsWith(".bootstrap-vz-")) continue;
+    const stats = await lstat(join(directory, below, name));
+    times.set(join(below, name), stats.ctimeMs);
+    if (stats.isDirectory()) await changeTimes(directory, join(below, name), times);
+  }
+  return times;
+}
