@@ -1,0 +1,45 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { constants } from "node:os";
+import type { Argv } from "../host/command.ts";
+import { systemPath } from "../host/host.ts";
+import { shellJoin } from "../support/quote.ts";
+import { asRoot } from "../worker/launch.ts";
+import type { Pause } from "../worker/protocol.ts";
+
+export const defaultShell = "/bin/bash";
+
+/** Runs a program in the image of a build that stands still, on our own input and output. Returns its exit status. */
+export function enterImage({ pid, root }: Pause, command: Argv): Promise<number> {
+  return enterNamespaces(pid, ["chroot", root, ...command]);
+}
+
+/** Like `enterImage`, but the program is the host's, and only starts in the image's directory. */
+export function enterHost({ pid, root }: Pause, command: Argv): Promise<number> {
+  return enterNamespaces(pid, ["env", `--chdir=${root}`, ...command]);
+}
+
+async function enterNamespaces(pid: number, command: Argv): Promise<number> {
+  const enter = ["nsenter", "--target", String(pid), "--mount", "--pid", "--uts", "--", ...command];
+  // A shell in another PID namespace could not hand our terminal back, so it gets one of its own.
+  const onTerminal = ["script", "--quiet", "--return", "--command", shellJoin(enter), "/dev/null"];
+  const interactive = process.stdin.isTTY && process.stdout.isTTY;
+  const [program = "", ...args] = asRoot([
+    "env",
+    "--ignore-environment",
+    ...variables(),
+    ...(interactive ? onTerminal : enter),
+  ]);
+  const child = spawn(program, args, { stdio: "inherit" });
+  await once(child, "exit");
+  return child.signalCode ? 128 + constants.signals[child.signalCode] : (child.exitCode ?? 1);
+}
+
+/** These become arguments, so a proxy with a password is left out. */
+function variables(): string[] {
+  const proxies = Object.entries(process.env).filter(
+    ([name, value]) => /^(https?|no)_proxy$/i.test(name) && !value?.includes("@"),
+  );
+  const own = { PATH: systemPath, HOME: "/root", LC_ALL: "C.UTF-8", TERM: process.env.TERM ?? "dumb" };
+  return [...Object.entries(own), ...proxies].map(([name, value]) => `${name}=${value}`);
+}

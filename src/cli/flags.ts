@@ -1,0 +1,187 @@
+import { resolve } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { BuildOptions } from "../build/options.ts";
+import { GiB, KiB, MiB, TiB } from "../support/size.ts";
+import { defaultCacheDirectory, defaultLogDirectory } from "../worker/environment.ts";
+
+export interface OutputFlags {
+  readonly color: "auto" | "always" | "never";
+  readonly debug?: true;
+}
+
+/** What every command that reads a manifest or a recipe takes. */
+export interface InputFlags extends OutputFlags {
+  readonly set?: readonly string[];
+  readonly templateVar?: readonly string[];
+  readonly environVar?: readonly string[];
+  readonly outputDir?: string;
+  readonly artifactdir?: string;
+  readonly cache: boolean;
+  readonly cacheDir?: string;
+  readonly cacheSize?: number;
+  readonly installTools?: true;
+  readonly shell?: string;
+}
+
+export interface BuildFlags extends InputFlags {
+  readonly dryRun?: true;
+  readonly json?: true;
+  readonly publish: boolean;
+  readonly bootTest?: true;
+  readonly skipUnchanged?: true;
+  readonly pauseOnError?: true;
+  readonly debugShell?: true;
+  readonly log?: string;
+  readonly graph?: "mermaid" | "dot";
+  readonly diff?: string;
+  readonly printRecipe?: true;
+  readonly servers?: string;
+  readonly name?: string;
+  readonly release?: string;
+}
+
+export interface ShellFlags extends InputFlags {
+  readonly after?: string;
+}
+
+/** debos starts a virtual machine, and these set it up. They are accepted so that its command lines keep working. */
+const fakemachineFlags = [
+  "-b, --fakemachine-backend <name>",
+  "-c, --cpus <count>",
+  "-m, --memory <size>",
+  "--scratchsize <size>",
+  "--show-boot",
+];
+
+/** The flags among these that were given, and have no effect. */
+export function idleFlags(flags: BuildFlags): string[] {
+  const given = fakemachineFlags.map((each) => new Option(each)).filter((option) => option.attributeName() in flags);
+  return given.map((option) => `--${option.name()}`);
+}
+
+export function addOutputFlags(command: Command): Command {
+  return command
+    .optionsGroup("Output:")
+    .option("--debug", "show every command and its output")
+    .addOption(new Option("-v, --verbose").implies({ debug: true }).hideHelp())
+    .addOption(new Option("--color <when>", "use colours").choices(["auto", "always", "never"]).default("auto"));
+}
+
+export function addInputFlags(command: Command): Command {
+  command
+    .argument("<manifest>", "a manifest, or a debos recipe")
+    .optionsGroup("Input:")
+    .option("--set <key=value>", "override a manifest value, such as system.release=sid; null removes it", append)
+    .option("-t, --template-var <name:value>", "set a recipe's template variable", append)
+    .option("-e, --environ-var <name:value>", "set a variable for a recipe's commands; no value removes it", append)
+    .optionsGroup("Build host:")
+    .option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", path)
+    .addOption(new Option("--artifactdir <dir>").argParser(path).conflicts("outputDir").hideHelp())
+    .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", path)
+    .option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size)
+    .option("--no-cache", "neither read nor write the cache")
+    .option("--install-tools", "install the missing host packages that the plan needs")
+    .option("-s, --shell <program>", "the shell to open in the image (default: /bin/bash)");
+  return addOutputFlags(command);
+}
+
+export function addBuildFlags(command: Command, { remote = false } = {}): Command {
+  command
+    .optionsGroup("Build:")
+    .option("--dry-run", "validate and list the ordered tasks; needs no root, network or credentials")
+    .option("--no-publish", "stop at the local image, with no cloud call at all")
+    .option("--boot-test", "boot the image before publishing it")
+    .option("--skip-unchanged", "build nothing if the published image has the same fingerprint")
+    .option("--pause-on-error", "when a task fails, offer a shell in the image before rolling back")
+    .option("--debug-shell", "when a task fails, open that shell without asking")
+    .optionsGroup("Review:")
+    .addOption(reviewOption("--graph <format>", "print the task graph; builds nothing").choices(["mermaid", "dot"]))
+    .addOption(
+      reviewOption("--diff <earlier>", "print how the plan differs from an earlier file's; builds nothing").conflicts(
+        "graph",
+      ),
+    )
+    .addOption(
+      new Option("--print-recipe", "print a recipe with its templates filled in").conflicts(["json", "graph", "diff"]),
+    )
+    .optionsGroup("Remote builds:")
+    .addOption(new Option("--servers <file>", "build on one of the servers in this file").makeOptionMandatory(remote))
+    .option("--name <server>", "choose the server by its name")
+    .option("--release <release>", "choose the server by its release");
+  for (const flag of [...fakemachineFlags, "--disable-fakemachine"]) command.addOption(new Option(flag).hideHelp());
+  return addInputFlags(command)
+    .option("--json", "print the result on standard output")
+    .option(
+      "--log <dir>",
+      "where the log goes; - for none (default: --output-dir, or ~/.local/state/bootstrap-vz)",
+      path,
+    );
+}
+
+export function addBootFlags(command: Command): Command {
+  const choice = (flags: string, description: string, choices: string[]) =>
+    new Option(flags, description).choices(choices);
+  command
+    .argument("<image>", "a disk in any format that QEMU reads")
+    .optionsGroup("Machine:")
+    .addOption(
+      choice("--provider <name>", "present the machine as this provider would", [
+        "kvm",
+        "ec2",
+        "azure",
+        "gce",
+        "oracle",
+        "virtualbox",
+      ]).default("kvm"),
+    )
+    .addOption(
+      choice("--architecture <name>", "by default from the file's name, or the host's", ["amd64", "arm64", "i386"]),
+    )
+    .addOption(choice("--firmware <kind>", "by default bios, and uefi on arm64", ["bios", "uefi", "secure-boot"]))
+    .option("--memory <MiB>", "the machine's memory", mebibytes)
+    .option("--ssh-key <file>", "offer this public key as the cloud would")
+    .option("--install-tools", "install QEMU and its firmware if they are missing", false);
+  return addOutputFlags(command);
+}
+
+function reviewOption(flags: string, description: string): Option {
+  return new Option(flags, description).implies({ dryRun: true }).conflicts("json");
+}
+
+export function buildOptions(flags: InputFlags & Partial<BuildFlags>): BuildOptions {
+  const outputDirectory = flags.outputDir ?? flags.artifactdir;
+  return {
+    outputDirectory: outputDirectory && resolve(outputDirectory),
+    cacheDirectory: flags.cache ? resolve(flags.cacheDir ?? defaultCacheDirectory()) : undefined,
+    cacheSize: flags.cacheSize,
+    publish: flags.publish ?? false,
+    installTools: flags.installTools ?? false,
+    bootTest: flags.bootTest ?? false,
+    skipUnchanged: flags.skipUnchanged ?? false,
+  };
+}
+
+export function logDirectory({ log, outputDir }: BuildFlags): string | undefined {
+  return log === "-" ? undefined : resolve(log ?? outputDir ?? defaultLogDirectory());
+}
+
+function append(value: string, earlier: readonly string[] = []): readonly string[] {
+  return [...earlier, value];
+}
+
+// An unset shell variable would otherwise stand for the working directory.
+function path(value: string): string {
+  if (value === "") throw new InvalidArgumentError("Name a directory.");
+  return value;
+}
+
+function size(text: string): number {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([KMGT])(?:iB)?$/i.exec(text) ?? [];
+  const factor = { K: KiB, M: MiB, G: GiB, T: TiB }[unit.toUpperCase()];
+  if (!factor) throw new InvalidArgumentError("Write a size such as 20GiB.");
+  return Math.round(Number(amount) * factor);
+}
+
+function mebibytes(text: string): number {
+  return /^[1-9]\d*$/.test(text) ? Number(text) : Math.ceil(size(text) / MiB);
+}

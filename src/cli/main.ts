@@ -1,0 +1,42 @@
+#!/usr/bin/env node
+import type { BootFlags } from "./boot.ts";
+import {
+  addBootFlags,
+  addBuildFlags,
+  addInputFlags,
+  addOutputFlags,
+  type BuildFlags,
+  type OutputFlags,
+  type ShellFlags,
+} from "./flags.ts";
+import { newProgram, runProgram } from "./program.ts";
+
+// Each command loads its own code, so that a dry run pays for none of the others.
+const program = addBuildFlags(newProgram("bootstrap-vz"))
+  .description("Turn a manifest or a debos recipe into a bootable Debian image.")
+  .action(async (file: string, flags: BuildFlags) => (await import("./build.ts")).build(file, flags));
+
+addInputFlags(program.command("shell"))
+  .description("open a throwaway copy of the system, from the cache")
+  .usage("[options] <manifest> [-- command...]")
+  .argument("[command...]", "run this in the image instead of a shell")
+  .optionsGroup("Trial:")
+  .option("--after <task>", "the last task to run (default: the last cached one)")
+  .action(async (file: string, command: string[], flags: ShellFlags) =>
+    (await import("./shell.ts")).shell(file, command, flags),
+  );
+
+addBootFlags(program.command("boot"))
+  .description("boot a throwaway copy of a disk, with its console on this terminal")
+  .action(async (image: string, flags: BootFlags) => (await import("./boot.ts")).boot(image, flags));
+
+addOutputFlags(program.command("cleanup"))
+  .description("remove what killed builds left behind")
+  .action(async (flags: OutputFlags) => (await import("./cleanup.ts")).cleanup(flags));
+
+program
+  .command("serve", { hidden: true })
+  .description("be the far end of a remote build")
+  .action(async () => (await import("../worker/remote/serve.ts")).serve());
+
+await runProgram(program);

@@ -1,0 +1,13 @@
+import type { BuildRequest } from "../build/options.ts";
+import { readRequest } from "../planning/request.ts";
+import { parseVariables } from "../recipe/variables.ts";
+import { type BuildFlags, buildOptions, type InputFlags } from "./flags.ts";
+
+export function requestFor(file: string, flags: InputFlags & Partial<BuildFlags>): Promise<BuildRequest> {
+  return readRequest(file, {
+    overrides: flags.set ?? [],
+    templateVariables: parseVariables(flags.templateVar ?? [], "--template-var"),
+    environmentVariables: parseVariables(flags.environVar ?? [], "--environ-var"),
+    options: buildOptions(flags),
+  });
+}

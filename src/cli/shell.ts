@@ -1,0 +1,27 @@
+import { planRequest } from "../planning/plan.ts";
+import { trialPoint } from "../worker/trial.ts";
+import { defaultShell, enterImage } from "./enter.ts";
+import type { ShellFlags } from "./flags.ts";
+import { Printer } from "./printer.ts";
+import { requestFor } from "./request.ts";
+import { watchBuild } from "./watch.ts";
+
+/** Builds up to a task, runs a shell or a command in what there is, and throws it away. */
+export async function shell(file: string, command: readonly string[], flags: ShellFlags): Promise<void> {
+  const printer = new Printer(flags);
+  const request = await requestFor(file, flags);
+  const plan = await planRequest(request);
+  const trial = { after: flags.after };
+  trialPoint(plan, trial);
+  printer.diagnostics(plan.warnings);
+
+  let status = 0;
+  const { failure } = await watchBuild(request, printer, {
+    trial,
+    async onPause(pause) {
+      if (command.length === 0) printer.line("Whatever you change is thrown away when you leave this shell.");
+      status = await enterImage(pause, command.length > 0 ? command : [flags.shell ?? defaultShell]);
+    },
+  });
+  if (!failure) process.exitCode = status;
+}
