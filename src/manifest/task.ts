@@ -20,6 +20,8 @@ export interface ManifestContext extends BuildContext, Planned {
 export interface ManifestInput {
   /** The absolute path of the file. */
   readonly file: string;
+  /** Where the user's relative paths start. */
+  readonly workingDirectory: string;
   /** When the build began. */
   readonly startedAt: Date;
   /** As written with the overrides applied, and every secret replaced by a marker. */

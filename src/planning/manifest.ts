@@ -17,18 +17,24 @@ import { loadExternalPlugins } from "./external.ts";
 import { checkFiles } from "./files.ts";
 import { saveManifest } from "./save-manifest.ts";
 
+export interface PlanSettings {
+  readonly builtIn?: Extensions;
+  /** For the manifest of an earlier revision, whose files need not be there today. */
+  readonly filesMayBeGone?: boolean;
+}
+
 export async function planManifest(
   text: string,
   request: BuildRequest,
   facts?: Facts,
-  builtIn: Extensions = { providers, plugins },
+  { builtIn = { providers, plugins }, filesMayBeGone = false }: PlanSettings = {},
 ): Promise<Plan> {
   const root = parseManifest(text, request.file, request.overrides);
   const findings = new Findings(root);
   const external = await loadExternalPlugins(root, request, builtIn, findings);
   const extensions = { ...builtIn, plugins: [...builtIn.plugins, ...external.plugins] };
   const read = readManifest(root, findings, { request, facts, extensions });
-  const files = [...(await checkFiles(read, request, findings)), ...external.files];
+  const files = filesMayBeGone ? [] : [...(await checkFiles(read, request, findings)), ...external.files];
   if (!read.plannable) throw findings.failure();
 
   const { manifest, provider } = read.plannable;
@@ -44,6 +50,7 @@ export async function planManifest(
   const secrets = [...new Set([...read.secrets, ...urlPasswords(image.aptProxy ?? "")])];
   const input: ManifestInput = deepFreeze({
     file: resolve(request.workingDirectory, request.file),
+    workingDirectory: request.workingDirectory,
     startedAt: new Date(request.startedAt),
     redacted: read.redacted,
     effective: read.effective,

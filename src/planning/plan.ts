@@ -1,13 +1,13 @@
 import type { BuildRequest, Facts } from "../build/options.ts";
 import type { Plan } from "../build/plan.ts";
 import { decodeRequest } from "../manifest/reading/decode.ts";
-import { planManifest } from "./manifest.ts";
+import { type PlanSettings, planManifest } from "./manifest.ts";
 
 /**
  * Turns a manifest or a recipe into ordered tasks, or throws an InputError with all its faults. Without `facts` it is
  * the plan of a dry run.
  */
-export async function planRequest(request: BuildRequest, facts?: Facts): Promise<Plan> {
+export async function planRequest(request: BuildRequest, facts?: Facts, settings?: PlanSettings): Promise<Plan> {
   const text = decodeRequest(request);
-  return await planManifest(text, request, facts);
+  return await planManifest(text, request, facts, settings);
 }

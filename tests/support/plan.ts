@@ -1,5 +1,4 @@
 import { stringify } from "yaml";
-import { planManifest } from "../../src/planning/manifest.ts";
 import { planRequest } from "../../src/planning/plan.ts";
 import { requestOf } from "../../src/planning/request.ts";
 import { plugins, providers } from "../../src/registry.ts";
@@ -9,13 +8,12 @@ import { InputError } from "../../src/support/errors.ts";
  * Plans a manifest that is given as text, bytes or an object. The settings are those of a request (`overrides`,
  * `options`, `workingDirectory`…), and `file`, `facts`, and more `providers` and `plugins` than the built-in ones.
  */
-export function planOf(manifest, { file = "image.yml", facts, providers: more, plugins: extra, ...settings } = {}) {
+export function planOf(manifest, { file = "image.yml", facts, providers: more = [], plugins: extra = [], ...settings } = {}) {
   const isContent = typeof manifest === "string" || manifest instanceof Uint8Array;
   const content = isContent ? manifest : stringify(manifest, { version: "1.1" });
   const request = requestOf(file, content, settings);
-  if (!more && !extra) return planRequest(request, facts);
-  const extensions = { providers: [...(more ?? []), ...providers], plugins: [...plugins, ...(extra ?? [])] };
-  return planManifest(String(content), request, facts, extensions);
+  const builtIn = { providers: [...more, ...providers], plugins: [...plugins, ...extra] };
+  return planRequest(request, facts, { builtIn });
 }
 
 /** The errors of a manifest that must not plan, each as `{ at, problem, fix }`. */

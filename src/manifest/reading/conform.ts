@@ -57,7 +57,8 @@ function reportUnknown(key: string, schema: Schema, findings: Findings, path: Ke
   else findings.aboutKey("error", [...path, key], `unknown key ${shown}`, fix);
 }
 
-function toNode(value: Json | undefined): Node {
+/** A node for a value that comes from no file. */
+export function toNode(value: Json | undefined): Node {
   if (Array.isArray(value)) return { kind: "list", items: value.map(toNode) };
   if (typeof value !== "object" || value === null) return { kind: "scalar", value: value ?? null, typed: `${value}` };
   return { kind: "map", entries: new Map(Object.entries(value).map(([key, part]) => [key, toNode(part)])) };

@@ -1,8 +1,10 @@
 const prefixes = ["", "K", "M", "G", "T"];
 
+export const sizePattern = /^\s*(\d+(?:\.\d+)?)\s*(?:([KMGTkmgt])[Ii]?[Bb]?|[Bb])\s*$/;
+
 /** The bytes of `8GiB`, `8 gb`, `8G` or `1.5GiB`. Every unit is 1024-based. A bare number has no clear meaning. */
 export function parseSize(text: string): number | undefined {
-  const [, amount, prefix = ""] = /^(\d+(?:\.\d+)?)\s*(?:([KMGT])(?:i?B|i)?|B)$/i.exec(text.trim()) ?? [];
+  const [, amount, prefix = ""] = sizePattern.exec(text) ?? [];
   const bytes = Number(amount) * 1024 ** prefixes.indexOf(prefix.toUpperCase());
   return Number.isSafeInteger(bytes) ? bytes : undefined;
 }

@@ -2,14 +2,21 @@ import { type Diagnostic, InputError, type Position } from "../../support/errors
 import { checkExpansion } from "./limits.ts";
 import type { Node } from "./node.ts";
 
+export interface SyntaxOptions {
+  /** With this, a repeated key is no fault: the later value wins, and this is told. */
+  readonly onRepeatedKey?: (key: string, at: Position) => void;
+}
+
 /** What the YAML and the JSON parser have in common: positions, the faults so far, and the rules for keys. */
 export class Syntax {
   readonly #file: string;
+  readonly #options: SyntaxOptions;
   readonly #lineStarts: readonly number[];
   readonly #faults: Diagnostic[] = [];
 
-  constructor(text: string, file: string) {
+  constructor(text: string, file: string, options: SyntaxOptions = {}) {
     this.#file = file;
+    this.#options = options;
     this.#lineStarts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
   }
 
@@ -29,11 +36,13 @@ export class Syntax {
 
   addEntry(entries: Map<string, Node>, key: string, keyAt: Position, value: Node): void {
     const first = entries.get(key)?.keyAt;
-    if (first) {
+    const { onRepeatedKey } = this.#options;
+    if (first && !onRepeatedKey) {
       this.fault(keyAt, `the key ${key} is repeated: it is also on line ${first.line}`, "keep one of the two");
     } else if (key === "__proto__") {
       this.fault(keyAt, "__proto__ cannot be a key", "rename it");
     } else {
+      if (first) onRepeatedKey?.(key, keyAt);
       entries.set(key, { ...value, keyAt });
     }
   }

@@ -3,11 +3,11 @@ import { Composer, type CST, type Document, isAlias, isScalar, isSeq, Lexer, typ
 import type { Position } from "../../support/errors.ts";
 import { limits, tooDeep, tooMany } from "./limits.ts";
 import type { Node, ScalarNode } from "./node.ts";
-import { Syntax } from "./syntax.ts";
+import { Syntax, type SyntaxOptions } from "./syntax.ts";
 
 /** Reads the one YAML 1.1 document of a text. It throws an InputError for anything ambiguous. */
-export function parseYaml(text: string, file: string): Node {
-  const syntax = new Syntax(text, file);
+export function parseYaml(text: string, file: string, options?: SyntaxOptions): Node {
+  const syntax = new Syntax(text, file, options);
   const composer = new Composer({ version: "1.1", uniqueKeys: false });
   const documents = [...composer.compose(tokenize(text, syntax), true, text.length)];
 

@@ -19,7 +19,8 @@ export const externalPluginsSchema = listOf(
 );
 
 const nameSchema = matching(
-  /^(?!.*(^|\/)\.{0,2}(\/|$))[^\p{Cc}]{1,200}$/u,
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: it is these that a name must not hold
+  /^(?!(.*\/)?\.{0,2}(\/|$))[^\x00-\x1f\x7f-\x9f]{1,200}$/,
   "use at most 200 characters on one line, with no / at either end and no . or .. between slashes",
   {
     description: "The stem of the output files, the name of the AMI, or a container image's `repository:tag`.",

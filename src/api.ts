@@ -1,0 +1,100 @@
+import { resolve } from "node:path";
+import type { BuildEvent, Failure, TaskSummary } from "./build/events.ts";
+import type { BuildOptions, BuildRequest } from "./build/options.ts";
+import type { Plan, PlannedPartition } from "./build/plan.ts";
+import type { BuildResult } from "./build/result.ts";
+import { planRequest } from "./planning/plan.ts";
+import { readRequest } from "./planning/request.ts";
+import { type Diagnostic, formatDiagnostic, InputError } from "./support/errors.ts";
+
+export type { Release } from "./apt/releases.ts";
+export type { BuildEvent, Failure } from "./build/events.ts";
+export type { Artifact, BuildResult, TaskResult } from "./build/result.ts";
+export type { Slot } from "./build/state.ts";
+export { type Phase, phases } from "./graph/phases.ts";
+export type { Tool } from "./host/tools.ts";
+export type { Draft, KeyPath, Plugin } from "./manifest/extension.ts";
+export type { Manifest } from "./manifest/manifest.ts";
+export type { Schema } from "./manifest/schema.ts";
+export type { ManifestContext as TaskContext, ManifestTask as Task } from "./manifest/task.ts";
+export type { Toolkit } from "./planning/toolkit.ts";
+export { type Diagnostic, InputError } from "./support/errors.ts";
+export { version } from "./support/version.ts";
+
+/** The command's flags. Relative paths start at `workingDirectory`. */
+export interface Settings extends Partial<BuildOptions> {
+  /** Each as for `--set`: `system.release=trixie`. */
+  readonly overrides?: readonly string[];
+  /** A recipe's `-t` values. */
+  readonly templateVariables?: Readonly<Record<string, string>>;
+  /** A recipe's `-e` values. */
+  readonly environmentVariables?: Readonly<Record<string, string>>;
+  readonly workingDirectory?: string;
+}
+
+export interface BuildSettings extends Settings {
+  /** Without one, no log is written. */
+  readonly logDirectory?: string;
+  /** Cancels the build, which then rolls back. */
+  readonly signal?: AbortSignal;
+  readonly onEvent?: (event: BuildEvent) => void;
+}
+
+/** What a build would do. Plain JSON, with no secret in it. */
+export interface PlanSummary extends Pick<Plan, "name" | "provider" | "architecture" | "packages" | "files"> {
+  readonly tasks: readonly (TaskSummary & { readonly after: readonly string[] })[];
+  readonly partitions: readonly PlannedPartition[];
+  readonly warnings: readonly Diagnostic[];
+  /** Why a build on this host would stop before it starts. */
+  readonly refusals: readonly Diagnostic[];
+}
+
+/** A build failed or was cancelled, and has been rolled back. */
+export class BuildFailure extends Error {
+  override readonly name = "BuildFailure";
+  readonly failure: Failure;
+  /** How far it came. */
+  readonly result: BuildResult;
+
+  constructor(failure: Failure, result: BuildResult) {
+    super(failure.task ? `task ${failure.task} failed: ${failure.problem}` : failure.problem);
+    this.failure = failure;
+    this.result = result;
+  }
+}
+
+/** A dry run of a manifest or recipe. It rejects with an InputError that holds all the faults. */
+export async function plan(file: string, settings: Settings = {}): Promise<PlanSummary> {
+  const planned = await planRequest(await requestFor(file, settings));
+  const { name, provider, architecture, packages, files, partitions, warnings, refusals } = planned;
+  const tasks = planned.steps.map(({ task: { name, description, phase }, after }) => ({ name, description, phase, after }));
+  return { name, provider, architecture, tasks, packages, partitions, files, warnings, refusals };
+}
+
+/** Builds in a root process of its own, through sudo if need be. It rejects with an InputError or a BuildFailure. */
+export async function build(file: string, settings: BuildSettings = {}): Promise<BuildResult> {
+  const { logDirectory, signal, onEvent = () => {}, ...rest } = settings;
+  const request = await requestFor(file, rest);
+  const { warnings } = await planRequest(request);
+  for (const warning of warnings) onEvent({ type: "log", level: "warning", message: formatDiagnostic(warning) });
+
+  const { startBuild } = await import("./worker/start.ts");
+  signal?.throwIfAborted();
+  const running = startBuild(request, {
+    onEvent,
+    logDirectory: logDirectory && resolve(request.workingDirectory, logDirectory),
+  });
+  signal?.addEventListener("abort", running.cancel);
+  const { result, failure } = await running.outcome;
+  signal?.removeEventListener("abort", running.cancel);
+  if (failure?.diagnostics) throw new InputError(failure.diagnostics);
+  if (failure) throw new BuildFailure(failure, result);
+  return result;
+}
+
+function requestFor(file: string, settings: Settings): Promise<BuildRequest> {
+  const { overrides = [], templateVariables = {}, environmentVariables = {}, workingDirectory = ".", ...rest } = settings;
+  const absolute = (path: string | undefined) => path && resolve(workingDirectory, path);
+  const options = { ...rest, outputDirectory: absolute(rest.outputDirectory), cacheDirectory: absolute(rest.cacheDirectory) };
+  return readRequest(file, { overrides, templateVariables, environmentVariables, workingDirectory, options });
+}
