@@ -1,0 +1,82 @@
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
+import { CommandError } from "../../host/command.ts";
+import { copyIntoImage } from "../../host/copy.ts";
+import type { Root } from "../../host/root.ts";
+import { pluginSettings } from "../../manifest/extension.ts";
+import type { ManifestTask } from "../../manifest/task.ts";
+import { enableUnit } from "../../tasks/services.ts";
+import type { RepositorySettings } from "../vendor.ts";
+
+export interface Settings {
+  readonly assets?: string;
+  readonly manifest?: string;
+  readonly install_modules?: readonly (readonly [name: string, version?: string])[];
+  readonly enable_agent: boolean;
+  readonly package?: string;
+  readonly repository?: RepositorySettings;
+}
+
+const settings = pluginSettings<Settings>("puppet");
+
+/** A vendor's package keeps to /opt/puppetlabs and /etc/puppetlabs. The distribution's does not. */
+const vendorProgram = "/opt/puppetlabs/bin/puppet";
+
+const programIn = async (root: Root) => ((await root.exists(vendorProgram)) ? vendorProgram : "puppet");
+
+export const installPuppetModules: ManifestTask = {
+  name: "install-puppet-modules",
+  description: "Installing Puppet modules",
+  phase: "user-modification",
+  packages: ["ca-certificates"],
+  async run(context) {
+    const { root } = context;
+    for (const [name, version] of settings(context).install_modules ?? []) {
+      const pinned = version === undefined ? [] : [`--version=${version}`];
+      await root.exec([await programIn(root), "module", "install", "--color=false", "--force", ...pinned, name]);
+    }
+  },
+};
+
+export const copyPuppetAssets: ManifestTask = {
+  name: "copy-puppet-assets",
+  description: "Copying Puppet's configuration",
+  phase: "user-modification",
+  predecessors: () => [installPuppetModules],
+  async run(context) {
+    const { root } = context;
+    const { assets = "" } = settings(context);
+    if (await root.exists(vendorProgram)) return copyIntoImage(root, assets, "/etc/puppetlabs");
+    // What a vendor's package reads from /etc/puppetlabs/puppet, the distribution's reads from /etc/puppet itself.
+    for (const name of await readdir(assets)) {
+      await copyIntoImage(root, join(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
+    }
+  },
+};
+
+export const applyPuppetManifest: ManifestTask = {
+  name: "apply-puppet-manifest",
+  description: "Applying the Puppet manifest",
+  phase: "user-modification",
+  predecessors: () => [copyPuppetAssets],
+  successors: () => ["copy-files"],
+  async run(context) {
+    const { root } = context;
+    // The run's report and state describe the build host, so they go with this directory.
+    const directory = "/run/puppet-apply";
+    await copyIntoImage(root, settings(context).manifest ?? "", `${directory}/site.pp`);
+    const places = [`--vardir=${directory}/var`, `--ssldir=${directory}/ssl`, `${directory}/site.pp`];
+    const argv = [await programIn(root), "apply", "--color=false", "--detailed-exitcodes", ...places];
+    // Without detailed exit codes, a resource that fails still gives 0. With them, 2 means that something changed.
+    const finished = await root.attempt(["sh", "-c", 'exec "$@" >&2', "sh", ...argv]);
+    if (finished.status !== 0 && finished.status !== 2) throw new CommandError(argv, finished);
+    await root.remove(directory);
+  },
+};
+
+export const enablePuppetAgent: ManifestTask = {
+  name: "enable-puppet-agent",
+  description: "Starting the Puppet agent at boot",
+  phase: "system-modification",
+  run: ({ root }) => enableUnit(root, "puppet.service"),
+};
