@@ -6,7 +6,7 @@ import { type Ami, describeImage, findImageNamed } from "./lookup.ts";
 import type { Publication } from "./publication.ts";
 import { present, type Region } from "./region.ts";
 import { type BlockDevice, rootDevice } from "./request.ts";
-import { tagList } from "./tags.ts";
+import { ownTags, tagList } from "./tags.ts";
 
 const architectures = { amd64: "x86_64", arm64: "arm64", i386: "i386" } as const;
 const bootModes = { bios: "legacy-bios", uefi: "uefi", hybrid: "uefi-preferred" } as const;
@@ -39,7 +39,7 @@ export async function registerImage(publication: Publication): Promise<void> {
       // The call takes no token, so a repeat finds its own name taken. Another build may have taken it too.
       if (!(isAwsError(error, /^InvalidAMIName\.Duplicate$/) && error.mayHaveWorked)) throw error;
       const holder = await home.poll(home.caller.patience.consistency, () => findImageNamed(home, name));
-      if (holder?.snapshotId !== SnapshotId) throw error;
+      if (holder?.tags[ownTags.build] !== publication.ledger.build) throw error;
       return holder.id;
     }
   });

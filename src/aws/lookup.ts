@@ -15,7 +15,7 @@ export interface Ami {
   readonly stateReason: string | undefined;
   readonly createdAt: string;
   readonly deprecatedAt: string | undefined;
-  /** The root volume's. A copy has none until it is available. */
+  /** The root volume's. It may be missing until the AMI is available. */
   readonly snapshotId: string | undefined;
   readonly tags: Tags;
 }

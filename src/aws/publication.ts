@@ -1,6 +1,7 @@
 import type { BuildContext } from "../build/context.ts";
 import { BuildError } from "../support/errors.ts";
 import { Account } from "./account.ts";
+import { type Identity, sealOf } from "./identity.ts";
 import { Ledger } from "./ledger.ts";
 import type { Ami } from "./lookup.ts";
 import type { Instance } from "./metadata.ts";
@@ -62,6 +63,12 @@ export class Publication {
 
   get snapshotTags(): Tags {
     return { ...this.tags, ...this.request.publish.snapshot_tags };
+  }
+
+  /** Lets a later build, on any host, tell whether it would make the same image. */
+  async tagWith({ fingerprint, secrets }: Identity): Promise<void> {
+    const seal = secrets && { [ownTags.seal]: await sealOf(secrets) };
+    this.tags = { ...this.tags, [ownTags.fingerprint]: fingerprint, ...seal };
   }
 
   /** The regions that have no AMI yet. */

@@ -1,18 +1,10 @@
+import { fitsSeal, type Identity } from "./identity.ts";
 import { copyImage } from "./images.ts";
 import { type Ami, findImages } from "./lookup.ts";
 import { checkRegions } from "./preflight.ts";
 import type { Publication } from "./publication.ts";
 import type { Region } from "./region.ts";
-import { fitsSeal } from "./seal.ts";
 import { hasTag, ownTags } from "./tags.ts";
-
-/** What makes two images the same. */
-export interface Identity {
-  /** It is shown in logs and outputs, so no secret goes into it. */
-  readonly fingerprint: string;
-  /** Covers the secrets, if the image has any. It leaves this process only as a seal. */
-  readonly secrets: string | undefined;
-}
 
 /** Takes the AMIs with this identity as the build's own, and copies one to the regions that lack it. */
 export async function adoptPublished(publication: Publication, identity: Identity): Promise<boolean> {

@@ -19,7 +19,11 @@ export const schema: Schema = {
       additionalProperties: { type: "string", "x-variables": true },
       description: "The instance's tags.",
     },
-    print_public_ip: { type: "string", description: "A file to which the instance's public address is written." },
+    print_public_ip: {
+      type: "string",
+      "x-output-path": true,
+      description: "A file to which the instance's public address is written.",
+    },
     deregister_ami: { type: "boolean", description: "Removes the AMI and its snapshot once the instance runs." },
     credentials: {
       type: "object",

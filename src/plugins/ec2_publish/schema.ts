@@ -75,6 +75,7 @@ export const publishProperties: Readonly<Record<string, Schema>> = {
   manifest_url: {
     type: "string",
     minLength: 1,
+    "x-output-path": true,
     "x-variables": true,
     description: "Where the AMI ids go, as JSON by region: a path, an `s3://` URL, or an S3 object's https URL.",
   },

@@ -8,6 +8,7 @@ import { ec2GuestTasks, planEc2Guest } from "./guest.ts";
 import { checkRetiredSettings } from "./retired.ts";
 import { schema } from "./schema.ts";
 import { amiRequestOf, inManifest, type Settings } from "./settings.ts";
+import { fingerprintTasks, planFingerprint } from "./unchanged.ts";
 
 const uploadImage: ManifestTask = {
   ...uploadDisk(({ state }) => state.get(imageFile).path),
@@ -21,12 +22,13 @@ export const ec2: Provider<Settings> = {
   bootloaders: ["grub", "extlinux", "pvgrub"],
   backings: ["ebs", "s3"],
   tables: ["gpt", "msdos", "none"],
-  tasks: [...ec2GuestTasks, ...attachTasks, uploadImage, registerAmi],
+  tasks: [...ec2GuestTasks, ...attachTasks, ...fingerprintTasks, uploadImage, registerAmi],
   plan(draft, settings) {
     const request = amiRequestOf(draft, settings);
     checkRetiredSettings(draft, settings);
     checkAmiRequest(request, inManifest(draft, "error"));
     planEc2Guest(draft);
+    planFingerprint(draft);
     if (!draft.options.publish) return;
 
     draft.add(...preflightTasks(request), registerAmi);

@@ -30,7 +30,7 @@ export function deniedAction(policy, cloud, { action, region, input }) {
   const resources = /:(Describe|Get(?!Parameter))/.test(action) ? [{ arn: "*", keys: {} }] : [...created, ...existing];
 
   if (!(elsewhere ?? resources).every((resource) => allows(policy, action, resource))) return action;
-  const keys = action.startsWith("ec2:") ? { "ec2:CreateAction": action.slice("ec2:".length) } : {};
+  const keys = { "ec2:CreateAction": action.split(":")[1] };
   const mayTag = created.every(({ arn }) => allows(policy, "ec2:CreateTags", { arn, keys }));
   return (input.TagSpecification || input.Tags) && !mayTag ? "ec2:CreateTags" : undefined;
 }

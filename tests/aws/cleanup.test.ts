@@ -1,0 +1,95 @@
+import { expect, test } from "vitest";
+import { cleanUpResource, isAwsResource } from "../../src/aws/cleanup.ts";
+import { attachVolume, createVolume, launchInstance } from "../../src/aws/operations.ts";
+import { Refusal } from "../stand-ins/aws/index.ts";
+import { newBuild, published, publishTinyDisk, quick, useAws, warningsOf } from "./harness.ts";
+
+const publish = { regions: ["eu-west-1"], ssm_parameter: "/images/debian" };
+const kinds = {
+  "ec2:CreateVolume": "aws-volume",
+  "ebs:StartSnapshot": "aws-snapshot",
+  "ec2:RegisterImage": "aws-image",
+  "ec2:CopyImage": "aws-image",
+  "ssm:PutParameter": "aws-parameter",
+  "ec2:RunInstances": "aws-instance",
+};
+
+async function makeOneOfEach(publication, build) {
+  const volume = await createVolume(publication, build.instance, 1024 ** 3);
+  await attachVolume(publication.home, volume, build.instance);
+  await publishTinyDisk(publication, build);
+  await launchInstance(publication, {});
+}
+
+test("the journal names each resource before AWS hears of it, and holds no credentials", async () => {
+  const aws = await useAws({ onEc2: true });
+  const credentials = { "access-key": "AKIASTANDIN", "secret-key": "planted-secret" };
+  const build = newBuild({ attach: true, publish, provider: { credentials } });
+  const journaled = {};
+  aws.intercept(Object.keys(kinds).join("|"), async ({ action, region }) => {
+    journaled[action] = (await build.journaled()).some((each) => each.kind === kinds[action] && each.region === region);
+  });
+  await makeOneOfEach(await build.open(), build);
+
+  expect(journaled).toEqual(Object.fromEntries(Object.keys(kinds).map((action) => [action, true])));
+  expect(JSON.stringify(await build.journaled())).not.toMatch(/AKIASTANDIN|planted-secret/);
+});
+
+test("cleanup undoes a killed build from its journal, may be repeated, and spares other builds", async () => {
+  const aws = await useAws({ onEc2: true });
+  await published({ name: "yesterday", publish, onEc2: true });
+  const before = { resources: aws.leftovers(), parameters: new Map(aws.cloud.parameters) };
+  const killed = newBuild({ attach: true, publish });
+  await makeOneOfEach(await killed.open(), killed);
+  expect(aws.cloud.parameters).not.toEqual(before.parameters);
+
+  const resources = (await killed.journaled()).toReversed();
+  expect(resources.every(isAwsResource)).toBe(true);
+  for (const resource of [...resources, ...resources]) await cleanUpResource(resource, killed.log, undefined, quick);
+  expect({ resources: aws.leftovers(), parameters: aws.cloud.parameters }).toEqual(before);
+});
+
+test.each(Object.keys(kinds))("a build cancelled while %s is under way leaves nothing", async (action) => {
+  const aws = await useAws({ onEc2: true, lagMs: 40 });
+  const build = newBuild({ attach: true, publish, patience: { appearance: 500 } });
+  aws.intercept(action, (_call, count) => void (count === 1 && build.cancel()));
+
+  expect((await build.run(makeOneOfEach)).name).toBe("AbortError");
+  expect([aws.leftovers(), [...aws.cloud.parameters], await build.journaled(), warningsOf(build)]).toEqual([
+    [],
+    [],
+    [],
+    [],
+  ]);
+});
+
+test("a cancelled build does not wait for blocks that hang", async () => {
+  const aws = await useAws();
+  const build = newBuild({ patience: { answer: 600_000 } });
+  aws.intercept("ebs:PutSnapshotBlock", () => build.cancel() ?? "stall");
+  expect((await build.run()).name).toBe("AbortError");
+  expect(aws.leftovers()).toEqual([]);
+});
+
+test("a removal that fails hides neither the first error nor the other removals", async () => {
+  const aws = await useAws();
+  const denial = new Refusal("UnauthorizedOperation", "No", 403);
+  aws.intercept("ssm:PutParameter", () => new Refusal("ParameterLimitExceeded", "Too many"));
+  aws.intercept("ec2:DeleteSnapshot", ({ region }) => region === "eu-west-1" && denial);
+  const build = newBuild({ publish });
+
+  expect((await build.run()).message).toContain("ParameterLimitExceeded");
+  expect(warningsOf(build)).toEqual([expect.stringContaining("AWS denied ec2:DeleteSnapshot in eu-west-1")]);
+  expect(aws.leftovers()).toEqual(aws.snapshots("eu-west-1").map(({ id }) => id));
+  expect(await build.journaled()).toMatchObject([{ kind: "aws-snapshot", region: "eu-west-1" }]);
+});
+
+test("a rollback leaves alone a parameter that someone else has changed since", async () => {
+  const aws = await useAws();
+  await newBuild({ publish }).run(async (publication, build) => {
+    await publishTinyDisk(publication, build);
+    aws.cloud.parameters.set("eu-west-1 /images/debian", "ami-theirs");
+    throw new Error("a later task failed");
+  });
+  expect([...aws.cloud.parameters]).toEqual([["eu-west-1 /images/debian", "ami-theirs"]]);
+});
