@@ -67,7 +67,12 @@ export class BuildFailure extends Error {
 export async function plan(file: string, settings: Settings = {}): Promise<PlanSummary> {
   const planned = await planRequest(await requestFor(file, settings));
   const { name, provider, architecture, packages, files, partitions, warnings, refusals } = planned;
-  const tasks = planned.steps.map(({ task: { name, description, phase }, after }) => ({ name, description, phase, after }));
+  const tasks = planned.steps.map(({ task: { name, description, phase }, after }) => ({
+    name,
+    description,
+    phase,
+    after,
+  }));
   return { name, provider, architecture, tasks, packages, partitions, files, warnings, refusals };
 }
 
@@ -93,8 +98,18 @@ export async function build(file: string, settings: BuildSettings = {}): Promise
 }
 
 function requestFor(file: string, settings: Settings): Promise<BuildRequest> {
-  const { overrides = [], templateVariables = {}, environmentVariables = {}, workingDirectory = ".", ...rest } = settings;
+  const {
+    overrides = [],
+    templateVariables = {},
+    environmentVariables = {},
+    workingDirectory = ".",
+    ...rest
+  } = settings;
   const absolute = (path: string | undefined) => path && resolve(workingDirectory, path);
-  const options = { ...rest, outputDirectory: absolute(rest.outputDirectory), cacheDirectory: absolute(rest.cacheDirectory) };
+  const options = {
+    ...rest,
+    outputDirectory: absolute(rest.outputDirectory),
+    cacheDirectory: absolute(rest.cacheDirectory),
+  };
   return readRequest(file, { overrides, templateVariables, environmentVariables, workingDirectory, options });
 }

@@ -104,6 +104,17 @@ export interface Volume {
   readonly volumegroup?: string;
   readonly logicalvolume?: string;
   readonly partitions: Partitions;
+  readonly zfs?: Zfs;
+}
+
+export type ZfsProperties = Readonly<Record<string, string>>;
+
+export interface Zfs {
+  readonly pool?: string;
+  readonly pool_properties?: ZfsProperties;
+  readonly properties?: ZfsProperties;
+  /** By mount point. */
+  readonly datasets?: Readonly<Record<string, ZfsProperties>>;
 }
 
 export interface BootTest {

@@ -50,7 +50,8 @@ export async function compareWithRevision(request: BuildRequest, plan: Plan, rev
   }
   const real = await Promise.all(plan.files.map((path) => realpath(path).catch(() => path)));
   const tracked = real.filter((path) => path !== file && isWithin(top, path));
-  const differing = tracked.length > 0 ? await git(["diff", "--name-only", "-z", "--no-relative", commit, "--", ...tracked]) : "";
+  const differing =
+    tracked.length > 0 ? await git(["diff", "--name-only", "-z", "--no-relative", commit, "--", ...tracked]) : "";
   const changedFiles = differing.toString().split("\0").filter(Boolean);
   return { base: "planned", changes: comparePlans(before, plan), changedFiles };
 }
@@ -58,7 +59,8 @@ export async function compareWithRevision(request: BuildRequest, plan: Plan, rev
 /** For a terminal. */
 export function formatComparison(comparison: Comparison, revision: string): string {
   if (comparison.base === "absent") return lines(`The file is new since ${revision}.`);
-  if (comparison.base === "invalid") return lines(`The file did not plan at ${revision}, so there is nothing to compare.`);
+  if (comparison.base === "invalid")
+    return lines(`The file did not plan at ${revision}, so there is nothing to compare.`);
   const changes = [...changeLines(comparison.changes), ...comparison.changedFiles.map((path) => `~ file ${path}`)];
   if (changes.length === 0) return lines(`The same tasks, packages and partitions as at ${revision}.`);
   return lines(`Since ${revision}:`, ...changes);

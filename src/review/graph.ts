@@ -52,7 +52,9 @@ export function dot(plan: Pick<Plan, "name" | "steps">): string {
     ...groups.flatMap(({ phase, steps }, index) => [
       `  subgraph cluster_${index} {`,
       `    label=${quote(phase)};`,
-      ...steps.map(({ task }) => `    ${id(task.name)} [label=${quote(task.name)}, tooltip=${quote(task.description)}];`),
+      ...steps.map(
+        ({ task }) => `    ${id(task.name)} [label=${quote(task.name)}, tooltip=${quote(task.description)}];`,
+      ),
       ...essentialEdges(steps).map(([from, to]) => `    ${id(from)} -> ${id(to)};`),
       "  }",
     ]),

@@ -28,7 +28,11 @@ export function wholeSchema(extensions: Extensions = { providers, plugins }): Sc
 }
 
 function providerRules(provider: Provider, providerNames: readonly string[]): Schema {
-  const map = (properties: Record<string, Schema>, more: Schema = {}): Schema => ({ type: "object", properties, ...more });
+  const map = (properties: Record<string, Schema>, more: Schema = {}): Schema => ({
+    type: "object",
+    properties,
+    ...more,
+  });
   const isChosen = map({ name: { const: provider.name } }, { required: ["name"] });
   const rules = map(
     {

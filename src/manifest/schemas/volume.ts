@@ -37,6 +37,30 @@ const partition = (description: string) =>
 const lvmName = (description: string) =>
   matching(/^[\w+][\w+.-]*$/, "use letters, digits and + _ . -", { description });
 
+const zfsProperties = (description: string): Schema => ({
+  type: "object",
+  description,
+  propertyNames: matching(/^[a-z][a-z0-9_.:@-]*$/, "write the name of a ZFS property, in lower case"),
+  additionalProperties: { type: "string" },
+});
+
+const zfs = section("The pool of a root partition with `filesystem: zfs`.", {
+  pool: matching(/^[A-Za-z][\w.-]*$/, "start with a letter, and use letters, digits and _ . -", {
+    description: "The name of the pool. Defaults to `rpool`.",
+  }),
+  pool_properties: zfsProperties("Properties of the pool, on top of `ashift: 12` and `autoexpand: on`."),
+  properties: zfsProperties(
+    "Properties that every dataset inherits, on top of lz4 compression, no atime and POSIX ACLs.",
+  ),
+  datasets: {
+    type: "object",
+    description:
+      "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
+    propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log"),
+    additionalProperties: zfsProperties("The properties of the dataset."),
+  },
+});
+
 export function volumeSchema(provider?: Provider): Schema {
   return section(
     "The disk. A provider that makes none needs no volume.",
@@ -48,6 +72,7 @@ export function volumeSchema(provider?: Provider): Schema {
       ),
       volumegroup: lvmName("For `lvm`: a volume group that the build host has."),
       logicalvolume: lvmName("For `lvm`: the logical volume to create in it."),
+      zfs,
       partitions: section(
         "The disk is as large as these add up to. Any other key is a mount point without its leading slash.",
         {
