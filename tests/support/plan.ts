@@ -8,7 +8,10 @@ import { InputError } from "../../src/support/errors.ts";
  * Plans a manifest that is given as text, bytes or an object. The settings are those of a request (`overrides`,
  * `options`, `workingDirectory`…), and `file`, `facts`, and more `providers` and `plugins` than the built-in ones.
  */
-export function planOf(manifest, { file = "image.yml", facts, providers: more = [], plugins: extra = [], ...settings } = {}) {
+export function planOf(
+  manifest,
+  { file = "image.yml", facts, providers: more = [], plugins: extra = [], ...settings } = {},
+) {
   const isContent = typeof manifest === "string" || manifest instanceof Uint8Array;
   const content = isContent ? manifest : stringify(manifest, { version: "1.1" });
   const request = requestOf(file, content, settings);
