@@ -48,9 +48,12 @@ beforeAll(async () => {
   const tasks = [writing("/etc/tagged", ["a"]), writing("/etc/skipped", ["a", "b"]), writing("/etc/untagged", [])];
   shop.write({
     "playbook.yml": stringify([{ hosts: "web", tasks: [...tasks, { command: "apt-get install -y ed", tags: ["a"] }] }]),
-    "site.pp": "include greeting\npackage { 'hello': ensure => installed }\n",
+    "site.pp": `include greeting
+      package { 'hello': ensure => installed }
+      file { '/etc/facter-settings': content => file('/etc/facter/facter.conf') }`,
     "failing.pp": "exec { '/bin/false': }\n",
-    "assets/puppet/hiera.yaml": "version: 5\ndefaults: { datadir: data }\nhierarchy: [{ name: a, path: a.yaml }]\n",
+    "assets/puppet/hiera.yaml":
+      "version: 5\ndefaults: { datadir: data, data_hash: yaml_data }\nhierarchy: [{ name: a, path: a.yaml }]\n",
     "assets/puppet/data/a.yaml": "word: from hiera\n",
   });
   const install = [makeModulePackage(), "ntpsec"];
@@ -83,6 +86,11 @@ test("puppet applies a manifest with its module and its assets, and enables the 
   expect(await root.read("/etc/greeting")).toBe("from hiera");
   expect(await root.sh("hello")).toBe("Hello, world!");
   expect(await root.exists("/etc/systemd/system/multi-user.target.wants/puppet.service")).toBe(true);
+});
+
+test("the build host's cloud facts are blocked while Puppet runs, and not in the image", async () => {
+  expect(JSON.parse(await root.read("/etc/facter-settings")).facts.blocklist).toContain("ec2_userdata");
+  expect(await root.exists("/etc/facter/facter.conf")).toBe(false);
 });
 
 test("ansible runs the chosen tasks for its group, and shows no variable", async () => {

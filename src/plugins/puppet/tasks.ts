@@ -1,12 +1,11 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { CommandError } from "../../host/command.ts";
 import { copyIntoImage } from "../../host/copy.ts";
-import type { Root } from "../../host/root.ts";
 import { pluginSettings } from "../../manifest/extension.ts";
 import type { ManifestTask } from "../../manifest/task.ts";
 import { enableUnit } from "../../tasks/services.ts";
 import type { RepositorySettings } from "../vendor.ts";
+import { isVendorsPuppet, runPuppet } from "./run.ts";
 
 export interface Settings {
   readonly assets?: string;
@@ -19,11 +18,6 @@ export interface Settings {
 
 const settings = pluginSettings<Settings>("puppet");
 
-/** A vendor's package keeps to /opt/puppetlabs and /etc/puppetlabs. The distribution's does not. */
-const vendorProgram = "/opt/puppetlabs/bin/puppet";
-
-const programIn = async (root: Root) => ((await root.exists(vendorProgram)) ? vendorProgram : "puppet");
-
 export const installPuppetModules: ManifestTask = {
   name: "install-puppet-modules",
   description: "Installing Puppet modules",
@@ -33,7 +27,7 @@ export const installPuppetModules: ManifestTask = {
     const { root } = context;
     for (const [name, version] of settings(context).install_modules ?? []) {
       const pinned = version === undefined ? [] : [`--version=${version}`];
-      await root.exec([await programIn(root), "module", "install", "--color=false", "--force", ...pinned, name]);
+      await runPuppet(root, ["module", "install", "--force", ...pinned, name]);
     }
   },
 };
@@ -46,7 +40,7 @@ export const copyPuppetAssets: ManifestTask = {
   async run(context) {
     const { root } = context;
     const { assets = "" } = settings(context);
-    if (await root.exists(vendorProgram)) return copyIntoImage(root, assets, "/etc/puppetlabs");
+    if (await isVendorsPuppet(root)) return copyIntoImage(root, assets, "/etc/puppetlabs");
     // What a vendor's package reads from /etc/puppetlabs/puppet, the distribution's reads from /etc/puppet itself.
     for (const name of await readdir(assets)) {
       await copyIntoImage(root, join(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
@@ -66,10 +60,8 @@ export const applyPuppetManifest: ManifestTask = {
     const directory = "/run/puppet-apply";
     await copyIntoImage(root, settings(context).manifest ?? "", `${directory}/site.pp`);
     const places = [`--vardir=${directory}/var`, `--ssldir=${directory}/ssl`, `${directory}/site.pp`];
-    const argv = [await programIn(root), "apply", "--color=false", "--detailed-exitcodes", ...places];
     // Without detailed exit codes, a resource that fails still gives 0. With them, 2 means that something changed.
-    const finished = await root.attempt(["sh", "-c", 'exec "$@" >&2', "sh", ...argv]);
-    if (finished.status !== 0 && finished.status !== 2) throw new CommandError(argv, finished);
+    await runPuppet(root, ["apply", "--detailed-exitcodes", ...places], [0, 2]);
     await root.remove(directory);
   },
 };
