@@ -15,8 +15,8 @@ import { googleCloudRepo } from "./plugins/google_cloud_repo/index.ts";
 import { minimizeSize } from "./plugins/minimize_size/index.ts";
 import { ntp } from "./plugins/ntp/index.ts";
 import { opennebula } from "./plugins/opennebula/index.ts";
-import { pip3Install } from "./plugins/pip3_install/index.ts";
 import { pipInstall } from "./plugins/pip_install/index.ts";
+import { pip3Install } from "./plugins/pip3_install/index.ts";
 import { prebootstrapped } from "./plugins/prebootstrapped/index.ts";
 import { puppet } from "./plugins/puppet/index.ts";
 import { rawWrite } from "./plugins/raw_write/index.ts";
@@ -25,11 +25,16 @@ import { salt } from "./plugins/salt/index.ts";
 import { tmpfsWorkspace } from "./plugins/tmpfs_workspace/index.ts";
 import { unattendedUpgrades } from "./plugins/unattended_upgrades/index.ts";
 import { vagrant } from "./plugins/vagrant/index.ts";
+import { azure } from "./providers/azure/index.ts";
+import { docker } from "./providers/docker/index.ts";
 import { ec2 } from "./providers/ec2/index.ts";
+import { gce } from "./providers/gce/index.ts";
 import { kvm } from "./providers/kvm/index.ts";
+import { oracle } from "./providers/oracle/index.ts";
 import { rootfs } from "./providers/rootfs/index.ts";
+import { virtualbox } from "./providers/virtualbox/index.ts";
 
-export const providers: readonly Provider[] = [ec2, kvm, rootfs];
+export const providers: readonly Provider[] = [azure, docker, ec2, gce, kvm, oracle, rootfs, virtualbox];
 
 /** They plan in this order, whatever their order in a manifest. */
 export const plugins: readonly Plugin[] = [

@@ -1,10 +1,11 @@
-import { rm } from "node:fs/promises";
+import { link, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { ArtifactKind } from "../build/result.ts";
 import { slot } from "../build/state.ts";
 import { tool } from "../host/tools.ts";
 import type { Backing } from "../manifest/manifest.ts";
 import type { ManifestContext, ManifestTask } from "../manifest/task.ts";
+import { compressWith } from "./image-archive.ts";
 
 export interface ImageFile {
   /** In scratch until deliver-image has run, and among the outputs from then on. */
@@ -59,3 +60,17 @@ export const deliverImage: ManifestTask = {
     state.set(imageFile, { ...file, path });
   },
 };
+
+/** Packs the raw disk, with its holes, as the only member of a gzipped tarball. */
+export async function packDisk(context: ManifestContext, { member, stem }: { member: string; stem: string }) {
+  const { workspace, host, state } = context;
+  const disk = state.get(imageFile);
+  const directory = await mkdtemp(join(workspace.scratch, "tarball-"));
+  // Google's importer reads holes in the old format only.
+  const options = ["--format=oldgnu", "--sparse", "--numeric-owner", ...compressWith("gzip")];
+  const path = `${directory}.tar.gz`;
+  await link(disk.path, join(directory, member));
+  await host.exec(["tar", "--create", "--file", path, "--directory", directory, ...options, "--", member]);
+  await rm(join(directory, member));
+  await replaceImageFile(context, { path, kind: "disk", format: "tar.gz", name: `${stem}.tar.gz` });
+}

@@ -8,7 +8,13 @@ import type { Layout } from "../volume/layout.ts";
 const at = (...keys: string[]) => ["volume", "partitions", ...keys];
 
 /** What each mkfs insists on. */
-const smallest: Readonly<Record<string, number>> = { xfs: 300 * MiB, btrfs: 114 * MiB, ext3: 8 * MiB, ext4: 8 * MiB };
+const smallest: Readonly<Record<string, number>> = {
+  xfs: 300 * MiB,
+  btrfs: 114 * MiB,
+  zfs: 64 * MiB,
+  ext3: 8 * MiB,
+  ext4: 8 * MiB,
+};
 
 /** Reports what is wrong with a manifest's partitions, given the layout that they lead to. */
 export function checkVolume(draft: Draft, partitions: Partitions, layout: Layout): void {
@@ -61,6 +67,12 @@ function checkSizes(draft: Draft, { root }: Partitions, { bytes, partitions }: L
   }
 }
 
+/** Whether the system needs this directory before anything but root is mounted, or mounts something there itself. */
+export function mustStayOnRoot(path: string): boolean {
+  const early = ["/etc", "/bin", "/sbin", "/lib", "/lib64"];
+  return early.includes(path) || specialMountPoints.some((each) => isWithin(each, path));
+}
+
 function checkMountPoint(draft: Draft, name: string, { partitions }: Layout): void {
   const path = `/${name}`;
   if (name.split("/").some((part) => ["", ".", ".."].includes(part))) {
@@ -69,10 +81,7 @@ function checkMountPoint(draft: Draft, name: string, { partitions }: Layout): vo
       `${name} is not a mount point`,
       "write a path without a leading slash or .., such as var/tmp",
     );
-  } else if (
-    ["/etc", "/bin", "/sbin", "/lib", "/lib64"].includes(path) ||
-    specialMountPoints.some((each) => isWithin(each, path))
-  ) {
+  } else if (mustStayOnRoot(path)) {
     draft.error(at(name), `${path} cannot be a partition of its own`, "remove it, and add its size to root");
   } else if (partitions.filter((each) => each.name === name || each.mount?.path === path).length > 1) {
     draft.error(at(name), `${name} clashes with the partition that is made for the boot loader`, "remove or rename it");
@@ -80,8 +89,12 @@ function checkMountPoint(draft: Draft, name: string, { partitions }: Layout): vo
 }
 
 function checkFilesystem(draft: Draft, name: string, { filesystem, mode, format_command }: Partition): void {
-  if (filesystem === "zfs") {
-    draft.error(at(name, "filesystem"), "ZFS is not supported", "write ext4, xfs or btrfs");
+  if (filesystem === "zfs" && name !== "root") {
+    draft.error(
+      at(name, "filesystem"),
+      "only root can be ZFS",
+      "make it a dataset in volume.zfs.datasets, or write ext4",
+    );
   }
   if (filesystem === "vfat" && ["root", "boot", "usr", "var"].includes(name)) {
     draft.error(at(name, "filesystem"), `${name} needs links and owners, which vfat lacks`, "write ext4");

@@ -1,6 +1,7 @@
-import type { Manifest, Partition, Partitions, System } from "../manifest/manifest.ts";
+import type { Manifest, Partition, System, Volume } from "../manifest/manifest.ts";
 import { MiB } from "../support/size.ts";
-import { type Layout, type PartitionLayout, partitionTypes } from "../volume/layout.ts";
+import { type Layout, type PartitionLayout, type PoolLayout, partitionTypes } from "../volume/layout.ts";
+import { poolOf } from "./zfs-layout.ts";
 
 export const efiMountPoint = "/boot/efi";
 
@@ -21,7 +22,7 @@ export function layoutOf({ volume, system }: Pick<Manifest, "volume" | "system">
   if (!volume) throw new Error("the manifest has no volume");
   const { type: table, root, boot, swap, extras } = volume.partitions;
   const bytes = [root, boot, swap, ...Object.values(extras)].reduce((sum, each) => sum + (each?.size ?? 0), 0);
-  const numbered = numberPartitions(volume.partitions, system);
+  const numbered = numberPartitions(volume, system);
 
   const end = table === "gpt" ? bytes - alignment : bytes;
   let next = table === "none" ? 0 : alignment;
@@ -43,13 +44,14 @@ export function layoutOf({ volume, system }: Pick<Manifest, "volume" | "system">
 }
 
 /** The numbers are those that bootstrap-vz gave, though the order on the disk is another. */
-function numberPartitions(partitions: Partitions, { bootloader, boot_mode }: System): (Wish & { number: number })[] {
-  const { type, root, boot, swap, extras } = partitions;
+function numberPartitions(volume: Volume, { bootloader, boot_mode }: System): (Wish & { number: number })[] {
+  const { type, root, boot, swap, extras } = volume.partitions;
   const grubOnGpt = bootloader === "grub" && type === "gpt";
+  const pool = root.filesystem === "zfs" ? poolOf(volume) : undefined;
   const declared: Wish[] = [
     ...(boot ? [{ ...mounted("boot", "/boot", boot), bootable: !grubOnGpt }] : []),
     ...(swap ? [{ name: "swap", kind: "swap" as const, bytes: swap.size, filesystem: { type: "swap" } }] : []),
-    { ...mounted("root", "/", root), bootable: !grubOnGpt && !boot },
+    { ...mounted("root", "/", root, pool), bootable: !grubOnGpt && !boot },
     ...Object.entries(extras)
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([name, extra]) => mounted(name, `/${name}`, extra)),
@@ -65,13 +67,13 @@ function numberPartitions(partitions: Partitions, { bootloader, boot_mode }: Sys
   return numbered;
 }
 
-function mounted(name: string, path: string, partition: Partition): Wish {
+function mounted(name: string, path: string, partition: Partition, pool?: PoolLayout): Wish {
   const { size, filesystem, format_command, mountopts = [], mode } = partition;
   return {
     name,
-    kind: filesystem === "vfat" ? "fat" : "linux",
+    kind: pool ? "zfs" : filesystem === "vfat" ? "fat" : "linux",
     bytes: size,
-    filesystem: { type: filesystem, command: format_command },
+    filesystem: { type: filesystem, command: format_command, pool },
     mount: { path, options: mountopts, mode: mode === undefined ? undefined : Number.parseInt(mode, 8) },
   };
 }

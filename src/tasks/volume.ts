@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { atLeast } from "../apt/releases.ts";
-import { slot } from "../build/state.ts";
 import type { Draft } from "../manifest/extension.ts";
 import type { ManifestTask, Planned } from "../manifest/task.ts";
 import { attachLoop, createDiskFile, loopTools } from "../volume/disk.ts";
@@ -10,9 +9,10 @@ import { Volume, volumeTools } from "../volume/volume.ts";
 import { deliverImage, imageFile } from "./image.ts";
 import { checkVolume } from "./volume-checks.ts";
 import { layoutOf } from "./volume-layout.ts";
+import { volumeSlot } from "./volume-slot.ts";
+import { planZfs, zfsTasks } from "./zfs.ts";
 
-/** Filled by attach-volume, or by the task that takes its place. */
-export const volumeSlot = slot<Volume>("volume");
+export { volumeSlot };
 
 export const createVolume: ManifestTask = {
   name: "create-volume",
@@ -101,7 +101,7 @@ export const detachVolume: ManifestTask = {
   run: ({ state }) => state.get(volumeSlot).detach(),
 };
 
-export const volumeTasks: readonly ManifestTask[] = [
+const everyVolume = [
   createVolume,
   attachVolume,
   partitionVolume,
@@ -114,6 +114,8 @@ export const volumeTasks: readonly ManifestTask[] = [
   detachVolume,
   deliverImage,
 ];
+
+export const volumeTasks: readonly ManifestTask[] = [...everyVolume, ...zfsTasks];
 
 /** Plans the manifest's volume as a raw file, from its creation to its delivery. */
 export function planVolume(draft: Draft): void {
@@ -131,7 +133,8 @@ export function planVolume(draft: Draft): void {
   for (const { name, filesystem, bytes } of layout.partitions) {
     image.partitions.push({ name, filesystem: filesystem?.type ?? "none", bytes });
   }
-  draft.add(...volumeTasks);
+  draft.add(...everyVolume);
+  planZfs(draft, manifest.volume);
   if (layout.table === "none") draft.remove(partitionVolume);
 }
 

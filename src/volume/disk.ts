@@ -18,7 +18,7 @@ export interface Disk {
   release(): Promise<void>;
 }
 
-export interface LoopContext {
+export interface VolumeContext {
   readonly host: Host;
   readonly undo: UndoStack;
   readonly journal: Journal;
@@ -35,16 +35,20 @@ export async function createDiskFile(file: string, bytes: number): Promise<void>
 }
 
 /** Attaches a file from `createDiskFile` as a loop device, which goes by itself if this process is killed. */
-export async function attachLoop(context: LoopContext, file: string, sectorSize = 512): Promise<Disk> {
+export async function attachLoop(context: VolumeContext, file: string, sectorSize = 512): Promise<Disk> {
   return { ...(await attach(context, file, ["--partscan", `--sector-size=${sectorSize}`])), blank: true };
 }
 
 /** Attaches a stretch of a file for reading only. */
-export function attachView(context: LoopContext, file: string, { start, end }: Range) {
+export function attachView(context: VolumeContext, file: string, { start, end }: Range) {
   return attach(context, file, ["--read-only", `--offset=${start}`, `--sizelimit=${end - start}`]);
 }
 
-async function attach({ host, undo, journal }: LoopContext, file: string, options: Argv): Promise<Omit<Disk, "blank">> {
+async function attach(
+  { host, undo, journal }: VolumeContext,
+  file: string,
+  options: Argv,
+): Promise<Omit<Disk, "blank">> {
   const forget = await journal.record({ kind: "loop", file });
   const detachByName = undo.add(`detach ${file}`, async () => {
     await detachLoopsOf(host, file);

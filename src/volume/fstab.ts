@@ -16,10 +16,10 @@ export function fstabLine({ uuid, path, type, options, pass }: FstabEntry): stri
   return [`UUID=${uuid}`, escaped, type, options.join() || "defaults", 0, pass].join("\t");
 }
 
-/** Lists the filesystems in mount order, and then swap. FAT is not checked, since the image has no fsck for it. */
+/** Lists the filesystems in mount order, and then swap. The image has no fsck for FAT, and ZFS mounts itself. */
 export function fstabOf(partitions: readonly Partition[]): string {
-  const mounts = inMountOrder(partitions).map(({ uuid, mount, filesystem, staged }) => {
-    const pass = staged ? 0 : mount.path === "/" ? 1 : 2;
+  const mounts = inMountOrder(partitions.filter(({ pool }) => !pool)).map(({ uuid, mount, filesystem }) => {
+    const pass = filesystem?.type === "vfat" ? 0 : mount.path === "/" ? 1 : 2;
     return fstabLine({ ...mount, uuid, type: filesystem?.type ?? "auto", pass });
   });
   const swaps = partitions

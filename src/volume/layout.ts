@@ -44,6 +44,21 @@ export interface Filesystem {
   readonly arguments?: Argv | undefined;
   /** Runs instead of mkfs, with `{fs}`, `{device_path}` and `{size}` filled in. */
   readonly command?: Argv | undefined;
+  /** With the type `zfs`, the pool to make. */
+  readonly pool?: PoolLayout | undefined;
+}
+
+export type Properties = Readonly<Record<string, string>>;
+
+export interface PoolLayout {
+  readonly name: string;
+  readonly poolProperties: Properties;
+  /** Every dataset inherits them. */
+  readonly properties: Properties;
+  /** The name of the dataset for `/`, within the pool. The others lie below it. */
+  readonly rootDataset: string;
+  /** By mount point, `/` included. */
+  readonly datasets: Readonly<Record<string, Properties>>;
 }
 
 export interface Mount {
@@ -53,6 +68,16 @@ export interface Mount {
   readonly options: readonly string[];
   /** Of the filesystem's top directory. */
   readonly mode?: number | undefined;
+  /** FAT is really mounted, for a kernel that can. */
+  readonly native?: boolean | undefined;
+}
+
+/** One call of mount during the build. */
+export interface MountSource {
+  readonly source: string;
+  readonly path: string;
+  readonly type: string;
+  readonly options: readonly string[];
 }
 
 export const partitionTypes = {
@@ -60,6 +85,7 @@ export const partitionTypes = {
   swap: { gpt: "0657FD6D-A4AB-43C4-84E5-0933C84B4F4F", msdos: "82" },
   fat: { gpt: "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7", msdos: "0c" },
   efi: { gpt: "C12A7328-F81F-11D2-BA4B-00A0C93EC93B", msdos: "ef" },
+  zfs: { gpt: "6A898CC3-1DD2-11B2-99A6-080020736631", msdos: "bf" },
   biosBoot: { gpt: "21686148-6449-6E6F-744E-656564454649", msdos: "da" },
 } as const;
 

@@ -2,7 +2,7 @@ import type { Host } from "../host/host.ts";
 import { tool } from "../host/tools.ts";
 import { BuildError } from "../support/errors.ts";
 import { formatSize } from "../support/size.ts";
-import type { LoopContext } from "./disk.ts";
+import type { VolumeContext } from "./disk.ts";
 
 export const lvmTools = [tool("lvm", "lvm2")];
 
@@ -31,7 +31,7 @@ export async function requireRoomFor(host: Host, { group, name, bytes }: Logical
 }
 
 /** Until `keep` is called the volume has this tag, and only what has the tag is ever removed. */
-export async function createLogicalVolume(context: LoopContext, { group, name, bytes }: LogicalVolume, tag: string) {
+export async function createLogicalVolume(context: VolumeContext, { group, name, bytes }: LogicalVolume, tag: string) {
   const { host, undo, journal } = context;
   const forget = await journal.record({ kind: "logical-volume", group, tag });
   undo.add(`remove the unfinished ${group}/${name}`, async () => {

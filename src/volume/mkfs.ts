@@ -29,6 +29,8 @@ const toolPackages: Readonly<Record<string, string>> = {
 
 /** What it takes on the build host to make this filesystem. */
 export function mkfsTools({ type }: Filesystem): Tool[] {
+  // Whether the host has ZFS is more than a matter of tools, and is checked by itself.
+  if (type === "zfs") return [];
   if (type === "swap") return [tool("mkswap", "util-linux")];
   return [{ command: `mkfs.${type}`, package: toolPackages[type] }];
 }

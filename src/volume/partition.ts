@@ -1,22 +1,18 @@
 import type { Release } from "../apt/releases.ts";
-import type { Undo, UndoStack } from "../graph/undo.ts";
+import type { Undo } from "../graph/undo.ts";
 import type { Host } from "../host/host.ts";
 import { unmountUnder } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
 import type { Root } from "../host/root.ts";
 import { BuildError } from "../support/errors.ts";
-import type { Disk } from "./disk.ts";
+import type { Disk, VolumeContext } from "./disk.ts";
 import { moveToFat } from "./fat.ts";
-import type { Filesystem, Layout, Mount, PartitionLayout } from "./layout.ts";
+import type { Filesystem, Layout, Mount, MountSource, PartitionLayout } from "./layout.ts";
 import { type FormatTarget, makeFilesystem } from "./mkfs.ts";
 import { probe } from "./probe.ts";
 import { StateMachine } from "./state-machine.ts";
 import { partitionDevice } from "./table.ts";
-
-export interface VolumeContext {
-  readonly host: Host;
-  readonly undo: UndoStack;
-}
+import { Pool } from "./zfs.ts";
 
 const steps = {
   format: { from: ["unformatted"], to: "formatted" },
@@ -40,6 +36,7 @@ export class Partition {
   readonly device: string;
   readonly filesystem: Filesystem | undefined;
   readonly mount: Mount | undefined;
+  readonly pool: Pool | undefined;
   readonly #context: VolumeContext;
   readonly #target: Omit<FormatTarget, "release">;
   readonly #machine: StateMachine<keyof typeof steps>;
@@ -52,6 +49,7 @@ export class Partition {
     this.device = table === "none" ? disk.device : partitionDevice(disk.device, layout.number);
     this.filesystem = layout.filesystem;
     this.mount = layout.mount;
+    this.pool = layout.filesystem?.pool && new Pool(context, layout.filesystem.pool);
     this.#context = context;
     this.#target = { device: this.device, bytes: layout.bytes, sectorSize, blank: disk.blank };
     this.#machine = new StateMachine(`partition ${layout.name}`, "unformatted", steps);
@@ -78,16 +76,17 @@ export class Partition {
     ];
   }
 
-  /** FAT is never mounted. Its files wait in a plain directory at its mount point until `unmountFrom`. */
+  /** Many kernels cannot mount FAT. Its files then wait in a plain directory at its mount point until `unmountFrom`. */
   get staged(): boolean {
-    return this.filesystem?.type === "vfat";
+    return this.filesystem?.type === "vfat" && !this.mount?.native;
   }
 
   format(release: Release): Promise<void> {
     const { filesystem, device } = this;
     const { host } = this.#context;
     return this.#machine.step("format", async () => {
-      if (filesystem) await makeFilesystem(host, filesystem, { ...this.#target, release });
+      if (this.pool) await this.pool.create(device, release);
+      else if (filesystem) await makeFilesystem(host, filesystem, { ...this.#target, release });
       this.#identity = await probe(host, device);
       if (filesystem?.command && this.#identity.TYPE !== filesystem.type) {
         const made = this.#identity.TYPE ?? "no filesystem";
@@ -102,20 +101,14 @@ export class Partition {
     const { host, undo } = this.#context;
     return this.#machine.step("mount", async () => {
       if (this.staged) return;
-      await root.mkdir(path);
       const directory = await root.resolve(path);
-      const type = this.#identity.TYPE ?? "auto";
-      const wanted = options.flatMap((each) => each.split(",")).filter((each) => !bootOnlyOption.test(each));
-      const all = ["rw", ...wanted, ...(buildOptions[type] ?? [])];
       this.#mounted = undo.add(`unmount the image's ${path}`, async () => {
         await unmountUnder(host, directory).catch(async () => {
           await endProcessesUsing(directory, host.log);
           await unmountUnder(host, directory);
         });
       });
-      await host.exec(["mount", "--types", type, "--options", all.join(), this.device, directory]);
-      // dpkg leaves the mode of a directory that is already there.
-      if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 0o1777 });
+      for (const source of this.pool?.mounts ?? [this.#source(path, options)]) await mountInto(host, root, source);
     });
   }
 
@@ -123,6 +116,7 @@ export class Partition {
     const { host } = this.#context;
     return this.#machine.step("unmount", async () => {
       if (this.staged) return moveToFat(host, root, path, this.device);
+      if (this.pool) return this.#mounted?.run();
       // Trimming keeps a disk file sparse, and free of what was deleted. Blocks count as free only after a sync.
       const directory = await root.resolve(path);
       await host.exec(["sync", "--file-system", directory]);
@@ -130,4 +124,17 @@ export class Partition {
       await this.#mounted?.run();
     });
   }
+
+  #source(path: string, options: readonly string[]): MountSource {
+    const type = this.#identity.TYPE ?? "auto";
+    const wanted = options.flatMap((each) => each.split(",")).filter((each) => !bootOnlyOption.test(each));
+    return { source: this.device, path, type, options: ["rw", ...wanted, ...(buildOptions[type] ?? [])] };
+  }
+}
+
+async function mountInto(host: Host, root: Root, { source, path, type, options }: MountSource): Promise<void> {
+  await root.mkdir(path);
+  await host.exec(["mount", "--types", type, "--options", options.join(), source, await root.resolve(path)]);
+  // dpkg leaves the mode of a directory that is already there.
+  if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 0o1777 });
 }

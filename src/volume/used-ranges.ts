@@ -3,7 +3,7 @@ import type { Host } from "../host/host.ts";
 import { tool } from "../host/tools.ts";
 import { messageOf } from "../support/errors.ts";
 import { KiB } from "../support/size.ts";
-import { attachView, type LoopContext, loopTools } from "./disk.ts";
+import { attachView, loopTools, type VolumeContext } from "./disk.ts";
 import { freeInBtrfs } from "./free-space/btrfs.ts";
 import { freeInExt } from "./free-space/ext.ts";
 import { freeInFat } from "./free-space/fat.ts";
@@ -34,7 +34,7 @@ const readers: Readonly<Record<string, (host: Host, device: string, bytes: numbe
  * The parts of a raw disk file that a copy has to get right, in order. The rest may read as anything. Neither zeros
  * nor holes count for anything here: only what a filesystem itself lists as free is left out.
  */
-export async function usedRanges(context: LoopContext, file: string): Promise<Range[]> {
+export async function usedRanges(context: VolumeContext, file: string): Promise<Range[]> {
   const whole = { start: 0, end: (await stat(file)).size };
   const partitions = await readTable(context.host, file);
   const free: Range[][] = [];
@@ -42,7 +42,7 @@ export async function usedRanges(context: LoopContext, file: string): Promise<Ra
   return subtract(whole, free.flat());
 }
 
-async function freeIn(context: LoopContext, file: string, range: Range): Promise<Range[]> {
+async function freeIn(context: VolumeContext, file: string, range: Range): Promise<Range[]> {
   const { host } = context;
   const bytes = range.end - range.start;
   const { TYPE = "" } = await probe(host, file, range);

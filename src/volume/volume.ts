@@ -2,11 +2,11 @@ import type { Release } from "../apt/releases.ts";
 import type { Root } from "../host/root.ts";
 import { exposeDevice } from "../host/special-mounts.ts";
 import { type Tool, tool } from "../host/tools.ts";
-import type { Disk } from "./disk.ts";
+import type { Disk, VolumeContext } from "./disk.ts";
 import { fatTools } from "./fat.ts";
 import { inMountOrder, type Layout } from "./layout.ts";
 import { mkfsTools } from "./mkfs.ts";
-import { Partition, type VolumeContext } from "./partition.ts";
+import { Partition } from "./partition.ts";
 import { StateMachine } from "./state-machine.ts";
 import { tableTools, writeTable } from "./table.ts";
 
@@ -100,7 +100,10 @@ export class Volume {
   }
 
   detach(): Promise<void> {
-    return this.#machine.step("detach", () => this.#disk.release());
+    return this.#machine.step("detach", async () => {
+      for (const { pool } of this.partitions) await pool?.export();
+      await this.#disk.release();
+    });
   }
 
   get #mountable() {

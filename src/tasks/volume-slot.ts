@@ -1,0 +1,5 @@
+import { slot } from "../build/state.ts";
+import type { Volume } from "../volume/volume.ts";
+
+/** Filled by attach-volume, or by the task that takes its place. */
+export const volumeSlot = slot<Volume>("volume");
