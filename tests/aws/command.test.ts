@@ -1,0 +1,107 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { Refusal } from "../stand-ins/aws/index.ts";
+import { build, runCli, startBuild, tryBuild } from "../support/cli.ts";
+import { withDisk } from "../support/disk.ts";
+import { descendants, leftovers, nothing } from "../support/leftovers.ts";
+import { planOf, taskNames } from "../support/plan.ts";
+import { tinyImage } from "../support/tiny.ts";
+import { published, useAws } from "./harness.ts";
+
+const volume = { partitions: { type: "msdos", root: { size: "1GiB" } } };
+const bare = { name: "tiny", provider: { name: "ec2" }, system: { release: "trixie" }, volume };
+const needsNoDebian = /-(volume|partitions|specials|aws|regions|disk|ami)$|^deliver-image$/;
+const without = taskNames(await planOf(bare)).filter((name) => !needsNoDebian.test(name));
+
+/** BusyBox on a real disk, which goes through the bundled command and its worker to the stand-in. */
+function tinyAmi(snapshot_method, plugins = {}) {
+  const provider = { name: "ec2", snapshot_method };
+  return { ...tinyImage(), provider, volume, plugins: { tiny_system: { without }, ...plugins } };
+}
+
+test.each(["direct", "attach"])("the command publishes by the %s way, with no noise from the SDK", async (way) => {
+  const aws = await useAws({ onEc2: way === "attach" });
+  const ec2_publish = { regions: ["eu-west-1"], manifest_url: "amis.json", ssm_parameter: "/images/tiny" };
+  const { result, directory, stderr, log } = await build(tinyAmi(way, { ec2_publish }));
+
+  expect(JSON.parse(readFileSync(join(directory, "amis.json"), "utf8"))).toEqual(result.amis);
+  expect(stderr + log()).not.toMatch(/NodeVersionSupport|Warning:|stand-in-secret|role-secret/);
+  expect([aws.leftovers().length, leftovers(directory)]).toEqual([4, nothing]);
+  await aws.writeDisk(result.amis["eu-west-1"], join(directory, "received.raw"));
+  expect(await withDisk(join(directory, "received.raw"), (root) => root.read("/etc/group"))).toBe("root:x:0:\n");
+});
+
+test("missing credentials and a taken name fail before a disk is made", async () => {
+  const aws = await useAws();
+  await published({ name: "tiny" });
+  const anonymous = await tryBuild(tinyAmi("auto"), { env: { AWS_ACCESS_KEY_ID: "", AWS_EC2_METADATA_DISABLED: "" } });
+  const clashing = await tryBuild(tinyAmi("direct"));
+  expect(anonymous.result.failure).toMatchObject({
+    task: "connect-to-aws",
+    problem: expect.stringMatching(/credentials/),
+  });
+  expect(clashing.result.failure).toMatchObject({
+    task: "check-regions",
+    problem: expect.stringMatching(/has the name/),
+  });
+  expect(aws.callsOf("metadata")).toEqual([]);
+});
+
+test("--no-publish makes no call", async () => {
+  const aws = await useAws({ onEc2: true });
+  const { artifact } = await build(tinyAmi("attach", { ec2_launch: {} }), { args: ["--no-publish"] });
+  expect([existsSync(artifact("disk")), aws.calls]).toEqual([true, []]);
+});
+
+test("a denied upload names the action and keeps the disk", async () => {
+  const aws = await useAws();
+  aws.intercept("ebs:PutSnapshotBlock", () => new Refusal("AccessDeniedException", "No", 403));
+  const { status, stderr, outputDirectory } = await tryBuild(tinyAmi("direct"));
+  const disk = join(outputDirectory, "tiny.raw");
+  expect(stderr).toContain("AWS denied ebs:PutSnapshotBlock");
+  expect(stderr).toContain(`The built disk is kept at ${disk}`);
+  expect([status, existsSync(disk), aws.leftovers()]).toEqual([1, true, []]);
+});
+
+test("deregister_ami leaves only the instance", async () => {
+  const aws = await useAws();
+  const { result, directory } = await build(
+    tinyAmi("direct", { ec2_launch: { deregister_ami: true, print_public_ip: "ip" } }),
+  );
+  expect(aws.leftovers()).toEqual([expect.stringMatching(/^i-/)]);
+  expect([result.amis, result.snapshotId]).toEqual([{}, undefined]);
+  expect(readFileSync(join(directory, "ip"), "utf8")).toBe("203.0.113.7");
+});
+
+test("SIGINT while the copies are shared rolls back within the 7.5 s of a cancelled job", async () => {
+  const aws = await useAws();
+  const ec2_publish = { regions: ["eu-west-1", "ap-south-1"], public: true };
+  const { child, finished, directory } = startBuild(tinyAmi("direct", { ec2_publish }));
+  let sentAt = 0;
+  aws.intercept("ec2:ModifyImageAttribute", (_call, count) => {
+    if (count === 1 && child.kill("SIGINT")) sentAt = performance.now();
+    return "stall";
+  });
+  expect((await finished).status).toBe(130);
+  expect(performance.now() - sentAt).toBeLessThan(7500);
+  expect([aws.leftovers(), leftovers(directory)]).toEqual([[], nothing]);
+});
+
+test.each([
+  ["attach", "ec2:DetachVolume"],
+  ["direct", "ec2:ModifyImageAttribute"],
+])("cleanup removes what a worker killed on the %s way left at %s", async (way, action) => {
+  const aws = await useAws({ onEc2: way === "attach" });
+  const { child, finished, directory } = startBuild(tinyAmi(way, { ec2_publish: { public: true } }));
+  aws.intercept(action, (_call, count) => {
+    if (count > 1) return;
+    process.kill(descendants(child.pid, "worker.js").at(-1), "SIGKILL");
+    return "stall";
+  });
+  await finished;
+  expect(aws.leftovers()).not.toEqual([]);
+
+  expect(await runCli(["cleanup"], { directory })).toMatchObject({ status: 0 });
+  expect([aws.leftovers(), leftovers(directory)]).toEqual([[], nothing]);
+});
