@@ -42,6 +42,9 @@ const devices: Readonly<Record<string, readonly string[]>> = {
 };
 const defaultDevices = ["virtio-blk-pci,drive=root", virtioNetwork];
 
+/** The subnet holds the metadata address. The guest's own addresses are those that QEMU gives its first card. */
+export const guestNetwork = { subnet: "169.254.169.0/24", address: "169.254.169.15", mac: "52:54:00:12:34:56" };
+
 const metadataAddress = "169.254.169.254";
 const ec2Uuid = "ec2e1916-9099-7caf-fd21-012345abcdef";
 
@@ -89,7 +92,7 @@ export function qemuCommand(machine: Machine, wiring: Wiring): string[] {
   const identity = identities[provider];
   const network = [
     // Whatever else the guest asks for, above all a real metadata service, is out of its reach.
-    "user,id=net,restrict=on,ipv6=off,net=169.254.169.0/24",
+    `user,id=net,restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
     `guestfwd=tcp:${metadataAddress}:80-cmd:${optionValue(wiring.metadataRelay)}`,
     ...(wiring.sshPort ? [`hostfwd=tcp:127.0.0.1:${wiring.sshPort}-:22`] : []),
   ];

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { shellJoin } from "../support/quote.ts";
+import { guestNetwork } from "./machine.ts";
 
 /** What the machine is launched with. */
 export interface Launch {
@@ -17,7 +18,8 @@ export interface MetadataMock {
 
 const token = "boot-test-token";
 const instanceId = "i-0123456789abcdef0";
-const hostname = "ip-169-254-169-15";
+const hostname = `ip-${guestNetwork.address.replaceAll(".", "-")}`;
+const card = `meta-data/network/interfaces/macs/${guestNetwork.mac}`;
 
 /** Serves EC2's instance metadata, tokens required, and a NoCloud seed on the loopback interface. */
 export async function startMetadataMock(launch: Launch): Promise<MetadataMock> {
@@ -48,6 +50,9 @@ function instanceFiles({ publicKey, userData }: Launch): Map<string, string> {
     "dynamic/instance-identity/document": JSON.stringify(identity),
     "meta-data/instance-id": instanceId,
     "meta-data/local-hostname": hostname,
+    [`${card}/device-number`]: "0",
+    [`${card}/local-ipv4s`]: guestNetwork.address,
+    [`${card}/subnet-ipv4-cidr-block`]: guestNetwork.subnet,
     "meta-data/placement/availability-zone": identity.availabilityZone,
     "meta-data/placement/region": identity.region,
     ...(publicKey && { "meta-data/public-keys": "0=key", "meta-data/public-keys/0/openssh-key": publicKey }),

@@ -36,7 +36,7 @@ test("the metadata mock wants a token, and lists its directories as EC2 does", a
   expect((await ask("GET /latest/meta-data/"))[0]).toContain(" 401 ");
   const [, token] = await ask("PUT /latest/api/token");
   const get = (path) => ask(`GET /2021-03-23/${path}`, `X-aws-ec2-metadata-token: ${token}`);
-  expect((await get("meta-data/"))[1]).toBe("instance-id\nlocal-hostname\nplacement/\npublic-keys/");
+  expect((await get("meta-data/"))[1]).toBe("instance-id\nlocal-hostname\nnetwork/\nplacement/\npublic-keys/");
   expect((await get("meta-data/public-keys/0/openssh-key"))[1]).toBe("ssh-ed25519 AAAA");
   expect((await get("user-data"))[0]).toContain(" 404 ");
 });

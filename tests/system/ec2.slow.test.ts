@@ -34,5 +34,6 @@ test.for(Object.keys(instances))("%s lets its owner in, grows and runs user data
   expect(await guest.ssh("ip -6 address show lo")).toContain("::1/128");
   const sudo = options.user === "root" ? "" : "sudo ";
   expect(await guest.ssh(`${sudo}sshd -T`)).toContain("passwordauthentication no");
+  if (manifest.plugins?.cloud_init) expect(await guest.ssh("cloud-init status")).toContain("done");
   if (manifest.system.hostname) expect(await guest.ssh("hostname")).toBe(manifest.system.hostname);
 });
