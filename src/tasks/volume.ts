@@ -4,7 +4,6 @@ import type { Draft } from "../manifest/extension.ts";
 import type { ManifestTask, Planned } from "../manifest/task.ts";
 import { attachLoop, createDiskFile, loopTools } from "../volume/disk.ts";
 import { fstabOf } from "../volume/fstab.ts";
-import { isExt } from "../volume/layout.ts";
 import { Volume, volumeTools } from "../volume/volume.ts";
 import { deliverImage, imageFile } from "./image.ts";
 import { checkVolume } from "./volume-checks.ts";
@@ -138,11 +137,11 @@ export function planVolume(draft: Draft): void {
   if (layout.table === "none") draft.remove(partitionVolume);
 }
 
-/** What the image needs to check and grow its own filesystems. */
+/** What the image needs to check and grow its own filesystems, and the ext4 of a disk that is added later. */
 function checkerPackages({ manifest, image }: Planned): string[] {
   const types = layoutOf(manifest).partitions.flatMap(({ filesystem }) => filesystem?.type ?? []);
   return [
-    ...(types.some(isExt) ? ["e2fsprogs"] : []),
+    "e2fsprogs",
     ...(types.includes("xfs") ? ["xfsprogs"] : []),
     ...(types.includes("btrfs") ? [atLeast(image.release, "stretch") ? "btrfs-progs" : "btrfs-tools"] : []),
   ];
