@@ -1,0 +1,85 @@
+name: bootstrap-vz
+description: Turn a bootstrap-vz manifest or a debos recipe into a bootable Debian image or AMI
+branding:
+  icon: hard-drive
+  color: red
+
+inputs:
+  manifest:
+    description: >-
+      The manifests or debos recipes, as one path or glob a line, from the workspace. A line that starts with `!`
+      leaves files out. All are checked before the first is built.
+    required: true
+  dry-run:
+    description: Only validate and list the ordered tasks. This needs no root, network or credentials.
+    default: "false"
+  base:
+    description: >-
+      In a dry run, a git revision in the checkout. The summary then shows how the tasks, requested packages and
+      partitions have changed since.
+  set:
+    description: >-
+      Manifest values to override, as one `a.b=VALUE` a line. A value is a YAML scalar or flow list, and `null`
+      removes the key.
+  template-vars:
+    description: A recipe's template variables, as one `NAME:VALUE` a line.
+  environment-vars:
+    description: Environment variables for a recipe's commands, as one `NAME:VALUE` a line.
+  output-dir:
+    description: Where the outputs, the log and the scratch files go, instead of the manifest's `bootstrapper.workspace`.
+  cache:
+    description: >-
+      `true` keeps packages and bootstrapped systems in the Actions cache. A directory, which has a `/` in its name,
+      also keeps them there, for a runner that outlives the job. `false` turns caching off.
+    default: "true"
+  publish:
+    description: With `false`, stop at the local image and make no cloud call at all.
+    default: "true"
+  install-tools:
+    description: Install the host packages that the plan needs and the runner lacks.
+    default: "true"
+  boot-test:
+    description: Boot the image in QEMU, and publish it only if it comes up with no failed unit.
+    default: "false"
+  skip-unchanged:
+    description: Build nothing if the published image already has this build's fingerprint.
+    default: "false"
+
+outputs:
+  ami-id:
+    description: The AMI in the region where it was registered first.
+  ami-ids:
+    description: The AMIs by region, as a JSON object.
+  snapshot-id:
+    description: The snapshot behind `ami-id`.
+  region:
+    description: The region of `ami-id`.
+  image-name:
+    description: The manifest's name with its variables expanded.
+  image-path:
+    description: The absolute path of the disk, tarball or archive, if the build left one on the runner.
+  sbom-path:
+    description: The absolute path of the CycloneDX SBOM.
+  log-path:
+    description: The absolute path of the debug log. It is also set when the build fails.
+  cache-hit:
+    description: "`true` if the base system or the whole installed system came from the cache."
+  changed:
+    description: "`false` if `skip-unchanged` found this image already published."
+  fingerprint:
+    description: The digest of the packages, manifest, files and tool version that decide the image.
+  tasks:
+    description: The ordered tasks as a JSON list, each with its `name`, `phase`, `status` and `seconds`.
+  matrix:
+    description: >-
+      JSON for `strategy.matrix`, with one entry for each manifest that holds its `manifest` path, `name`, `provider`
+      and `architecture`.
+  result:
+    description: What the command prints with `--json`. Like the outputs above but `matrix`, it is of the last manifest.
+  results:
+    description: A JSON list with the `result` of every manifest, in the order of `matrix`.
+
+runs:
+  using: node24
+  main: dist/action.js
+  post: dist/post.js

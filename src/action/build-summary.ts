@@ -1,0 +1,95 @@
+import { basename } from "node:path";
+import type { Failure, Outcome } from "../build/events.ts";
+import type { BuildResult, CacheResult, PackageChanges } from "../build/result.ts";
+import { phases } from "../graph/phases.ts";
+import { harmless } from "../support/harmless.ts";
+import { formatSize } from "../support/size.ts";
+import { blocks, code, fenced, folded, table, text } from "./markdown.ts";
+import { diagnosticsTable } from "./summary.ts";
+
+const cacheSources: Record<CacheResult["source"], string> = {
+  local: "restored from the runner's disk",
+  remote: "restored from the cache service",
+  miss: "not in the cache",
+};
+
+const consoleHosts = { "cn-": "console.amazonaws.cn", "us-gov-": "console.amazonaws-us-gov.com" };
+
+export function buildSummary(file: string, { result, failure }: Outcome): string {
+  const cacheRows = result.cache.map(({ entry, source }) => [text(entry), cacheSources[source]]);
+  return blocks(
+    `## ${code(result.name || file)}`,
+    failure ? failureSection(failure) : verdict(file, result),
+    amiSection(result),
+    filesSection(result),
+    result.packageChanges && packagesSection(result.packageChanges),
+    timeTable(result),
+    table(["Cache entry", "Result"], cacheRows),
+  );
+}
+
+function verdict(file: string, { changed, tasks }: BuildResult): string {
+  return changed
+    ? `Built from ${code(file)} in ${duration(tasks)}.`
+    : `Not built, because nothing in ${code(file)} or its packages has changed since it was published.`;
+}
+
+function failureSection({ kind, task, problem, command, output = [], fix, diagnostics }: Failure): string {
+  if (diagnostics) return diagnosticsTable(diagnostics);
+  if (kind === "cancelled") return "**Cancelled.**";
+  const transcript = [...(command ? [`$ ${command}`] : []), ...output].join("\n");
+  return blocks(
+    `**Failed${task ? ` in ${code(task)}` : ""}:** ${text(problem)}`,
+    transcript && fenced("text", harmless(transcript)),
+    fix && `**Fix:** ${text(fix)}`,
+  );
+}
+
+function amiSection({ amis, removedAmis = {} }: BuildResult): string {
+  const published = Object.entries(amis).map(([region, id]) => [text(region), code(id), launchLink(region, id)]);
+  const removed = Object.entries(removedAmis).flatMap(([region, ids]) => ids.map((id) => [text(region), code(id)]));
+  return blocks(table(["Region", "AMI", ""], published), table(["Region", "Older AMI that was removed"], removed));
+}
+
+function launchLink(region: string, id: string): string {
+  const [, host = "console.aws.amazon.com"] =
+    Object.entries(consoleHosts).find(([prefix]) => region.startsWith(prefix)) ?? [];
+  return `[Launch](https://${host}/ec2/home?region=${text(region)}#LaunchInstances:ami=${text(id)})`;
+}
+
+function filesSection({ artifacts, uploadedBytes }: BuildResult): string {
+  const rows = artifacts.map(({ kind, path, bytes }) => [
+    kind,
+    code(basename(path)),
+    bytes === undefined ? "" : formatSize(bytes),
+  ]);
+  return blocks(
+    table(["Output", "File", "Size"], rows),
+    uploadedBytes !== undefined && `Uploaded to the snapshot: ${formatSize(uploadedBytes)}.`,
+  );
+}
+
+function packagesSection({ added, removed, upgraded }: PackageChanges): string {
+  const rows = [
+    ...upgraded.map(({ name, from, to }) => [code(name), "upgraded", code(from), code(to)]),
+    ...added.map(({ name, version }) => [code(name), "added", "", code(version)]),
+    ...removed.map(({ name, version }) => [code(name), "removed", code(version), ""]),
+  ];
+  if (rows.length === 0) return "The packages are those of the previous build.";
+  const changes = table(["Package", "Change", "Previous build", "This build"], rows);
+  return rows.length > 20 ? folded(`${rows.length} packages have changed`, changes) : changes;
+}
+
+function timeTable({ tasks }: BuildResult): string {
+  const rows = phases.flatMap((phase) => {
+    const reached = tasks.filter((task) => task.phase === phase && task.status !== "planned");
+    const cached = reached.filter(({ status }) => status === "cached").length;
+    const count = `${reached.length}${cached > 0 ? ` (${cached} cached)` : ""}`;
+    return reached.length > 0 ? [[phase, count, duration(reached)]] : [];
+  });
+  return table(["Phase", "Tasks", "Time"], rows);
+}
+
+function duration(tasks: BuildResult["tasks"]): string {
+  return `${tasks.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(1)} s`;
+}

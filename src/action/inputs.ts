@@ -1,0 +1,107 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { getInput, getMultilineInput } from "@actions/core";
+import { glob, isDynamicPattern } from "tinyglobby";
+import type { BuildOptions } from "../build/options.ts";
+import type { RequestSettings } from "../planning/request.ts";
+import { parseVariables } from "../recipe/variables.ts";
+import { type Diagnostic, InputError } from "../support/errors.ts";
+
+export interface Inputs {
+  readonly manifests: readonly string[];
+  readonly dryRun: boolean;
+  readonly base: string | undefined;
+  /** What the requests of all manifests have in common. */
+  readonly settings: RequestSettings;
+}
+
+/** Reads every input, and throws all their faults at once. `jobDirectory` lasts as long as the job. */
+export async function readInputs(jobDirectory: string): Promise<Inputs> {
+  const read = new Reader();
+  const outputDirectory = read.text("output-dir");
+  const options: BuildOptions = {
+    outputDirectory: outputDirectory && resolve(outputDirectory),
+    cacheDirectory: read.cacheDirectory(join(jobDirectory, "cache")),
+    publish: read.flag("publish", true),
+    installTools: read.flag("install-tools", true),
+    bootTest: read.flag("boot-test", false),
+    skipUnchanged: read.flag("skip-unchanged", false),
+  };
+  const inputs: Inputs = {
+    manifests: await read.manifests(),
+    dryRun: read.flag("dry-run", false),
+    base: read.text("base"),
+    settings: {
+      overrides: read.lines("set"),
+      templateVariables: read.variables("template-vars"),
+      environmentVariables: read.variables("environment-vars"),
+      options,
+    },
+  };
+  if (inputs.base && !inputs.dryRun) read.fault("base", "is only for a dry run", "set dry-run: true, or remove base");
+  if (read.faults.length > 0) throw new InputError(read.faults);
+  return inputs;
+}
+
+class Reader {
+  readonly faults: Diagnostic[] = [];
+
+  fault(name: string, problem: string, fix: string): void {
+    this.faults.push({ severity: "error", problem: `the input ${name} ${problem}`, fix });
+  }
+
+  text(name: string): string | undefined {
+    return getInput(name) || undefined;
+  }
+
+  lines(name: string): string[] {
+    return getMultilineInput(name).filter((line) => line !== "");
+  }
+
+  /** An empty input, as from an expression that has no value, means the default. */
+  flag(name: string, byDefault: boolean): boolean {
+    const value = this.text(name) ?? String(byDefault);
+    if (!isBoolean(value)) this.fault(name, `is "${value}"`, "write true or false");
+    return value.toLowerCase() === "true";
+  }
+
+  variables(name: string): Record<string, string> {
+    try {
+      return parseVariables(this.lines(name), `the input ${name}`);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.faults.push(...error.diagnostics);
+      return {};
+    }
+  }
+
+  cacheDirectory(byDefault: string): string | undefined {
+    const value = this.text("cache") ?? "true";
+    if (isBoolean(value)) return this.flag("cache", true) ? byDefault : undefined;
+    // Otherwise `cache: off` would cache, in a directory of that name.
+    if (!value.includes("/")) this.fault("cache", `is "${value}"`, `write true, false or a directory, as ./${value}`);
+    return resolve(value);
+  }
+
+  async manifests(): Promise<string[]> {
+    const lines = this.lines("manifest");
+    const ignore = lines.filter((line) => line.startsWith("!")).map((line) => line.slice(1));
+    const patterns = lines.filter((line) => !line.startsWith("!"));
+    if (patterns.length === 0) this.fault("manifest", "names no file", "give the path of a manifest");
+
+    const files: string[] = [];
+    for (const pattern of patterns) {
+      const isPath = !isDynamicPattern(pattern) || existsSync(pattern);
+      const matches = isPath ? [pattern] : await glob(pattern, { ignore, expandDirectories: false });
+      if (matches.length === 0) {
+        this.fault("manifest", `matches no file with ${pattern}`, "correct it, and run actions/checkout first");
+      }
+      files.push(...matches.sort());
+    }
+    return files.filter((file, index) => files.findIndex((other) => resolve(other) === resolve(file)) === index);
+  }
+}
+
+function isBoolean(value: string): boolean {
+  return /^(true|false)$/i.test(value);
+}

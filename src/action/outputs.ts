@@ -1,0 +1,39 @@
+import { setOutput } from "@actions/core";
+import type { ArtifactKind, BuildResult } from "../build/result.ts";
+import type { Planned } from "./planning.ts";
+
+/** The most finished form comes first. */
+const imageKinds: readonly ArtifactKind[] = ["box", "disk", "oci", "rootfs", "archive"];
+
+export function setMatrix(planned: readonly Planned[]): void {
+  const include = planned.map(({ request, plan: { name, provider, architecture } }) => ({
+    manifest: request.file,
+    name,
+    provider,
+    architecture,
+  }));
+  setOutput("matrix", { include });
+}
+
+export function setResults(results: readonly BuildResult[]): void {
+  const result = results.at(-1);
+  if (!result) return;
+  const pathOf = (kind: ArtifactKind) => result.artifacts.findLast((artifact) => artifact.kind === kind)?.path;
+  const outputs = {
+    "ami-id": result.region && result.amis[result.region],
+    "ami-ids": result.amis,
+    "snapshot-id": result.snapshotId,
+    region: result.region,
+    "image-name": result.name,
+    "image-path": imageKinds.map(pathOf).find(Boolean),
+    "sbom-path": pathOf("sbom"),
+    "log-path": pathOf("log"),
+    "cache-hit": result.tasks.some(({ status }) => status === "cached"),
+    changed: result.changed,
+    fingerprint: result.fingerprint,
+    tasks: result.tasks,
+    result,
+    results,
+  };
+  for (const [name, value] of Object.entries(outputs)) setOutput(name, value);
+}

@@ -1,0 +1,18 @@
+import type { Plan } from "../build/plan.ts";
+import { mermaid, tasksByPhase } from "../review/graph.ts";
+import { blocks, code, fenced, folded, table, text } from "./markdown.ts";
+
+/** `changes` are lines as in a diff. */
+export function planSummary(file: string, plan: Plan, changes: string | undefined): string {
+  const rows = tasksByPhase(plan).map(({ phase, steps }) => [
+    phase,
+    steps.map(({ task }) => code(task.name)).join(", "),
+  ]);
+  return blocks(
+    `## ${code(file)}`,
+    `Plans ${code(plan.name)} for ${text(plan.provider)} on ${text(plan.architecture)}.`,
+    changes && fenced("diff", changes),
+    folded(`${plan.steps.length} tasks`, table(["Phase", "Tasks, in order"], rows)),
+    folded("Graph", fenced("mermaid", mermaid(plan))),
+  );
+}

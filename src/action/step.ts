@@ -1,0 +1,30 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { describeFailure } from "../build/failure.ts";
+import { exitStatus } from "../worker/exit-status.ts";
+import { Redactor } from "../worker/redact.ts";
+import { diagnosticsTable, Summary } from "./summary.ts";
+import { WorkflowLog } from "./workflow-log.ts";
+
+export interface Step {
+  readonly log: WorkflowLog;
+  readonly summary: Summary;
+  /** For what this process finds out itself. The worker redacts its own messages. */
+  readonly redactor: Redactor;
+  /** The action's place in the directory that the runner empties after each job. It may not exist yet. */
+  readonly jobDirectory: string;
+}
+
+/** Runs the body of a step, and turns what it returns or throws into the exit status. */
+export async function runStep(body: (step: Step) => Promise<number>): Promise<void> {
+  const jobDirectory = join(process.env.RUNNER_TEMP || tmpdir(), "bootstrap-vz");
+  const step = { log: new WorkflowLog(), summary: new Summary(), redactor: new Redactor(), jobDirectory };
+  try {
+    process.exitCode = await body(step);
+  } catch (error) {
+    const failure = step.redactor.redact(describeFailure(error));
+    step.log.failure(failure);
+    step.summary.add(diagnosticsTable(failure.diagnostics ?? []));
+    process.exitCode = exitStatus(failure);
+  }
+}
