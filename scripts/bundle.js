@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
+import { writeDeclarations } from "./declarations.js";
+import { writeLicences } from "./licences.js";
 
 const project = resolve(import.meta.dirname, "..");
 
@@ -43,4 +45,9 @@ export async function bundle(outdir) {
   });
 }
 
-if (process.argv[1] === import.meta.filename) await bundle(resolve(process.argv[2] ?? join(project, "dist")));
+if (process.argv[1] === import.meta.filename) {
+  const outdir = resolve(process.argv[2] ?? join(project, "dist"));
+  const { metafile } = await bundle(outdir);
+  await writeLicences(project, Object.keys(metafile.inputs), join(outdir, "licenses.txt"));
+  await writeDeclarations(project, join(outdir, "types"));
+}

@@ -1,0 +1,34 @@
+#!/bin/bash
+# Installs what the tests need, and runs them as root.
+#   scripts/test.sh [--slow] [AREA...]      An area is a directory under tests/.
+set -euo pipefail
+shopt -s nullglob
+project=$(cd "$(dirname "$0")/.." && pwd)
+cd "$project"
+. scripts/machine.sh
+
+projects=(--project unit --project build)
+lists=(tests/*/packages.txt)
+if [ "${1:-}" = --slow ]; then
+  shift
+  projects=(--project slow)
+  lists+=(tests/*/packages.slow.txt)
+fi
+
+areas=()
+for area in "$@"; do
+  if [ ! -d "tests/$area" ]; then
+    echo "There is no area $area. Choose from: $(cd tests && echo */ | tr -d /)" >&2
+    exit 2
+  fi
+  areas+=("tests/$area/")
+done
+
+require_node
+require_node_modules
+mapfile -t packages < <(grep --no-filename '^[a-z0-9]' "${lists[@]}" | sort --unique)
+install_packages "${packages[@]}"
+
+# What root leaves in the checkout goes back to its owner.
+trap 'as_root chown --recursive --reference=. .build node_modules/.vite* 2>/dev/null || true' EXIT
+as_root node node_modules/vitest/vitest.mjs run "${projects[@]}" "${areas[@]}"
