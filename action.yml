@@ -44,6 +44,12 @@ inputs:
   skip-unchanged:
     description: Build nothing if the published image already has this build's fingerprint.
     default: "false"
+  servers:
+    description: A `build-servers.yml`. Each manifest is built on the first of its servers that can bootstrap it.
+  name:
+    description: With `servers`, choose the server by its name.
+  release:
+    description: With `servers`, choose the server by its release.
 
 outputs:
   ami-id:

@@ -4,6 +4,7 @@ import type { BuildResult, CacheResult, PackageChanges } from "../build/result.t
 import { phases } from "../graph/phases.ts";
 import { harmless } from "../support/harmless.ts";
 import { formatSize } from "../support/size.ts";
+import { inTermsOfInputs } from "./advice.ts";
 import { blocks, code, fenced, folded, table, text } from "./markdown.ts";
 import { diagnosticsTable } from "./summary.ts";
 
@@ -41,7 +42,7 @@ function failureSection({ kind, task, problem, command, output = [], fix, diagno
   return blocks(
     `**Failed${task ? ` in ${code(task)}` : ""}:** ${text(problem)}`,
     transcript && fenced("text", harmless(transcript)),
-    fix && `**Fix:** ${text(fix)}`,
+    fix && `**Fix:** ${text(inTermsOfInputs(fix))}`,
   );
 }
 

@@ -1,12 +1,11 @@
 import { mkdir, mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import type { Failure, Outcome } from "../build/events.ts";
-import type { BuildRequest } from "../build/options.ts";
+import type { Placement } from "../worker/remote/choose.ts";
 import { exitStatus, newRunId, type RunningBuild, startBuild } from "../worker/start.ts";
 import { buildSummary } from "./build-summary.ts";
 import { CacheService, hasCacheService } from "./cache-service.ts";
 import { setResults } from "./outputs.ts";
-import type { Planned } from "./planning.ts";
 import { type StepState, saveStepState } from "./state.ts";
 import type { Step } from "./step.ts";
 
@@ -14,10 +13,9 @@ import type { Step } from "./step.ts";
 const rollbackWaitMs = 6000;
 
 /** Builds one image after another. One that fails does not stop the rest. Returns the step's exit status. */
-export async function buildAll(planned: readonly Planned[], step: Step): Promise<number> {
-  const requests = planned.map(({ request }) => request);
+export async function buildAll(planned: readonly Placement[], step: Step): Promise<number> {
   await mkdir(step.jobDirectory, { recursive: true });
-  return new Builds(step, await mkdtemp(join(step.jobDirectory, "transfers-"))).run(requests);
+  return new Builds(step, await mkdtemp(join(step.jobDirectory, "transfers-"))).run(planned);
 }
 
 class Builds {
@@ -33,10 +31,10 @@ class Builds {
     this.#cacheService = hasCacheService(process.env) ? new CacheService(transfers, step.log) : undefined;
   }
 
-  async run(requests: readonly BuildRequest[]): Promise<number> {
+  async run(planned: readonly Placement[]): Promise<number> {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => this.#cancel(signal));
     const outcomes: Outcome[] = [];
-    for (const request of requests) if (!this.#signal) outcomes.push(await this.#build(request));
+    for (const placement of planned) if (!this.#signal) outcomes.push(await this.#build(placement));
     setResults(outcomes.map(({ result }) => result));
     await this.#cacheService?.handOver();
 
@@ -44,17 +42,21 @@ class Builds {
     return exitStatus(cancelled ?? outcomes.find(({ failure }) => failure)?.failure, this.#signal);
   }
 
-  async #build(request: BuildRequest): Promise<Outcome> {
+  async #build({ request, server }: Placement): Promise<Outcome> {
     const { log, summary, jobDirectory } = this.#step;
     const runId = newRunId();
-    this.#remember({ runIds: [...this.#state.runIds, runId] });
+    // A server rolls back by itself when its connection ends.
+    this.#remember({ runIds: [...this.#state.runIds, ...(server ? [] : [runId])] });
+    log.comeFrom(server?.name);
     this.#running = startBuild(request, {
       runId,
+      server,
       logDirectory: request.options.outputDirectory ?? join(jobDirectory, "logs"),
       remoteCache: this.#cacheService,
       onEvent: (event) => log.event(event),
     });
     const outcome = await this.#running.outcome;
+    log.comeFrom(undefined);
     log.outcome(outcome);
     summary.add(buildSummary(request.file, outcome));
     return outcome;

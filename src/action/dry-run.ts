@@ -1,12 +1,12 @@
 import { plannedResult } from "../build/execute.ts";
 import { compareWithRevision, formatComparison } from "../review/base.ts";
+import type { Placement } from "../worker/remote/choose.ts";
 import { setResults } from "./outputs.ts";
 import { planSummary } from "./plan-summary.ts";
-import type { Planned } from "./planning.ts";
 import type { Step } from "./step.ts";
 
 /** Lists the plans, and how they have changed since the revision `base`. Returns the step's exit status. */
-export async function showPlans(planned: readonly Planned[], base: string | undefined, step: Step): Promise<number> {
+export async function showPlans(planned: readonly Placement[], base: string | undefined, step: Step): Promise<number> {
   const { log, summary, redactor } = step;
   for (const { request, plan } of planned) {
     const changes = base && formatComparison(await compareWithRevision(request, plan, base), base).trimEnd();

@@ -6,11 +6,13 @@ import type { BuildOptions } from "../build/options.ts";
 import type { RequestSettings } from "../planning/request.ts";
 import { parseVariables } from "../recipe/variables.ts";
 import { type Diagnostic, InputError } from "../support/errors.ts";
+import type { ServerChoice } from "../worker/remote/choose.ts";
 
 export interface Inputs {
   readonly manifests: readonly string[];
   readonly dryRun: boolean;
   readonly base: string | undefined;
+  readonly serverChoice: ServerChoice | undefined;
   /** What the requests of all manifests have in common. */
   readonly settings: RequestSettings;
 }
@@ -31,6 +33,7 @@ export async function readInputs(jobDirectory: string): Promise<Inputs> {
     manifests: await read.manifests(),
     dryRun: read.flag("dry-run", false),
     base: read.text("base"),
+    serverChoice: read.serverChoice(),
     settings: {
       overrides: read.lines("set"),
       templateVariables: read.variables("template-vars"),
@@ -81,6 +84,16 @@ class Reader {
     // Otherwise `cache: off` would cache, in a directory of that name.
     if (!value.includes("/")) this.fault("cache", `is "${value}"`, `write true, false or a directory, as ./${value}`);
     return resolve(value);
+  }
+
+  serverChoice(): ServerChoice | undefined {
+    const servers = this.text("servers");
+    if (servers) return { servers, name: this.text("name"), release: this.text("release") };
+    for (const [input, key] of Object.entries({ name: "name", release: "system.release" })) {
+      if (!this.text(input)) continue;
+      this.fault(input, "chooses a build server, and no servers are listed", `add servers, or write set: ${key}=…`);
+    }
+    return undefined;
   }
 
   async manifests(): Promise<string[]> {

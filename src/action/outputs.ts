@@ -1,11 +1,11 @@
 import { setOutput } from "@actions/core";
 import type { ArtifactKind, BuildResult } from "../build/result.ts";
-import type { Planned } from "./planning.ts";
+import type { Placement } from "../worker/remote/choose.ts";
 
 /** The most finished form comes first. */
 const imageKinds: readonly ArtifactKind[] = ["box", "disk", "oci", "rootfs", "archive"];
 
-export function setMatrix(planned: readonly Planned[]): void {
+export function setMatrix(planned: readonly Placement[]): void {
   const include = planned.map(({ request, plan: { name, provider, architecture } }) => ({
     manifest: request.file,
     name,

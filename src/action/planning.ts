@@ -1,47 +1,54 @@
 import type { BuildRequest } from "../build/options.ts";
-import type { Plan } from "../build/plan.ts";
 import { planRequest } from "../planning/plan.ts";
 import { readRequest } from "../planning/request.ts";
-import { type Diagnostic, InputError } from "../support/errors.ts";
+import { type Diagnostic, formatDiagnostic, InputError } from "../support/errors.ts";
+import type { Placement, ServerChoice } from "../worker/remote/choose.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Step } from "./step.ts";
 import { diagnosticsTable } from "./summary.ts";
 
-export interface Planned {
-  readonly request: BuildRequest;
-  readonly plan: Plan;
-}
-
 /** Plans every manifest and shows the warnings. If any has a fault, it throws the faults of all. */
-export async function planAll({ manifests, settings, dryRun }: Inputs, step: Step): Promise<Planned[]> {
+export async function planAll(inputs: Inputs, step: Step): Promise<Placement[]> {
+  const { manifests, settings, serverChoice, dryRun } = inputs;
   const startedAt = Date.now();
-  const planned: Planned[] = [];
+  const planned: Placement[] = [];
   const found: Diagnostic[] = [];
   for (const file of manifests) {
     try {
-      const request = await readRequest(file, { ...settings, startedAt });
-      const plan = await planRequest(request);
+      const placement = await place(await readRequest(file, { ...settings, startedAt }), serverChoice);
+      const { plan, warnings } = placement;
       step.log.mask(plan.secrets);
       step.redactor.add(plan.secrets);
       const refusals = dryRun ? plan.refusals.map((each) => ({ ...each, severity: "warning" as const })) : [];
-      found.push(...plan.warnings, ...refusals, ...nameClashes({ request, plan }, planned));
-      planned.push({ request, plan });
+      found.push(...warnings, ...refusals, ...nameClashes(placement, planned));
+      planned.push(placement);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       found.push(...error.diagnostics);
     }
   }
 
-  const diagnostics = step.redactor.redact(found);
+  const diagnostics = step.redactor.redact(withoutRepeats(found));
   if (planned.length < manifests.length) throw new InputError(diagnostics);
   for (const warning of diagnostics) step.log.annotate(warning);
   step.summary.add(diagnosticsTable(diagnostics));
   return planned;
 }
 
-function nameClashes({ request, plan }: Planned, earlier: readonly Planned[]): Diagnostic[] {
+async function place(request: BuildRequest, choice: ServerChoice | undefined): Promise<Placement> {
+  if (choice) return (await import("../worker/remote/choose.ts")).chooseServer(request, choice);
+  const plan = await planRequest(request);
+  return { request, plan, warnings: plan.warnings };
+}
+
+function nameClashes({ request, plan }: Placement, earlier: readonly Placement[]): Diagnostic[] {
   const twin = earlier.find((other) => other.plan.name === plan.name && other.plan.provider === plan.provider);
   if (!twin) return [];
   const problem = `${request.file} and ${twin.request.file} both make an image named ${plan.name}`;
   return [{ severity: "warning", problem, fix: "rename one, so that it neither replaces nor blocks the other" }];
+}
+
+/** A fault of an input, or of the list of servers, is found once for each manifest. */
+function withoutRepeats(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  return [...new Map(diagnostics.map((each) => [formatDiagnostic(each), each])).values()];
 }

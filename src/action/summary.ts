@@ -1,6 +1,7 @@
 import { appendFileSync } from "node:fs";
 import type { Diagnostic } from "../support/errors.ts";
 import { MiB } from "../support/size.ts";
+import { inTermsOfInputs } from "./advice.ts";
 import { code, table, text } from "./markdown.ts";
 
 /** A runner drops the whole summary of a step that writes more. */
@@ -26,7 +27,7 @@ export function diagnosticsTable(diagnostics: readonly Diagnostic[]): string {
     severity,
     at ? code(`${at.file}:${at.line}`) : "",
     text(problem),
-    text(fix),
+    text(inTermsOfInputs(fix)),
   ]);
   return table(["", "Where", "Problem", "Fix"], rows);
 }

@@ -5,6 +5,7 @@ import { type Diagnostic, formatDiagnostic } from "../support/errors.ts";
 import { harmless } from "../support/harmless.ts";
 import type { Progress } from "../support/log.ts";
 import { formatSize } from "../support/size.ts";
+import { inTermsOfInputs } from "./advice.ts";
 
 const progressIntervalMs = 5000;
 
@@ -14,14 +15,20 @@ const shortestMask = 8;
 /** The step's log. Whatever passes through here is text to the runner, and never a workflow command. */
 export class WorkflowLog {
   #group: string | undefined;
+  #mark = "";
   #progressShownAt = 0;
 
+  /** Marks the lines from now on with the name of a build server, or with none. */
+  comeFrom(server: string | undefined): void {
+    this.#mark = server ? `[${server}] ` : "";
+  }
+
   info(message: string): void {
-    core.info(harmless(message).replace(/^(\s*):(?=:)/gm, "$1: "));
+    core.info(harmless(message.replace(/^/gm, () => this.#mark)).replace(/^(\s*):(?=:)/gm, "$1: "));
   }
 
   warn(message: string): void {
-    core.warning(harmless(message));
+    core.warning(harmless(this.#mark + message));
   }
 
   mask(secrets: readonly string[]): void {
@@ -38,10 +45,10 @@ export class WorkflowLog {
   }
 
   annotate(diagnostic: Diagnostic): void {
-    const { severity, at } = diagnostic;
+    const { severity, at, fix } = diagnostic;
     const place = at && { file: fromWorkspace(at.file), startLine: at.line, startColumn: at.column };
     const report = severity === "error" ? core.error : core.warning;
-    report(harmless(formatDiagnostic(diagnostic)), place);
+    report(harmless(formatDiagnostic({ ...diagnostic, fix: inTermsOfInputs(fix) })), place);
   }
 
   /** Shows a failure outside any group, where nobody has to look for it. */
@@ -52,7 +59,8 @@ export class WorkflowLog {
       return;
     }
     for (const line of output) this.#log("output", line);
-    const message = [problem, command && `  command: ${command}`, fix && `  fix: ${fix}`].filter(Boolean).join("\n");
+    const details = [command && `  command: ${command}`, fix && `  fix: ${inTermsOfInputs(fix)}`];
+    const message = [problem, ...details].filter(Boolean).join("\n");
     core.error(harmless(message), task && kind === "build" ? { title: `Task ${task} failed` } : {});
   }
 
