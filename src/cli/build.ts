@@ -1,6 +1,5 @@
 import { plannedResult } from "../build/execute.ts";
 import type { BuildRequest } from "../build/options.ts";
-import type { Plan } from "../build/plan.ts";
 import { planRequest } from "../planning/plan.ts";
 import { InputError } from "../support/errors.ts";
 import type { Placement } from "../worker/remote/choose.ts";
@@ -15,7 +14,7 @@ export async function build(file: string, flags: BuildFlags): Promise<void> {
     printer.log("warning", `recipes are built on the host, so ${flag} has no effect`);
   const placement = await place(await requestFor(file, flags), flags);
   printer.diagnostics(placement.warnings);
-  if (flags.dryRun) await showPlan(placement.plan, flags, printer);
+  if (flags.dryRun) await showPlan(placement, flags, printer);
   else await (await import("./run.ts")).runBuild(placement, flags);
 }
 
@@ -35,8 +34,16 @@ async function place(request: BuildRequest, { servers, name, release }: BuildFla
   return { request, plan, warnings: plan.warnings };
 }
 
-async function showPlan(plan: Plan, flags: BuildFlags, printer: Printer): Promise<void> {
+async function showPlan({ request, plan }: Placement, flags: BuildFlags, printer: Printer): Promise<void> {
   printer.diagnostics(plan.refusals.map((refusal) => ({ ...refusal, severity: "warning" })));
-  if (flags.json) printJson(plannedResult(plan, { dryRun: true }));
-  else process.stdout.write(listTasks(plan, flags));
+  if (flags.json) {
+    printJson(plannedResult(plan, { dryRun: true }));
+  } else if (flags.graph) {
+    process.stdout.write((await import("../review/graph.ts"))[flags.graph](plan));
+  } else if (flags.base !== undefined) {
+    const { compareWithRevision, formatComparison } = await import("../review/base.ts");
+    process.stdout.write(formatComparison(await compareWithRevision(request, plan, flags.base), flags.base));
+  } else if (!flags.printRecipe) {
+    process.stdout.write(listTasks(plan, flags));
+  }
 }

@@ -33,7 +33,7 @@ export interface BuildFlags extends InputFlags {
   readonly debugShell?: true;
   readonly log?: string;
   readonly graph?: "mermaid" | "dot";
-  readonly diff?: string;
+  readonly base?: string;
   readonly printRecipe?: true;
   readonly servers?: string;
   readonly name?: string;
@@ -97,12 +97,13 @@ export function addBuildFlags(command: Command, { remote = false } = {}): Comman
     .optionsGroup("Review:")
     .addOption(reviewOption("--graph <format>", "print the task graph; builds nothing").choices(["mermaid", "dot"]))
     .addOption(
-      reviewOption("--diff <earlier>", "print how the plan differs from an earlier file's; builds nothing").conflicts(
-        "graph",
-      ),
+      reviewOption(
+        "--base <revision>",
+        "print how the plan differs from that at a git revision; builds nothing",
+      ).conflicts("graph"),
     )
     .addOption(
-      new Option("--print-recipe", "print a recipe with its templates filled in").conflicts(["json", "graph", "diff"]),
+      new Option("--print-recipe", "print a recipe with its templates filled in").conflicts(["json", "graph", "base"]),
     )
     .optionsGroup("Remote builds:")
     .addOption(new Option("--servers <file>", "build on one of the servers in this file").makeOptionMandatory(remote))

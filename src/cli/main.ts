@@ -9,6 +9,7 @@ import {
   type OutputFlags,
   type ShellFlags,
 } from "./flags.ts";
+import { printJson } from "./printer.ts";
 import { newProgram, runProgram } from "./program.ts";
 
 // Each command loads its own code, so that a dry run pays for none of the others.
@@ -21,7 +22,7 @@ addInputFlags(program.command("shell"))
   .usage("[options] <manifest> [-- command...]")
   .argument("[command...]", "run this in the image instead of a shell")
   .optionsGroup("Trial:")
-  .option("--after <task>", "the last task to run (default: the last cached one)")
+  .option("--after <task>", "the last task to run (default: the end of the package installation)")
   .action(async (file: string, command: string[], flags: ShellFlags) =>
     (await import("./shell.ts")).shell(file, command, flags),
   );
@@ -33,6 +34,11 @@ addBootFlags(program.command("boot"))
 addOutputFlags(program.command("cleanup"))
   .description("remove what killed builds left behind")
   .action(async (flags: OutputFlags) => (await import("./cleanup.ts")).cleanup(flags));
+
+program
+  .command("schema")
+  .description("print the JSON Schema of manifests, for editors")
+  .action(async () => printJson((await import("../review/schema.ts")).wholeSchema()));
 
 program
   .command("serve", { hidden: true })

@@ -6,6 +6,7 @@ import { journalFormat, type Resource, readJournals, writeJournal } from "../hos
 import { removeTree } from "../host/remove.ts";
 import { BuildError, ifExists, messageOf } from "../support/errors.ts";
 import { detachLoopsOf } from "../volume/disk.ts";
+import { removeLogicalVolumes } from "../volume/lvm.ts";
 import type { Channel } from "./channel.ts";
 import type { CleanupJob } from "./protocol.ts";
 import { lockRun, lockSuffix } from "./run-lock.ts";
@@ -58,6 +59,8 @@ async function cleanUpRun(host: Host, directory: string, runId: string, signal: 
 async function release(host: Host, resource: Resource, runId: string, signal: AbortSignal): Promise<void> {
   if (resource.kind === "scratch") return removeScratch(host, String(resource.path), runId);
   if (resource.kind === "loop") return detachLoopsOf(host, String(resource.file));
+  if (resource.kind === "logical-volume")
+    return removeLogicalVolumes(host, String(resource.group), String(resource.tag));
   if (isAwsResource(resource)) return cleanUpResource(resource, host.log, signal);
   throw new BuildError("this version of bootstrap-vz does not know that kind");
 }

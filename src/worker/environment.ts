@@ -6,12 +6,13 @@ const forwarded = [
   /^(AWS|CLOUDSDK)_/,
   /^(https?|ftp|rsync|all|no)_proxy$/i,
   /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|SSL_CERT_DIR|CURL_CA_BUNDLE|REQUESTS_CA_BUNDLE)$/,
+  /^DOCKER_(HOST|CONTEXT|CONFIG)$/,
   /^(HOME|PATH|SOURCE_DATE_EPOCH)$/,
 ];
 
 const portableAwsVariable = /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|ENDPOINT_URL.*)$/;
 
-const secretVariable = /^(AWS|CLOUDSDK)_.*(ACCESS_KEY|ACCESS_KEY_ID|TOKEN|PASSWORD)$/;
+const secretVariable = /^(AWS|CLOUDSDK)_.*(ACCESS_KEY|SECRET_KEY|ACCESS_KEY_ID|TOKEN|PASSWORD)$/;
 
 const defaultJournalDirectory = "/var/lib/bootstrap-vz/journal";
 

@@ -2,7 +2,7 @@ import type { BuildContext } from "../build/context.ts";
 import { cachedPart } from "../build/layers.ts";
 import type { Plan } from "../build/plan.ts";
 import type { Task } from "../build/task.ts";
-import { phases } from "../graph/phases.ts";
+import { type Phase, phases } from "../graph/phases.ts";
 import { mountsUnder } from "../host/mounts.ts";
 import { mountSpecials } from "../host/special-mounts.ts";
 import { InputError, messageOf } from "../support/errors.ts";
@@ -11,14 +11,21 @@ import type { Trial } from "./protocol.ts";
 
 const phasesWithSystem = phases.slice(phases.indexOf("os-installation"), phases.indexOf("volume-unmounting"));
 
+const phasesOfInstalling: readonly Phase[] = ["preparation", "os-installation", "package-installation"];
+
+/** Tasks of those phases that need the disk, or deliver a file. */
+const notForInstalling = ["expose-volume", "save-system"];
+
+function installsSystem({ name, phase }: Task): boolean {
+  return phasesOfInstalling.includes(phase) && !notForInstalling.includes(name);
+}
+
 /** The task after which a trial's shell opens. */
-export function trialPoint({ steps }: Plan, { after }: Trial): Task {
-  const tasks = steps.map(({ task }) => task);
+export function trialPoint(plan: Plan, { after }: Trial): Task {
+  const tasks = plan.steps.map(({ task }) => task);
   const possible = tasks.filter(({ phase }) => phasesWithSystem.includes(phase));
-  const point =
-    after === undefined
-      ? (cachedPart(possible).at(-1) ?? possible.at(-1))
-      : possible.find(({ name }) => name === after);
+  const installed = plan.provider === "recipe" ? cachedPart(possible) : possible.filter(installsSystem);
+  const point = after === undefined ? (installed.at(-1) ?? possible[0]) : possible.find(({ name }) => name === after);
   if (point) return point;
 
   const names = possible.map(({ name }) => name);
@@ -40,7 +47,10 @@ export function planTrial(plan: Plan, trial: Trial, visit: (context: BuildContex
     run: (context) => whileEnterable(context, () => visit(context)),
   };
   const before = plan.steps.slice(0, plan.steps.findIndex((step) => step.task === point) + 1);
-  return { ...plan, steps: [...before, { task, after: [point.name], rollback: [] }] };
+  // A manifest's packages install just as well in a directory, which is quicker and asks less of the host.
+  const diskless = plan.provider !== "recipe" && installsSystem(point);
+  const steps = diskless ? before.filter((step) => installsSystem(step.task)) : before;
+  return { ...plan, steps: [...steps, { task, after: [point.name], rollback: [] }] };
 }
 
 /** Gives the image what programs in it expect, /proc and a resolver. A full or broken image is entered without them. */

@@ -39,9 +39,12 @@ export async function chooseServer(asked: BuildRequest, choice: ServerChoice): P
   const text = decodeRequest(asked);
   const manifest = isRecipe(text) ? undefined : parseManifest(text, asked.file, asked.overrides);
   const abilities = manifest ? abilitiesFor(manifest) : ["recipe"];
-  // A manifest that names no provider has its own fault to show.
-  if (abilities.length === 0) await planRequest(asked);
   const server = firstFitting(servers, abilities, choice);
+  if (server instanceof InputError) {
+    // A fault of the manifest, such as a misspelt provider, would be the better explanation.
+    await planRequest(asked);
+    throw server;
+  }
 
   const request = { ...asked, overrides: [...(manifest ? overridesOf(server, manifest) : []), ...asked.overrides] };
   if (!manifest && (server.build_settings || server.run_settings)) {
@@ -68,7 +71,11 @@ function abilitiesFor(manifest: Node): string[] {
   return [wordAt(manifest, "volume", "backing") === "s3" ? "ec2-s3" : "ec2-ebs", provider];
 }
 
-function firstFitting(servers: readonly Server[], abilities: readonly string[], choice: ServerChoice): Server {
+function firstFitting(
+  servers: readonly Server[],
+  abilities: readonly string[],
+  choice: ServerChoice,
+): Server | InputError {
   const { servers: file, name, release } = choice;
   const named = servers.filter((server) => name === undefined || server.name === name);
   const matching = named.filter((server) => release === undefined || server.release === release);
@@ -78,16 +85,16 @@ function firstFitting(servers: readonly Server[], abilities: readonly string[], 
   const list = (some: readonly Server[], key: "name" | "release") => [...new Set(some.map((each) => each[key]))];
   if (named.length === 0) {
     const names = list(servers, "name");
-    throw InputError.of(
+    return InputError.of(
       `${file} has no server named ${name}`,
       `write ${nearest(name ?? "", names) ?? `one of ${names.join(", ")}`}`,
     );
   }
   if (matching.length === 0) {
     const problem = `${name ?? `every server in ${file}`} has another release than ${release}`;
-    throw InputError.of(problem, `write one of ${list(named, "release").join(", ")}`);
+    return InputError.of(problem, `write one of ${list(named, "release").join(", ")}`);
   }
-  throw InputError.of(
+  return InputError.of(
     `no chosen server in ${file} can bootstrap ${abilities[0]}`,
     `add ${abilities[0]} to can_bootstrap of ${list(matching, "name").join(" or ")}, or choose another server`,
   );

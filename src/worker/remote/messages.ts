@@ -25,7 +25,7 @@ export type ToServer = Order | { readonly type: "cancel" };
 export type FromServer =
   | { readonly type: "hello"; readonly version: string }
   | { readonly type: "event"; readonly event: BuildEvent }
-  | { readonly type: "ended"; readonly outcome: Outcome; readonly outputsFollow: boolean };
+  | { readonly type: "ended"; readonly outcome: Partial<Outcome>; readonly outputsFollow: boolean };
 
 export const heartbeatMs = 10_000;
 

@@ -2,6 +2,7 @@ import { lstat, mkdir, mkdtemp, readdir } from "node:fs/promises";
 import { Socket } from "node:net";
 import { isAbsolute, join } from "node:path";
 import type { BuildEvent, Outcome } from "../../build/events.ts";
+import { describeFailure } from "../../build/failure.ts";
 import type { BuildRequest } from "../../build/options.ts";
 import { removeTree } from "../../host/remove.ts";
 import { version } from "../../support/version.ts";
@@ -30,11 +31,19 @@ export async function serve(): Promise<void> {
   try {
     await wire.send({ type: "hello", version });
     const order = await wire.receive();
-    if (order?.type === "order") await fulfil(order, wire);
+    if (order?.type === "order") await fulfil(order, wire).catch((error: unknown) => refuse(error, wire));
   } finally {
     clearInterval(watchdog);
     hangUp();
   }
+}
+
+/** The client may still be sending, and reads our answer only once all of that has been taken. */
+async function refuse(error: unknown, wire: ServerWire): Promise<void> {
+  const { problem, fix } = describeFailure(error);
+  const failure = { kind: "build", problem: `on the server: ${problem}`, fix } as const;
+  await wire.send({ type: "ended", outcome: { failure }, outputsFollow: false });
+  await wire.drain();
 }
 
 /** The client's files and its output directory get their own paths again, below one directory that goes afterwards. */

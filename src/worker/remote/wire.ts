@@ -59,6 +59,11 @@ export class Wire<Incoming, Outgoing extends { readonly type: string }> {
     }
   }
 
+  /** Drops all that arrives, until the connection is gone. */
+  async drain(): Promise<void> {
+    while (await this.#readMore()) this.#take(this.#unread.length);
+  }
+
   /** The next line that is not empty. */
   async #readLine(): Promise<string | undefined> {
     for (;;) {
