@@ -25,10 +25,10 @@ function attempt(read) {
 const read = (file) => attempt(() => readFileSync(file, "utf8"));
 const namesIn = (directory) => (existsSync(directory) ? readdirSync(directory) : []);
 
-function mounts(directory) {
-  return read("/proc/self/mountinfo")
-    .split("\n")
-    .filter((line) => line.includes(directory));
+/** Those in a build's scratch directory, as one process sees them. */
+function mounts(directory, pid = "self") {
+  const lines = read(`/proc/${pid}/mountinfo`).split("\n");
+  return lines.filter((line) => line.includes(directory) && line.includes("/.bootstrap-vz-"));
 }
 
 function loopDevices(directory) {
@@ -39,11 +39,12 @@ function loopDevices(directory) {
 function processes(directory) {
   const traces = (pid) => [
     ...["root", "cwd"].map((link) => attempt(() => readlinkSync(`/proc/${pid}/${link}`))),
-    ...["cmdline", "mountinfo"].map((file) => read(`/proc/${pid}/${file}`)),
+    read(`/proc/${pid}/cmdline`),
+    ...mounts(directory, pid),
   ];
   return namesIn("/proc")
     .filter((name) => /^\d+$/.test(name) && traces(name).some((trace) => trace.includes(directory)))
-    .map((pid) => `process ${pid}: ${read(`/proc/${pid}/cmdline`).replaceAll("\0", " ")}`);
+    .map((pid) => `process ${pid}: ${read(`/proc/${pid}/comm`).trim()}`);
 }
 
 function scratchDirectories(directory) {

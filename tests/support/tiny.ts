@@ -1,0 +1,43 @@
+import { join } from "node:path";
+import { planOf, taskNames } from "./plan.ts";
+
+const pluginFile = (name) => join(import.meta.dirname, "plugins", `${name}.mjs`);
+
+/** The smallest Debian that boots. */
+export const smallDebian = {
+  name: "small",
+  provider: { name: "kvm", kernel: "cloud" },
+  bootstrapper: { variant: "minbase" },
+  system: { release: "trixie" },
+  volume: { partitions: { type: "gpt", root: { size: "2GiB", filesystem: "ext4" } } },
+};
+
+const needsNoDebian = /-(volume|partitions|specials)$|^(deliver-image|save-manifest)$/;
+const debianTasks = taskNames(await planOf(smallDebian)).filter((name) => !needsNoDebian.test(name));
+
+/** A manifest for a real disk of 64 MiB that holds only BusyBox. It builds in a second, with no network. */
+export function tinyImage(plugins = {}) {
+  return {
+    ...smallDebian,
+    name: "tiny",
+    volume: { partitions: { type: "msdos", root: { size: "64MiB", filesystem: "ext4" } } },
+    external_plugins: [pluginFile("tiny-system")],
+    plugins: { tiny_system: { without: [...debianTasks, "update-package-lists"] }, ...plugins },
+  };
+}
+
+/** Settings of the commands plugin that run these shell lines in the image. */
+export const inImage = (...lines) => ({
+  commands: { commands: lines.map((line) => ["chroot", "{root}", "sh", "-c", line]) },
+});
+
+/** The manifest with a task named `trap` in it. The actions are in plugins/trap.mjs. */
+export function withTrap(manifest, action, place = { phase: "user-modification" }) {
+  return {
+    ...manifest,
+    external_plugins: [...(manifest.external_plugins ?? []), pluginFile("trap")],
+    plugins: { ...manifest.plugins, trap: { action, ...place } },
+  };
+}
+
+export const held = "The trap holds the build";
