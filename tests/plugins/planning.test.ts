@@ -35,6 +35,11 @@ test("the plugins that change files run in one order, whatever their order in th
   ]);
 });
 
+test("the files that a playbook reads count among the manifest's", async () => {
+  const plan = await planOf(treeWith({ ansible: { playbook: aFile, files: [here] } }));
+  expect(plan.files).toEqual(expect.arrayContaining([aFile, here]));
+});
+
 test("passwords, answers and variables are secrets", async () => {
   const plan = await planOf(
     treeWith({
@@ -65,6 +70,7 @@ describe("what is refused while planning", () => {
     [{ salt: { repository: { key_url: "http://example.org/key" } } }, /plain http/],
     [{ salt: { repository: { key: aFile, key_sha256: sha256 } } }, /for a downloaded key/],
     [{ puppet: { repository: { url: "https://example.org" } } }, /no signing key/],
+    [{ puppet: { install_modules: [["a-b"]], forge_url: "http://localhost.example.org" } }, /forge_url/],
     [{ opennebula: { repository: { key: aFile } } }, /no url/],
     [{ opennebula: {}, cloud_init: { username: "a", metadata_sources: "Ec2" } }, /does not read OpenNebula/],
     [{ google_cloud_repo: { cleanup_bootstrap_key: true } }, /left with no key/],

@@ -1,17 +1,20 @@
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { build, tryBuild } from "../support/cli.ts";
 import { makeDeb } from "../support/deb.ts";
 import { serveFiles } from "../support/file-server.ts";
 import { run, sha256Of, workshop } from "./built.ts";
-import { treeWith } from "./manifests.ts";
+import { onRelease, treeWith } from "./manifests.ts";
+import { sealNetwork } from "./sealed.ts";
 
-// The real Puppet, Ansible and pip. The module and the wheels are made here, so no Forge or index is asked.
+// The real Puppet, Ansible and pip, in a network whose only way out is a proxy to the mirror.
 const shop = workshop();
 const token = `planted "token" $HOME 'x'`;
 let built;
 let root;
 let manifestWith;
+let network;
 
 function makeWheel(name, directory) {
   const info = `${name}/${name}-1.0.dist-info`;
@@ -27,43 +30,61 @@ function makeWheel(name, directory) {
   return wheel;
 }
 
-/** A package carries the module into the image, since Puppet runs before file_copy. */
-function makeModulePackage() {
-  const metadata = { name: "tests-greeting", version: "1.0.0", author: "tests", license: "MIT", summary: "a" };
+/** Puts a module where Puppet looks for it on a Forge. */
+function publishModule({ directory }) {
+  const about = { name: "tests-greeting", version: "1.0.0", author: "tests", license: "MIT", summary: "a" };
+  const metadata = { ...about, source: "a", dependencies: [] };
   shop.write({
-    "tests-greeting-1.0.0/metadata.json": JSON.stringify({ ...metadata, source: "a", dependencies: [] }),
+    "tests-greeting-1.0.0/metadata.json": JSON.stringify(metadata),
     "tests-greeting-1.0.0/manifests/init.pp": "class greeting { file { '/etc/greeting': content => lookup('word') } }",
   });
-  run("tar", "-czf", shop.path("module.tar.gz"), "-C", shop.directory, "tests-greeting-1.0.0");
-  const files = { "/srv/tests-greeting-1.0.0.tar.gz": { from: shop.path("module.tar.gz") } };
-  return makeDeb(shop.directory, { name: "module", files });
+  const file_uri = "/v3/tests-greeting-1.0.0.tar.gz";
+  mkdirSync(`${directory}/v3`);
+  run("tar", "-czf", directory + file_uri, "-C", shop.directory, "tests-greeting-1.0.0");
+  const release = { metadata, file_uri, file_sha256: sha256Of(directory + file_uri), module: {} };
+  writeFileSync(`${directory}/v3/releases`, JSON.stringify({ pagination: { next: null }, results: [release] }));
 }
+
+/** Makes any build host look like EC2 to Facter, and gives the image a facter.conf of its own. */
+function makeCloudPackage() {
+  const files = {
+    "/usr/sbin/virt-what": { content: "#!/bin/sh\necho kvm\n", mode: 0o755 },
+    "/etc/facter/facter.conf": "facts: { blocklist: [timezone] }\n",
+  };
+  return makeDeb(shop.directory, { name: "cloud", files });
+}
+
+const facts = `file { '/etc/facts': content => "zone: \${facts['timezone']}, user data: \${facts['ec2_userdata']}" }`;
 
 const writing = (dest, tags) => ({ copy: { dest, content: "{{ token }}" }, tags });
 
 beforeAll(async () => {
+  network = await sealNetwork(shop);
   const server = shop.keep(await serveFiles());
   const served = makeWheel("served", server.directory);
+  publishModule(server);
   const copied = makeWheel("copied", shop.directory);
   const tasks = [writing("/etc/tagged", ["a"]), writing("/etc/skipped", ["a", "b"]), writing("/etc/untagged", [])];
   shop.write({
     "playbook.yml": stringify([{ hosts: "web", tasks: [...tasks, { command: "apt-get install -y ed", tags: ["a"] }] }]),
     "site.pp": `include greeting
       package { 'hello': ensure => installed }
-      file { '/etc/facter-settings': content => file('/etc/facter/facter.conf') }`,
+      ${facts}`,
+    "facts.pp": facts,
     "failing.pp": "exec { '/bin/false': }\n",
     "assets/puppet/hiera.yaml":
       "version: 5\ndefaults: { datadir: data, data_hash: yaml_data }\nhierarchy: [{ name: a, path: a.yaml }]\n",
     "assets/puppet/data/a.yaml": "word: from hiera\n",
   });
-  const install = [makeModulePackage(), "ntpsec"];
+  const install = [makeCloudPackage(), "ntpsec", "ohai"];
   manifestWith = (manifest) =>
     treeWith(
       {
         puppet: {
           manifest,
           assets: "assets",
-          install_modules: [["/srv/tests-greeting-1.0.0.tar.gz"]],
+          install_modules: [["tests-greeting", "1.0.0"]],
+          forge_url: server.url,
           enable_agent: true,
         },
         ansible: { playbook: "playbook.yml", extra_vars: { token }, groups: ["web"], tags: ["a"], skip_tags: ["b"] },
@@ -78,7 +99,7 @@ beforeAll(async () => {
       },
       { packages: { install } },
     );
-  built = await build(manifestWith("site.pp"), { directory: shop.directory, args: ["--debug"] });
+  built = await build(manifestWith("site.pp"), { ...network.options, args: ["--debug"] });
   root = await shop.enter(built.artifact("rootfs"));
 });
 
@@ -88,9 +109,22 @@ test("puppet applies a manifest with its module and its assets, and enables the 
   expect(await root.exists("/etc/systemd/system/multi-user.target.wants/puppet.service")).toBe(true);
 });
 
-test("the build host's cloud facts are blocked while Puppet runs, and not in the image", async () => {
-  expect(JSON.parse(await root.read("/etc/facter-settings")).facts.blocklist).toContain("ec2_userdata");
-  expect(await root.exists("/etc/facter/facter.conf")).toBe(false);
+test("nothing asks the build host's metadata service or any other host, and the image's facter.conf counts", async () => {
+  expect(network.takeRequests()).toEqual([]);
+  expect(await root.read("/etc/facts")).toBe("zone: , user data: ");
+  await root.sh("test -x /usr/bin/facter; test -x /usr/bin/ohai; ! dpkg-divert --list | grep ^local");
+});
+
+test.each(["trixie", "bookworm", "bullseye"])("on %s, Facter reads user data, but not for Puppet", async (release) => {
+  const [byPuppet, byItself] = ["cat {root}/etc/facts", "chroot {root} facter ec2_userdata"];
+  const commands = [[`${byPuppet} > by-puppet; cp metadata-requests asked`], [`${byItself} > by-itself`]];
+  const more = { ...onRelease(release), packages: { install: [makeCloudPackage()] } };
+  await build(treeWith({ puppet: { manifest: "facts.pp" }, commands: { commands } }, more), network.options);
+  const read = (name) => readFileSync(shop.path(name), "utf8");
+  expect(read("asked")).toBe("");
+  expect(read("by-puppet")).toMatch(/user data: $/);
+  expect(read("by-itself")).toContain("the host's secret");
+  expect(network.takeRequests()).toContain("/latest/user-data/");
 });
 
 test("ansible runs the chosen tasks for its group, and shows no variable", async () => {
@@ -124,6 +158,6 @@ test("unattended_upgrades sets the intervals that apt sees", async () => {
 });
 
 test("a Puppet resource that fails ends the build", async () => {
-  const { status, stderr } = await tryBuild(manifestWith("failing.pp"), { directory: shop.directory });
+  const { status, stderr } = await tryBuild(manifestWith("failing.pp"), network.options);
   expect([status, stderr]).toEqual([1, expect.stringContaining("'/bin/false' returned 1")]);
 });

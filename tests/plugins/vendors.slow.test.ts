@@ -30,7 +30,7 @@ async function startVendors() {
       postinst: '. /usr/share/debconf/confmodule; db_get asking/colour; echo "$RET" > /etc/colour',
     },
   };
-  const puppet = { "/opt/puppetlabs/bin/puppet": { content: "#!/bin/sh\n", mode: 0o755 } };
+  const puppet = { "/opt/puppetlabs/puppet/bin/puppet": { content: "#!/bin/sh\n", mode: 0o755 } };
   const suites = {
     chef: [{ name: "chef" }, asking, { name: "late" }],
     salt: [{ name: "salt-minion", version: "3006.9", scripts: { postinst } }],
@@ -52,8 +52,7 @@ async function startVendors() {
 
 beforeAll(async () => {
   await startVendors();
-  const mirror = /^DEF_MIRROR="(.*)"/m.exec(readFileSync("/usr/sbin/debootstrap", "utf8"))[1];
-  proxy = shop.keep(await startProxy({ ...login, hosts: ["127.0.0.1", new URL(mirror).hostname] }));
+  proxy = shop.keep(await startProxy(login));
   shop.write({ "chef/client.rb": "log_level :info\n", "puppet/puppet/puppet.conf": "[agent]\n" });
 
   const plugins = {

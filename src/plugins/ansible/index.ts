@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { Root } from "../../host/root.ts";
 import { tool } from "../../host/tools.ts";
 import { type Plugin, pluginSettings } from "../../manifest/extension.ts";
 import type { Schema } from "../../manifest/schema.ts";
@@ -32,6 +33,24 @@ function inventoryOf(rootDirectory: string, groups: readonly string[]): Json {
   return { all: { hosts: { image }, children } };
 }
 
+const factPrograms = ["/usr/bin", "/usr/local/bin", "/opt/puppetlabs/bin"].flatMap((directory) => [
+  `${directory}/facter`,
+  `${directory}/ohai`,
+]);
+
+/**
+ * To gather facts, Ansible runs Puppet's Facter and Chef's Ohai if the image has them, and both ask the build host's
+ * metadata service. In current versions of Ansible, only the playbook itself can tell it not to.
+ */
+async function withoutFactPrograms(root: Root, work: () => Promise<void>): Promise<void> {
+  const hidden: string[] = [];
+  for (const path of factPrograms) if (await root.exists(path)) hidden.push(path);
+  const divert = (action: string, path: string) => root.exec(["dpkg-divert", "--local", "--rename", action, path]);
+  for (const path of hidden) await divert("--add", path);
+  await work();
+  for (const path of hidden) await divert("--remove", path);
+}
+
 export const runPlaybook: ManifestTask = {
   name: "run-playbook",
   description: "Running the Ansible playbook",
@@ -57,7 +76,8 @@ export const runPlaybook: ManifestTask = {
       ...opt_flags,
     ];
     const env = { ANSIBLE_LOCAL_TEMP: directory, ANSIBLE_INVENTORY_UNPARSED_FAILED: "true" };
-    await root.withLoans(() => host.exec(argv, { cwd: context.input.workingDirectory, env }));
+    const play = () => host.exec(argv, { cwd: context.input.workingDirectory, env });
+    await root.withLoans(() => withoutFactPrograms(root, play));
   },
 };
 
@@ -77,6 +97,12 @@ export const ansible: Plugin<Settings> = {
         description: "The playbook. Its only host is called `image`.",
         type: "string",
         "x-path": "manifest",
+      },
+      files: {
+        description: "What else the playbook reads, such as `roles`. A remote build and the fingerprint need the list.",
+        type: "array",
+        minItems: 1,
+        items: { type: "string", "x-path": "manifest" },
       },
       extra_vars: { description: "Variables that override the playbook's.", type: "object", "x-secret": true },
       tags: words("Runs only the tasks with these tags."),

@@ -37,18 +37,27 @@ export const puppet: Plugin<Settings> = {
           "x-fix": "write [puppetlabs-stdlib] or [puppetlabs-stdlib, 9.7.0]",
         },
       },
+      forge_url: {
+        description: "Another Forge for `install_modules`.",
+        type: "string",
+        pattern: "^(https://\\S+|http://(localhost|127\\.0\\.0\\.1)(:\\d+)?(/\\S*)?)$",
+        "x-fix": "write an https URL; modules are not signed, so plain http is only for this host",
+      },
       enable_agent: flag("Starts the agent at boot."),
       package: { ...packageNameSchema, description: "The agent's package, such as `openvox-agent`." },
       repository: repositorySchema("A vendor's repository to take the agent from, instead of the distribution's."),
     },
   },
   tasks: [installPuppetModules, copyPuppetAssets, applyPuppetManifest, enablePuppetAgent],
-  plan(draft, { assets, manifest, install_modules, enable_agent, package: name, repository }) {
+  plan(draft, { assets, manifest, install_modules, forge_url, enable_agent, package: name, repository }) {
     if (repository) addRepository(draft, "puppet", repository);
     draft.image.packages.push(
       name ?? (repository || atLeast(draft.image.release, "bookworm") ? "puppet-agent" : "puppet"),
     );
     if (install_modules) draft.add(installPuppetModules);
+    else if (forge_url) {
+      draft.warn(["plugins", "puppet", "forge_url"], "forge_url is not used without install_modules", "remove it");
+    }
     if (assets) draft.add(copyPuppetAssets);
     if (manifest) draft.add(applyPuppetManifest, updatePackageLists);
     if (enable_agent) draft.add(enablePuppetAgent);

@@ -11,6 +11,7 @@ export interface Settings {
   readonly assets?: string;
   readonly manifest?: string;
   readonly install_modules?: readonly (readonly [name: string, version?: string])[];
+  readonly forge_url?: string;
   readonly enable_agent: boolean;
   readonly package?: string;
   readonly repository?: RepositorySettings;
@@ -25,9 +26,11 @@ export const installPuppetModules: ManifestTask = {
   packages: ["ca-certificates"],
   async run(context) {
     const { root } = context;
-    for (const [name, version] of settings(context).install_modules ?? []) {
+    const { install_modules = [], forge_url } = settings(context);
+    const forge = forge_url === undefined ? [] : [`--module_repository=${forge_url}`];
+    for (const [name, version] of install_modules) {
       const pinned = version === undefined ? [] : [`--version=${version}`];
-      await runPuppet(root, ["module", "install", "--force", ...pinned, name]);
+      await runPuppet(root, ["module", "install", "--force", ...forge, ...pinned, name]);
     }
   },
 };
