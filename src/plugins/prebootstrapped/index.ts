@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { compressLayer, copyTree, layerTools, packLayer, unpackLayer } from "../../cache/layer-file.ts";
+import type { Root } from "../../host/root.ts";
 import { type Plugin, pluginSettings } from "../../manifest/extension.ts";
 import type { ManifestContext, ManifestTask } from "../../manifest/task.ts";
 import { BuildError } from "../../support/errors.ts";
@@ -20,6 +21,10 @@ const settings = pluginSettings<Settings>("prebootstrapped");
 
 const saveAnew = "remove the plugin's image or folder, and the next build saves a new system";
 
+/** A saved tarball names its format in this file, which never stays in an image. */
+const formatFile = "/.prebootstrapped-format";
+const format = "1";
+
 export const saveSystem: ManifestTask = {
   name: "save-system",
   description: "Saving the installed system",
@@ -30,7 +35,9 @@ export const saveSystem: ManifestTask = {
   tools: layerTools,
   async run({ host, root, workspace, manifest, signal, log }) {
     const tarFile = join(workspace.scratch, "prebootstrapped.tar");
+    await root.write(formatFile, lines(format));
     await packLayer(host, root, tarFile);
+    await root.remove(formatFile);
     await compressLayer(host, tarFile, `${tarFile}.zst`, signal);
     const name = `${manifest.name}.prebootstrapped.tar.zst`;
     const { path } = await workspace.deliver(`${tarFile}.zst`, name, { kind: "archive", format: "tar.zst" });
@@ -47,15 +54,27 @@ export const restoreSystem: ManifestTask = {
     const { host, root } = context;
     const { image = "", folder } = settings(context);
     if (folder !== undefined) await copyTree(host, folder, root.directory);
-    else if (!(await unpackLayer(host, root, image))) {
+    else if (!(await unpackLayer(host, root, image)) || !(await root.exists(formatFile))) {
       throw new BuildError(`${image} is not a tarball that this plugin saved`, { fix: saveAnew });
     }
+    await takeFormatFile(root, folder ?? image);
     await checkFit(context, folder ?? image);
     for (const [name, options] of Object.entries(context.image.dpkgOptions)) {
       await root.write(`/etc/dpkg/dpkg.cfg.d/${name}`, lines(...options));
     }
   },
 };
+
+/** A folder may come from any tool, and then has no such file. */
+async function takeFormatFile(root: Root, saved: string): Promise<void> {
+  const found = (await root.exists(formatFile)) ? (await root.read(formatFile)).trim() : format;
+  if (found !== format) {
+    throw new BuildError(`${saved} was saved in format ${found}, and this version reads format ${format}`, {
+      fix: saveAnew,
+    });
+  }
+  await root.remove(formatFile);
+}
 
 async function checkFit(context: ManifestContext, saved: string): Promise<void> {
   const { root, image } = context;
