@@ -2,8 +2,14 @@ import type { System } from "../manifest/manifest.ts";
 
 const stamp = "/var/lib/misc/installed-grub";
 
+const copyModules = (target: string) =>
+  `cp /usr/lib/grub/${target}/*.mod /usr/lib/grub/${target}/*.lst /boot/grub/${target}`;
+
+/** grub-install would sync each of some 280 modules as it copies them. */
 const bios = `
-grub-install --target=i386-pc --locales= --fonts= --themes= "$(grub-probe --target=disk /boot/grub)"
+disk=$(grub-probe --target=disk /boot/grub)
+grub-install --target=i386-pc --install-modules=normal --locales= --fonts= --themes= "$disk"
+${copyModules("i386-pc")}
 `;
 
 /** The removable-media path needs no entry in the firmware's variables, which an image cannot bring along. */
@@ -11,7 +17,7 @@ const uefi = (target: string, suffix: string) => String.raw`
 esp=/boot/efi/EFI
 vendor=$(. /etc/os-release && echo "$ID")
 mkdir --parents "$esp/BOOT" "$esp/$vendor" /boot/grub/${target}
-cp /usr/lib/grub/${target}/*.mod /usr/lib/grub/${target}/*.lst /boot/grub/${target}
+${copyModules(target)}
 cp /usr/lib/shim/shim${suffix}.efi.signed "$esp/BOOT/BOOT${suffix.toUpperCase()}.EFI"
 cp /usr/lib/grub/${target}-signed/grub${suffix}.efi.signed "$esp/BOOT/grub${suffix}.efi"
 for manager in /usr/lib/shim/mm${suffix}.efi*; do cp "$manager" "$esp/BOOT/mm${suffix}.efi"; done
@@ -37,7 +43,7 @@ set -eu
 versions=$(dpkg-query --show | grep --extended-regexp '^(grub|shim)')
 if [ "$*" = --if-upgraded ] && [ "$versions" = "$(cat ${stamp})" ]; then exit; fi
 ${boot_mode === "uefi" ? "" : bios}${boot_mode === "bios" ? "" : forUefi}
-if [ "$*" = --if-upgraded ]; then update-grub; fi
+if [ "$*" = --if-upgraded ]; then update-grub; sync; fi
 echo "$versions" >${stamp}
 `;
 }
