@@ -1,8 +1,18 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  constants,
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 import { parse } from "yaml";
 import { bundleDirectory, projectDirectory } from "../../support/paths.ts";
 import { parseValues, StepLog } from "./workflow-commands.ts";
@@ -19,7 +29,7 @@ const inherited = /^(PATH|AWS_.*|(https?|no)_proxy|NODE_EXTRA_CA_CERTS)$/i;
  */
 export class Job {
   constructor(directory, { account, env = {}, node = process.execPath, files = {} } = {}) {
-    Object.assign(this, { directory, account, env, node });
+    Object.assign(this, { directory, account, env });
     this.workspace = join(directory, "workspace");
     this.temp = join(directory, "temp");
     this.action = join(directory, "action");
@@ -27,16 +37,19 @@ export class Job {
     for (const each of [this.workspace, this.temp, join(directory, "home")]) mkdirSync(each);
     cpSync(bundleDirectory, join(this.action, "dist"), { recursive: true });
     for (const name of ["action.yml", "package.json"]) cpSync(join(projectDirectory, name), join(this.action, name));
+    // A runner has its own Node, and the account may be unable to reach ours.
+    this.node = join(directory, "node");
+    copyFileSync(node, this.node, constants.COPYFILE_FICLONE);
     this.metadata = parse(readFileSync(join(this.action, "action.yml"), "utf8"));
     chmodSync(directory, 0o755);
     this.write(files);
   }
 
   /** Puts files into the workspace. */
-  write(files) {
+  write(files, options) {
     for (const [name, content] of Object.entries(files)) {
       mkdirSync(dirname(join(this.workspace, name)), { recursive: true });
-      writeFileSync(join(this.workspace, name), content);
+      writeFileSync(join(this.workspace, name), content, options);
     }
     this.#giveToAccount(this.directory);
   }
@@ -47,7 +60,7 @@ export class Job {
     return { ...main, post: await this.post(main) };
   }
 
-  /** Starts the main step. Gives `log`, `finished`, `cancel()` and `kill()`. */
+  /** Starts the main step. Gives `pid`, `log`, `finished`, `shows(text)`, `cancel()` and `kill()`. */
   start(inputs) {
     return this.#startStep(this.metadata.runs.main, inputs, {});
   }
@@ -81,7 +94,13 @@ export class Job {
       timers.push(setTimeout(() => child.kill("SIGTERM"), interruptToTerminateMs));
       timers.push(setTimeout(() => child.kill("SIGKILL"), interruptToTerminateMs + terminateToKillMs));
     };
-    return { log, finished, cancel, kill: () => child.kill("SIGKILL") };
+    const shows = async (text) => {
+      while (!log.text.includes(text)) {
+        if (await Promise.race([finished, sleep(20)]))
+          throw new Error(`the step ended before "${text}":\n${log.story}`);
+      }
+    };
+    return { pid: child.pid, log, finished, shows, cancel, kill: () => child.kill("SIGKILL") };
   }
 
   #environment(inputs, state) {

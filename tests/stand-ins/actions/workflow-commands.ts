@@ -43,6 +43,11 @@ export class StepLog {
     return this.lines.join("\n");
   }
 
+  /** The end of the log with its errors, for a test that fails. */
+  get story() {
+    return [...this.lines.slice(-40), ...this.all("error")].join("\n");
+  }
+
   /** The data of each command with this name. */
   all(name) {
     return this.commands.filter((command) => command.name === name).map(({ data }) => data);
