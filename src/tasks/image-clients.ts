@@ -1,9 +1,10 @@
 import type { Argv, CommandOptions } from "../host/command.ts";
+import { systemPath } from "../host/host.ts";
 import type { ManifestContext } from "../manifest/task.ts";
 
 /**
- * The call of a client that keeps a login in the home directory, such as gcloud. It runs as the user who asked for
- * the build, so that it leaves no file of root's there, and gets that user's variables with these names.
+ * The call of a client that keeps a login in the home directory, such as gcloud. It is the one that the user who asked
+ * for the build would get, with that user's variables of these names. It runs as that user, to leave no file of root's.
  */
 export function asUser({ workspace }: ManifestContext, argv: Argv, variables: RegExp): [Argv, CommandOptions] {
   const { owner } = workspace;
@@ -11,5 +12,6 @@ export function asUser({ workspace }: ManifestContext, argv: Argv, variables: Re
   const inherited = Object.entries(process.env).flatMap(([name, value]) =>
     value !== undefined && (name === "HOME" || variables.test(name)) ? [[name, value]] : [],
   );
-  return [[...become, ...argv], { env: Object.fromEntries(inherited) }];
+  const PATH = [process.env.PATH, systemPath].filter(Boolean).join(":");
+  return [[...become, ...argv], { env: { ...Object.fromEntries(inherited), PATH } }];
 }

@@ -1,5 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import { CommandError } from "../host/command.ts";
 import type { Host } from "../host/host.ts";
 import type { Root } from "../host/root.ts";
 import { tool } from "../host/tools.ts";
@@ -14,8 +15,14 @@ export async function moveToFat(host: Host, root: Root, path: string, device: st
   if (names.length === 0) return;
   await requireFitForFat(directory, path);
   const sources = names.map((name) => join(directory, name));
-  await host.exec(["mcopy", "-i", device, "-s", "-m", "-Q", "-D", "s", ...sources, "::/"], {
-    env: { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" },
+  const copy = ["mcopy", "-i", device, "-s", "-m", "-Q", "-D", "s", ...sources, "::/"];
+  await host.exec(copy, { env: { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" } }).catch((cause: unknown) => {
+    if (!(cause instanceof CommandError && cause.tail.some((line) => /Disk full|No directory slots/.test(line))))
+      throw cause;
+    throw new BuildError(`what is in ${path} does not fit on its FAT partition`, {
+      fix: "put less there, or make the partition larger",
+      cause,
+    });
   });
   await root.empty(path);
 }
