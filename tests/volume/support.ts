@@ -1,4 +1,5 @@
 import { mkdirSync } from "node:fs";
+import { rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { findRelease } from "../../src/apt/releases.ts";
@@ -19,20 +20,26 @@ export const layout = (partitions, system = {}) =>
     system: { bootloader: "grub", boot_mode: "bios", ...system },
   });
 
-/** An attached, empty volume with what a task would have around it. */
-export async function attached(wanted) {
+/** What a task would have around a volume. It is undone when the test ends. */
+export function volumeContext() {
   const directory = scratch();
   const log = recordingLog();
-  const host = new Host(log);
-  const journalDirectory = join(directory, "journal");
-  const context = { host, undo: new UndoStack(), journal: new Journal(journalDirectory, "test") };
+  const journal = new Journal(join(directory, "journal"), "test");
+  const context = { host: new Host(log), undo: new UndoStack(), journal };
   onTestFinished(() => context.undo.unwind("failed", log));
+  return { context, log, directory };
+}
+
+export async function attached(wanted) {
+  const { context, log, directory } = volumeContext();
   const file = join(directory, "disk.raw");
-  const root = new Root(host, join(directory, "root"));
+  const root = new Root(context.host, join(directory, "root"));
   mkdirSync(root.directory);
   await createDiskFile(file, wanted.bytes);
   const volume = new Volume(context, wanted, await attachLoop(context, file));
-  return { context, log, file, root, volume, journalDirectory };
+  // A build that starts meanwhile gets copies of our mounts, and they would keep the device busy. They go with this.
+  const mountPoint = context.undo.add("remove the mount point", () => rmdir(root.directory));
+  return { context, log, file, root, volume, directory, mountPoint };
 }
 
 export async function mounted(wanted, release = "trixie") {
@@ -51,6 +58,7 @@ export async function finished(wanted, fill = async () => {}, release = "trixie"
   const made = await mounted(wanted, release);
   await fill(made.root);
   await made.volume.unmount(made.root);
+  await made.mountPoint.run();
   await made.volume.detach();
   return made;
 }

@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { run, sha256Of } from "../plugins/built.ts";
+import { build } from "../support/cli.ts";
+import { scratch } from "../support/scratch.ts";
+import { example, overrides } from "./examples.ts";
+
+test.each([
+  ["minimal-rootfs", "rootfs"],
+  ["docker", "oci"],
+])("with SOURCE_DATE_EPOCH, two bootstraps of %s and a cached build give the same bytes", async (name, kind) => {
+  const [first, second] = [scratch(), scratch()];
+  const digests = [];
+  for (const cache of [first, second, first]) {
+    const options = { args: ["--no-publish", "--cache-dir", cache], env: { SOURCE_DATE_EPOCH: "1700000000" } };
+    digests.push(sha256Of((await build(example(name), options)).artifact(kind)));
+  }
+  expect(digests).toEqual([digests[0], digests[0], digests[0]]);
+});
+
+test("skopeo reads the archive in both of its formats", async () => {
+  const archive = (await build(example("docker"), { args: ["--no-publish"] })).artifact("oci");
+  for (const transport of ["oci-archive", "docker-archive"]) {
+    expect(JSON.parse(run("skopeo", "inspect", `${transport}:${archive}`))).toMatchObject({ Architecture: "amd64" });
+  }
+});
+
+test("a rootfs for LXC has an init system and its metadata", async () => {
+  const { artifact, stderr } = await build(example("minimal-rootfs"), { args: overrides({ "provider.lxc": true }) });
+  expect(stderr).toMatch(/The root filesystem holds .* in \d+ packages.*The largest are \S+ \(/s);
+  expect(run("tar", "--list", "--xz", "--file", artifact("rootfs"), "./usr/sbin/init")).toBe("./usr/sbin/init\n");
+  const metadata = run("tar", "--extract", "--to-stdout", "--file", artifact("archive"), "metadata.yaml", "config");
+  expect(metadata).toMatch(/lxc.arch = x86_64.*architecture: x86_64\ncreation_date: \d+/s);
+});
