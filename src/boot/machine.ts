@@ -48,11 +48,9 @@ export const guestNetwork = { subnet: "169.254.169.0/24", address: "169.254.169.
 const metadataAddress = "169.254.169.254";
 const ec2Uuid = "ec2e1916-9099-7caf-fd21-012345abcdef";
 
-/** What tells cloud-init where it is. */
-const identities: Readonly<Record<string, string>> = {
-  ec2: `type=1,manufacturer=Amazon EC2,uuid=${ec2Uuid},serial=${ec2Uuid}`,
-  kvm: `type=1,serial=ds=nocloud;s=http://${metadataAddress}/nocloud/`,
-};
+/** The SMBIOS entries that tell cloud-init where it is. */
+const ec2Identity = `type=1,manufacturer=Amazon EC2,uuid=${ec2Uuid},serial=${ec2Uuid}`;
+const noCloudIdentity = `type=1,serial=ds=nocloud;s=http://${metadataAddress}/nocloud/`;
 
 /** The files of a machine's UEFI firmware, if it has one. */
 export function uefiFiles({ architecture, firmware }: Machine): { code: string; variables: string } | undefined {
@@ -89,7 +87,6 @@ export function optionValue(text: string): string {
 
 export function qemuCommand(machine: Machine, wiring: Wiring): string[] {
   const { provider, architecture, memory = 1024 } = machine;
-  const identity = identities[provider];
   const network = [
     // Whatever else the guest asks for, above all a real metadata service, is out of its reach.
     `user,id=net,restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
@@ -103,7 +100,7 @@ export function qemuCommand(machine: Machine, wiring: Wiring): string[] {
     ...["-drive", `if=none,id=root,format=qcow2,cache=unsafe,file=${optionValue(wiring.disk)}`],
     ...["-netdev", network.join()],
     ...[...(devices[provider] ?? defaultDevices), "virtio-rng-pci"].flatMap((device) => ["-device", device]),
-    ...(identity ? ["-smbios", identity] : []),
+    ...["-smbios", provider === "ec2" ? ec2Identity : noCloudIdentity],
     ...["-chardev", `${wiring.console},id=console,mux=on`, "-serial", "chardev:console"],
     ...(isGraviton ? ["-device", "pci-serial,chardev=console"] : []),
   ];

@@ -22,6 +22,8 @@ export interface BootTrial extends Omit<Machine, "firmware"> {
   readonly growTo?: number | undefined;
 }
 
+const cloudInitSettings = "/etc/cloud/cloud.cfg.d";
+
 export function trialTools(trial: BootTrial): Tool[] {
   return [...filesystemTools, ...trial.firmwares.flatMap((firmware) => machineTools({ ...trial, firmware }))];
 }
@@ -57,7 +59,7 @@ export async function verifyBoot(
 async function prepareCopy(
   host: Host,
   { file, directory }: { readonly file: string; readonly directory: string },
-  { checks = [], kernelArguments }: BootTrial,
+  { provider, checks = [], kernelArguments }: BootTrial,
 ): Promise<{ probed: boolean; moreOptions: string[] }> {
   let probed = false;
   const moreOptions: string[] = [];
@@ -65,6 +67,10 @@ async function prepareCopy(
     if (await files.exists("/etc/systemd/system")) {
       await plantProbe(files, checks);
       probed = true;
+    }
+    // The mock speaks only EC2 and NoCloud, and cloud-init would wait for any other cloud until it fails.
+    if (provider !== "ec2" && (await files.exists(cloudInitSettings))) {
+      await files.write(`${cloudInitSettings}/zz-boot-test.cfg`, "datasource_list: [ NoCloud, None ]\n");
     }
     if (!kernelArguments) return;
     if (await files.exists("/etc/fstab")) moreOptions.push("-append", `root=UUID=${uuid} ${kernelArguments.join(" ")}`);

@@ -3,12 +3,20 @@ import { bootDisk } from "../support/boot.ts";
 import { build } from "../support/cli.ts";
 import { cloudManifest, diskManifest } from "./manifests.ts";
 
+const bootTest = { args: ["--boot-test"] };
+
 test.for([
   ["an i386 system", { release: "bookworm", architecture: "i386" }, "i686"],
   ["an i386 user space on an amd64 kernel", { userspace_architecture: "i386" }, "x86_64"],
 ])("%s boots", async ([, system, machine]) => {
   const checks = [`test $(uname -m) = ${machine}`, "test $(dpkg --print-architecture) = i386"];
-  const { log } = await build(diskManifest({ system, boot_test: { checks } }), { args: ["--boot-test"] });
+  const { log } = await build(diskManifest({ system, boot_test: { checks } }), bootTest);
+  expect(log()).toContain("The image boots");
+});
+
+test("cloud-init for a cloud that has no mock passes the boot test", async () => {
+  const checks = ["cloud-init status | grep done", "id admin"];
+  const { log } = await build(cloudManifest({ provider: { name: "gce" }, boot_test: { checks } }), bootTest);
   expect(log()).toContain("The image boots");
 });
 
