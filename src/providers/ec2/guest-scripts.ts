@@ -1,10 +1,17 @@
 /** Shell that defines `metadata PATH`, which fails with status 22 for what the instance does not have. */
 const metadataClient = `ask() {
-  curl --silent --show-error --fail --noproxy '*' --max-time 10 --retry 10 --retry-connrefused "$@"
+  curl --silent --show-error --fail --noproxy '*' --max-time 10 "$@"
 }
-token=$(ask --request PUT --header 'X-aws-ec2-metadata-token-ttl-seconds: 600' http://169.254.169.254/latest/api/token)
+service=http://169.254.169.254/latest
+# The network may count as online before it has an IPv4 address.
+tries=10
+until token=$(ask --request PUT --header 'X-aws-ec2-metadata-token-ttl-seconds: 600' $service/api/token); do
+  tries=$((tries - 1))
+  [ $tries -gt 0 ]
+  sleep 2
+done
 metadata() {
-  ask --header "X-aws-ec2-metadata-token: $token" "http://169.254.169.254/latest/$1"
+  ask --retry 5 --header "X-aws-ec2-metadata-token: $token" "$service/$1"
 }`;
 
 export const getCredentialsScript = `#!/bin/sh
@@ -21,7 +28,7 @@ keys=$(metadata meta-data/public-keys/0/openssh-key) || {
 directory=$(getent passwd "$1" | cut --delimiter=: --fields=6)/.ssh
 
 # As the user, who may have put links in that directory.
-echo "$keys" | setpriv --reuid "$1" --regid "$(id --group "$1")" --init-groups sh -euc '
+echo "$keys" | chroot --userspec="$1:$(id --group "$1")" / sh -euc '
   umask 077
   mkdir --parents "$0"
   while read -r key; do
