@@ -64,6 +64,8 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
   planBootTest(draft);
 
   image.packages.push("udev", hasSystemd(image.release) ? "systemd-sysv" : "sysvinit");
+  // logind, which answers the power button, needs D-Bus. Later releases get it with systemd-resolved.
+  if (hasSystemd(image.release) && !atLeast(image.release, "bookworm")) image.packages.push("dbus");
   draft.add(atLeast(image.release, "bullseye") ? configureNetworkd : configureIfupdown);
   if (options.ssh) draft.add(installSshServer);
   if (options.ssh === "keys-only") draft.add(disableSshPasswords);

@@ -52,5 +52,6 @@ test("a host name and a password from the manifest outlast the first boot", asyn
     preserve_hostname: true,
     system_info: { default_user: { lock_passwd: false } },
   });
+  expect(await configurationOf({ system: { hostname: "kept" } })).not.toHaveProperty("manage_etc_hosts");
   expect((await configurationOf()).system_info.default_user.lock_passwd).toBe(true);
 });

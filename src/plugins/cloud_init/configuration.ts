@@ -28,8 +28,7 @@ export function overrides(planned: Planned, packaged: Packaged): Record<string, 
   return {
     datasource_list: dataSources(planned),
     apt: { preserve_sources_list: true },
-    manage_etc_hosts: true,
-    preserve_hostname: manifest.system.hostname === undefined ? undefined : true,
+    ...(manifest.system.hostname === undefined ? { manage_etc_hosts: true } : { preserve_hostname: true }),
     disable_root: root_password && false,
     network: setsUpNetwork ? undefined : { config: "disabled" },
     system_info: {
