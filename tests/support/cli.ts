@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { stringify } from "yaml";
 import { bundleDirectory, sharedCacheDirectory } from "./paths.ts";
 import { scratch } from "./scratch.ts";
@@ -9,9 +9,9 @@ import { scratch } from "./scratch.ts";
  * Starts the bundled command. Its journal, default cache and default logs go below `directory`, which is also its
  * working directory. Without one, it gets a directory that lasts as long as the current test.
  */
-export function startCli(args, { directory = scratch(), env = {}, command = "cli.js", ...options } = {}) {
+export function startCli(args, { directory = scratch(), env = {}, command = "cli.js", node, ...options } = {}) {
   const journalDirectory = join(directory, "journal");
-  const child = spawn(process.execPath, [join(bundleDirectory, command), ...args], {
+  const child = spawn(node ?? process.execPath, [resolve(bundleDirectory, command), ...args], {
     cwd: directory,
     env: {
       ...process.env,

@@ -62,3 +62,9 @@ export function descendants(pid, text = "") {
     ...descendants(child, text),
   ]);
 }
+
+/** Stops them all first, so that none gets to react to another's end. */
+export function killWithDescendants(pid) {
+  const all = [pid, ...descendants(pid)];
+  for (const signal of ["SIGSTOP", "SIGKILL"]) for (const each of all) attempt(() => process.kill(each, signal));
+}

@@ -31,13 +31,20 @@ export const inImage = (...lines) => ({
   commands: { commands: lines.map((line) => ["chroot", "{root}", "sh", "-c", line]) },
 });
 
-/** The manifest with a task named `trap` in it. The actions are in plugins/trap.mjs. */
-export function withTrap(manifest, action, place = { phase: "user-modification" }) {
+function withPlugin(manifest, name, settings) {
   return {
     ...manifest,
-    external_plugins: [...(manifest.external_plugins ?? []), pluginFile("trap")],
-    plugins: { ...manifest.plugins, trap: { action, ...place } },
+    external_plugins: [...(manifest.external_plugins ?? []), pluginFile(name)],
+    plugins: { ...manifest.plugins, [name]: settings },
   };
 }
+
+/** The manifest with a task named `trap` in it. The actions are in plugins/trap.mjs. */
+export function withTrap(manifest, action, place = { phase: "user-modification" }) {
+  return withPlugin(manifest, "trap", { action, ...place });
+}
+
+/** The manifest in whose plan this task runs, whatever the cache holds, and then fails. */
+export const withFailing = (manifest, victim) => withPlugin(manifest, "saboteur", { victim });
 
 export const held = "The trap holds the build";

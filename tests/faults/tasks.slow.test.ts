@@ -1,0 +1,74 @@
+import { join } from "node:path";
+import { afterAll, describe, expect, test } from "vitest";
+import { removeTree } from "../../src/host/remove.ts";
+import { build, runCli, startBuild, tryBuild } from "../support/cli.ts";
+import { fsck } from "../support/disk.ts";
+import { killWithDescendants, leftovers, nothing } from "../support/leftovers.ts";
+import { newDirectory } from "../support/paths.ts";
+import { planOf, taskNames } from "../support/plan.ts";
+import { smallDebian, withFailing } from "../support/tiny.ts";
+
+// Real Debian builds, all in one workspace, so that each case is also the next build of the one before.
+const directory = newDirectory();
+afterAll(() => removeTree(directory));
+const options = { directory, args: ["--no-publish"] };
+
+const ec2 = {
+  ...smallDebian,
+  provider: { name: "ec2" },
+  plugins: { cloud_init: { username: "admin", metadata_sources: "Ec2" } },
+};
+const kvmTasks = taskNames(await planOf(smallDebian));
+// The two plans share most tasks. Those that call AWS are failed in tests/aws.
+const ec2Tasks = taskNames(await planOf(ec2, { options: { publish: false } })).filter(
+  (name) => !kvmTasks.includes(name),
+);
+
+describe.each([
+  ["kvm", smallDebian, kvmTasks],
+  ["ec2", ec2, ec2Tasks],
+])("the %s plan", (_provider, manifest, tasks) => {
+  test("builds", async () => {
+    const { artifact } = await build(manifest, options);
+    expect(await fsck(artifact("disk"))).toContain("ext4");
+  });
+
+  test.each(tasks)("leaves nothing when %s fails", async (task) => {
+    const { status, stderr, result } = await tryBuild(withFailing(manifest, task), options);
+    expect([status, result.failure], stderr).toMatchObject([1, { task, problem: "sabotaged" }]);
+    expect(stderr).not.toContain("could not");
+    expect(leftovers(directory)).toEqual(nothing);
+  });
+});
+
+describe.each([
+  ["bootstrap", "Setting up "],
+  ["install-packages", "Unpacking "],
+])("while dpkg works in %s", (task, sign) => {
+  async function interrupt(stop) {
+    const running = startBuild(withFailing(smallDebian, task), { directory, args: ["--debug"] });
+    await running.shows(sign);
+    const stoppedAt = performance.now();
+    stop(running.child);
+    return { ...(await running.finished), milliseconds: performance.now() - stoppedAt };
+  }
+
+  test("SIGTERM rolls back within the 7.5 s of a cancelled job", async () => {
+    const { status, result, milliseconds } = await interrupt((child) => child.kill());
+    expect([status, result.failure]).toMatchObject([143, { task }]);
+    expect(leftovers(directory)).toEqual(nothing);
+    expect(milliseconds).toBeLessThan(7500);
+  });
+
+  test("SIGKILL leaves only what cleanup removes", async () => {
+    await interrupt((child) => killWithDescendants(child.pid));
+    await expect.poll(() => leftovers(directory).live, { timeout: 30_000 }).toEqual([]);
+    expect(await runCli(["cleanup"], { directory })).toMatchObject({ status: 0 });
+    expect(leftovers(directory)).toEqual(nothing);
+  });
+});
+
+test("the build after all that works", async () => {
+  await build(smallDebian, options);
+  expect(await fsck(join(directory, "out/small.raw"))).toContain("ext4");
+});
