@@ -7,7 +7,10 @@ import { shellJoin } from "../support/quote.ts";
 import { asRoot } from "../worker/launch.ts";
 import type { Pause } from "../worker/protocol.ts";
 
-export const defaultShell = "/bin/bash";
+/** The shell that the user named, or else bash if there is one. */
+export function shellCommand(named: string | undefined): Argv {
+  return named ? [named] : ["/bin/sh", "-c", "[ -x /bin/bash ] && exec /bin/bash; exec /bin/sh"];
+}
 
 /** Runs a program in the image of a build that stands still, on our own input and output. Returns its exit status. */
 export function enterImage({ pid, root }: Pause, command: Argv): Promise<number> {

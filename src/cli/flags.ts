@@ -1,3 +1,4 @@
+import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../build/options.ts";
@@ -75,13 +76,13 @@ export function addInputFlags(command: Command): Command {
     .option("-t, --template-var <name:value>", "set a recipe's template variable", append)
     .option("-e, --environ-var <name:value>", "set a variable for a recipe's commands; no value removes it", append)
     .optionsGroup("Build host:")
-    .option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", path)
-    .addOption(new Option("--artifactdir <dir>").argParser(path).conflicts("outputDir").hideHelp())
-    .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", path)
+    .option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", directory)
+    .addOption(new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir"))
+    .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory)
     .option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size)
     .option("--no-cache", "neither read nor write the cache")
     .option("--install-tools", "install the missing host packages that the plan needs")
-    .option("-s, --shell <program>", "the shell to open in the image (default: /bin/bash)");
+    .option("-s, --shell <program>", "the shell to open in the image (default: bash, or sh)");
   return addOutputFlags(command);
 }
 
@@ -115,7 +116,7 @@ export function addBuildFlags(command: Command, { remote = false } = {}): Comman
     .option(
       "--log <dir>",
       "where the log goes; - for none (default: --output-dir, or ~/.local/state/bootstrap-vz)",
-      path,
+      directory,
     );
 }
 
@@ -170,9 +171,10 @@ function append(value: string, earlier: readonly string[] = []): readonly string
   return [...earlier, value];
 }
 
-// An unset shell variable would otherwise stand for the working directory.
-function path(value: string): string {
+function directory(value: string): string {
+  // An unset shell variable would otherwise stand for the working directory.
   if (value === "") throw new InvalidArgumentError("Name a directory.");
+  if (existsSync(value) && !statSync(value).isDirectory()) throw new InvalidArgumentError("That is not a directory.");
   return value;
 }
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import type { Command } from "commander";
 import type { BootFlags } from "./boot.ts";
 import {
   addBootFlags,
@@ -10,12 +11,15 @@ import {
   type ShellFlags,
 } from "./flags.ts";
 import { printJson } from "./printer.ts";
-import { newProgram, runProgram } from "./program.ts";
+import { newProgram, refuseMistypedCommand, runProgram } from "./program.ts";
 
 // Each command loads its own code, so that a dry run pays for none of the others.
 const program = addBuildFlags(newProgram("bootstrap-vz"))
   .description("Turn a manifest or a debos recipe into a bootable Debian image.")
-  .action(async (file: string, flags: BuildFlags) => (await import("./build.ts")).build(file, flags));
+  .action(async (file: string, flags: BuildFlags, command: Command) => {
+    refuseMistypedCommand(command, file);
+    await (await import("./build.ts")).build(file, flags);
+  });
 
 addInputFlags(program.command("shell"))
   .description("open a throwaway copy of the system, from the cache")

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import type { Pause } from "../worker/protocol.ts";
-import { defaultShell, enterHost, enterImage } from "./enter.ts";
+import { enterHost, enterImage, shellCommand } from "./enter.ts";
 import type { BuildFlags } from "./flags.ts";
 import type { Printer } from "./printer.ts";
 
@@ -12,10 +12,10 @@ export async function inspectFailure(pause: Pause, flags: BuildFlags, printer: P
   }
   if (pause.hasSystem) {
     printer.line("This shell is in the image. Leave it to roll back.");
-    await enterImage(pause, [flags.shell ?? defaultShell]);
+    await enterImage(pause, shellCommand(flags.shell));
   } else {
     printer.line("The image holds no system, so this is a root shell ON THE HOST. Leave it to roll back.");
-    await enterHost(pause, [flags.shell ?? defaultShell]);
+    await enterHost(pause, shellCommand(flags.shell));
   }
 }
 

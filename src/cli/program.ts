@@ -1,5 +1,8 @@
+import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { describeFailure } from "../build/failure.ts";
+import { InputError } from "../support/errors.ts";
+import { nearest } from "../support/nearest.ts";
 import { version } from "../support/version.ts";
 import { exitStatus } from "../worker/exit-status.ts";
 import type { OutputFlags } from "./flags.ts";
@@ -16,6 +19,13 @@ export function newProgram(name: string): Command {
       const early = program.options.find((option) => program.getOptionValueSource(option.attributeName()) === "cli");
       if (early) program.error(`error: flags go after '${subcommand.name()}'`);
     });
+}
+
+/** A first word that is no subcommand counts as a manifest, and "does not exist" would not explain a typo. */
+export function refuseMistypedCommand(program: Command, word: string): void {
+  const names = program.commands.map((command) => command.name());
+  const meant = /^\w+$/.test(word) && !existsSync(word) && nearest(word, names);
+  if (meant) throw InputError.of(`${word} is neither a file nor a command`, `write ${program.name()} ${meant}`);
 }
 
 /** Runs the command that the arguments name, and turns what it throws into a message and an exit status. */

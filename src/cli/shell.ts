@@ -1,6 +1,6 @@
 import { planRequest } from "../planning/plan.ts";
 import { trialPoint } from "../worker/trial.ts";
-import { defaultShell, enterImage } from "./enter.ts";
+import { enterImage, shellCommand } from "./enter.ts";
 import type { ShellFlags } from "./flags.ts";
 import { Printer } from "./printer.ts";
 import { requestFor } from "./request.ts";
@@ -20,7 +20,7 @@ export async function shell(file: string, command: readonly string[], flags: She
     trial,
     async onPause(pause) {
       if (command.length === 0) printer.line("Whatever you change is thrown away when you leave this shell.");
-      status = await enterImage(pause, command.length > 0 ? command : [flags.shell ?? defaultShell]);
+      status = await enterImage(pause, command.length > 0 ? command : shellCommand(flags.shell));
     },
   });
   if (!failure) process.exitCode = status;
