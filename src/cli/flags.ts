@@ -77,7 +77,9 @@ export function addInputFlags(command: Command): Command {
     .option("-e, --environ-var <name:value>", "set a variable for a recipe's commands; no value removes it", append)
     .optionsGroup("Build host:")
     .option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", directory)
-    .addOption(new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir"))
+    .addOption(
+      new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir"),
+    )
     .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory)
     .option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size)
     .option("--no-cache", "neither read nor write the cache")

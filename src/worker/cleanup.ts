@@ -1,5 +1,5 @@
-import { readdir } from "node:fs/promises";
-import { basename } from "node:path";
+import { readdir, rm } from "node:fs/promises";
+import { basename, join } from "node:path";
 import { cleanUpResource, isAwsResource } from "../aws/cleanup.ts";
 import { Host } from "../host/host.ts";
 import { journalFormat, type Resource, readJournals, writeJournal } from "../host/journal.ts";
@@ -7,6 +7,7 @@ import { removeTree } from "../host/remove.ts";
 import { BuildError, ifExists, messageOf } from "../support/errors.ts";
 import { detachLoopsOf } from "../volume/disk.ts";
 import { removeLogicalVolumes } from "../volume/lvm.ts";
+import { exportPool } from "../volume/zfs.ts";
 import type { Channel } from "./channel.ts";
 import type { CleanupJob } from "./protocol.ts";
 import { lockRun, lockSuffix } from "./run-lock.ts";
@@ -38,6 +39,8 @@ async function knownRuns(directory: string): Promise<Set<string>> {
 
 /** Releases a build's resources, newest first. Those that resist stay in the journal, and are returned as faults. */
 async function cleanUpRun(host: Host, directory: string, runId: string, signal: AbortSignal): Promise<string[]> {
+  const halfWritten = (await readdir(directory)).filter((name) => name.startsWith(`${runId}.json.`));
+  for (const name of halfWritten) await rm(join(directory, name));
   const journal = (await readJournals(directory)).find((each) => each.runId === runId);
   if (!journal) return [];
   if (journal.format !== journalFormat) return [`build ${runId} was made by another version of bootstrap-vz`];
@@ -61,6 +64,7 @@ async function release(host: Host, resource: Resource, runId: string, signal: Ab
   if (resource.kind === "loop") return detachLoopsOf(host, String(resource.file));
   if (resource.kind === "logical-volume")
     return removeLogicalVolumes(host, String(resource.group), String(resource.tag));
+  if (resource.kind === "zfs-pool") return exportPool(host, String(resource.name));
   if (isAwsResource(resource)) return cleanUpResource(resource, host.log, signal);
   throw new BuildError("this version of bootstrap-vz does not know that kind");
 }

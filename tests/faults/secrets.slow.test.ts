@@ -16,7 +16,8 @@ const variables = ["GITHUB_TOKEN", "ACTIONS_RUNTIME_TOKEN", "AWS_ACCESS_KEY_ID",
 
 /** The planted values in a file, which may be compressed. */
 function plantedIn(file) {
-  const script = 'zstd --decompress --force --stdout <"$0" | grep --text --only-matching "zq7planted-[A-Za-z_-]*" | sort -u';
+  const script =
+    'zstd --decompress --force --stdout <"$0" | grep --text --only-matching "zq7planted-[A-Za-z_-]*" | sort -u';
   return execFileSync("sh", ["-c", script, file], { encoding: "utf8" }).match(/\S+/g) ?? [];
 }
 

@@ -14,7 +14,10 @@ test("a disk that comes back from an ssh server boots, with the file that was se
   const sshd = await startSshd();
   onTestFinished(() => sshd.stop());
   const directory = scratch();
-  writeFileSync(join(directory, "servers.yml"), stringify({ far: { ...sshd.server, cache_dir: sharedCacheDirectory } }));
+  writeFileSync(
+    join(directory, "servers.yml"),
+    stringify({ far: { ...sshd.server, cache_dir: sharedCacheDirectory } }),
+  );
   writeFileSync(join(directory, "greeting"), "from the client");
   const manifest = { ...smallDebian, plugins: { file_copy: { files: [{ src: "greeting", dst: "/etc/greeting" }] } } };
 

@@ -109,9 +109,10 @@ test.each([
   const { child, shows, finished } = startRemotely(withTrap(tinyImage(), "hang"));
   await shows(held);
   process.kill(victim(child), "SIGKILL");
-  const { status, stderr } = await finished;
+  const { status, stderr, directory } = await finished;
   expect(status).not.toBe(0);
   expect(stderr).toContain(lastWord);
+  await expect.poll(() => leftovers(directory), { timeout: 20_000 }).toEqual(nothing);
   await serverBecomesClean();
 });
 

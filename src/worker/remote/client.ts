@@ -1,5 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { mkdir, rm } from "node:fs/promises";
+import { access, constants, mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { type BuildEvent, eventLog, type Failure } from "../../build/events.ts";
@@ -57,15 +57,9 @@ export class RemoteSession implements Session {
   async #run(): Promise<void> {
     const { destination, runId } = this.#order;
     const incoming = join(destination, `.bootstrap-vz-${runId}`);
-    await mkdir(incoming, { recursive: true }).catch((error: unknown) => {
-      throw InputError.of(
-        `no output can be written in ${destination}: ${messageOf(error)}`,
-        "name another directory with --output-dir",
-      );
-    });
+    await requireWritable(destination);
     try {
       await this.#overSsh((wire) => this.#converse(wire, incoming));
-      await moveInto(incoming, destination);
     } finally {
       await rm(incoming, { recursive: true, force: true });
     }
@@ -95,7 +89,9 @@ export class RemoteSession implements Session {
       await wire.sendBytes(packPaths(this.#order.files));
       if (!(await this.#watch(wire))) return;
       this.#log.info("Fetching the outputs");
+      await mkdir(incoming);
       await unpack(wire.receiveBytes(), incoming, ["--no-same-permissions"]);
+      await moveInto(incoming, this.#order.destination);
     } finally {
       clearInterval(heartbeat);
     }
@@ -141,5 +137,15 @@ export class RemoteSession implements Session {
     const own: Failure = this.#cancelled ? cancellation : describeFailure(error);
     const output = this.#stray.lines;
     return { ...(result && { result: { ...result, artifacts: [] } }), failure: first ?? { ...own, output } };
+  }
+}
+
+async function requireWritable(directory: string): Promise<void> {
+  try {
+    await mkdir(directory, { recursive: true });
+    await access(directory, constants.W_OK);
+  } catch (error) {
+    const problem = `no output can be written in ${directory}: ${messageOf(error)}`;
+    throw InputError.of(problem, "name another directory with --output-dir");
   }
 }
