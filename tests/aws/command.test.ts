@@ -5,20 +5,8 @@ import { Refusal } from "../stand-ins/aws/index.ts";
 import { build, runCli, startBuild, tryBuild } from "../support/cli.ts";
 import { withDisk } from "../support/disk.ts";
 import { descendants, leftovers, nothing } from "../support/leftovers.ts";
-import { planOf, taskNames } from "../support/plan.ts";
-import { tinyImage } from "../support/tiny.ts";
+import { tinyAmi } from "../support/tiny-ami.ts";
 import { published, useAws } from "./harness.ts";
-
-const volume = { partitions: { type: "msdos", root: { size: "1GiB" } } };
-const bare = { name: "tiny", provider: { name: "ec2" }, system: { release: "trixie" }, volume };
-const needsNoDebian = /-(volume|partitions|specials|aws|regions|disk|ami)$|^deliver-image$/;
-const without = taskNames(await planOf(bare)).filter((name) => !needsNoDebian.test(name));
-
-/** BusyBox on a real disk, which goes through the bundled command and its worker to the stand-in. */
-function tinyAmi(snapshot_method, plugins = {}) {
-  const provider = { name: "ec2", snapshot_method };
-  return { ...tinyImage(), provider, volume, plugins: { tiny_system: { without }, ...plugins } };
-}
 
 test.each(["direct", "attach"])("the command publishes by the %s way, with no noise from the SDK", async (way) => {
   const aws = await useAws({ onEc2: way === "attach" });
@@ -46,6 +34,15 @@ test("missing credentials and a taken name fail before a disk is made", async ()
     problem: expect.stringMatching(/has the name/),
   });
   expect(aws.callsOf("metadata")).toEqual([]);
+});
+
+test("a retired setting plans with a warning, and a build names its line before any call", async () => {
+  const aws = await useAws();
+  const manifest = { ...tinyAmi("direct"), provider: { name: "ec2", virtualization: "pvm" } };
+  const planned = await tryBuild(manifest, { args: ["--dry-run"] });
+  expect(planned).toMatchObject({ status: 0, stderr: expect.stringMatching(/warning.*paravirtual/) });
+  expect(await tryBuild(manifest)).toMatchObject({ status: 2, stderr: expect.stringMatching(/yml:4:.*paravirtual/) });
+  expect(aws.calls).toEqual([]);
 });
 
 test("--no-publish makes no call", async () => {

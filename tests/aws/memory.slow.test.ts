@@ -1,33 +1,39 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { formatSize } from "../../src/support/size.ts";
+import { formatSize, GiB } from "../../src/support/size.ts";
 import { startBuild } from "../support/cli.ts";
+import { withDisk } from "../support/disk.ts";
 import { descendants } from "../support/leftovers.ts";
-import { cloudManifest } from "../system/manifests.ts";
+import { projectDirectory } from "../support/paths.ts";
 import { useAws } from "./harness.ts";
 
-/** The most memory that the process has had so far, in bytes. */
+const reference = join(projectDirectory, "manifests/reference.yml");
+
+/** The most memory that the process has had so far, in megabytes. */
 function peakOf(pid) {
-  return 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
+  return Math.round((1024 * Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1])) / 1e6);
 }
 
-test.each(["8GiB", "80GiB"])(
-  "the command and its worker together stay under 300 MB while uploading %s",
-  async (size) => {
-    const aws = await useAws();
-    const { child, finished } = startBuild(cloudManifest({ partitions: { root: { filesystem: "ext4", size } } }));
-    const peaks = [];
-    aws.intercept("ec2:RegisterImage", () => {
-      peaks.push(...[child.pid, descendants(child.pid, "worker.js").at(-1)].map(peakOf));
-    });
-    const { status, stderr, result } = await finished;
+function bytesOfFiles({ directory }) {
+  return Number.parseInt(execFileSync("du", ["--summarize", "--bytes", directory]).toString(), 10);
+}
 
-    expect(status, stderr).toBe(0);
-    const { seconds } = result.tasks.find(({ name }) => name === "upload-disk");
-    const megabytes = peaks.map((bytes) => Math.round(bytes / 1e6));
-    console.log(
-      `${size}: sent ${formatSize(result.uploadedBytes)} in ${seconds} s with peaks of ${megabytes.join(" + ")} MB`,
-    );
-    expect(megabytes[0] + megabytes[1]).toBeLessThan(300);
-  },
-);
+test.each(["8GiB", "80GiB"])("the reference image on %s sends under 1 GiB, with under 300 MB", async (size) => {
+  const aws = await useAws();
+  const { child, finished } = startBuild(reference, { args: ["--set", `volume.partitions.root.size=${size}`] });
+  let peaks = [];
+  aws.intercept("ec2:RegisterImage", () => {
+    peaks = [child.pid, descendants(child.pid, "worker.js").at(-1)].map(peakOf);
+  });
+  const { status, stderr, result, artifact } = await finished;
+  expect(status, stderr).toBe(0);
+
+  const sent = aws.callsOf("ebs:PutSnapshotBlock").length * 512 * 1024;
+  const files = await withDisk(artifact("disk"), bytesOfFiles);
+  console.log(`${size}: sent ${formatSize(sent)} for ${formatSize(files)} of files; peaks ${peaks.join(" + ")} MB`);
+  expect(result.uploadedBytes).toBe(sent);
+  expect(sent).toBeLessThan(GiB);
+  expect(peaks[0] + peaks[1]).toBeLessThan(300);
+});
