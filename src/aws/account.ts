@@ -1,9 +1,10 @@
 import { EC2Client } from "@aws-sdk/client-ec2";
 import { BuildError, messageOf } from "../support/errors.ts";
+import { within } from "./deadline.ts";
 import type { Ec2Settings } from "./request.ts";
 import { Transport } from "./transport.ts";
 
-export interface Access extends Pick<Ec2Settings, "profile" | "credentials"> {
+export interface Access extends Pick<Ec2Settings, "profile" | "credentials" | "region"> {
   /** Whether the SDK may ask the instance metadata service for credentials and the region. */
   readonly onEc2: boolean;
 }
@@ -43,9 +44,10 @@ export class Account {
     }
   }
 
-  async requireCredentials(): Promise<void> {
+  /** The chain may ask STS or run a program, and has no time limit of its own. */
+  async requireCredentials(limitMs: number, signal: AbortSignal | undefined): Promise<void> {
     try {
-      await this.#config.credentials();
+      await within(limitMs, signal, () => this.#config.credentials());
     } catch (cause) {
       throw new BuildError(`no AWS credentials were found: ${messageOf(cause)}`, {
         fix: "run aws-actions/configure-aws-credentials first, set AWS_PROFILE or the AWS keys, or use --no-publish",
@@ -81,7 +83,9 @@ export class Account {
   get #config(): EC2Client["config"] {
     const { profile } = this;
     const credentials = fixedCredentials(this.access, profile);
-    const settings = { requestHandler: this.#requestHandler, ignoreCache: true };
+    // A role is assumed with STS in this region.
+    const { region } = this.access;
+    const settings = { requestHandler: this.#requestHandler, ignoreCache: true, ...(region && { region }) };
     this.#chain ??= new EC2Client({ ...settings, ...(profile && { profile }), ...(credentials && { credentials }) });
     return this.#chain.config;
   }

@@ -5,12 +5,14 @@ import { Region } from "./region.ts";
 import { writeUserFile } from "./user-file.ts";
 
 /** Writes the AMI ids by region to `manifest_url`. */
-export async function writeAmiList({ request, context, home }: Publication): Promise<void> {
+export async function writeAmiList({ request, context, home, ledger }: Publication): Promise<void> {
   const destination = request.publish.manifest_url ?? "";
   const Body = lines(JSON.stringify(context.result.amis, null, 2));
   const object = s3ObjectOf(destination);
   if (object) await putObject(new Region(object.region ?? home.name, home.caller), object.bucket, object.key, Body);
   else await writeUserFile(context.workspace, destination, Body);
+  // The list cannot be taken back, so neither may the AMIs that it names.
+  await ledger.keepAll();
   context.log.info(`Wrote the AMI ids to ${destination}`);
 }
 

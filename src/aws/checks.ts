@@ -1,6 +1,6 @@
 import { GiB } from "../support/size.ts";
 import { isUrl, s3ObjectOf } from "./destination.ts";
-import { type AmiRequest, type BlockDevice, isShared, rootDevice, type Tags } from "./request.ts";
+import { type AmiRequest, awsManagedKey, type BlockDevice, isShared, rootDevice, type Tags } from "./request.ts";
 import { ownTagPrefix, ownTags } from "./tags.ts";
 
 /** Takes a fault. The path leads to the value from the top of the `AmiRequest`, such as `["publish", "tpm"]`. */
@@ -8,19 +8,32 @@ export type Report = (path: readonly (string | number)[], problem: string, fix: 
 
 const tagLimit = 50 - Object.keys(ownTags).length;
 const descriptionLimit = 255;
+// The upload API allows one character less than the rest of EC2.
+const tagKeyLimit = 127;
+const tagValueLimit = 255;
+
+type Bounds = readonly [least: number, most: number];
+
+const volumeTypes: Record<NonNullable<BlockDevice["type"]>, { gibibytes: Bounds; iops?: Bounds }> = {
+  gp2: { gibibytes: [1, 16_384] },
+  gp3: { gibibytes: [1, 65_536], iops: [3000, 80_000] },
+  io1: { gibibytes: [4, 16_384], iops: [100, 64_000] },
+  io2: { gibibytes: [4, 65_536], iops: [100, 256_000] },
+  st1: { gibibytes: [125, 16_384] },
+  sc1: { gibibytes: [125, 16_384] },
+  standard: { gibibytes: [1, 1024] },
+};
 
 /** Finds what AWS would refuse only after the build. It needs neither the SDK nor the network. */
 export function checkAmiRequest(request: AmiRequest, report: Report): void {
   const { name, tags, provider, publish } = request;
   checkName(name, report);
+  checkDescription(provider.description ?? "", report);
   checkTags(tags, ["tags"], report);
   if (publish.snapshot_tags) checkTags(publish.snapshot_tags, ["publish", "snapshot_tags"], report, tags);
   checkEncryption(request, report);
   checkBlockDevices(publish.block_devices ?? [], report);
 
-  if ((provider.description?.length ?? 0) > descriptionLimit) {
-    report(["provider", "description"], `the description is longer than ${descriptionLimit} characters`, "shorten it");
-  }
   const { "access-key": accessKey, "secret-key": secretKey } = provider.credentials ?? {};
   if ((accessKey === undefined) !== (secretKey === undefined)) {
     report(["provider", "credentials"], "access-key and secret-key only work as a pair", "give both, or neither");
@@ -44,9 +57,9 @@ export function checkAmiRequest(request: AmiRequest, report: Report): void {
   if (publish.manifest_url !== undefined && isUrl(publish.manifest_url) && !s3ObjectOf(publish.manifest_url)) {
     report(["publish", "manifest_url"], "the URL names no object in S3", "write a path, or s3://BUCKET/KEY");
   }
-  if (publish.retention && !/^[\w./@+-]{1,256}$/.test(publish.retention.family)) {
+  if (publish.retention && !/^[\w./@+-]{1,255}$/.test(publish.retention.family)) {
     const problem = `"${publish.retention.family}" cannot name a family`;
-    report(["publish", "retention", "family"], problem, "use up to 256 letters, digits and _./@+-");
+    report(["publish", "retention", "family"], problem, "use up to 255 letters, digits and _./@+-");
   }
 }
 
@@ -70,28 +83,42 @@ function checkName(name: string, report: Report): void {
   }
 }
 
+function checkDescription(description: string, report: Report): void {
+  const path = ["provider", "description"];
+  const [foreign] = description.match(/\P{ASCII}/u) ?? [];
+  if (foreign) report(path, `AWS would refuse the description, because it holds "${foreign}"`, "use only ASCII");
+  if (description.length > descriptionLimit) {
+    report(path, `the description is longer than ${descriptionLimit} characters`, "shorten it");
+  }
+}
+
 export function checkTags(tags: Tags, path: readonly string[], report: Report, inherited: Tags = {}): void {
   if (Object.keys({ ...inherited, ...tags }).length > tagLimit) {
     report(path, "there are more tags than AWS allows beside those of bootstrap-vz", `use at most ${tagLimit}`);
   }
   for (const [key, value] of Object.entries(tags)) {
     const reserved = ["aws:", ownTagPrefix].find((prefix) => key.toLowerCase().startsWith(prefix));
-    if (reserved) report([...path, key], `tags that start with ${reserved} are reserved`, "rename the tag");
-    if (key === "" || key.length > 128) report([...path, key], "a tag's key has 1 to 128 characters", "rename the tag");
-    if (value.length > 256) report([...path, key], "a tag's value has at most 256 characters", "shorten it");
+    const fault = (problem: string, fix: string) => report([...path, key], problem, fix);
+    if (reserved) fault(`tags that start with ${reserved} are reserved`, "rename the tag");
+    if (!key || key.length > tagKeyLimit) fault(`a tag's key has 1 to ${tagKeyLimit} characters`, "rename the tag");
+    if (value.length > tagValueLimit) fault(`a tag's value has at most ${tagValueLimit} characters`, "shorten it");
   }
 }
 
 function checkEncryption({ provider, publish }: AmiRequest, report: Report): void {
   const keys = Object.entries(publish.kms_key_ids ?? {});
+  const isUnderManagedKey =
+    (provider.encrypted && provider.kms_key_id === undefined) ||
+    [provider.kms_key_id ?? "", ...keys.map(([, key]) => key)].some((key) => awsManagedKey.test(key));
   if (provider.kms_key_id !== undefined && !provider.encrypted) {
     report(["provider", "kms_key_id"], "kms_key_id has no effect without encryption", "add encrypted: true");
   }
   if (publish.public && (provider.encrypted || keys.length > 0)) {
     report(["publish", "public"], "an encrypted AMI cannot be public", "share it with accounts, or do not encrypt it");
-  } else if (isShared(publish) && provider.encrypted && provider.kms_key_id === undefined) {
-    const fix = "add kms_key_id with a key of your own that the other accounts may use";
-    report(["provider", "encrypted"], "an AMI under the AWS-managed key cannot be shared", fix);
+  } else if (isShared(publish) && isUnderManagedKey) {
+    const path = provider.encrypted ? ["provider", "encrypted"] : ["publish", "kms_key_ids"];
+    const fix = "in kms_key_id and kms_key_ids, name keys of your own that the other accounts may use";
+    report(path, "an AMI under the AWS-managed key cannot be shared", fix);
   }
   for (const [region, key] of keys) {
     const path = ["publish", "kms_key_ids", region];
@@ -120,9 +147,17 @@ function checkBlockDevices(devices: readonly BlockDevice[], report: Report): voi
       if (Object.keys(volume).length > 0) fault("an instance store takes no EBS settings", "remove one or the other");
       continue;
     }
+    const allowed = volumeTypes[type];
+    const checkBounds = (value: number, [least, most]: Bounds, unit: string) => {
+      if (value < least || value > most)
+        fault(`${type} has ${least} to ${most} ${unit}`, "change the value or the type");
+    };
     if (!size || size % GiB !== 0) fault(`${device} needs a size in whole GiB`, "write a size such as 10GiB");
+    else checkBounds(size / GiB, allowed.gibibytes, "GiB");
     if (throughput !== undefined && type !== "gp3") fault("only gp3 takes a throughput", "remove it, or use gp3");
-    if (type.startsWith("io") && iops === undefined) fault(`${type} needs iops`, "add iops");
-    if (!/^(io|gp3)/.test(type) && iops !== undefined) fault(`${type} takes no iops`, "remove it, or use gp3");
+    if (iops === undefined) {
+      if (type.startsWith("io")) fault(`${type} needs iops`, "add iops");
+    } else if (allowed.iops) checkBounds(iops, allowed.iops, "IOPS");
+    else fault(`${type} takes no iops`, "remove it, or use gp3");
   }
 }

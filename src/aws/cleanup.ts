@@ -15,11 +15,11 @@ export async function cleanUpResource(
   patience: Patience = defaultPatience,
 ): Promise<void> {
   const { Account, Region, removeResource } = await import("./operations.ts");
-  const { profile, onEc2 } = resource;
-  const account = new Account({ onEc2, ...(profile && { profile }) });
+  const { region, profile, onEc2 } = resource;
+  const account = new Account({ region, onEc2, ...(profile && { profile }) });
   try {
-    await account.requireCredentials();
-    await removeResource(new Region(resource.region, { account, log, patience, signal }), resource);
+    await account.requireCredentials(patience.credentials, signal);
+    await removeResource(new Region(region, { account, log, patience, signal }), resource);
   } finally {
     account.close();
   }

@@ -13,8 +13,11 @@ export type Trouble =
 
 const throttled = /^(RequestLimitExceeded|Throttling|RequestThrottled|TooManyUpdates|SlowDown|SnapshotCreationPerVol)/;
 const notYetKnown = /^(Invalid(Volume|Snapshot|AMIID|InstanceID)\.NotFound|ResourceNotFoundException)$/;
+/** EBS blames the client for a block that broke off on its way, or that meets its own earlier attempt. */
+const blockBrokeOff = /failed to read block data|WRITE_REQUEST_TIMEOUT|CONFLICTING_BLOCK_UPDATE/i;
 const expired = /^(RequestExpired|ExpiredToken|TokenRefreshRequired)/;
 const denied = /^(UnauthorizedOperation|AccessDenied)/;
+const overQuota = /^(?!Request).*(Limit|Quota)Exceeded/;
 const unknownCredentials = /^(AuthFailure|UnrecognizedClient|InvalidClientTokenId|InvalidAccessKeyId|SignatureDoesNot)/;
 
 export function codeOf(error: unknown): string {
@@ -27,8 +30,8 @@ export function troubleOf(error: unknown): Trouble {
   if (expired.test(code) || code === "CredentialsProviderError") return "expired";
   if (denied.test(code)) return "denied";
   if (throttled.test(code) || notYetKnown.test(code) || status === 429) return "too-soon";
-  // EBS blames the client for a block that broke off on its way.
-  if (code === "ValidationException" && /failed to read block data/i.test(messageOf(error))) return "unanswered";
+  const reason = `${isRecord(error) ? error.Reason : ""} ${messageOf(error)}`;
+  if (code === "ValidationException" && blockBrokeOff.test(reason)) return "unanswered";
   return typeof status === "number" && status >= 300 && status < 500 && status !== 408 ? "refused" : "unanswered";
 }
 
@@ -58,11 +61,14 @@ function explain(action: string, region: string, cause: unknown): [problem: stri
   const message = messageOf(cause).replace(/\s*Encoded authorization failure message:.*/s, "");
   const failed = `${action} failed in ${region}: ${code === "Error" ? "" : `${code}: `}${message}`;
   switch (troubleOf(cause)) {
-    case "denied":
+    case "denied": {
+      // One call may need further actions, such as ec2:CreateTags.
+      const lacking = /not authorized to perform: (\w+:\w+)/.exec(message)?.[1] ?? action;
       return [
-        `AWS denied ${action} in ${region}: ${message}`,
-        `allow ${action} for these credentials; docs/aws.md lists all that a build needs`,
+        `AWS denied ${lacking} in ${region}: ${message}`,
+        `allow ${lacking} for these credentials; docs/aws.md lists all that a build needs`,
       ];
+    }
     case "expired":
       return [
         `the AWS credentials expired before ${action} in ${region}, and no fresh ones could be had: ${message}`,
@@ -71,6 +77,7 @@ function explain(action: string, region: string, cause: unknown): [problem: stri
     case "unanswered":
       return [failed, "check the network and the proxy settings, or try again later"];
     default:
+      if (overQuota.test(code)) return [failed, `raise the quota in ${region}, or remove what you no longer need`];
       return unknownCredentials.test(code)
         ? [failed, `check the credentials, and that the account has enabled ${region}`]
         : [failed];

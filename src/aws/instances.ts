@@ -3,7 +3,7 @@ import { BuildError } from "../support/errors.ts";
 import { Account } from "./account.ts";
 import type { Publication } from "./publication.ts";
 import { present, Region } from "./region.ts";
-import type { LaunchSettings } from "./request.ts";
+import type { AmiRequest, LaunchSettings } from "./request.ts";
 import { tagList } from "./tags.ts";
 import { writeUserFile } from "./user-file.ts";
 
@@ -11,17 +11,16 @@ import { writeUserFile } from "./user-file.ts";
 export async function launchInstance(publication: Publication, settings: LaunchSettings): Promise<void> {
   const { ledger, request, context } = publication;
   const region = launchRegion(publication, settings);
-  const smallest = request.architecture === "arm64" ? "t4g.micro" : "t3.micro";
   const command = new RunInstancesCommand({
     ImageId: publication.imageIn(region).id,
     MinCount: 1,
     MaxCount: 1,
-    InstanceType: (settings.instance_type ?? smallest) as _InstanceType,
+    InstanceType: (settings.instance_type ?? smallestTypeFor(request)) as _InstanceType,
     KeyName: settings.ssh_key,
     SecurityGroupIds: settings.security_group_ids && [...settings.security_group_ids],
     SubnetId: settings.subnet_id,
     ClientToken: ledger.build,
-    TagSpecifications: [{ ResourceType: "instance", Tags: tagList({ ...settings.tags, ...publication.buildTag }) }],
+    TagSpecifications: [{ ResourceType: "instance", Tags: tagList({ ...settings.tags, ...publication.buildTags }) }],
   });
   const made = await ledger.acquire(region, { kind: "aws-instance" }, () => region.ec2(command));
   const id = present(made.Instances?.[0]?.InstanceId, "an instance id");
@@ -36,6 +35,12 @@ export async function launchInstance(publication: Publication, settings: LaunchS
     throw new BuildError(`${id} has no public address to write to ${settings.print_public_ip}`, { fix });
   }
   await writeUserFile(context.workspace, settings.print_public_ip, PublicIpAddress);
+}
+
+/** The newer types need 64 bits and ENA. */
+function smallestTypeFor({ architecture, provider }: AmiRequest): _InstanceType {
+  if (architecture === "arm64") return "t4g.micro";
+  return architecture === "i386" || provider.enhanced_networking === "none" ? "t2.micro" : "t3.micro";
 }
 
 function launchRegion({ home, context }: Publication, { credentials }: LaunchSettings): Region {

@@ -7,6 +7,7 @@ import {
 } from "@aws-sdk/client-ec2";
 import { present, type Region } from "./region.ts";
 import type { Tags } from "./request.ts";
+import { hasTag, ownTags, tagFormat } from "./tags.ts";
 
 export interface Ami {
   readonly id: string;
@@ -26,6 +27,12 @@ export async function findImages(region: Region, Filters: Filter[]): Promise<Ami
   const { Images = [] } = await region.ec2(new DescribeImagesCommand({ ...everything, Filters }));
   const images = Images.map(amiOf).filter(({ state }) => state !== "deregistered");
   return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+}
+
+/** The available AMIs that an earlier build has given this tag, newest first. */
+export async function findPublished(region: Region, key: string, value: string): Promise<Ami[]> {
+  const images = await findImages(region, [hasTag(ownTags.format, tagFormat), hasTag(key, value)]);
+  return images.filter(({ state, tags }) => state === "available" && ownTags.build in tags);
 }
 
 export async function findImageNamed(region: Region, name: string): Promise<Ami | undefined> {

@@ -8,6 +8,8 @@ export const defaultPatience = {
   longestPause: 8 * second,
   /** For the answer to a first attempt. Each repeat gets as much again on top, for the sake of slow links. */
   answer: 20 * second,
+  /** Long enough for a `credential_process` that asks its user. */
+  credentials: 2 * minute,
   /** For throttling to end, and for a new id to be known. */
   consistency: 5 * minute,
   /** How long something that may have been made is looked for, before it counts as not made. */

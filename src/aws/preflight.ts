@@ -1,4 +1,5 @@
 import {
+  GetEbsDefaultKmsKeyIdCommand,
   GetEbsEncryptionByDefaultCommand,
   GetImageBlockPublicAccessStateCommand,
   GetSnapshotBlockPublicAccessStateCommand,
@@ -6,18 +7,25 @@ import {
 import { BuildError } from "../support/errors.ts";
 import { regionOfKey } from "./checks.ts";
 import { findImageNamed } from "./lookup.ts";
+import { readParameter } from "./parameter.ts";
 import type { Publication } from "./publication.ts";
 import type { Region } from "./region.ts";
+import { awsManagedKey, isShared } from "./request.ts";
 
 type Obstacle = readonly [problem: string, fix: string];
 
 /** Finds, in all regions that lack the AMI, what would stop it only after the build. */
 export async function checkRegions(publication: Publication, name = publication.request.name): Promise<void> {
-  const found = await publication.inParallel(publication.lacking, async (region) => [
-    ...keyObstacles(publication, region),
-    ...(await nameObstacles(region, name)),
-    ...(publication.request.publish.public ? await publicObstacles(region) : []),
-  ]);
+  const { ssm_parameter } = publication.request.publish;
+  const found = await publication.inParallel(publication.lacking, async (region) => {
+    // This shows a policy that does not cover the parameter's path.
+    if (ssm_parameter !== undefined) await readParameter(region, ssm_parameter);
+    return [
+      ...keyObstacles(publication, region),
+      ...(await nameObstacles(region, name)),
+      ...(await sharingObstacles(publication, region)),
+    ];
+  });
   const obstacles = found.flat();
   if (obstacles.length === 0) return;
   const fixes = new Set(obstacles.map(([, fix]) => fix));
@@ -46,14 +54,29 @@ async function nameObstacles(region: Region, name: string): Promise<Obstacle[]> 
   return [[`${taken.id} in ${region.name} already has the name "${name}"`, fix]];
 }
 
+async function sharingObstacles(publication: Publication, region: Region): Promise<Obstacle[]> {
+  const { publish } = publication.request;
+  if (publish.public) return publicObstacles(region);
+  if (!isShared(publish) || publication.keyIn(region) !== undefined) return [];
+  if (!(await encryptsByDefault(region))) return [];
+  const { KmsKeyId = "" } = await region.ec2(new GetEbsDefaultKmsKeyIdCommand({}));
+  if (!awsManagedKey.test(KmsKeyId)) return [];
+  const problem = `the account encrypts with the AWS-managed key in ${region.name}, so the AMI could not be shared`;
+  return [[problem, "name keys of your own in kms_key_id and kms_key_ids"]];
+}
+
+async function encryptsByDefault(region: Region): Promise<boolean> {
+  return (await region.ec2(new GetEbsEncryptionByDefaultCommand({}))).EbsEncryptionByDefault === true;
+}
+
 async function publicObstacles(region: Region): Promise<Obstacle[]> {
   const images = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
   const snapshots = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
-  const { EbsEncryptionByDefault } = await region.ec2(new GetEbsEncryptionByDefaultCommand({}));
+  const encrypts = await encryptsByDefault(region);
   const settings = [
     [images.ImageBlockPublicAccessState?.startsWith("block"), "blocks public AMIs", "image-block-public-access"],
     [snapshots.State?.startsWith("block"), "blocks public snapshots", "snapshot-block-public-access"],
-    [EbsEncryptionByDefault, "encrypts every snapshot, so that none can be public,", "ebs-encryption-by-default"],
+    [encrypts, "encrypts every snapshot, so that none can be public,", "ebs-encryption-by-default"],
   ] as const;
   return settings
     .filter(([isOn]) => isOn)

@@ -8,7 +8,7 @@ import type { Instance } from "./metadata.ts";
 import { defaultPatience, type Patience } from "./patience.ts";
 import { present, Region } from "./region.ts";
 import type { AmiRequest, Tags } from "./request.ts";
-import { ownTags } from "./tags.ts";
+import { ownTags, tagFormat } from "./tags.ts";
 import { together } from "./together.ts";
 
 export type PublicationContext = Pick<BuildContext, "log" | "signal" | "undo" | "journal" | "result" | "workspace">;
@@ -22,7 +22,7 @@ export async function openPublication(
   const { log, signal, undo } = context;
   const account = new Account({ ...request.provider, onEc2: request.onEc2 || instance !== undefined });
   undo.add("close the connections to AWS", async () => account.close());
-  await account.requireCredentials();
+  await account.requireCredentials(patience.credentials, signal);
 
   const region = request.provider.region ?? (await account.defaultRegion());
   if (instance && instance.region !== region) {
@@ -53,12 +53,12 @@ export class Publication {
     this.ledger = new Ledger(context);
     this.home = home;
     this.regions = [home, ...regions.filter((name) => name !== home.name).map((name) => new Region(name, home.caller))];
-    this.tags = { ...request.tags, ...(retention && { [ownTags.family]: retention.family }), ...this.buildTag };
+    this.tags = { ...request.tags, ...(retention && { [ownTags.family]: retention.family }), ...this.buildTags };
     context.result.region = home.name;
   }
 
-  get buildTag(): Tags {
-    return { [ownTags.build]: this.ledger.build };
+  get buildTags(): Tags {
+    return { [ownTags.format]: tagFormat, [ownTags.build]: this.ledger.build };
   }
 
   get snapshotTags(): Tags {

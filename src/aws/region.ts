@@ -5,6 +5,7 @@ import { SSMClient } from "@aws-sdk/client-ssm";
 import { BuildError, messageOf } from "../support/errors.ts";
 import type { Log } from "../support/log.ts";
 import type { Account, ClientSettings } from "./account.ts";
+import { within } from "./deadline.ts";
 import { AwsError, codeOf, troubleOf } from "./errors.ts";
 import type { Patience } from "./patience.ts";
 
@@ -20,7 +21,7 @@ export interface Command<Output> {
   resolveMiddleware(...args: never[]): (input: never) => Promise<{ output: Output }>;
 }
 
-type ClientKind = new (settings: ClientSettings) => { send(command: never, options: never): unknown };
+type ClientKind = new (settings: ClientSettings) => { send(command: never, options: never): Promise<unknown> };
 
 export interface CallOptions<Output> {
   /** Error codes that end the call at once, though they would be waited out otherwise. */
@@ -52,8 +53,8 @@ export class Region {
     return this.call("ec2", EC2Client, command, options);
   }
 
-  ebs<Output>(command: Command<Output>): Promise<Output> {
-    return this.call("ebs", EBSClient, command);
+  ebs<Output>(command: Command<Output>, options?: CallOptions<Output>): Promise<Output> {
+    return this.call("ebs", EBSClient, command, options);
   }
 
   ssm<Output>(command: Command<Output>): Promise<Output> {
@@ -107,23 +108,10 @@ export class Region {
   }
 
   /** The time limit is ours, because the SDK's ends with the reply's headers. */
-  async #send<Output>(kind: ClientKind, command: Command<Output>, limitMs: number): Promise<Output> {
-    const { account, signal } = this.caller;
-    signal?.throwIfAborted();
-    const attempt = new AbortController();
-    const abandoned = new Promise<never>((_, reject) =>
-      attempt.signal.addEventListener("abort", () => reject(attempt.signal.reason)),
-    );
-    const cancel = () => attempt.abort(signal?.reason);
-    const timer = setTimeout(() => attempt.abort(new Error(`no answer within ${limitMs / 1000} s`)), limitMs);
-    signal?.addEventListener("abort", cancel);
-    try {
-      const sent = account.client(kind, this.name).send(command as never, { abortSignal: attempt.signal } as never);
-      return await Promise.race([abandoned, sent as Promise<Output>]);
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", cancel);
-    }
+  #send<Output>(kind: ClientKind, command: Command<Output>, limitMs: number): Promise<Output> {
+    const client = this.caller.account.client(kind, this.name);
+    const send = (abortSignal: AbortSignal) => client.send(command as never, { abortSignal } as never);
+    return within(limitMs, this.caller.signal, send) as Promise<Output>;
   }
 
   #pause(factor: number): Promise<void> {

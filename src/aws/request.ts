@@ -61,6 +61,9 @@ export interface BlockDevice {
 
 export const rootDevice = "/dev/xvda";
 
+/** Nothing that this key encrypts can be shared. */
+export const awsManagedKey = /(^|:)alias\/aws\/ebs$/;
+
 export function isShared({ public: isPublic, accounts = [], organizations = [] }: PublishSettings): boolean {
   return isPublic === true || accounts.length + organizations.length > 0;
 }

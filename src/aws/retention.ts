@@ -1,11 +1,11 @@
 import { DeregisterImageCommand } from "@aws-sdk/client-ec2";
 import { messageOf } from "../support/errors.ts";
 import { isAwsError } from "./errors.ts";
-import { type Ami, findImages } from "./lookup.ts";
+import { type Ami, findPublished } from "./lookup.ts";
 import { readParameter } from "./parameter.ts";
 import type { Publication } from "./publication.ts";
 import { present, type Region } from "./region.ts";
-import { hasTag, ownTags } from "./tags.ts";
+import { ownTags } from "./tags.ts";
 
 const gone = /^InvalidAMIID\.(NotFound|Unavailable)$/;
 
@@ -35,9 +35,8 @@ async function surplusImages(publication: Publication, region: Region): Promise<
   const { retention, ssm_parameter } = publication.request.publish;
   const { family, keep } = present(retention, "a retention");
   const pointedAt = ssm_parameter === undefined ? undefined : await readParameter(region, ssm_parameter);
-  const others = (await findImages(region, [hasTag(ownTags.family, family)])).filter(
-    ({ id, state, tags }) => id !== publication.imageIn(region).id && state === "available" && ownTags.build in tags,
-  );
+  const members = await findPublished(region, ownTags.family, family);
+  const others = members.filter(({ id }) => id !== publication.imageIn(region).id);
   return others.slice(keep - 1).filter(({ id }) => id !== pointedAt);
 }
 

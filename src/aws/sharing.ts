@@ -5,12 +5,15 @@ import {
 } from "@aws-sdk/client-ec2";
 import type { Publication } from "./publication.ts";
 
-const dayMs = 86_400_000;
+const minuteMs = 60_000;
+const dayMs = 24 * 60 * minuteMs;
 const changesPerCall = 500;
 
 /** An AMI that has a date already keeps it. */
 export async function deprecateImages(publication: Publication): Promise<void> {
-  const DeprecateAt = new Date(Date.now() + (publication.request.publish.deprecate_after_days ?? 0) * dayMs);
+  // EC2's format for the time has no fraction of a second.
+  const now = Math.floor(Date.now() / minuteMs) * minuteMs;
+  const DeprecateAt = new Date(now + (publication.request.publish.deprecate_after_days ?? 0) * dayMs);
   await publication.inParallel(publication.regions, async (region) => {
     const { id, deprecatedAt } = publication.imageIn(region);
     if (!deprecatedAt) await region.ec2(new EnableImageDeprecationCommand({ ImageId: id, DeprecateAt }));

@@ -2,8 +2,12 @@ import type { Tags } from "./request.ts";
 
 export const ownTagPrefix = "bootstrap-vz:";
 
+/** Raise it when a tag changes its meaning. AMIs with another format are neither reused nor removed. */
+export const tagFormat = "1";
+
 /** The tags by which this tool knows its own resources. */
 export const ownTags = {
+  format: `${ownTagPrefix}format`,
   /** A random id of the build that made the resource. */
   build: `${ownTagPrefix}build`,
   family: `${ownTagPrefix}family`,

@@ -12,6 +12,8 @@ import { together } from "./together.ts";
 const blockBytes = 512 * KiB;
 const digestBytes = 32;
 const defaultWorkers = 32;
+/** A deleted snapshot stays pending until it has been idle for this long. The retries of one block end sooner. */
+const idleMinutes = 20;
 
 /**
  * Makes a snapshot of a raw disk file with the EBS direct APIs. Every block that touches a range is sent, zero or
@@ -52,10 +54,13 @@ function startSnapshot(publication: Publication, VolumeSize: number): Promise<st
     Description: request.name,
     Tags: tagList(publication.snapshotTags),
     ClientToken: ledger.build,
+    Timeout: idleMinutes,
     Encrypted,
     KmsKeyArn: KmsKeyId,
   });
-  return acquireSnapshot(publication, async () => (await home.ebs(command)).SnapshotId);
+  // The call names no new id, so what is not found is the key, and waiting does not help.
+  const failOn = /^ResourceNotFoundException$/;
+  return acquireSnapshot(publication, async () => (await home.ebs(command, { failOn })).SnapshotId);
 }
 
 /** Gives the blocks' digests, joined in order. Each worker has one buffer, so memory does not grow with the disk. */

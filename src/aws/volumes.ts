@@ -80,9 +80,13 @@ async function waitUntilAvailable(region: Region, id: string): Promise<void> {
 }
 
 async function describeVolume(region: Region, id: string) {
-  const { Volumes: [volume = {}] = [] } = await region.ec2(new DescribeVolumesCommand({ VolumeIds: [id] }));
-  if (!/^(error|delet)/.test(volume.State ?? "")) return volume;
-  throw new BuildError(`${id} in ${region.name} is in the state ${volume.State}`, {
-    fix: "if it is encrypted, check that the key exists, is enabled and may be used; otherwise try again",
+  const fix = "if it is encrypted, check that the key exists, is enabled and may be used; otherwise try again";
+  const command = new DescribeVolumesCommand({ VolumeIds: [id] });
+  const { Volumes: [volume = {}] = [] } = await region.ec2(command).catch((cause: unknown) => {
+    // EC2 accepts a key that it cannot use, and then drops the volume without a word.
+    if (!isAwsError(cause, /^InvalidVolume\.NotFound$/)) throw cause;
+    throw new BuildError(`${id} has vanished from ${region.name}`, { fix, cause });
   });
+  if (!/^(error|delet)/.test(volume.State ?? "")) return volume;
+  throw new BuildError(`${id} in ${region.name} is in the state ${volume.State}`, { fix });
 }

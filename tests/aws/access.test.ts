@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -8,6 +8,7 @@ import { checkRegions } from "../../src/aws/operations.ts";
 import { Transport } from "../../src/aws/transport.ts";
 import { documentedPolicy } from "../stand-ins/aws/iam.ts";
 import { projectDirectory } from "../support/paths.ts";
+import { scratch } from "../support/scratch.ts";
 import { newBuild, published, useAws } from "./harness.ts";
 
 const look = (publication) => checkRegions(publication);
@@ -54,6 +55,33 @@ test("the manifest's keys come first, then bootstrap-vz's variables, then the SD
   expect(aws.calls.map(({ accessKey }) => accessKey)).toEqual(["AKIASTANDIN", "LEGACY", "MANIFEST"]);
 });
 
+describe("a role from an OIDC token", () => {
+  async function useToken() {
+    const aws = await useAws({ onEc2: true });
+    const file = join(scratch(), "token");
+    writeFileSync(file, "token");
+    vi.stubEnv("AWS_WEB_IDENTITY_TOKEN_FILE", file).stubEnv("AWS_ROLE_ARN", "arn:aws:iam::111122223333:role/builder");
+    return aws;
+  }
+  const provider = { region: "eu-west-1" };
+
+  test("is assumed although only the manifest names a region", async () => {
+    const aws = await useToken();
+    await published({ provider }, look);
+    expect(aws.calls).toMatchObject([
+      { action: "sts:AssumeRoleWithWebIdentity" },
+      { action: "ec2:DescribeImages", region: "eu-west-1", accessKey: "ASIAROLE1" },
+    ]);
+  });
+
+  test("is waited for only until a deadline", async () => {
+    const aws = await useToken();
+    aws.intercept("sts:.*", () => "stall");
+    const error = await newBuild({ provider, patience: { credentials: 300 } }).run(look);
+    expect(error.message).toBe("no AWS credentials were found: no answer within 0.3 s");
+  });
+});
+
 test("unknown credentials stop the build at the first call", async () => {
   const aws = await useAws();
   aws.keys.clear();
@@ -98,6 +126,6 @@ describe("the documented IAM policy", () => {
     const aws = await useAws({ policy: only(/^(Always|Direct)/) });
     await published();
     aws.policy = only(/^(AlwaysLook|Direct)/);
-    expect((await newBuild({ name: "second" }).run()).message).toContain("not authorized to perform: ec2:CreateTags");
+    expect((await newBuild({ name: "second" }).run()).fix).toMatch(/^allow ec2:CreateTags /);
   });
 });

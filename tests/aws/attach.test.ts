@@ -67,22 +67,31 @@ test.each(["CreateVolume", "AttachVolume", "DetachVolume", "CreateSnapshot", "De
 );
 
 test("removes the snapshot of a lost reply that shows up only after the repeat", async () => {
-  const aws = await useAws({ onEc2: true, lagMs: 200 });
+  const aws = await useAws({ onEc2: true });
   aws.intercept("ec2:CreateSnapshot", (_call, count) => count === 1 && "lose-reply");
+  aws.intercept("ec2:DescribeSnapshots", () => {
+    aws.snapshots()[0].knownAt = aws.snapshots().length === 1 ? Infinity : 0;
+  });
   await published({ ...attach, patience: { appearance: 0 } }, buildOnVolume);
   expect(aws.callsOf("ec2:CreateSnapshot")).toHaveLength(2);
   expectOnlyTheAmi(aws);
 });
 
-test("a volume that a bad key spoils is explained and deleted", async () => {
+test("a volume that vanishes for its bad key is explained", async () => {
   const aws = await useAws({ onEc2: true });
-  const error = await newBuild({ ...attach, provider: { encrypted: true, kms_key_id: "alias/missing" } }).run(
-    buildOnVolume,
-  );
+  const provider = { encrypted: true, kms_key_id: "alias/missing" };
+  const error = await newBuild({ ...attach, provider, patience: { consistency: 500 } }).run(buildOnVolume);
   expect(error).toMatchObject({
-    message: expect.stringMatching(/^vol-\w+ .* state error/),
+    message: expect.stringMatching(/^vol-\w+ has vanished/),
     fix: expect.stringMatching(/key/),
   });
+  expect(aws.leftovers()).toEqual([]);
+});
+
+test("a volume in error is explained and deleted", async () => {
+  const aws = await useAws({ onEc2: true });
+  aws.intercept("ec2:DescribeVolumes", () => void Object.assign(aws.cloud.all("vol")[0] ?? {}, { state: "error" }));
+  expect((await newBuild(attach).run(buildOnVolume)).message).toMatch(/^vol-\w+ .* state error/);
   expect(aws.leftovers()).toEqual([]);
 });
 

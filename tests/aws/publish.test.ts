@@ -35,16 +35,17 @@ test("tags, sharing and deprecation reach every copy and its snapshot", async ()
 });
 
 test("copies run side by side, and sharing and then the parameter come last", async () => {
-  const aws = await useAws({ lagMs: 100 });
-  const states = [];
-  aws.intercept("ec2:CopyImage|ec2:Modify.*", ({ action }) => {
-    states.push(
-      `${action.slice(4, 8)} with ${aws.images().filter(({ state }) => state === "available").length} available`,
-    );
-  });
+  const aws = await useAws();
+  // The first copy is held until the second is asked for.
+  let release = () => {};
+  const bothAsked = new Promise((resolve) => (release = resolve));
+  aws.intercept("ec2:CopyImage", (_call, count) => (count === 2 ? release() : bothAsked));
+  const statesWhenShared = new Set();
+  aws.intercept("ec2:Modify.*", () => void statesWhenShared.add(String(aws.images().map(({ state }) => state))));
   await published({ publish: { regions, accounts: [account], deprecate_after_days: 1, ssm_parameter: "/images/a" } });
 
-  expect(new Set(states)).toEqual(new Set(["Copy with 1 available", "Modi with 3 available"]));
+  expect(aws.callsOf("ec2:CopyImage")).toHaveLength(2);
+  expect([...statesWhenShared]).toEqual(["available,available,available"]);
   const order = aws.calls.map(({ action }) => /Deprecation|Modify|PutParameter/.exec(action)?.[0]).filter(Boolean);
   expect(order).toEqual(order.toSorted());
 });
@@ -90,12 +91,28 @@ describe("manifest_url", () => {
     expect(aws.callsOf("s3:PutObject")).toMatchObject([{ region }]);
   });
 
+  test("never names AMIs that a later failure has taken back", async () => {
+    const aws = await useAws();
+    await newBuild({ publish: { manifest_url: "s3://example-bucket/amis.json" } }).run(async (...args) => {
+      await publishTinyDisk(...args);
+      throw new Error("a later task failed");
+    });
+    expect(JSON.parse(aws.cloud.objects.get("example-bucket/amis.json"))).toEqual({ "us-east-1": aws.images()[0].id });
+  });
+
   test("may be a path", async () => {
     await useAws();
     const manifest_url = join(scratch(), "lists/amis.json");
     const { result } = await published({ publish: { regions, manifest_url } });
     expect(JSON.parse(readFileSync(manifest_url, "utf8"))).toEqual(result.amis);
   });
+});
+
+test("a public AMI beyond the quota is taken back, with advice", async () => {
+  const aws = await useAws();
+  for (let count = 0; count < 5; count++) aws.cloud.add("ami", "us-east-1", { sharedWith: ["all"] });
+  expect((await newBuild({ publish: { public: true } }).run()).fix).toContain("raise the quota in us-east-1");
+  expect(aws.leftovers()).toHaveLength(5);
 });
 
 describe("before the build", () => {
@@ -117,6 +134,22 @@ describe("before the build", () => {
       `${result.amis["ap-south-1"]} in ap-south-1 already has the name "debian-test"`,
     ]);
     expect(await preflight({ name: "another", publish: { regions } })).toBeUndefined();
+  });
+
+  test("default encryption stops sharing, unless the default key is the account's own", async () => {
+    const aws = await useAws();
+    const publish = { regions, accounts: ["444455556666"] };
+    aws.cloud.settings.encryptByDefault = ["eu-west-1"];
+    expect((await preflight({ publish })).message).toMatch(
+      /^the account encrypts with the AWS-managed key in eu-west-1/,
+    );
+    aws.cloud.settings.defaultKey = "arn:aws:kms:eu-west-1:111122223333:key/1";
+    expect(await preflight({ publish })).toBeUndefined();
+  });
+
+  test("a parameter outside the policy's path is found", async () => {
+    await useAws();
+    expect((await preflight({ publish: { ssm_parameter: "/elsewhere" } })).message).toMatch(/^AWS denied ssm:GetP/);
   });
 
   test("a key in the wrong region and a copy without a key are found", async () => {
@@ -161,6 +194,15 @@ describe("a launch", () => {
     expect(aws.callsOf("ec2:RunInstances")[0].accessKey).toBe("LAUNCHER");
     expect(readFileSync(print_public_ip, "utf8")).toBe("203.0.113.7");
   });
+
+  test.each([{ architecture: "i386", bootMode: "bios" }, { provider: { enhanced_networking: "none" } }])(
+    "of %j gets a type that can run it",
+    async (request) => {
+      const aws = await useAws();
+      await published(request, launching({}));
+      expect(aws.cloud.all("i")).toMatchObject([{ state: "running" }]);
+    },
+  );
 
   test("that is refused takes the AMI back", async () => {
     const aws = await useAws();

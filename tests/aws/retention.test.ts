@@ -26,9 +26,11 @@ test("touches no other family, no AMI without one, and none that someone else ha
   await published({ name: "no family" });
   await published({ name: "other family", publish: { retention: { family: "debian-old", keep: 1 } } });
   aws.cloud.add("ami", "us-east-1", { name: "by hand", state: "available", tags: { "bootstrap-vz:family": "debian" } });
+  await published(night("later format", 1));
+  aws.images().at(-1).tags["bootstrap-vz:format"] = "2";
   await published(night("old", 1));
   const build = await published(night("new", 1));
-  expect(namesIn(aws)).toEqual(["no family", "other family", "by hand", "new"]);
+  expect(namesIn(aws)).toEqual(["no family", "other family", "by hand", "later format", "new"]);
   expect(warningsOf(build)).toEqual([]);
 });
 

@@ -113,10 +113,18 @@ test("repeats blocks after throttling, server errors and unreadable data", async
     new Refusal("RequestThrottledException", "Rate exceeded"),
     new Refusal("InternalServerException", "Sorry", 500),
     new Refusal("ValidationException", "Failed to read block data"),
+    Object.assign(new Refusal("ValidationException", "Too slow"), { reason: "WRITE_REQUEST_TIMEOUT" }),
     "lose-reply",
   ];
   aws.intercept("ebs:PutSnapshotBlock", (_call, count) => faults[count - 1]);
   await published({}, uploading(aws, 3));
+});
+
+test("does not wait for a key that is not found", async () => {
+  const aws = await useAws();
+  aws.intercept("ebs:StartSnapshot", () => new Refusal("ResourceNotFoundException", "No such key", 404));
+  expect((await newBuild().run()).message).toContain("No such key");
+  expect(aws.callsOf("ebs:StartSnapshot")).toHaveLength(1);
 });
 
 test("encrypts with the given key", async () => {

@@ -6,7 +6,10 @@ export const schema: Schema = {
   type: "object",
   additionalProperties: false,
   properties: {
-    instance_type: { type: "string", description: "Defaults to `t3.micro`, and to `t4g.micro` on arm64." },
+    instance_type: {
+      type: "string",
+      description: "Defaults to `t3.micro`, to `t4g.micro` on arm64, and to `t2.micro` on i386 or without ENA.",
+    },
     security_group_ids: {
       type: "array",
       items: { type: "string" },

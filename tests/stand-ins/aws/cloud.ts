@@ -34,7 +34,7 @@ export class Cloud {
   /** The instance that the tests pretend to run on. */
   instance = { instanceId: "i-0123456789abcdef0", region: "us-east-1", availabilityZone: "us-east-1c" };
   takenDevices = new Set();
-  /** Each lists the regions in which that account setting is on. */
+  /** Each lists the regions in which that account setting is on. `defaultKey` may name a key of the customer's. */
   settings = { blockPublicImages: [], blockPublicSnapshots: [], encryptByDefault: [] };
   #tokens = new Map();
   #timers = new Set();
@@ -103,7 +103,8 @@ export class Cloud {
     const asked = String(Encrypted) === "true";
     demand(asked || !key, "InvalidParameterDependency", "The parameter KmsKeyId requires Encrypted");
     const isSpoiled = Boolean(key?.includes("missing") || (key?.startsWith("arn:") && key.split(":")[3] !== region));
-    return { encrypted: asked || inherited || this.settings.encryptByDefault.includes(region), key, isSpoiled };
+    const encrypted = asked || inherited || this.settings.encryptByDefault.includes(region);
+    return { encrypted, key: key ?? this.settings.defaultKey, isSpoiled };
   }
 
   fileOf({ id }) {

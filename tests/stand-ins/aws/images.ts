@@ -20,6 +20,7 @@ const shown = (image) => ({
 function addImage(cloud, region, { Name = "", Description = "" }, fields) {
   demand(/^[\w ()[\]./'@-]{3,128}$/.test(Name), "InvalidAMIName.Malformed", "The AMI name is invalid");
   validate(Description.length <= 255, "The description is too long");
+  validate(!/\P{ASCII}/u.test(Description), "Character sets beyond ASCII are not supported");
   const holder = cloud.all("ami", region).find(({ name }) => name === Name);
   demand(!holder, "InvalidAMIName.Duplicate", `AMI name ${Name} is already in use by AMI ${holder?.id}`);
   return cloud.add("ami", region, {
@@ -97,11 +98,15 @@ export const imageActions = {
     demand(image.state === "available", "InvalidAMIID.Unavailable", `${image.id} is not available`);
     const isBlocked = cloud.settings.blockPublicImages.includes(region);
     const grantees = grantedBy(input.LaunchPermission, cloud.resources.get(image.snapshotId), isBlocked);
+    const otherPublic = cloud.all("ami", region).filter((other) => other !== image && other.sharedWith.includes("all"));
+    const fitsQuota = !grantees.includes("all") || otherPublic.length < 5;
+    demand(fitsQuota, "ResourceLimitExceeded", "You have reached your quota of 5 for the number of public images");
     image.sharedWith = [...new Set([...image.sharedWith, ...grantees])];
     return { return: true };
   },
 
   "ec2:EnableImageDeprecation"(cloud, { region, input }) {
+    validate(/^[\d-]{10}T[\d:]{8}Z$/.test(input.DeprecateAt), "The time's format is invalid");
     const time = Math.round(Date.parse(input.DeprecateAt) / 60_000) * 60_000;
     validate(time > Date.now() && time < Date.now() + 10.01 * yearMs, "The time is invalid");
     cloud.get("ami", region, input.ImageId).deprecatedAt = new Date(time);

@@ -19,7 +19,7 @@ export { Refusal };
 const actions = { ...volumeActions, ...snapshotActions, ...imageActions, ...instanceActions, ...storeActions };
 
 /**
- * EC2, the EBS direct APIs, SSM, S3 and the build host's instance metadata on one loopback port, for the real SDK.
+ * EC2, the EBS direct APIs, SSM, S3, STS and the build host's instance metadata on one loopback port, for the real SDK.
  * It allows only what docs/iam-policy.json allows. It runs in this process, so start its clients asynchronously.
  */
 export async function startAws({ lagMs = 150, latencyMs = 5, policy = documentedPolicy } = {}) {
@@ -38,11 +38,7 @@ class AwsStandIn {
 
   constructor(cloud, latencyMs, policy) {
     Object.assign(this, { cloud, latencyMs, policy });
-    this.metadata = metadataService(cloud.instance, () => {
-      const key = `ASIAROLE${this.keys.size}`;
-      this.keys.set(key, "valid");
-      return key;
-    });
+    this.metadata = metadataService(cloud.instance, () => this.#issueRole());
   }
 
   get url() {
@@ -73,8 +69,8 @@ class AwsStandIn {
   callsOf = (action) => this.calls.filter((call) => call.action === action);
 
   /**
-   * `decide(call, count)` may give a `Refusal`, `stall` (no answer and no effect) or `lose-reply` (an effect, then a
-   * dropped connection). `count` numbers the matching calls from 1.
+   * `decide(call, count)` may give a `Refusal`, `stall` (no answer and no effect), `hold-reply` (an effect and no
+   * answer) or `lose-reply` (an effect, then a dropped connection). `count` numbers the matching calls from 1.
    */
   intercept(pattern, decide) {
     this.#interceptors.push({ pattern: new RegExp(`^(${pattern})$`), decide, count: 0 });
@@ -102,7 +98,7 @@ class AwsStandIn {
     const reply = await this.#replyTo(request, Buffer.concat(chunks));
     await sleep(this.latencyMs);
     if (reply === "lose-reply") response.destroy();
-    else if (reply !== "stall") response.writeHead(reply.status, reply.headers).end(reply.body);
+    else if (typeof reply === "object") response.writeHead(reply.status, reply.headers).end(reply.body);
   }
 
   async #replyTo(request, body) {
@@ -110,6 +106,7 @@ class AwsStandIn {
       this.calls.push({ action: "metadata", input: { path: request.url } });
       return this.metadata(request);
     }
+    if (body.includes("Action=AssumeRoleWithWebIdentity")) return this.#assumeRole();
     const scope = /^AWS4-HMAC-SHA256 Credential=(\w+)\/\d+\/([\w-]+)\/(\w+)\//.exec(request.headers.authorization);
     const [, accessKey, region, service] = scope ?? [];
     const protocol = protocols[service];
@@ -123,11 +120,27 @@ class AwsStandIn {
       if (fault === "stall") return fault;
       this.#authorize(call, protocol.codes);
       const output = await actions[call.action](this.cloud, call);
-      return fault === "lose-reply" ? fault : protocol.answer(name, output);
+      return fault || protocol.answer(name, output);
     } catch (error) {
       if (error instanceof Refusal) return protocol.refuse(error);
       throw error;
     }
+  }
+
+  /** The one call that is not signed. */
+  async #assumeRole() {
+    const call = { action: "sts:AssumeRoleWithWebIdentity" };
+    this.calls.push(call);
+    const { Token: SessionToken, ...keys } = this.#issueRole();
+    const output = { AssumeRoleWithWebIdentityResult: { Credentials: { ...keys, SessionToken } } };
+    return (await this.#faultFor(call)) ?? protocols.ec2.answer("AssumeRoleWithWebIdentity", output);
+  }
+
+  #issueRole() {
+    const AccessKeyId = `ASIAROLE${this.keys.size}`;
+    this.keys.set(AccessKeyId, "valid");
+    const Expiration = new Date(Date.now() + 3_600_000);
+    return { AccessKeyId, SecretAccessKey: "role-secret", Token: "role-token", Expiration };
   }
 
   async #faultFor(call) {

@@ -16,7 +16,12 @@ export const instanceActions = {
       demand(image.state === "available", "InvalidAMIID.Unavailable", `${image.id} is not available`);
       const isGraviton = /^\w\dg/.test(input.InstanceType);
       demand(isGraviton === (image.architecture === "arm64"), "InvalidParameterValue", "The architectures differ");
-      demand(image.ena, "InvalidParameterCombination", "Enhanced networking with ENA is required");
+      const isModern = image.ena && image.architecture !== "i386";
+      demand(
+        isModern || input.InstanceType.startsWith("t2."),
+        "InvalidParameterCombination",
+        "It needs 64 bits and ENA",
+      );
       const [tags] = specifiedTags(input, "instance");
       const instance = cloud.add("i", region, { tags, input, state: "pending" });
       cloud.later(() => Object.assign(instance, { state: "running", address: "203.0.113.7" }));

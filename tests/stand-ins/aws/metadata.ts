@@ -1,21 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { accountId } from "./cloud.ts";
 
-/** The build host's instance metadata service, with IMDSv2 required. `issueKey` gives the role's next key. */
-export function metadataService(instance, issueKey) {
+/** The build host's instance metadata service, with IMDSv2 required. `issueRole` gives the role's next keys. */
+export function metadataService(instance, issueRole) {
   const tokens = new Set();
-  const credentials = () => ({
-    Code: "Success",
-    AccessKeyId: issueKey(),
-    SecretAccessKey: "role-secret",
-    Token: "role-token",
-    Expiration: new Date(Date.now() + 3_600_000),
-  });
   const documents = {
     "/latest/dynamic/instance-identity/document": () => JSON.stringify({ ...instance, accountId }),
     "/latest/meta-data/placement/region": () => instance.region,
     "/latest/meta-data/iam/security-credentials/": () => "builder",
-    "/latest/meta-data/iam/security-credentials/builder": () => JSON.stringify(credentials()),
+    "/latest/meta-data/iam/security-credentials/builder": () => JSON.stringify({ Code: "Success", ...issueRole() }),
   };
 
   return ({ method, url, headers }) => {

@@ -47,6 +47,8 @@ export const snapshotActions = {
       validate(Number.isInteger(input.VolumeSize) && input.VolumeSize >= 1, "The volume size is invalid");
       validate((input.Description ?? "").length <= 255, "The description is too long");
       validate(!input.KmsKeyArn || /^arn:aws[a-z-]*:kms:.*:\d{12}:key\//.test(input.KmsKeyArn), "The key is no ARN");
+      validate((input.Timeout ?? 60) >= 10, "The timeout is too short");
+      validate(!input.Tags?.some(({ Key, Value }) => Key.length > 127 || Value.length > 255), "A tag is too long");
       const snapshot = cloud.add("snap", region, {
         ...cloud.encryption(region, { ...input, key: input.KmsKeyArn }),
         ...{ size: input.VolumeSize, tags: checkedTags(input.Tags), sharedWith: [] },
@@ -121,6 +123,8 @@ export const snapshotActions = {
   "ec2:GetSnapshotBlockPublicAccessState": ({ settings }, { region }) => ({
     state: settings.blockPublicSnapshots.includes(region) ? "block-all-sharing" : "unblocked",
   }),
+
+  "ec2:GetEbsDefaultKmsKeyId": ({ settings }) => ({ kmsKeyId: settings.defaultKey ?? "alias/aws/ebs" }),
 
   "ec2:GetEbsEncryptionByDefault": ({ settings }, { region }) => ({
     ebsEncryptionByDefault: settings.encryptByDefault.includes(region),

@@ -36,8 +36,9 @@ export const volumeActions = {
       writeFileSync(cloud.fileOf(volume), "");
       truncateSync(cloud.fileOf(volume), volume.size * GiB);
       cloud.later(async () => {
-        if (volume.encrypted && !volume.isSpoiled) await addNoise(cloud.fileOf(volume), volume.size);
-        volume.state = volume.isSpoiled ? "error" : "available";
+        if (volume.isSpoiled) return cloud.remove(volume);
+        if (volume.encrypted) await addNoise(cloud.fileOf(volume), volume.size);
+        volume.state = "available";
       });
       return shown(volume);
     }),

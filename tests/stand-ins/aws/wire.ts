@@ -28,7 +28,8 @@ const json = (status, value, headers = {}) => ({
   headers: { "content-type": "application/json", ...headers },
   body: JSON.stringify(value),
 });
-const jsonRefusal = ({ status, code, message }) => json(status, { Message: message }, { "x-amzn-errortype": code });
+const jsonRefusal = ({ status, code, message, reason }) =>
+  json(status, { Message: message, Reason: reason }, { "x-amzn-errortype": code });
 
 /** By service: how it reads a request, answers and refuses, and its codes for the faults of access. */
 export const protocols = {
