@@ -22,7 +22,8 @@ export function checkProviderLists({ system, volume }: Manifest, provider: Provi
 }
 
 /** The rules that span several keys. */
-export function checkManifest({ name, provider, bootstrapper, system, volume, tags }: Manifest, findings: Findings) {
+export function checkManifest(manifest: Manifest, findings: Findings): void {
+  const { name, provider, bootstrapper, system, packages, volume, tags } = manifest;
   if (Buffer.byteLength(name) > 200) findings.error(["name"], "name is longer than 200 bytes", "shorten it");
   if (bootstrapper["no-check-gpg"]) {
     findings.error(
@@ -43,7 +44,20 @@ export function checkManifest({ name, provider, bootstrapper, system, volume, ta
   if (Object.keys(tags).length > 0 && provider.name !== "ec2") {
     findings.warn(["tags"], `tags are for ec2, and provider ${provider.name} ignores them`, "remove them");
   }
+  checkInstallList(packages.install, findings);
   if (volume) checkLogicalVolume(volume, findings);
+}
+
+function checkInstallList(install: readonly string[], findings: Findings): void {
+  const chosen = new Map<string, string>();
+  for (const [index, entry] of install.entries()) {
+    const name = /^([^/=]+)[/=]/.exec(entry)?.[1];
+    if (name === undefined) continue;
+    const earlier = chosen.get(name) ?? entry;
+    chosen.set(name, earlier);
+    if (earlier === entry) continue;
+    findings.error(["packages", "install", index], `${name} is also asked for as ${earlier}`, "keep one of the two");
+  }
 }
 
 function checkLogicalVolume(volume: Volume, findings: Findings): void {

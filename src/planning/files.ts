@@ -24,13 +24,18 @@ export async function checkFiles(read: ReadManifest, request: BuildRequest, find
   return [...new Set([...named.map(({ absolute }) => absolute), ...mentioned])];
 }
 
-function localPackages({ expanded }: ReadManifest, request: BuildRequest): NamedFile[] {
+function localPackages({ effective, expanded }: ReadManifest, request: BuildRequest): NamedFile[] {
   const install = valueAt(expanded, ["packages", "install"]);
-  return (Array.isArray(install) ? install : []).flatMap((written: unknown, index) =>
-    typeof written === "string" && isAbsolute(written)
-      ? [{ path: ["packages", "install", index], written, absolute: movedFile(request, written) }]
-      : [],
-  );
+  return (Array.isArray(install) ? install : []).flatMap((entry: unknown, index) => {
+    if (typeof entry !== "string" || !isAbsolute(entry)) return [];
+    const path = ["packages", "install", index];
+    const template = String(valueAt(effective, path));
+    return {
+      path,
+      written: template.startsWith("{manifest_dir}") ? template : entry,
+      absolute: movedFile(request, entry),
+    };
+  });
 }
 
 /** A command may create what it names as `{manifest_dir}/x`, so such a file counts if it is there and is no fault if not. */

@@ -53,8 +53,10 @@ function reportUnknown(key: string, schema: Schema, findings: Findings, path: Ke
   // Without the space after its colon, a whole `password:value` is a key.
   const shown = formatPath([...path, key.replace(/(?<=[:=]).+/s, "…")]);
   const fix = suggestion ? `write ${suggestion}` : `remove it${others}`;
-  if (schema["x-lenient"]) findings.aboutKey("warning", [...path, key], `unknown key ${shown} is ignored`, fix);
-  else findings.aboutKey("error", [...path, key], `unknown key ${shown}`, fix);
+  const at = [...path, key];
+  if (schema["x-lenient"] && findings.isInFile(at))
+    findings.aboutKey("warning", at, `unknown key ${shown} is ignored`, fix);
+  else findings.aboutKey("error", at, `unknown key ${shown}`, fix);
 }
 
 /** A node for a value that comes from no file. */

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import type { BuildRequest } from "../../build/options.ts";
 import { InputError } from "../../support/errors.ts";
 import { limits, tooLarge } from "./limits.ts";
@@ -30,7 +29,8 @@ export function decodeText(bytes: Buffer, file: string): string {
 
 function decode(bytes: Buffer, file: string): string {
   const encoding = wideEncoding(bytes);
-  if (!encoding) return isUtf8(bytes) ? bytes.toString("utf8") : decodeMixed(bytes);
+  // Bytes of some code page become U+FFFD, which the parsers let pass in a comment and nowhere else.
+  if (!encoding) return bytes.toString("utf8");
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
@@ -44,12 +44,4 @@ function wideEncoding([first, second]: Buffer): string | undefined {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
   return undefined;
-}
-
-/** Goes by runs of bytes above ASCII, so that one Latin-1 comment does not garble the UTF-8 around it. */
-function decodeMixed(bytes: Buffer): string {
-  return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (latin1) => {
-    const run = Buffer.from(latin1, "latin1");
-    return isUtf8(run) ? run.toString("utf8") : latin1;
-  });
 }

@@ -33,6 +33,11 @@ export class Findings {
     this.#add(kind, keyAt ?? at, problem, fix);
   }
 
+  /** Whether the file has this key, rather than an override. */
+  isInFile(path: KeyPath): boolean {
+    return closestNode(this.#root, path).keyAt !== undefined;
+  }
+
   get warnings(): Diagnostic[] {
     return this.#list("warning");
   }
@@ -69,6 +74,9 @@ export class Findings {
 }
 
 /** A message quotes the file, which must not get to start a line of its own or to steer a terminal. */
-function printable(text: string): string {
-  return hideUrlPasswords(text).replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
+export function printable(text: string): string {
+  return hideUrlPasswords(text).replace(
+    /\p{Cc}/gu,
+    (character) => `\\x${Buffer.from(character, "latin1").toString("hex")}`,
+  );
 }

@@ -1,7 +1,14 @@
-import { type Node as JsonNode, type ParseError, parseTree, printParseErrorCode, visit } from "jsonc-parser";
+import {
+  createScanner,
+  type Node as JsonNode,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+  visit,
+} from "jsonc-parser";
 import { limits, tooDeep } from "./limits.ts";
 import type { Node } from "./node.ts";
-import { Syntax } from "./syntax.ts";
+import { type Explanation, Syntax } from "./syntax.ts";
 
 const options = { allowTrailingComma: true, allowEmptyContent: true };
 
@@ -10,10 +17,9 @@ export function parseJson(text: string, file: string): Node {
   const syntax = new Syntax(text, file);
   checkDepth(text, syntax);
   const errors: ParseError[] = [];
-  const tree = parseTree(text, errors, options);
+  const tree = parseTree(withoutLeadingZeros(text), errors, options);
   const [slip] = errors;
-  if (slip) syntax.fault(syntax.position(slip.offset), ...explain(slip));
-  syntax.throwFaults();
+  if (slip) throw syntax.slip(slip.offset, () => explain(slip));
   if (!tree) throw syntax.empty();
   return syntax.finish(convert(tree, text, syntax));
 }
@@ -27,7 +33,16 @@ function checkDepth(text: string, syntax: Syntax): void {
   visit(text, { onObjectBegin: enter, onArrayBegin: enter, onObjectEnd: leave, onArrayEnd: leave }, options);
 }
 
-function explain({ error }: ParseError): [problem: string, fix: string] {
+/** JSON has no `0644`. The parser is shown `1644`, and the value is then taken from the text as it was typed. */
+function withoutLeadingZeros(text: string): string {
+  const tokenStarts = new Set<number>();
+  for (const scanner = createScanner(text); scanner.getPosition() < text.length; scanner.scan()) {
+    tokenStarts.add(scanner.getPosition());
+  }
+  return text.replace(/0(?=\d)/g, (zero, offset: number) => (tokenStarts.has(offset) ? "1" : zero));
+}
+
+function explain({ error }: ParseError): Explanation {
   const code = printParseErrorCode(error);
   if (code === "EndOfFileExpected") {
     return [
@@ -46,7 +61,11 @@ function convert({ type, offset, length, value, children = [] }: JsonNode, text:
   if (type === "array") return { kind: "list", items: children.map((item) => convert(item, text, syntax)), at };
   if (type !== "object") {
     const typed: string = type === "string" ? value : text.slice(offset, offset + length);
-    return { kind: "scalar", value: type === "number" && !Number.isFinite(value) ? typed : value, typed, at };
+    return syntax.scalar(
+      type === "number" && (Number(typed) !== value || !Number.isFinite(value)) ? typed : value,
+      typed,
+      at,
+    );
   }
   const entries = new Map<string, Node>();
   for (const { children: [key, child] = [] } of children) {

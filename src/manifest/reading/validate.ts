@@ -40,9 +40,30 @@ export function compileSchema(schema: Schema): ValidateFunction {
   return check;
 }
 
+const compiled = new Map<string, ValidateFunction>();
+
+/** One run often plans many manifests of the same shape. */
+function compileOnce(schema: Schema): ValidateFunction {
+  const key = JSON.stringify(schema);
+  const check = compiled.get(key) ?? compileSchema(schema);
+  if (compiled.size >= 100) compiled.clear();
+  compiled.set(key, check);
+  return check;
+}
+
+/** The schema without the rules for keys and items that the value does not have, which would be most of the work. */
+function partFor(value: unknown, schema: Schema): Schema {
+  if (Array.isArray(value)) return value.length === 0 ? { ...schema, items: {} } : schema;
+  if (!isRecord(value)) return schema;
+  const present = Object.entries(schema.properties ?? {}).filter(([key]) => Object.hasOwn(value, key));
+  const properties = Object.fromEntries(present.map(([key, part]) => [key, partFor(value[key], part)]));
+  const hasOtherKeys = Object.keys(value).length > present.length;
+  return { ...schema, properties, ...(!hasOtherKeys && { additionalProperties: true }) };
+}
+
 /** Reports each value that the schema refuses, once, and returns their paths. */
 export function validate(value: Json, schema: Schema, findings: Findings): KeyPath[] {
-  const check = compileSchema(schema);
+  const check = compileOnce(partFor(value, schema));
   check(value);
   const faulty = new Map<string, KeyPath>();
   for (const error of mostTelling(check.errors ?? [])) {

@@ -3,7 +3,7 @@ import { Composer, type CST, type Document, isAlias, isScalar, isSeq, Lexer, typ
 import type { Position } from "../../support/errors.ts";
 import { limits, tooDeep, tooMany } from "./limits.ts";
 import type { Node, ScalarNode } from "./node.ts";
-import { Syntax, type SyntaxOptions } from "./syntax.ts";
+import { type Explanation, Syntax, type SyntaxOptions } from "./syntax.ts";
 
 /** Reads the one YAML 1.1 document of a text. It throws an InputError for anything ambiguous. */
 export function parseYaml(text: string, file: string, options?: SyntaxOptions): Node {
@@ -11,10 +11,8 @@ export function parseYaml(text: string, file: string, options?: SyntaxOptions): 
   const composer = new Composer({ version: "1.1", uniqueKeys: false });
   const documents = [...composer.compose(tokenize(text, syntax), true, text.length)];
 
-  // One slip in the syntax makes the parser stumble over all that follows, so only the first is worth telling.
   const [slip] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings.filter(isUnknownTag)]);
-  if (slip) explain(slip, text, syntax);
-  syntax.throwFaults();
+  if (slip) throw syntax.slip(slip.pos[0], (line) => explain(slip, line));
 
   const [first, second] = documents.filter(hasContent);
   if (!first) throw syntax.empty();
@@ -42,22 +40,18 @@ function hasContent({ contents }: Document.Parsed): boolean {
 }
 
 /** The parser's own messages may quote the file, and so a password. What follows their colon is left out. */
-function explain({ code, message, pos: [offset] }: YAMLError, text: string, syntax: Syntax): void {
-  const at = syntax.position(offset);
-  const line = text.slice(offset - at.column + 1).split("\n", 1)[0] ?? "";
+function explain({ code, message }: YAMLError, line: string): Explanation {
   const quote = "put the value in single quotes";
   if (code === "TAB_AS_INDENT" || /^ *\t/.test(line)) {
-    syntax.fault(at, "this line is indented with a tab, which YAML does not allow", "indent with spaces");
-  } else if (code === "TAG_RESOLVE_FAILED") {
-    syntax.fault(at, "YAML takes a value that starts with ! for a tag", quote);
-  } else if (code === "BAD_DQ_ESCAPE") {
-    syntax.fault(at, "within double quotes a backslash starts an escape, and this is none", quote);
-  } else if (/(:|-) +\{[%\w.]+\}/.test(line)) {
-    syntax.fault(at, "YAML takes a value that starts with { for a map", quote);
-  } else {
-    const fix = `line up the keys of each map, close every quote and bracket, and if it holds ": " or starts with a symbol, ${quote}`;
-    syntax.fault(at, `this is not valid YAML: ${message.replace(/(?<=\w): .*/s, "")}`, fix);
+    return ["this line is indented with a tab, which YAML does not allow", "indent with spaces"];
   }
+  if (code === "TAG_RESOLVE_FAILED") return ["YAML takes a value that starts with ! for a tag", quote];
+  if (code === "BAD_DQ_ESCAPE") return ["within double quotes a backslash starts an escape, and this is none", quote];
+  if (/(:|-) +\{[%\w.]+\}/.test(line)) return ["YAML takes a value that starts with { for a map", quote];
+  return [
+    `this is not valid YAML: ${message.replace(/(?<=\w): .*/s, "")}`,
+    `line up the keys of each map, close every quote and bracket, and if it holds ": " or starts with a symbol, ${quote}`,
+  ];
 }
 
 class Converter {
@@ -81,7 +75,7 @@ class Converter {
       return nothing;
     }
     let node: Node;
-    if (isScalar(parsed)) node = { ...scalar(parsed), at };
+    if (isScalar(parsed)) node = this.#syntax.scalar(...scalar(parsed), at);
     else if (isSeq(parsed)) node = { kind: "list", items: parsed.items.map((item) => this.#item(item, at)), at };
     else node = { kind: "map", entries: this.#entries(parsed.items, at), at };
     if (parsed.anchor) this.#anchors.set(parsed.anchor, node);
@@ -127,8 +121,8 @@ class Converter {
 type Pairs = YAMLMap.Parsed["items"];
 
 /** Dates and the like stay text, and so do `y` and `n`, as they do for bootstrap-vz. */
-function scalar({ value, source: typed = "" }: Scalar): ScalarNode {
-  if (value === null || typeof value === "string") return { kind: "scalar", value, typed: value ?? typed };
-  if (typeof value === "boolean" && typed.length > 1) return { kind: "scalar", value, typed };
-  return { kind: "scalar", value: typeof value === "number" && Number.isFinite(value) ? value : typed, typed };
+function scalar({ value, source: typed = "" }: Scalar): [value: ScalarNode["value"], typed: string] {
+  if (value === null || typeof value === "string") return [value, value ?? typed];
+  if (typeof value === "boolean" && typed.length > 1) return [value, typed];
+  return [typeof value === "number" && Number.isFinite(value) ? value : typed, typed];
 }

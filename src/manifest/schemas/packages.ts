@@ -94,7 +94,7 @@ export const packagesSchema = section(
     install: listOf(
       "Packages to install: `name`, `name/suite`, or the absolute path of a .deb on the build host.",
       matching(
-        /^(\/[^\n]+\.deb|[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?(\/\w[\w./+-]*|=[\w.+~:-]+)?)$/,
+        /^(\/[^\n]+\.deb|[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?(\/\w[\w./+-]*(?<!\.deb)|=[\w.+~:-]+)?)$/,
         "write one package for each item: name, name/suite or /absolute/path.deb",
         { "x-variables": true },
       ),
