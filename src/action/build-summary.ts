@@ -4,9 +4,9 @@ import type { BuildResult, CacheResult, PackageChanges } from "../build/result.t
 import { phases } from "../graph/phases.ts";
 import { harmless } from "../support/harmless.ts";
 import { formatSize } from "../support/size.ts";
-import { inTermsOfInputs } from "./advice.ts";
 import { blocks, code, fenced, folded, table, text } from "./markdown.ts";
-import { diagnosticsTable } from "./summary.ts";
+import { describeProblem } from "./messages.ts";
+import { diagnosticsSection } from "./summary.ts";
 
 const cacheSources: Record<CacheResult["source"], string> = {
   local: "restored from the runner's disk",
@@ -35,14 +35,14 @@ function verdict(file: string, { changed, tasks }: BuildResult): string {
     : `Not built, because nothing in ${code(file)} or its packages has changed since it was published.`;
 }
 
-function failureSection({ kind, task, problem, command, output = [], fix, diagnostics }: Failure): string {
-  if (diagnostics) return diagnosticsTable(diagnostics);
+function failureSection(failure: Failure): string {
+  const { kind, task, output = [], diagnostics } = failure;
+  if (diagnostics) return diagnosticsSection(diagnostics);
   if (kind === "cancelled") return "**Cancelled.**";
-  const transcript = [...(command ? [`$ ${command}`] : []), ...output].join("\n");
   return blocks(
-    `**Failed${task ? ` in ${code(task)}` : ""}:** ${text(problem)}`,
-    transcript && fenced("text", harmless(transcript)),
-    fix && `**Fix:** ${text(inTermsOfInputs(fix))}`,
+    `**Failed${task ? ` in ${code(task)}` : ""}.**`,
+    fenced("text", describeProblem(failure)),
+    output.length > 0 && fenced("text", harmless(output.join("\n"))),
   );
 }
 

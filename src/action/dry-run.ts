@@ -9,7 +9,8 @@ import type { Step } from "./step.ts";
 export async function showPlans(planned: readonly Placement[], base: string | undefined, step: Step): Promise<number> {
   const { log, summary, redactor } = step;
   for (const { request, plan } of planned) {
-    const changes = base && formatComparison(await compareWithRevision(request, plan, base), base).trimEnd();
+    const comparison = base && formatComparison(await compareWithRevision(request, plan, base), base);
+    const changes = redactor.redact(comparison?.trimEnd());
     log.group(`${request.file}: ${plan.steps.length} tasks`);
     for (const { task } of plan.steps) log.info(`${task.phase}: ${redactor.redact(task.description)} (${task.name})`);
     log.group();

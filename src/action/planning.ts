@@ -5,7 +5,7 @@ import { type Diagnostic, formatDiagnostic, InputError } from "../support/errors
 import type { Placement, ServerChoice } from "../worker/remote/choose.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Step } from "./step.ts";
-import { diagnosticsTable } from "./summary.ts";
+import { diagnosticsSection } from "./summary.ts";
 
 /** Plans every manifest and shows the warnings. If any has a fault, it throws the faults of all. */
 export async function planAll(inputs: Inputs, step: Step): Promise<Placement[]> {
@@ -31,7 +31,7 @@ export async function planAll(inputs: Inputs, step: Step): Promise<Placement[]> 
   const diagnostics = step.redactor.redact(withoutRepeats(found));
   if (planned.length < manifests.length) throw new InputError(diagnostics);
   for (const warning of diagnostics) step.log.annotate(warning);
-  step.summary.add(diagnosticsTable(diagnostics));
+  step.summary.add(diagnosticsSection(diagnostics));
   return planned;
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describeFailure } from "../build/failure.ts";
 import { exitStatus } from "../worker/exit-status.ts";
 import { Redactor } from "../worker/redact.ts";
-import { diagnosticsTable, Summary } from "./summary.ts";
+import { diagnosticsSection, Summary } from "./summary.ts";
 import { WorkflowLog } from "./workflow-log.ts";
 
 export interface Step {
@@ -24,7 +24,7 @@ export async function runStep(body: (step: Step) => Promise<number>): Promise<vo
   } catch (error) {
     const failure = step.redactor.redact(describeFailure(error));
     step.log.failure(failure);
-    step.summary.add(diagnosticsTable(failure.diagnostics ?? []));
+    step.summary.add(diagnosticsSection(failure.diagnostics ?? []));
     process.exitCode = exitStatus(failure);
   }
 }

@@ -1,8 +1,8 @@
 import { appendFileSync } from "node:fs";
 import type { Diagnostic } from "../support/errors.ts";
 import { MiB } from "../support/size.ts";
-import { inTermsOfInputs } from "./advice.ts";
-import { code, table, text } from "./markdown.ts";
+import { fenced } from "./markdown.ts";
+import { describeDiagnostic } from "./messages.ts";
 
 /** A runner drops the whole summary of a step that writes more. */
 const limit = MiB;
@@ -22,12 +22,7 @@ export class Summary {
 }
 
 /** A step shows only ten annotations of a kind, so the summary lists them all. */
-export function diagnosticsTable(diagnostics: readonly Diagnostic[]): string {
-  const rows = diagnostics.map(({ severity, at, problem, fix }) => [
-    severity,
-    at ? code(`${at.file}:${at.line}`) : "",
-    text(problem),
-    text(inTermsOfInputs(fix)),
-  ]);
-  return table(["", "Where", "Problem", "Fix"], rows);
+export function diagnosticsSection(diagnostics: readonly Diagnostic[]): string {
+  const entries = diagnostics.map((each) => `${each.severity}: ${describeDiagnostic(each)}`);
+  return entries.length > 0 ? fenced("text", entries.join("\n")) : "";
 }

@@ -1,11 +1,11 @@
 import { isAbsolute, relative } from "node:path";
 import * as core from "@actions/core";
 import type { BuildEvent, Failure, LogLevel, Outcome, TaskSummary } from "../build/events.ts";
-import { type Diagnostic, formatDiagnostic } from "../support/errors.ts";
+import type { Diagnostic } from "../support/errors.ts";
 import { harmless } from "../support/harmless.ts";
 import type { Progress } from "../support/log.ts";
 import { formatSize } from "../support/size.ts";
-import { inTermsOfInputs } from "./advice.ts";
+import { describeDiagnostic, describeProblem } from "./messages.ts";
 
 const progressIntervalMs = 5000;
 
@@ -45,23 +45,22 @@ export class WorkflowLog {
   }
 
   annotate(diagnostic: Diagnostic): void {
-    const { severity, at, fix } = diagnostic;
+    const { severity, at } = diagnostic;
     const place = at && { file: fromWorkspace(at.file), startLine: at.line, startColumn: at.column };
     const report = severity === "error" ? core.error : core.warning;
-    report(harmless(formatDiagnostic({ ...diagnostic, fix: inTermsOfInputs(fix) })), place);
+    report(describeDiagnostic(diagnostic), place);
   }
 
   /** Shows a failure outside any group, where nobody has to look for it. */
-  failure({ kind, task, problem, command, output = [], fix, diagnostics }: Failure): void {
+  failure(failure: Failure): void {
+    const { kind, task, output = [], diagnostics } = failure;
     this.group();
     if (diagnostics) {
       for (const diagnostic of diagnostics) this.annotate(diagnostic);
       return;
     }
     for (const line of output) this.#log("output", line);
-    const details = [command && `  command: ${command}`, fix && `  fix: ${inTermsOfInputs(fix)}`];
-    const message = [problem, ...details].filter(Boolean).join("\n");
-    core.error(harmless(message), task && kind === "build" ? { title: `Task ${task} failed` } : {});
+    core.error(describeProblem(failure), task && kind === "build" ? { title: `Task ${task} failed` } : {});
   }
 
   outcome({ result, failure }: Outcome): void {

@@ -26,15 +26,22 @@ test("a failure shows the task, the command and its output, and the next manifes
   expect(log.annotations).toEqual([
     { level: "error", title: expect.stringMatching(/^Task .*command/), message: expect.stringContaining("exit 3") },
   ]);
-  expect(summary).toMatch(/\*\*Failed in .*\n\n```text\n\$ .*exit 3.*\nlast words\n```/);
+  expect(summary).toMatch(/\*\*Failed in .*\n\n```text\n.*\n {2}command: .*exit 3.*\n```\n\n```text\nlast words\n```/);
   const [broken, tiny] = JSON.parse(outputs.results).map(({ artifacts }) => artifacts.map(({ kind }) => kind));
   expect([broken, tiny]).toEqual([["log"], expect.arrayContaining(["disk"])]);
 });
 
-test("advice names inputs, not the command's flags", async () => {
-  const { status, log } = await jobFor(tinyImage()).run({ ...buildInputs, "output-dir": "image.yml/out" });
-  expect(status).toBe(2);
-  expect(log.all("error")).toEqual([expect.stringContaining("name another directory with the input output-dir")]);
+test("with install-tools: false a missing tool stops the build, and the advice names that input", async () => {
+  const job = jobFor(tinyImage());
+  job.write({
+    "needy.mjs": `const tools = [{ command: "rare", package: "rare-tools" }];
+      const task = { name: "need", description: "Needing a tool", phase: "preparation", tools, run() {} };
+      export default { name: "needy", schema: { type: "object" }, tasks: [task], plan: (draft) => draft.add(task) };`,
+  });
+  const set = "external_plugins.1=./needy.mjs\nplugins.needy={}";
+  const { status, log } = await job.run({ ...buildInputs, set, "install-tools": false });
+  expect(status).toBe(1);
+  expect(log.all("error")).toEqual([expect.stringMatching(/the input install-tools: true, or run.* rare-tools/)]);
 });
 
 test("a command's output issues no workflow command, and stays text in the summary", async () => {
@@ -54,7 +61,7 @@ test("a command's output issues no workflow command, and stays text in the summa
   const obeyed = log.commands.filter(({ name, data }) => name !== "debug" && data.includes("planted"));
   expect(obeyed.map(({ name, properties }) => [name, properties.title])).toEqual([["error", expect.any(String)]]);
   expect(summary).toContain("<img src=planted>");
-  expect(summary.replace(/^(`{4,})text\n.*?^\1$/ms, "")).not.toContain("<img");
+  expect(summary.replace(/^(`{4,})text\n.*?^\1$/gms, "")).not.toContain("<img");
 });
 
 test("secrets reach no log, summary, output, state or saved file, and tokens do not reach the image", async () => {

@@ -83,7 +83,7 @@ test("every fault of every manifest is annotated on its line", async () => {
     "warning d.yml:11",
     "error e.yml:1",
   ]);
-  expect(summary.match(/^\| (error|warning) /gm)).toHaveLength(5);
+  expect(summary.match(/^(error|warning): [a-e]\.yml:\d+/gm)).toHaveLength(5);
   expect(outputs.matrix).toBeUndefined();
 });
 
@@ -100,6 +100,22 @@ test("all faults of the inputs come at once", async () => {
   ]);
   expect(log.all("error").join()).not.toContain("hunter2");
   expect(post.status).toBe(0);
+});
+
+test("a fault is quoted as it is, so that the runner can mask a secret that only it knows", async () => {
+  const { log, summary } = await dryRun({ "a.yml": manifest() }, { set: "system.release=s3cr_t&<b>" });
+  expect([log.all("error").join(), summary]).toEqual(Array(2).fill(expect.stringContaining("s3cr_t&<b>")));
+  expect(summary).toMatch(/^```text\n[^`]*```\s*$/);
+});
+
+test.each([
+  [{ name: "far" }, "the input name chooses a build server"],
+  [{ servers: "servers.yaml", name: "neer" }, "servers.yaml has no server named neer\n  fix: write near"],
+  [{ servers: "servers.yaml", release: "sid" }, "has another release than sid"],
+])("%o is refused, once for all manifests", async (inputs, message) => {
+  const servers = "near: { type: local, release: trixie, can_bootstrap: [kvm] }";
+  const { status, log } = await dryRun({ "a.yml": manifest(), "b.yml": manifest(), "servers.yaml": servers }, inputs);
+  expect([status, log.all("error")]).toEqual([2, [expect.stringContaining(message)]]);
 });
 
 test("two manifests with one name get a warning", async () => {
