@@ -22,7 +22,7 @@ plugins:
     regions: [us-east-1, us-west-2, eu-central-1]
     imdsv2_only: true
     deprecate_after_days: 90
-    ssm_parameter: /debian/bookworm/amd64/latest
+    ssm_parameter: /images/debian/bookworm/amd64
     retention:
       family: debian-bookworm-amd64
       keep: 7
