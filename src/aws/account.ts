@@ -40,7 +40,7 @@ export class Account {
     try {
       return AWS_REGION || AWS_DEFAULT_REGION || (await this.#config.region());
     } catch (cause) {
-      throw new BuildError("no AWS region is set", { fix: "set AWS_REGION, or provider.region", cause });
+      throw new BuildError("no AWS region is set", { fix: "set AWS_REGION, or the region key in the file", cause });
     }
   }
 

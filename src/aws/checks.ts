@@ -1,6 +1,14 @@
 import { GiB } from "../support/size.ts";
 import { isUrl, s3ObjectOf } from "./destination.ts";
-import { type AmiRequest, awsManagedKey, type BlockDevice, isShared, rootDevice, type Tags } from "./request.ts";
+import {
+  type AmiRequest,
+  awsManagedKey,
+  type BlockDevice,
+  isShared,
+  keyArn,
+  rootDevice,
+  type Tags,
+} from "./request.ts";
 import { ownTagPrefix, ownTags } from "./tags.ts";
 
 /** Takes a fault. The path leads to the value from the top of the `AmiRequest`, such as `["publish", "tpm"]`. */
@@ -63,9 +71,8 @@ export function checkAmiRequest(request: AmiRequest, report: Report): void {
   }
 }
 
-/** The upload API knows a key only by its ARN, unlike the rest of EC2. */
 export function checkUploadKey({ provider: { kms_key_id } }: AmiRequest, report: Report): void {
-  if (kms_key_id === undefined || /^arn:aws[a-z-]*:kms:[^:]+:\d{12}:key\//.test(kms_key_id)) return;
+  if (kms_key_id === undefined || keyArn.test(kms_key_id)) return;
   report(
     ["provider", "kms_key_id"],
     "a direct upload needs the key's ARN, not its id or an alias",

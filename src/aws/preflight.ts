@@ -10,7 +10,7 @@ import { findImageNamed } from "./lookup.ts";
 import { readParameter } from "./parameter.ts";
 import type { Publication } from "./publication.ts";
 import type { Region } from "./region.ts";
-import { awsManagedKey, isShared } from "./request.ts";
+import { awsManagedKey, isShared, keyArn } from "./request.ts";
 
 type Obstacle = readonly [problem: string, fix: string];
 
@@ -33,14 +33,21 @@ export async function checkRegions(publication: Publication, name = publication.
 }
 
 function keyObstacles(publication: Publication, region: Region): Obstacle[] {
-  const { provider, publish } = publication.request;
+  const { home, request, uploads } = publication;
   const key = publication.keyIn(region);
   if (key === undefined) {
-    if (provider.kms_key_id === undefined) return [];
-    return [[`kms_key_id does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids"]];
+    if (publication.keyIn(home) === undefined) return [];
+    return [
+      [`the key for ${home.name} does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids"],
+    ];
   }
-  if (key !== (publish.kms_key_ids?.[region.name] ?? key)) {
+  if (key !== (request.publish.kms_key_ids?.[region.name] ?? key)) {
     return [[`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two"]];
+  }
+  if (uploads && region.name === home.name && !keyArn.test(key)) {
+    return [
+      [`the upload to ${region.name} needs the key's ARN, not ${key}`, "write arn:aws:kms:REGION:ACCOUNT:key/ID"],
+    ];
   }
   const keyRegion = regionOfKey(key) ?? region.name;
   if (keyRegion === region.name) return [];

@@ -30,7 +30,7 @@ export async function openPublication(
       fix: `set provider.snapshot_method to direct, or build for ${instance.region} and add ${region} to the copies`,
     });
   }
-  return new Publication(context, request, new Region(region, { account, log, patience, signal }));
+  return new Publication(context, request, new Region(region, { account, log, patience, signal }), !instance);
 }
 
 /** One image on its way to AMIs: what the publishing tasks share. */
@@ -40,18 +40,21 @@ export class Publication {
   readonly ledger: Ledger;
   /** Where the snapshot is made. */
   readonly home: Region;
+  /** Whether that snapshot is uploaded, as opposed to taken from a volume. */
+  readonly uploads: boolean;
   /** Home, and every region that gets a copy. */
   readonly regions: readonly Region[];
   /** What the AMIs and their snapshots are tagged with. */
   tags: Tags;
   readonly #images = new Map<string, Ami>();
 
-  constructor(context: PublicationContext, request: AmiRequest, home: Region) {
+  constructor(context: PublicationContext, request: AmiRequest, home: Region, uploads: boolean) {
     const { regions = [], retention } = request.publish;
     this.context = context;
     this.request = request;
     this.ledger = new Ledger(context);
     this.home = home;
+    this.uploads = uploads;
     this.regions = [home, ...regions.filter((name) => name !== home.name).map((name) => new Region(name, home.caller))];
     this.tags = { ...request.tags, ...(retention && { [ownTags.family]: retention.family }), ...this.buildTags };
     context.result.region = home.name;

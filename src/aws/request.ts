@@ -61,6 +61,9 @@ export interface BlockDevice {
 
 export const rootDevice = "/dev/xvda";
 
+/** The upload API knows a key only in this form, unlike the rest of EC2. */
+export const keyArn = /^arn:aws[a-z-]*:kms:[^:]+:\d{12}:key\//;
+
 /** Nothing that this key encrypts can be shared. */
 export const awsManagedKey = /(^|:)alias\/aws\/ebs$/;
 

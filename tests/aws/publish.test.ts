@@ -152,13 +152,20 @@ describe("before the build", () => {
     expect((await preflight({ publish: { ssm_parameter: "/elsewhere" } })).message).toMatch(/^AWS denied ssm:GetP/);
   });
 
+  test("an alias is found among kms_key_ids, if that region is the upload's", async () => {
+    await useAws();
+    const kms_key_ids = Object.fromEntries(regions.map((region) => [region, "alias/images"]));
+    const error = await preflight({ publish: { regions, kms_key_ids } });
+    expect(error.message).toBe("the upload to us-east-1 needs the key's ARN, not alias/images");
+  });
+
   test("a key in the wrong region and a copy without a key are found", async () => {
     await useAws();
     const provider = { encrypted: true, kms_key_id: "arn:aws:kms:us-west-2:111122223333:key/1" };
     const error = await preflight({ provider, publish: { regions: ["eu-west-1"] } });
     expect(error.message.split("\n")).toEqual([
       "the key for us-east-1 is in us-west-2",
-      "kms_key_id does not reach the copy in eu-west-1",
+      "the key for us-east-1 does not reach the copy in eu-west-1",
     ]);
   });
 });
