@@ -1,11 +1,14 @@
-import { copyFile, mkdtemp, readFile } from "node:fs/promises";
+import { copyFile, mkdir, mkdtemp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
-import { imageEnvironment } from "../host/root.ts";
+import { copyTree } from "../cache/layer-file.ts";
+import type { Host } from "../host/host.ts";
+import { imageEnvironment, type Root } from "../host/root.ts";
 import { lines } from "../support/text.ts";
 import { dpkgProgress } from "./dpkg-progress.ts";
 import { createPrivateApt } from "./private-apt.ts";
 
+const dpkgDatabase = "/var/lib/dpkg";
 const debsInImage = "/run/bootstrap-vz-packages";
 
 export interface Installation {
@@ -39,7 +42,7 @@ export async function installFiles(
 
   const directory = await mkdtemp(join(workspace.scratch, "apt-"));
   const settings = lines(
-    `Dir::State::status "${await root.resolve("/var/lib/dpkg/status")}";`,
+    `Dir::State::status "${await root.resolve(`${dpkgDatabase}/status`)}";`,
     `DPkg::Chroot-Directory "${root.directory}";`,
     // A build that is cut short is thrown away, so nothing has to reach the disk in order.
     'DPkg::Options { "--force-unsafe-io"; "--force-confdef"; "--force-confold"; };',
@@ -55,7 +58,10 @@ export async function installFiles(
   await host.exec(["mount", "--bind", debs, mountPoint]);
   const install = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades"];
   const files = names.map((name) => join(mountPoint, name));
-  await root.withLoans(() => host.exec([...install, ...files], { env, onLine: dpkgProgress(log, names.length) }));
+  const onLine = dpkgProgress(log, names.length);
+  await withDatabaseInMemory(host, root, directory, () =>
+    root.withLoans(() => host.exec([...install, ...files], { env, onLine })),
+  );
   await host.exec(["umount", mountPoint]);
   await root.remove(debsInImage);
 
@@ -65,4 +71,18 @@ export async function installFiles(
     "/var/lib/apt/extended_states",
     await readFile(join(directory, "var/lib/apt/extended_states"), "utf8"),
   );
+}
+
+/** dpkg syncs its database several times a package, whatever it is told. In memory that costs nothing. */
+async function withDatabaseInMemory(host: Host, root: Root, scratch: string, work: () => Promise<void>): Promise<void> {
+  const [database, copy] = [await root.resolve(dpkgDatabase), join(scratch, "dpkg")];
+  await mkdir(copy);
+  await host.exec(["mount", "--types=tmpfs", "tmpfs", copy]);
+  await copyTree(host, database, copy);
+  await host.exec(["mount", "--bind", copy, database]);
+  await work();
+  await host.exec(["umount", database]);
+  await root.empty(dpkgDatabase);
+  await copyTree(host, copy, database);
+  await host.exec(["umount", copy]);
 }

@@ -47,6 +47,8 @@ export async function removePackagingTraces(root: Root): Promise<void> {
   await root.empty("/etc/ssh", /^ssh_host_.*key(\.pub)?$/);
   await root.empty("/var/log/apt");
   await root.empty("/var/log", /^(alternatives|bootstrap|dpkg)\.log$/);
+  // dkms makes a key to sign its modules with, and a new one whenever it finds none.
+  await root.empty("/var/lib/dkms", /^mok\.(key|pub)$/);
   await root.remove("/var/lib/dbus/machine-id", "/var/cache/ldconfig/aux-cache");
   if (await root.exists("/etc/machine-id")) await root.write("/etc/machine-id", "");
 }

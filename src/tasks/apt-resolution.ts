@@ -38,7 +38,7 @@ export function wishOf(planned: Planned): Wish {
     minimal: bootstrapper.variant === "minbase",
     include: bootstrapper.include_packages,
     exclude: bootstrapper.exclude_packages,
-    install: withoutPlainTwins([...implied, ...planned.image.packages, ...packages.install]),
+    install: withoutPlainTwins([...implied, ...planned.image.packages]),
     standard: packages.install_standard,
   };
 }

@@ -1,4 +1,4 @@
-import { mkdir } from "node:fs/promises";
+import { mkdir, realpath } from "node:fs/promises";
 import { freemem } from "node:os";
 import { join } from "node:path";
 import { debootstrap } from "../apt/debootstrap.ts";
@@ -48,14 +48,13 @@ export const bootstrap: ManifestTask = {
   tools: (planned) => [...poolTools, ...(wishOf(planned).tool === "mmdebstrap" ? mmdebstrapTools : [])],
   async cacheInputs(context) {
     const { state, image, root } = context;
+    const top = await realpath(root.directory);
     return {
       tool: wishOf(context).tool,
       packages: state.get(packageSupply).resolution.base.map(({ sha256 }) => sha256),
       dpkgOptions: image.dpkgOptions,
       // A mount point is a directory that the layer holds, and hard links cannot cross it.
-      mountPoints: (await mountsUnder(root.directory))
-        .map((path) => path.split(/\.bootstrap-vz-\w+\/root/).at(-1) ?? "")
-        .filter(Boolean),
+      mountPoints: (await mountsUnder(top)).filter((path) => path !== top).map((path) => path.slice(top.length)),
     };
   },
   async run(context) {

@@ -8,7 +8,10 @@ function inputsOf({ manifest, image }: Planned) {
   return {
     modules: image.initramfsModules,
     blocked: image.blockedModules,
-    checked: [root, extras?.usr].flatMap((partition) => partition?.filesystem ?? []),
+    // ZFS has no fsck. With ext4 always among them, a ZFS image shares its layer with its ext4 twin.
+    checked: [...new Set(["ext4", root?.filesystem, extras?.usr?.filesystem])].flatMap((type) =>
+      type && type !== "zfs" ? [type] : [],
+    ),
   };
 }
 
@@ -28,8 +31,9 @@ export const buildInitramfs: ManifestTask = {
     }
     // Otherwise it would wait at every boot for the build host's swap device.
     await root.write(`${settings}/resume`, lines("RESUME=none"));
-    // There is no fstab yet from which to learn which fsck programs are needed.
-    await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",") || "auto"}`));
+    // There is no fstab yet from which to learn which fsck programs are needed. A low level of compression saves
+    // seconds, and the next kernel upgrade returns to the usual one.
+    await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
     for (const kernel of await root.list("/boot")) {
       const version = /^vmlinu[xz]-(.+)/.exec(kernel)?.[1];
       if (version) await root.exec(["update-initramfs", "-c", "-k", version]);
