@@ -62,8 +62,13 @@ async function emptyAroundMounts(directory: string, mountPoints: readonly string
 
 /** A file in which a package's script has left a private key or a password, if there is one. */
 export async function findSecret(host: Host, root: Root): Promise<string | undefined> {
-  const passwords = "/var/cache/debconf/passwords.dat";
-  if ((await root.exists(passwords)) && /^Value: \S/m.test(await root.read(passwords))) return passwords;
+  const logins = (await root.list("/etc/apt/auth.conf.d")).map((name) => `/etc/apt/auth.conf.d/${name}`);
+  const signs: readonly (readonly [string, RegExp])[] = [
+    ["/var/cache/debconf/passwords.dat", /^Value: \S/m],
+    ["/etc/shadow", /^[^:]+:!*\$/m],
+    ...["/etc/apt/auth.conf", ...logins].map((path) => [path, /\bpassword\s/] as const),
+  ];
+  for (const [path, sign] of signs) if ((await root.exists(path)) && sign.test(await root.read(path))) return path;
 
   const places = ["etc", "home", "root", "srv", "var"].map((name) => join(root.directory, name));
   const search = ["grep", "--recursive", "--files-with-matches", "--no-messages", "--binary-files=without-match"];
