@@ -2,6 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Cache } from "../cache/cache.ts";
 import type { RemoteCache } from "../cache/remote.ts";
+import { phases } from "../graph/phases.ts";
 import { UndoStack } from "../graph/undo.ts";
 import { Host } from "../host/host.ts";
 import { Journal } from "../host/journal.ts";
@@ -109,18 +110,29 @@ class Execution {
     const context = this.#context;
     if (this.#plan.refusals.length > 0) throw new InputError(this.#plan.refusals);
     const layers = new Layers(this.#tasks, context);
-    const needed = [...this.#tasks, ...this.#plan.steps.flatMap(({ rollback }) => rollback)].flatMap(
-      ({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools),
-    );
-    await requireTools(context.host, [...needed, ...layers.tools], { install: context.options.installTools });
+    const { steps } = this.#plan;
+    const { installTools, skipUnchanged } = context.options;
+    // A build that may turn out to be needless installs most of its tools only once it is past the preparation.
+    const firstWork = steps.findIndex(({ task }) => phases.indexOf(task.phase) > phases.indexOf("preparation"));
+    const deferredFrom = installTools && skipUnchanged && firstWork >= 0 ? firstWork : undefined;
+    await this.#requireTools(steps.slice(0, deferredFrom), layers);
     await this.#createScratch();
 
-    for (const [index, step] of this.#plan.steps.entries()) {
+    for (const [index, step] of steps.entries()) {
       context.signal.throwIfAborted();
+      if (index === deferredFrom) await this.#requireTools(steps.slice(index), layers);
       await this.#runStep(step, index, layers);
       if (this.#finishedEarly) break;
     }
     await context.cache.settle();
+  }
+
+  async #requireTools(steps: readonly Step[], layers: Layers): Promise<void> {
+    const context = this.#context;
+    const needed = steps
+      .flatMap(({ task, rollback }) => [task, ...rollback])
+      .flatMap(({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools));
+    await requireTools(context.host, [...needed, ...layers.tools], { install: context.options.installTools });
   }
 
   async #createScratch(): Promise<void> {
