@@ -10,6 +10,9 @@ import type { Task } from "./task.ts";
 /** A cached task sets this if it finds that its inputs did not tell all. No layer is saved from then on. */
 export const layerVeto = slot<string>("reason not to cache");
 
+/** A cached task sets this if running has taught it more of its inputs. They are then asked for again at each save. */
+export const inputsRevised = slot<true>("revision of the cache inputs");
+
 interface Layer {
   readonly name: string;
   readonly key: string;
@@ -52,6 +55,7 @@ export class Layers {
   }
 
   async saveAfter(task: Task): Promise<void> {
+    if (this.#context.state.find(inputsRevised)) this.#layers = await this.#nameLayers();
     const layer = this.#layers.find(({ tasks }) => tasks.at(-1) === task);
     if (!layer) return;
     const { host, root, cache, workspace, log, state } = this.#context;

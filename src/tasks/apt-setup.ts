@@ -2,6 +2,7 @@ import { basename, join, parse } from "node:path";
 import type { ArchiveSetup } from "../apt/archive.ts";
 import { distributionKeyring, keyringPath, readKeyring } from "../apt/keys.ts";
 import { defaultSuites, formatSource, parseSource, type Source, suiteSource } from "../apt/sources.ts";
+import { slot } from "../build/state.ts";
 import { download, withoutCredentials } from "../host/download.ts";
 import type { Repository } from "../manifest/image.ts";
 import type { Preference } from "../manifest/manifest.ts";
@@ -10,6 +11,8 @@ import { lines } from "../support/text.ts";
 
 const keyrings = "/etc/apt/keyrings";
 const trustedForAll = "/etc/apt/trusted.gpg.d";
+
+export const proxyIsDown = slot<true>("note that the apt proxy does not answer");
 
 type ByPath<T> = Record<string, T>;
 
@@ -96,7 +99,7 @@ export async function readAptSetup(context: ManifestContext): Promise<AptSetup> 
       keyrings: keys,
       preferences: Object.values(preferences),
       settings: [...(image.release.retired ? ['Acquire::Check-Valid-Until "false";'] : []), ...Object.values(settings)],
-      proxy: image.aptProxy,
+      proxy: context.state.find(proxyIsDown) ? undefined : image.aptProxy,
     },
   };
 }
