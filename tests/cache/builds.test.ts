@@ -1,0 +1,109 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { greeter, startDistribution } from "../apt/distribution.ts";
+import { makeDeb } from "../support/deb.ts";
+import { scratch } from "../support/scratch.ts";
+
+const versionFile = "/usr/share/greeter/version";
+const filesIn = (directory, prefix = "") =>
+  readdirSync(directory).flatMap((name) => (name.startsWith(prefix) ? [join(directory, name)] : []));
+
+test("an unchanged archive costs one request, whatever the name and the commands", async () => {
+  const { build } = await startDistribution();
+  const first = await build();
+  expect(first.read(versionFile)).toBe("1.0");
+  expect(first.lookups).toEqual({ resolution: "miss", system: "miss", base: "miss", packages: "miss" });
+
+  const commands = { commands: [["chroot", "{root}", "sh", "-c", "echo second > /etc/mark"]] };
+  const second = await build({ name: "other", plugins: { commands } });
+  expect(second.lookups).toEqual({ resolution: "local", system: "local" });
+  expect(second.requested).toEqual(["/dists/trixie/InRelease"]);
+  expect(second.read("/etc/mark")).toBe("second\n");
+  expect(second.result.tasks.find(({ name }) => name === "install-packages").status).toBe("cached");
+});
+
+test("a newer package gets in on the next build, and is the only download", async () => {
+  const { build, mirror } = await startDistribution([greeter("1.0", { depends: "helper" }), { name: "helper" }]);
+  await build();
+  mirror.publish([greeter("1.1", { depends: "helper" })]);
+  const second = await build();
+  expect(second.read(versionFile)).toBe("1.1");
+  expect(second.downloaded).toEqual(["greeter_1.1"]);
+  expect(second.lookups).toMatchObject({ resolution: "miss", system: "miss", base: "local" });
+
+  mirror.publish([{ name: "unrelated" }]);
+  expect((await build()).lookups).toEqual({ resolution: "miss", system: "local" });
+});
+
+test("a package whose content changes under the same version gets in, from a mirror or a file", async () => {
+  const { build, mirror } = await startDistribution();
+  const directory = scratch();
+  for (const text of ["first", "second"]) {
+    mirror.publish([greeter("1.0", { files: { "/etc/remote": text } })]);
+    const deb = makeDeb(directory, { name: "local", depends: "greeter", files: { "/etc/local": text } });
+    const built = await build({ packages: { install: [deb] } });
+    expect([built.read("/etc/remote"), built.read("/etc/local")]).toEqual([text, text]);
+  }
+});
+
+test("damaged entries of every kind are noticed and made again", async () => {
+  const { build, cacheEntries } = await startDistribution();
+  await build();
+  for (const file of filesIn(cacheEntries, "package-")) writeFileSync(file, readFileSync(file).reverse());
+  for (const file of [...filesIn(cacheEntries, "layer-"), ...filesIn(cacheEntries, "resolution-")]) {
+    truncateSync(file, statSync(file).size - 20);
+  }
+  const second = await build();
+  expect(second.read(versionFile)).toBe("1.0");
+  expect(second.downloaded).toEqual(["apt_1.0", "dpkg_1.22.0", "greeter_1.0"]);
+  expect(second.stderr).toMatch(/layer-\S+ is damaged/);
+  expect((await build()).lookups).toEqual({ resolution: "local", system: "local" });
+});
+
+test("two builds fill one empty cache at once", async () => {
+  const { build } = await startDistribution();
+  const both = await Promise.all([build(), build()]);
+  expect(both.map((each) => each.read(versionFile))).toEqual(["1.0", "1.0"]);
+  expect((await build()).lookups).toEqual({ resolution: "local", system: "local" });
+});
+
+function contentOfEntries(directory) {
+  const unpack = (file) => {
+    if (file.endsWith(".zst")) return execFileSync("zstd", ["-dc", file], { maxBuffer: 2 ** 28 });
+    return file.endsWith(".gz") ? gunzipSync(readFileSync(file)) : readFileSync(file);
+  };
+  return Buffer.concat(filesIn(directory).map(unpack));
+}
+
+test("no entry holds a mirror's password or a host key", async () => {
+  const scripts = { postinst: "mkdir -p /etc/ssh; echo planted-$((6 * 7)) > /etc/ssh/ssh_host_ed25519_key" };
+  const { build, mirror, cacheEntries } = await startDistribution([greeter("1.0", { scripts })]);
+  const loggedIn = () => /Basic/.test(mirror.requests.at(-1).headers.authorization);
+  mirror.intercept(() => (loggedIn() ? undefined : 401));
+  const built = await build({ packages: { mirror: mirror.url.replace("//", "//user:planted%40word@") } });
+  expect(built.lookups.system, built.stderr).toBe("miss");
+  expect(filesIn(cacheEntries, "layer-")).toHaveLength(2);
+  expect(contentOfEntries(cacheEntries).toString("latin1")).not.toMatch(/planted(-42|%40word|@word)/);
+  expect(built.log()).not.toMatch(/planted(%40|@)word/);
+});
+
+test("a system in which a package made a private key is not cached", async () => {
+  const scripts = { postinst: "echo '-----BEGIN PRIVATE' 'KEY-----' > /etc/snakeoil.key" };
+  const { build, cacheEntries } = await startDistribution([greeter("1.0", { scripts })]);
+  const built = await build();
+  expect(built.read("/etc/snakeoil.key")).toContain("PRIVATE KEY");
+  expect(built.stderr).toContain("system tarball is not cached, because /etc/snakeoil.key holds a private key");
+  expect(contentOfEntries(cacheEntries).includes("BEGIN PRIVATE KEY")).toBe(false);
+});
+
+test("a cached build and an uncached one hold the same files", async () => {
+  const { build } = await startDistribution();
+  await build();
+  const [cached, uncached] = [await build(), await build({}, ["--no-cache"])];
+  expect([cached.lookups.system, uncached.lookups]).toEqual(["local", {}]);
+  const diff = spawnSync("diff", ["--recursive", "--no-dereference", "--exclude=dev", cached.tree, uncached.tree]);
+  expect([diff.status, diff.stdout.toString()]).toEqual([0, ""]);
+});
