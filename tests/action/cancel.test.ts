@@ -1,9 +1,8 @@
-import { expect, onTestFinished, test } from "vitest";
-import { startAws } from "../stand-ins/aws/index.ts";
+import { expect, test } from "vitest";
 import { descendants, leftovers, nothing } from "../support/leftovers.ts";
 import { held, tinyImage, withTrap } from "../support/tiny.ts";
 import { tinyAmi } from "../support/tiny-ami.ts";
-import { buildInputs, cacheService, jobFor, succeeded } from "./job.ts";
+import { awsAccount, buildInputs, cacheService, jobFor, succeeded } from "./job.ts";
 
 const allowedMs = 7500;
 
@@ -14,12 +13,6 @@ async function cancel(step) {
   expect(performance.now() - cancelledAt).toBeLessThan(allowedMs);
   expect(main.status).toBe(130);
   return main;
-}
-
-async function awsAccount() {
-  const aws = await startAws({ lagMs: 15 });
-  onTestFinished(() => aws.stop());
-  return aws;
 }
 
 /** Holds the first call of this action up. `reached` resolves when it comes. */

@@ -5,6 +5,7 @@ import { stringify } from "yaml";
 import { createRunnerAccount } from "../stand-ins/actions/account.ts";
 import { startCacheService } from "../stand-ins/actions/cache-service.ts";
 import { Job } from "../stand-ins/actions/runner.ts";
+import { startAws } from "../stand-ins/aws/index.ts";
 import { scratch } from "../support/scratch.ts";
 
 /** A user with passwordless sudo, for as long as the current test. */
@@ -19,6 +20,13 @@ export async function cacheService() {
   const service = await startCacheService();
   onTestFinished(service.close);
   return service;
+}
+
+/** An AWS account, for as long as the current test. */
+export async function awsAccount() {
+  const aws = await startAws({ lagMs: 15 });
+  onTestFinished(() => aws.stop());
+  return aws;
 }
 
 /** The files of a checkout that holds this manifest and its external plugins. */

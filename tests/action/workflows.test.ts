@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -70,4 +71,22 @@ test.each(["nightly.yml", "pull-request.yml"])("the manual shows %s as it is", (
   expect(read("docs/action.md")).toContain(
     read(`.github/workflows/${name}`).replaceAll("uses: ./", `uses: ${publishedName}`),
   );
+});
+
+test("a release moves its major tag to the newest version, even if an older one is tagged later", () => {
+  const [origin, cwd] = [scratch(), scratch()];
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"];
+  const git = (...args) => execFileSync("git", [...identity, ...args], { cwd, encoding: "utf8", stdio: "pipe" });
+  git("init", "--bare", origin);
+  git("clone", origin, ".");
+  const { steps } = parse(read(".github/workflows/release.yml")).jobs.release;
+  const { run } = steps.find(({ name }) => name?.startsWith("Move"));
+
+  const majorAfter = (tag) => {
+    git("commit", "--allow-empty", "--message", tag);
+    git("tag", "--annotate", "--message", tag, tag);
+    execFileSync("bash", ["-ec", run], { cwd, env: { ...process.env, GITHUB_REF_NAME: tag }, stdio: "pipe" });
+    return git("-C", origin, "log", "-1", "--format=%s", "v1").trim();
+  };
+  expect(["v1.9.0", "v1.10.0", "v1.9.1", "v2.0.0"].map(majorAfter)).toEqual(["v1.9.0", ...Array(3).fill("v1.10.0")]);
 });

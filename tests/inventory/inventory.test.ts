@@ -1,14 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Ajv } from "ajv";
-import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
 import { execute } from "../../src/build/execute.ts";
 import { deliverInventory } from "../../src/inventory/deliver.ts";
 import { readInventory } from "../../src/inventory/installed.ts";
-import { projectDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
+import { sbomFaults } from "./cyclonedx.ts";
 
 const paragraph = (name, version, fields = {}) =>
   Object.entries({ Package: name, Status: "install ok installed", Architecture: "amd64", Version: version, ...fields })
@@ -45,21 +43,6 @@ async function build(dpkgStatus, { identity = "image", cacheDirectory, remoteCac
   return { changes: result.packageChanges, packages: read("packages"), sbom: JSON.parse(read("sbom")) };
 }
 
-function officialSchema() {
-  const directory = join(projectDirectory, "node_modules/@cyclonedx/cyclonedx-library/res/schema");
-  const load = (name) => JSON.parse(readFileSync(join(directory, `${name}.SNAPSHOT.schema.json`), "utf8"));
-  const referenced = ["spdx", "jsf-0.82"].map((name) => [
-    `http://cyclonedx.org/schema/${name}.SNAPSHOT.schema.json`,
-    load(name),
-  ]);
-  const ajv = new Ajv({
-    strict: false,
-    schemas: Object.fromEntries(referenced),
-    formats: { "iri-reference": true, "idn-email": true },
-  });
-  return addFormats(ajv).compile(load("bom-1.6"));
-}
-
 test("a real dpkg database gives the list that dpkg-query gives, and an SBOM that the official schema accepts", async () => {
   const { packages, sbom } = await build(readFileSync("/var/lib/dpkg/status", "utf8"));
 
@@ -70,10 +53,9 @@ test("a real dpkg database gives the list that dpkg-query gives, and an SBOM tha
   const listed = packages.trimEnd().split("\n");
   expect(listed.map((line) => line.replace(/^([^\t:]+):\w+/, "$1")).sort()).toEqual(expected.sort());
 
-  const validate = officialSchema();
-  expect(validate(sbom), JSON.stringify(validate.errors)).toBe(true);
+  expect(sbomFaults(sbom)).toEqual([]);
   expect(sbom.components).toHaveLength(listed.length + 1);
-  expect(validate({ ...sbom, components: [{ name: "without a type" }] })).toBe(false);
+  expect(sbomFaults({ ...sbom, components: [{ name: "without a type" }] })).not.toEqual([]);
 });
 
 test("purls carry the epoch, architecture, release and source package", async () => {
