@@ -45,16 +45,17 @@ function publishModule({ directory }) {
   writeFileSync(`${directory}/v3/releases`, JSON.stringify({ pagination: { next: null }, results: [release] }));
 }
 
-/** Makes any build host look like EC2 to Facter, and gives the image a facter.conf of its own. */
+/** Makes any build host look like a cloud to Facter, and gives the image a facter.conf of its own. */
 function makeCloudPackage() {
   const files = {
-    "/usr/sbin/virt-what": { content: "#!/bin/sh\necho kvm\n", mode: 0o755 },
+    "/usr/sbin/virt-what": { content: "#!/bin/sh\necho ${HYPERVISOR:-kvm}\n", mode: 0o755 },
     "/etc/facter/facter.conf": "facts: { blocklist: [timezone] }\n",
   };
   return makeDeb(shop.directory, { name: "cloud", files });
 }
 
 const facts = `file { '/etc/facts': content => "zone: \${facts['timezone']}, user data: \${facts['ec2_userdata']}" }`;
+const onOtherClouds = "HYPERVISOR=hyperv facter; HYPERVISOR=gce facter";
 
 const writing = (dest, tags) => ({ copy: { dest, content: "{{ token }}" }, tags });
 
@@ -70,7 +71,9 @@ beforeAll(async () => {
     "site.pp": `include greeting
       package { 'hello': ensure => installed }
       ${facts}`,
-    "facts.pp": facts,
+    "facts.pp": `${facts}
+      file { '/etc/hosts': content => "169.254.169.254 metadata.google.internal\\n" }
+      -> exec { '/bin/sh -ec \\'${onOtherClouds}\\'': }`,
     "failing.pp": "exec { '/bin/false': }\n",
     "assets/puppet/hiera.yaml":
       "version: 5\ndefaults: { datadir: data, data_hash: yaml_data }\nhierarchy: [{ name: a, path: a.yaml }]\n",
@@ -115,16 +118,26 @@ test("nothing asks the build host's metadata service or any other host, and the 
   await root.sh("test -x /usr/bin/facter; test -x /usr/bin/ohai; ! dpkg-divert --list | grep ^local");
 });
 
-test.each(["trixie", "bookworm", "bullseye"])("on %s, Facter reads user data, but not for Puppet", async (release) => {
+test.each(["trixie", "bookworm", "bullseye"])("on %s, Facter asks the clouds, but not for Puppet", async (release) => {
   const [byPuppet, byItself] = ["cat {root}/etc/facts", "chroot {root} facter ec2_userdata"];
-  const commands = [[`${byPuppet} > by-puppet; cp metadata-requests asked`], [`${byItself} > by-itself`]];
+  const commands = [
+    [`${byPuppet} > by-puppet; cp metadata-requests asked`],
+    [`${byItself} > by-itself`],
+    ["chroot", "{root}", "sh", "-ec", onOtherClouds],
+  ];
   const more = { ...onRelease(release), packages: { install: [makeCloudPackage()] } };
   await build(treeWith({ puppet: { manifest: "facts.pp" }, commands: { commands } }, more), network.options);
   const read = (name) => readFileSync(shop.path(name), "utf8");
   expect(read("asked")).toBe("");
   expect(read("by-puppet")).toMatch(/user data: $/);
   expect(read("by-itself")).toContain("the host's secret");
-  expect(network.takeRequests()).toContain("/latest/user-data/");
+  const services = [
+    "/latest/user-data/",
+    "/computeMetadata/",
+    ...(release === "bullseye" ? [] : ["/metadata/instance"]),
+  ];
+  const asked = network.takeRequests();
+  expect(services.filter((service) => asked.some((path) => path.startsWith(service)))).toEqual(services);
 });
 
 test("ansible runs the chosen tasks for its group, and shows no variable", async () => {
