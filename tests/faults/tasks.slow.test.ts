@@ -28,6 +28,7 @@ describe.each([
   ["kvm", smallDebian, kvmTasks],
   ["ec2", ec2, ec2Tasks],
 ])("the %s plan", (_provider, manifest, tasks) => {
+  // This fills the cache, which a failed build does not wait for.
   test("builds", async () => {
     const { artifact } = await build(manifest, options);
     expect(await fsck(artifact("disk"))).toContain("ext4");

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { plugins, providers } from "../../src/registry.ts";
 import { planOf, taskNames } from "./plan.ts";
 
 const pluginFile = (name) => join(import.meta.dirname, "plugins", `${name}.mjs`);
@@ -16,13 +17,13 @@ const needsNoDebian = /-(volume|partitions|specials)$|^(deliver-image|save-manif
 const debianTasks = taskNames(await planOf(smallDebian)).filter((name) => !needsNoDebian.test(name));
 
 /** A manifest for a real disk of 64 MiB that holds only BusyBox. It builds in a second, with no network. */
-export function tinyImage(plugins = {}) {
+export function tinyImage(more = {}) {
   return {
     ...smallDebian,
     name: "tiny",
     volume: { partitions: { type: "msdos", root: { size: "64MiB", filesystem: "ext4" } } },
     external_plugins: [pluginFile("tiny-system")],
-    plugins: { tiny_system: { without: [...debianTasks, "update-package-lists"] }, ...plugins },
+    plugins: { tiny_system: { without: [...debianTasks, "update-package-lists"] }, ...more },
   };
 }
 
@@ -45,6 +46,9 @@ export function withTrap(manifest, action, place = { phase: "user-modification" 
 }
 
 /** The manifest in whose plan this task runs, whatever the cache holds, and then fails. */
-export const withFailing = (manifest, victim) => withPlugin(manifest, "saboteur", { victim });
+export function withFailing(manifest, victim) {
+  const known = [...providers, ...plugins].flatMap(({ tasks }) => tasks.map(({ name, phase }) => ({ name, phase })));
+  return withPlugin(manifest, "saboteur", { victim, known });
+}
 
 export const held = "The trap holds the build";

@@ -1,12 +1,11 @@
 /** Makes one task of the plan do its real work, cached or not, and then fail. */
 export default {
   name: "saboteur",
-  schema: { type: "object", properties: { victim: { type: "string" } } },
+  schema: { type: "object", properties: { victim: { type: "string" }, known: { type: "array" } } },
   tasks: [],
-  plan(draft, { victim }) {
-    const { steps } = draft;
-    draft.steps = (known) =>
-      steps(known).map((step) => (step.task.name === victim ? { ...step, task: sabotage(step.task) } : step));
+  plan(draft, { victim, known }) {
+    const { task } = draft.steps(known).find((step) => step.task.name === victim);
+    draft.replace(task, sabotage(task));
   },
 };
 
