@@ -116,7 +116,10 @@ export class Partition {
     const { host } = this.#context;
     return this.#machine.step("unmount", async () => {
       if (this.staged) return moveToFat(host, root, path, this.device);
-      if (this.pool) return this.#mounted?.run();
+      if (this.pool) {
+        await this.#mounted?.run();
+        return this.pool.export();
+      }
       // Trimming keeps a disk file sparse, and free of what was deleted. Blocks count as free only after a sync.
       const directory = await root.resolve(path);
       await host.exec(["sync", "--file-system", directory]);

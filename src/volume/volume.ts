@@ -93,6 +93,7 @@ export class Volume {
     });
   }
 
+  /** Leaves the disk whole, so that a copy of it boots even before it is detached. */
   unmount(root: Root): Promise<void> {
     return this.#machine.step("unmount", async () => {
       for (const partition of this.#mountable.reverse()) await partition.unmountFrom(root, partition.mount);
@@ -100,10 +101,7 @@ export class Volume {
   }
 
   detach(): Promise<void> {
-    return this.#machine.step("detach", async () => {
-      for (const { pool } of this.partitions) await pool?.export();
-      await this.#disk.release();
-    });
+    return this.#machine.step("detach", () => this.#disk.release());
   }
 
   get #mountable() {
