@@ -7,6 +7,7 @@ import type { ImageDraft } from "../manifest/image.ts";
 import type { Plannable } from "../manifest/read.ts";
 import type { Findings } from "../manifest/reading/findings.ts";
 import type { ManifestTask } from "../manifest/task.ts";
+import { InputError } from "../support/errors.ts";
 
 export interface DraftedStep extends Ordered<ManifestTask> {
   readonly rollback: readonly ManifestTask[];
@@ -34,11 +35,22 @@ export function startDraft(plannable: Plannable, findings: Findings, options: Bu
     warn: (path, problem, fix) => findings.warn(path, problem, fix),
     refuse: (path, problem, fix) => findings.refuse(path, problem, fix),
     steps: (known) =>
-      selection.order(known).map((step) => ({
+      order(selection, known, findings).map((step) => ({
         ...step,
         rollback: rollbacks.filter(({ task }) => task === step.task.name).map(({ counter }) => counter),
       })),
   };
+}
+
+/** Built-in edges are sound, so a cycle or an edge against the phases is laid at the door of the plugins. */
+function order(selection: Selection<ManifestTask>, known: readonly ManifestTask[], findings: Findings) {
+  try {
+    return selection.order(known);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    for (const { problem, fix } of error.diagnostics) findings.error(["external_plugins"], problem, fix);
+    throw findings.failure();
+  }
 }
 
 function blankImage({ manifest, release, mirrors }: Plannable): ImageDraft {

@@ -1,15 +1,12 @@
-import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildRequest } from "../build/options.ts";
-import { movedFile } from "../manifest/complete.ts";
 import type { Extensions, Plugin } from "../manifest/extension.ts";
 import type { Findings } from "../manifest/reading/findings.ts";
 import { childOf, childrenOf, type MapNode, nodeAt } from "../manifest/reading/node.ts";
-import { hasCode, messageOf } from "../support/errors.ts";
+import { messageOf } from "../support/errors.ts";
 import { isRecord } from "../support/json.ts";
 import { guarded, pluginFault } from "./external-checks.ts";
+import { locatePlugin } from "./locate.ts";
 import { toolkit } from "./toolkit.ts";
 
 export interface ExternalPlugins {
@@ -33,20 +30,21 @@ export async function loadExternalPlugins(
     if (entry.kind !== "scalar" || entry.value === null || entry.typed === "") continue;
     const path = ["external_plugins", index];
     const specifier = entry.typed;
-    const found = locate(specifier, request);
+    const found = locatePlugin(specifier, request);
     if ("fix" in found) {
       findings.error(path, `the plugin ${specifier} was not found`, found.fix);
       continue;
     }
     try {
       const exported = await importPlugin(found.entry);
-      const fault = pluginFault(exported, { ...builtIn, plugins: [...builtIn.plugins, ...plugins] });
+      const others = { ...builtIn, plugins: [...builtIn.plugins, ...plugins] };
+      const fault = pluginFault(exported, others);
       if (fault) throw new Error(fault);
       const plugin = exported as Plugin;
       if (!nodeAt(root, ["plugins", plugin.name])) {
         findings.warn(path, `the plugin ${plugin.name} is loaded but not on`, `add ${plugin.name}: {} under plugins`);
       }
-      plugins.push(guarded(plugin));
+      plugins.push(guarded(plugin, found.source, others));
       files.push(found.source);
     } catch (error) {
       const problem = `the plugin ${specifier} cannot be loaded: ${messageOf(error).split("\n", 1)[0]}`;
@@ -55,30 +53,6 @@ export async function loadExternalPlugins(
   }
   findings.throwErrors();
   return { plugins, files };
-}
-
-function locate(specifier: string, request: BuildRequest): { entry: string; source: string } | { fix: string } {
-  const manifestFile = resolve(request.workingDirectory, request.file);
-  if (/^\.{0,2}\//.test(specifier)) {
-    const file = movedFile(request, resolve(dirname(manifestFile), specifier));
-    return existsSync(file) ? { entry: file, source: file } : { fix: `create ${file}, or correct the path` };
-  }
-  const name = /^(@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/.exec(specifier)?.[0];
-  for (const from of name ? [manifestFile, join(request.workingDirectory, "package.json")] : []) {
-    const require = createRequire(from);
-    const source = require.resolve
-      .paths(specifier)
-      ?.map((modules) => join(modules, name ?? ""))
-      .find(existsSync);
-    if (!source) continue;
-    try {
-      return { entry: require.resolve(specifier), source };
-    } catch (error) {
-      const unexported = hasCode(error, "ERR_PACKAGE_PATH_NOT_EXPORTED");
-      return { fix: unexported ? `give it a "default" condition in the exports of ${source}` : `reinstall ${source}` };
-    }
-  }
-  return { fix: `install it beside the manifest or in the working directory, or write ./${specifier} for a file` };
 }
 
 /** A plugin that exports a function gets the running copy's helpers, so that it needs no dependency of its own. */

@@ -12,6 +12,7 @@ import { urlPasswords } from "../manifest/reading/secrets.ts";
 import { deepFreeze } from "../manifest/reading/walk.ts";
 import type { ManifestInput, ManifestTask } from "../manifest/task.ts";
 import { plugins, providers } from "../registry.ts";
+import { sourceFilesOf } from "../tasks/apt-setup.ts";
 import { type DraftedStep, type PlanDraft, startDraft } from "./draft.ts";
 import { loadExternalPlugins } from "./external.ts";
 import { checkFiles } from "./files.ts";
@@ -43,6 +44,7 @@ export async function planManifest(
   provider.plan(draft, manifest.provider);
   for (const plugin of read.plannable.plugins) plugin.plan(draft, manifest.plugins[plugin.name]);
   checkOptions(draft, request);
+  checkSuites(draft);
   findings.throwErrors();
 
   const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks }) => tasks));
@@ -83,6 +85,18 @@ function checkOptions(draft: PlanDraft, { options, templateVariables, environmen
   if (options.skipUnchanged && draft.manifest.provider.name !== "ec2") {
     const problem = "skip-unchanged compares with a published AMI, so this image is built in any case";
     draft.warn(["provider", "name"], problem, "use it with provider ec2 only");
+  }
+}
+
+/** It only warns, because a Release file may give its suite other names than the source does. */
+function checkSuites(draft: PlanDraft): void {
+  const wanted = draft.manifest.packages.install.map((entry) => /^[^/=]+\/(.+)/.exec(entry)?.[1]);
+  if (!wanted.some(Boolean)) return;
+  const suites = Object.values(sourceFilesOf(draft)).flatMap((sources) => sources.map(({ suite }) => suite));
+  for (const [index, suite] of wanted.entries()) {
+    if (suite === undefined || suites.includes(suite) || suite === draft.manifest.system.release) continue;
+    const fix = `add it to packages.sources, or write one of ${[...new Set(suites)].join(", ")}`;
+    draft.warn(["packages", "install", index], `no source has the suite ${suite}`, fix);
   }
 }
 

@@ -10,8 +10,6 @@ export type RequestSettings = Partial<Omit<BuildRequest, "file" | "content" | "o
   readonly options?: Partial<BuildOptions>;
 };
 
-const defaultOptions: BuildOptions = { publish: true, installTools: false, bootTest: false, skipUnchanged: false };
-
 /** Reads a manifest or recipe once. Every later plan is made from these bytes, whatever becomes of the file. */
 export async function readRequest(file: string, settings: RequestSettings = {}): Promise<BuildRequest> {
   const path = resolve(settings.workingDirectory ?? ".", file);
@@ -25,6 +23,7 @@ export async function readRequest(file: string, settings: RequestSettings = {}):
 
 /** A request for content that need not be on disk. `file` says its format and where its relative paths start. */
 export function requestOf(file: string, content: string | Uint8Array, settings: RequestSettings = {}): BuildRequest {
+  const { publish = true, installTools = false, bootTest = false, skipUnchanged = false } = settings.options ?? {};
   return {
     ...settings,
     file,
@@ -34,7 +33,7 @@ export function requestOf(file: string, content: string | Uint8Array, settings: 
     templateVariables: settings.templateVariables ?? {},
     environmentVariables: settings.environmentVariables ?? {},
     startedAt: settings.startedAt ?? Date.now(),
-    options: { ...defaultOptions, ...settings.options },
+    options: { ...settings.options, publish, installTools, bootTest, skipUnchanged },
   };
 }
 

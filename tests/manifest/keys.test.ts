@@ -105,6 +105,10 @@ describe("only a warning is given for", () => {
       edit(disk, "root:", "swap: {size: 1GiB, filesystem: swap}, root:"),
       "volume.partitions.swap.filesystem is ignored",
     ],
+    [
+      `${tree}packages: {install: [vim/trixie-updates, git/trixie-backports]}`,
+      "4:42 no source has the suite trixie-backports",
+    ],
     [`${tree}tags: {a: b}`, "tags are for ec2"],
     [edit(disk, "kvm", "rootfs"), "provider rootfs makes no disk"],
     [edit(disk, "{partitions", "{volumegroup: vg, partitions"), "backing raw ignores volumegroup"],

@@ -15,10 +15,9 @@ test("the clean sample means what it says", () => {
   expect(clean.warnings).toEqual([]);
   expect(clean.manifest).toMatchObject({
     name: "debian-trixie-amd64",
-    provider: { description: "Café image" },
     volume: { partitions: { root: { size: 8 * 1024 ** 3 } } },
     plugins: { file_copy: { files: [{ permissions: "0644" }] }, commands: { commands: [["echo one\necho two\n"]] } },
-    tags: { Version: "1.10" },
+    tags: { Version: "1.10", Place: "Café" },
   });
 });
 
@@ -131,7 +130,7 @@ describe("what is ambiguous gets its line and its cause", () => {
     ["a merge conflict", `${tree}<<<<<<< HEAD\nx-a: 1\n=======\nx-a: 2\n>>>>>>> b\n`, /^4:1 .*merge conflict/],
     ["__proto__", `${tree}__proto__: {}\n`, /^4:1 __proto__ cannot be a key/],
     ["a size without a unit", edit(yaml, "8GiB", "8"), /^22:13 .*root.size is not a size: "8"; write a number and a/],
-    ["a value in some code page", Buffer.from(yaml, "latin1"), /^5:16 this text is not UTF-8/],
+    ["a value in some code page", Buffer.from(yaml, "latin1"), /^39:10 this text is not UTF-8/],
     ["a Markdown fence", `\`\`\`yaml\n${tree}\`\`\`\n`, /^1:1 this is the fence of a Markdown/],
     ["binary data", Buffer.from([0x1f, 0x8b, 8, 0]), /^1:1 this is not plain text/],
     ["UTF-16 cut short", utf16(`\uFEFF${tree}`).subarray(0, 11), /^1:1 the file starts like UTF-16/],
@@ -145,8 +144,8 @@ describe("what is ambiguous gets its line and its cause", () => {
     ["two documents", "{}\n{}", /^2:1 more follows the end of the document/],
     ["a missing comma", '{"a": 1\n "b": 2}', /^2:2 this is not valid JSON: comma expected/],
     ["single quotes", "{\n'a': 1}", /^2:1 this is not valid JSON.* double quotes/],
-    ["a value in some code page", Buffer.from(json, "latin1"), /^5:20 this text is not UTF-8/],
-    ["a NUL", edit(json, "Café", "\\u0000"), /^5:20 this text holds a NUL/],
+    ["a value in some code page", Buffer.from(json, "latin1"), /^48:14 this text is not UTF-8/],
+    ["a NUL", edit(json, "Café", "\\u0000"), /^48:14 this text holds a NUL/],
     ["an open comment", "{}\n/* a", /^2:1 this is not valid JSON: unexpected end of comment/],
     ["a no-break space", '{\n\u00a0"a": 1}', /^2:1 .* a no-break space/],
   ])("JSON with %s", async (_what, content, message) => {

@@ -2,7 +2,7 @@
 name: debian-{system.release}-{system.architecture}
 provider:
   name: ec2
-  description: Café image
+  description: Debian
 bootstrapper:
   variant: minbase
   tarball: true
@@ -36,3 +36,4 @@ plugins:
           echo two
 tags:
   Version: "1.10"
+  Place: Café
