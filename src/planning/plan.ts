@@ -1,6 +1,7 @@
 import type { BuildRequest, Facts } from "../build/options.ts";
 import type { Plan } from "../build/plan.ts";
 import { decodeRequest } from "../manifest/reading/decode.ts";
+import { isRecipe } from "../recipe/detect.ts";
 import { type PlanSettings, planManifest } from "./manifest.ts";
 
 /**
@@ -9,5 +10,6 @@ import { type PlanSettings, planManifest } from "./manifest.ts";
  */
 export async function planRequest(request: BuildRequest, facts?: Facts, settings?: PlanSettings): Promise<Plan> {
   const text = decodeRequest(request);
+  if (isRecipe(text)) return (await import("../recipe/plan.ts")).planRecipe(request, facts);
   return await planManifest(text, request, facts, settings);
 }

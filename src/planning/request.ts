@@ -2,7 +2,9 @@ import { createReadStream } from "node:fs";
 import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { BuildOptions, BuildRequest } from "../build/options.ts";
+import { decodeRequest } from "../manifest/reading/decode.ts";
 import { limits, tooLarge } from "../manifest/reading/limits.ts";
+import { isRecipe } from "../recipe/detect.ts";
 import { hasCode, InputError, messageOf } from "../support/errors.ts";
 
 /** Whatever is left out has its default. */
@@ -12,13 +14,19 @@ export type RequestSettings = Partial<Omit<BuildRequest, "file" | "content" | "o
 
 /** Reads a manifest or recipe once. Every later plan is made from these bytes, whatever becomes of the file. */
 export async function readRequest(file: string, settings: RequestSettings = {}): Promise<BuildRequest> {
-  const path = resolve(settings.workingDirectory ?? ".", file);
+  const request = requestOf(file, await readContent(file, settings.workingDirectory), settings);
+  return isRecipe(decodeRequest(request)) ? (await import("../recipe/plan.ts")).pinEnvironment(request) : request;
+}
+
+/** The bytes of an input file, or an InputError that says why there are none. */
+export async function readContent(file: string, workingDirectory = "."): Promise<Buffer> {
+  const path = resolve(workingDirectory, file);
   // One byte past the limit is enough to know, and a device or a pipe has no size to ask for.
   const bytes = await buffer(createReadStream(path, { end: limits.bytes })).catch((error: unknown) => {
     throw unreadable(file, error);
   });
   if (bytes.length > limits.bytes) throw tooLarge(file);
-  return requestOf(file, bytes, settings);
+  return bytes;
 }
 
 /** A request for content that need not be on disk. `file` says its format and where its relative paths start. */

@@ -1,0 +1,169 @@
+import { existsSync } from "node:fs";
+import { isAbsolute, join, resolve } from "node:path";
+import type { Release } from "../apt/releases.ts";
+import type { AmiRequest } from "../aws/request.ts";
+import type { BuildContext } from "../build/context.ts";
+import type { BuildRequest, Facts } from "../build/options.ts";
+import type { Task } from "../build/task.ts";
+import type { Phase } from "../graph/phases.ts";
+import { isWithin } from "../host/mounts.ts";
+import type { Tool } from "../host/tools.ts";
+import { movedFile } from "../manifest/complete.ts";
+import type { KeyPath } from "../manifest/extension.ts";
+import type { Findings } from "../manifest/reading/findings.ts";
+import type { Schema } from "../manifest/schema.ts";
+import type { Json } from "../support/json.ts";
+import { nearest } from "../support/nearest.ts";
+import type { ImageSettings } from "./disk/settings.ts";
+import { directoryOrigin, imageOrigin, type Origin } from "./origins.ts";
+import type { Variables } from "./source.ts";
+
+/** One kind of entry in a recipe's `actions`. */
+export interface Action<Settings = never> {
+  readonly name: string;
+  readonly schema: Schema;
+  plan(draft: ActionDraft, settings: Settings): void | Promise<void>;
+}
+
+/** What an action does in its turn. */
+export interface Work {
+  /** Unless the recipe has a `description`. */
+  readonly description: string;
+  /** By default `user-modification`. The order is the recipe's, so this only groups the log. */
+  readonly phase?: Phase;
+  readonly tools?: readonly Tool[];
+  /** Whether it runs programs of the image's architecture. */
+  readonly entersImage?: boolean;
+  /** All that decides what it leaves in the image, apart from archives. Work that cannot tell ends the cached part. */
+  readonly inputs?: (context: BuildContext) => Json | Promise<Json>;
+  /** For work that installs packages: whether it reads the archives' current indexes, or those in the image. */
+  readonly installsFrom?: "archives" | "lists";
+  /** Cleans up after `run`, once the cache has seen the package lists. */
+  readonly tidy?: (context: BuildContext) => Promise<void>;
+  /** It neither reads nor changes the image's files. */
+  readonly alwaysRuns?: boolean;
+  run(context: BuildContext): Promise<void>;
+}
+
+export interface NamedWork extends Work {
+  /** That of its action. */
+  readonly name: string;
+}
+
+/** What the actions of a recipe, and of those that it includes, build up together. */
+export interface RecipeDraft {
+  readonly request: BuildRequest;
+  readonly facts: Facts;
+  readonly architecture: string;
+  readonly sectorSize: number;
+  /** Absolute, as is `artifacts`. */
+  readonly topDirectory: string;
+  readonly artifacts: string;
+  readonly work: NamedWork[];
+  /** What runs once the image is unmounted and delivered. */
+  readonly afterwards: Task[];
+  readonly downloads: Map<string, Origin>;
+  readonly files: Set<string>;
+  readonly packages: Set<string>;
+  release?: Release | undefined;
+  usesDefaultMirror?: boolean;
+  image?: ImageSettings;
+  ami?: AmiRequest;
+}
+
+/** How the reader calls an action. */
+export interface Occurrence {
+  readonly name: string;
+  readonly description: string | undefined;
+  /** That of the file in which the action is written. */
+  readonly directory: string;
+  readonly findings: Findings;
+  include(file: string, variables: Variables): Promise<void>;
+}
+
+/** One action's view of the draft. Its paths lead to values from the action's own map. */
+export class ActionDraft {
+  readonly recipe: RecipeDraft;
+  readonly occurrence: Occurrence;
+
+  constructor(recipe: RecipeDraft, occurrence: Occurrence) {
+    this.recipe = recipe;
+    this.occurrence = occurrence;
+  }
+
+  /** Whether a command of the recipe comes before this action, and so may make files that are missing now. */
+  get followsCommand(): boolean {
+    return this.recipe.work.some(({ name }) => name === "run");
+  }
+
+  error(path: KeyPath, problem: string, fix: string): void {
+    this.occurrence.findings.error(path, problem, fix);
+  }
+
+  warn(path: KeyPath, problem: string, fix: string): void {
+    this.occurrence.findings.warn(path, problem, fix);
+  }
+
+  add(work: Work): void {
+    const { name, description = work.description } = this.occurrence;
+    this.recipe.work.push({ ...work, name, description });
+  }
+
+  /** Adds work that waits for the finished outputs. */
+  addAfterwards({ run, tools = [], ...work }: Work): void {
+    const { name, description = work.description } = this.occurrence;
+    this.recipe.afterwards.push({ name, description, phase: "image-registration", tools, run });
+  }
+
+  /** The host path of something that the recipe names, from its own directory. It need not exist yet. */
+  path(written: string): string {
+    const path = resolve(this.occurrence.directory, movedFile(this.recipe.request, written));
+    if (existsSync(path)) this.recipe.files.add(path);
+    return path;
+  }
+
+  /** Like `path`, for what has to be there before the build. */
+  file(at: KeyPath, written: string): string {
+    const path = this.path(written);
+    if (existsSync(path)) return path;
+    if (isAbsolute(written)) {
+      const fix = "put it on the build host, or correct the path";
+      this.occurrence.findings.refuse(at, `${written} does not exist on this host`, fix);
+    } else {
+      this.error(at, `${written} does not exist`, `create ${path}, or correct the path`);
+    }
+    return path;
+  }
+
+  /** The name of an output, as the workspace takes it. */
+  output(at: KeyPath, written: string): string {
+    const name = join("./", written);
+    if (name === "." || name === "./" || !isWithin("/top", join("/top", name))) {
+      this.error(at, `${written} is not a file in the artifact directory`, "write a name without ..");
+    }
+    return name;
+  }
+
+  /** The origin that `at` names. A download must come before what uses it. */
+  origin(at: KeyPath, name: string): Origin {
+    const origins = new Map<string, Origin>([
+      ["artifacts", directoryOrigin(this.recipe.artifacts)],
+      ["filesystem", imageOrigin],
+      ...this.recipe.downloads,
+      ["recipe", directoryOrigin(this.occurrence.directory, (path) => this.path(path))],
+    ]);
+    const origin = origins.get(name);
+    if (origin) return origin;
+    const similar = nearest(name, origins.keys());
+    const fix = `download it first, or write one of ${[...origins.keys()].join(", ")}`;
+    this.error(at, `no earlier action defines the origin ${name}`, similar ? `write ${similar}` : fix);
+    return imageOrigin;
+  }
+
+  /** Reports an action that has no image to work on. */
+  requireImage(): ImageSettings | undefined {
+    const { image } = this.recipe;
+    if (!image) this.error([], `${this.occurrence.name} needs an image`, "put an image-partition action before it");
+    return image;
+  }
+}

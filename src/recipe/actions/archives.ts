@@ -1,0 +1,88 @@
+import { stat } from "node:fs/promises";
+import { join, normalize } from "node:path";
+import {
+  type Compression,
+  compressionOf,
+  compressions,
+  packArchive,
+  packTools,
+  unpackIntoImage,
+  unpackTools,
+} from "../../host/archive.ts";
+import { requireTools } from "../../host/tools.ts";
+import { BuildError, ifExists } from "../../support/errors.ts";
+import type { Action } from "../action.ts";
+import { keys, text } from "../schema.ts";
+
+interface Unpack {
+  readonly file?: string;
+  readonly origin?: string;
+  readonly destdir: string;
+  readonly compression?: Compression;
+}
+
+export const unpack: Action<Unpack> = {
+  name: "unpack",
+  schema: keys({
+    file: text,
+    origin: text,
+    destdir: { ...text, default: "/" },
+    compression: { ...text, enum: compressions },
+  }),
+  plan(draft, { file = "", origin, destdir, compression }) {
+    if (file === "" && origin === undefined) draft.error([], "nothing says what to unpack", "add file, or origin");
+    if (/^\.\.(\/|$)/.test(normalize(`./${file}`))) {
+      draft.error(["file"], `${file} lies outside its origin`, "write a path without .., or choose another origin");
+    }
+    const archive = draft.origin(["origin"], origin ?? "artifacts")(file);
+    draft.add({
+      description: `Unpacking ${file || origin}`,
+      phase: "os-installation",
+      tools: unpackTools(file, compression),
+      inputs: async (context) => ({ archive: await archive.content(context), destdir }),
+      async run(context) {
+        const { host, root, options } = context;
+        const path = await archive.locate(context);
+        // The name of a download is the origin's own business, so the plan could not tell its type.
+        await requireTools(host, unpackTools(path, compression), { install: options.installTools });
+        await unpackIntoImage(host, root, path, destdir, { compression });
+      },
+    });
+  },
+};
+
+interface Pack {
+  readonly file: string;
+  readonly compression: Compression | "none" | "auto";
+  readonly subdir: string;
+}
+
+export const pack: Action<Pack> = {
+  name: "pack",
+  schema: keys(
+    {
+      file: text,
+      compression: { ...text, enum: [...compressions, "none", "auto"], default: "gz" },
+      subdir: { ...text, default: "/" },
+    },
+    ["file"],
+  ),
+  plan(draft, { file, subdir, ...settings }) {
+    const name = draft.output(["file"], file);
+    const chosen = settings.compression === "auto" ? compressionOf(file) : settings.compression;
+    const compression = chosen === "none" ? undefined : chosen;
+    draft.add({
+      description: `Packing ${file}`,
+      tools: packTools(compression),
+      async run({ host, root, workspace }) {
+        const [directory, packed] = [await root.resolve(subdir), join(workspace.scratch, "packed")];
+        if (!(await ifExists(stat(directory)))?.isDirectory()) {
+          throw new BuildError(`the image has no directory ${subdir}`, { fix: "correct subdir" });
+        }
+        await packArchive(host, directory, packed, compression);
+        const kind = directory === root.directory ? "rootfs" : "archive";
+        await workspace.deliver(packed, name, { kind, format: compression ? `tar.${compression}` : "tar" });
+      },
+    });
+  },
+};

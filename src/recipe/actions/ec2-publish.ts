@@ -1,0 +1,58 @@
+import { checkAmiRequest, checkUploadKey, type Report } from "../../aws/checks.ts";
+import type { AmiRequest, Ec2Settings, PublishSettings, Tags } from "../../aws/request.ts";
+import { copyAmi, registerAmi, uploadDisk } from "../../aws/tasks.ts";
+import { publishProperties } from "../../plugins/ec2_publish/schema.ts";
+import { awsProperties } from "../../providers/ec2/schema.ts";
+import type { Action } from "../action.ts";
+import { bootModeOf } from "../disk/boot.ts";
+import { text, textMap } from "../schema.ts";
+
+interface Settings extends Ec2Settings, PublishSettings {
+  readonly name: string;
+  readonly tags: Tags;
+  readonly boot_mode?: AmiRequest["bootMode"];
+}
+
+const architectures = ["amd64", "arm64", "i386"];
+
+export const ec2Publish: Action<Settings> = {
+  name: "ec2-publish",
+  // No recipe for debos has this action, so nothing speaks for ignoring a typo such as `encrypt`.
+  schema: {
+    type: "object",
+    additionalProperties: false,
+    required: ["name"],
+    properties: {
+      name: { ...text, description: "The AMI's name." },
+      tags: textMap,
+      boot_mode: { ...text, enum: ["bios", "uefi", "hybrid"] },
+      virtualization: { ...text, enum: ["hvm"] },
+      snapshot_method: { ...text, enum: ["auto", "direct"], "x-fix": "remove it: a recipe's image is always uploaded" },
+      ...awsProperties,
+      ...publishProperties,
+    },
+  },
+  plan(draft, settings) {
+    const { recipe } = draft;
+    const { architecture, facts, sectorSize } = recipe;
+    const image = draft.requireImage();
+    if (!image) return;
+    if (recipe.ami) draft.error([], "a recipe publishes one AMI", "list the other regions under regions");
+    if (!architectures.includes(architecture)) {
+      draft.error([], `EC2 runs no ${architecture} image`, `build for one of ${architectures.join(", ")}`);
+    }
+    if (sectorSize !== 512) draft.error([], "an EBS volume has sectors of 512 bytes", "remove sectorsize");
+
+    const { name, tags, boot_mode: bootMode = bootModeOf(image, architecture) } = settings;
+    const onEc2 = facts.onEc2 === true;
+    recipe.ami = { name, architecture, bootMode, tags, provider: settings, publish: settings, onEc2 };
+    const report: Report = (path, problem, fix) =>
+      draft.error(path[0] === "provider" || path[0] === "publish" ? path.slice(1) : path, problem, fix);
+    checkAmiRequest(recipe.ami, report);
+    checkUploadKey(recipe.ami, report);
+    if (!recipe.request.options.publish) return;
+
+    const upload = uploadDisk(({ workspace }) => workspace.outputPath(image.imagename));
+    recipe.afterwards.push(upload, registerAmi, ...(settings.regions?.length ? [copyAmi] : []));
+  },
+};

@@ -1,0 +1,48 @@
+import { isAbsolute, normalize } from "node:path";
+import { copyIntoImage } from "../../host/copy.ts";
+import { isWithin } from "../../host/mounts.ts";
+import { BuildError } from "../../support/errors.ts";
+import type { Action, ActionDraft } from "../action.ts";
+import { hostPlace, type Place } from "../origins.ts";
+import { keys, text } from "../schema.ts";
+
+interface Overlay {
+  readonly source?: string;
+  readonly origin?: string;
+  readonly destination: string;
+}
+
+export const overlay: Action<Overlay> = {
+  name: "overlay",
+  schema: keys({ source: text, origin: text, destination: { ...text, default: "/" } }),
+  plan(draft, settings) {
+    const { source, origin, destination } = settings;
+    if (!source && !origin) return draft.error([], "nothing says what to copy", "add source, or origin");
+    if (/^\.\.(\/|$)/.test(normalize(`./${destination}`))) {
+      draft.error(["destination"], `${destination} lies outside the image`, "write a path without ..");
+    }
+    const place = placeOf(draft, settings);
+    draft.add({
+      description: `Copying ${source ?? origin} to ${destination}`,
+      inputs: async (context) => ({ content: await place.content(context), destination }),
+      async run(context) {
+        const { root } = context;
+        const path = await place.locate(context);
+        if (isWithin(path, await root.resolve(destination))) {
+          throw new BuildError(`${path} cannot be copied into itself`, {
+            fix: "name a directory that holds neither the destination nor the artifact directory",
+          });
+        }
+        await copyIntoImage(root, path, destination);
+      },
+    });
+  },
+};
+
+function placeOf(draft: ActionDraft, { source = "", origin = "recipe" }: Overlay): Place {
+  const named = draft.origin(["origin"], origin);
+  // An absolute source ignores its origin, but with `filesystem` the host's files cannot be what is meant.
+  if (origin === "filesystem" || (origin !== "recipe" && !isAbsolute(source))) return named(source);
+  const path = draft.followsCommand && isAbsolute(source) ? draft.path(source) : draft.file(["source"], source);
+  return hostPlace(() => path);
+}

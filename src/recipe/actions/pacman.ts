@@ -1,0 +1,88 @@
+import { mkdtemp, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { BuildContext } from "../../build/context.ts";
+import { requireTools, tool } from "../../host/tools.ts";
+import type { Action } from "../action.ts";
+import { asContainer, inImage, withVariables } from "../commands.ts";
+import { keys, text, texts } from "../schema.ts";
+
+const mirrorList = "/etc/pacman.d/mirrorlist";
+const keyring = "/etc/pacman.d/gnupg";
+const places = { dbpath: "/var/lib/pacman", cachedir: "/var/cache/pacman/pkg", hookdir: "/etc/pacman.d/hooks" };
+
+interface Pacstrap {
+  readonly config: string;
+  readonly mirror: string;
+  readonly packages: readonly string[];
+}
+
+/** debos puts the two files into its virtual machine's /etc. Here the host's pacman is pointed at them instead. */
+export const pacstrap: Action<Pacstrap> = {
+  name: "pacstrap",
+  schema: keys({ config: text, mirror: text, packages: texts }, ["config", "mirror"]),
+  plan(draft, settings) {
+    const [config, mirror] = [draft.file(["config"], settings.config), draft.file(["mirror"], settings.mirror)];
+    const packages = settings.packages.length > 0 ? settings.packages : ["base"];
+    const variables = draft.recipe.request.environmentVariables;
+    for (const name of packages) draft.recipe.packages.add(name);
+    draft.add({
+      description: "Bootstrapping with pacman",
+      phase: "os-installation",
+      tools: [tool("pacman", "pacman-package-manager")],
+      entersImage: true,
+      async run(context) {
+        const { host, root, workspace } = context;
+        const written = await readFile(config, "utf8");
+        const ownConfig = join(await mkdtemp(join(workspace.scratch, "pacman-")), "pacman.conf");
+        await writeFile(
+          ownConfig,
+          written.replaceAll(mirrorList, () => mirror),
+        );
+        const common = [`--config=${ownConfig}`, `--gpgdir=${await root.resolve(keyring)}`];
+        const flags = [...common, `--root=${root.directory}`, `--logfile=${await root.resolve("/var/log/pacman.log")}`];
+        await root.mkdir("/var/log");
+        for (const [flag, path] of Object.entries(places)) {
+          await root.mkdir(path);
+          flags.push(`--${flag}=${await root.resolve(path)}`);
+        }
+
+        await asContainer(context, {}, async () => {
+          if (checksSignatures(written)) await makeKeyring(context, common);
+          const argv = ["pacman", ...flags, "--sync", "--refresh", "--noconfirm", ...packages];
+          await host.exec(...withVariables(argv, variables));
+        });
+        await root.write(mirrorList, await readFile(mirror));
+      },
+    });
+  },
+};
+
+/** pacman does unless it is told otherwise. */
+function checksSignatures(config: string): boolean {
+  const levels = [...config.matchAll(/^\s*SigLevel\s*=\s*(.*?)\s*$/gm)].map(([, level]) => level);
+  return levels.length === 0 || levels.some((level) => level !== "Never");
+}
+
+/** The image gets a keyring of its own, which trusts the distributions' keys that the host has. */
+async function makeKeyring({ host, options }: BuildContext, flags: readonly string[]): Promise<void> {
+  const tools = [tool("makepkg"), tool("gpg", "gnupg"), tool("/usr/share/keyrings/archlinux.gpg", "archlinux-keyring")];
+  await requireTools(host, tools, { install: options.installTools });
+  await host.exec(["pacman-key", ...flags, "--init"]);
+  await host.exec(["pacman-key", ...flags, "--populate"]);
+}
+
+export const pacman: Action<{ readonly packages: readonly string[] }> = {
+  name: "pacman",
+  schema: keys({ packages: texts }),
+  plan(draft, { packages }) {
+    const variables = draft.recipe.request.environmentVariables;
+    const upgrade = ["pacman", "--sync", "--refresh", "--sysupgrade", "--noconfirm", ...packages];
+    for (const name of packages) draft.recipe.packages.add(name);
+    draft.add({
+      description: "Installing packages with pacman",
+      phase: "package-installation",
+      entersImage: true,
+      run: (context) => inImage(context, { variables }, [upgrade]),
+    });
+  },
+};

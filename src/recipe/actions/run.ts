@@ -1,0 +1,97 @@
+import { existsSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import type { BuildContext } from "../../build/context.ts";
+import type { Argv, Environment } from "../../host/command.ts";
+import { shellQuote } from "../../support/quote.ts";
+import type { Action, ActionDraft } from "../action.ts";
+import { imageVariables, inImage, withVariables } from "../commands.ts";
+import { mountedSlot } from "../disk/mounts.ts";
+import { keys, off, text } from "../schema.ts";
+
+interface Run {
+  readonly command?: string;
+  readonly script?: string;
+  readonly chroot: boolean;
+  readonly postprocess: boolean;
+  readonly label?: string;
+}
+
+const scriptsInImage = "/tmp/script";
+const labelLength = 40;
+
+export const run: Action<Run> = {
+  name: "run",
+  schema: keys({ command: text, script: text, chroot: off, postprocess: off, label: text }),
+  plan(draft, settings) {
+    const { chroot, postprocess } = settings;
+    if ((settings.command === undefined) === (settings.script === undefined)) {
+      return draft.error([], "run takes either a command or a script", "give exactly one of the two");
+    }
+    if (chroot && postprocess) {
+      draft.error(["postprocess"], "there is no image to enter after the build", "remove chroot or postprocess");
+    }
+    const { request, artifacts } = draft.recipe;
+    const variables = request.environmentVariables;
+    const places = { RECIPEDIR: draft.occurrence.directory, ARTIFACTDIR: artifacts };
+    const { line, binds, label } = settings.script
+      ? scriptOf(draft, settings.script, settings)
+      : commandOf(draft, settings);
+    const argv = ["sh", "-e", "-u", "-c", line];
+    const description = `Running ${shorten(settings.label ?? label)}`;
+
+    if (postprocess) {
+      draft.addAfterwards({ description, run: (context) => runAsUser(context, argv, places) });
+    } else if (chroot) {
+      draft.add({ description, entersImage: true, run: (context) => inImage(context, { variables, binds }, [argv]) });
+    } else {
+      const onHost = (context: BuildContext) => {
+        const [command, options] = withVariables(argv, variables, { ...places, ...buildVariables(context) });
+        return context.host.exec(command, { ...options, cwd: request.workingDirectory });
+      };
+      draft.add({ description, run: onHost });
+    }
+  },
+};
+
+interface ShellLine {
+  readonly line: string;
+  readonly label: string;
+  readonly binds: Readonly<Record<string, string>>;
+}
+
+function commandOf(draft: ActionDraft, { command = "" }: Run): ShellLine {
+  // A build server is sent these files.
+  for (const [, path = ""] of command.matchAll(/\$\{?RECIPEDIR\}?"?\/([^\s"';&|<>(){}$*]+)/g)) draft.path(`./${path}`);
+  return { line: command, label: command.trim().split("\n")[0] ?? "", binds: {} };
+}
+
+function scriptOf(draft: ActionDraft, script: string, { chroot, postprocess }: Run): ShellLine {
+  const [, written = "", rest = ""] = /^(\S*)(.*)$/s.exec(script.trim()) ?? [];
+  const file = postprocess || draft.followsCommand ? draft.path(written) : draft.file(["script"], written);
+  const label = basename(file);
+  if (!chroot) return { line: shellQuote(file) + rest, label, binds: {} };
+  return { line: shellQuote(`${scriptsInImage}/${label}`) + rest, label, binds: { [scriptsInImage]: dirname(file) } };
+}
+
+function shorten(label: string): string {
+  return label.length > labelLength ? `${label.slice(0, labelLength - 1)}…` : label;
+}
+
+function buildVariables(context: BuildContext): Environment {
+  const mounted = context.state.find(mountedSlot);
+  return {
+    ROOTDIR: context.root.directory,
+    ...imageVariables(context),
+    ...(mounted && { IMAGEMNTDIR: mounted.top.directory }),
+  };
+}
+
+async function runAsUser({ host, workspace, result }: BuildContext, argv: Argv, places: Environment): Promise<void> {
+  const { owner, directory } = workspace;
+  const asOwner = owner?.uid ? ["setpriv", `--reuid=${owner.uid}`, `--regid=${owner.gid}`, "--clear-groups"] : [];
+  const { HOME } = process.env;
+  await host.exec([...asOwner, ...argv], { env: { ...places, ...(HOME && { HOME }) }, cwd: directory });
+  // Such a command often compresses the image, or converts it, and removes the original.
+  const left = result.artifacts.filter(({ path }) => existsSync(path));
+  result.artifacts.splice(0, Infinity, ...left);
+}

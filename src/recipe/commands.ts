@@ -1,0 +1,80 @@
+import { chmod, mkdtemp, realpath } from "node:fs/promises";
+import { join } from "node:path";
+import type { BuildContext } from "../build/context.ts";
+import type { Argv, Environment } from "../host/command.ts";
+import { mountsUnder } from "../host/mounts.ts";
+import { removeTree } from "../host/remove.ts";
+import { exposeDevice, mountSpecials } from "../host/special-mounts.ts";
+import type { Json } from "../support/json.ts";
+import { diskSlot, mountedSlot } from "./disk/mounts.ts";
+
+export interface Visit {
+  /** The `-e` values. An empty one removes the variable. */
+  readonly variables?: Environment;
+  /** Directories of the host, by where below /tmp the commands see them. */
+  readonly binds?: Readonly<Record<string, string>>;
+}
+
+/** A command line and its environment with the `-e` values applied. */
+export function withVariables(argv: Argv, variables: Environment, own: Environment = {}): [Argv, { env: Environment }] {
+  const removals = Object.keys(variables).flatMap((name) => (variables[name] === "" ? ["-u", name] : []));
+  return [removals.length > 0 ? ["env", ...removals, ...argv] : argv, { env: { ...variables, ...own } }];
+}
+
+/** Of the `-e` values, those that may change what gets installed, as opposed to how it gets here. */
+export function lastingVariables(variables: Environment): Json {
+  return Object.fromEntries(Object.entries(variables).filter(([name]) => !/_proxy$/i.test(name)));
+}
+
+/** `IMAGE`, from the start of a build that has one. */
+export function imageVariables({ state }: BuildContext): Environment {
+  const disk = state.find(diskSlot);
+  return disk ? { IMAGE: disk.device } : {};
+}
+
+/** Runs commands in the image, one after the other. */
+export function inImage(context: BuildContext, visit: Visit, commands: readonly Argv[]): Promise<void> {
+  const { variables = {}, binds } = visit;
+  // Otherwise bootctl refuses an EFI partition that the kernel could not mount as FAT.
+  const relaxed = context.state.find(mountedSlot)?.stagesFat && { SYSTEMD_RELAX_ESP_CHECKS: "1" };
+  const own = { ...imageVariables(context), ...relaxed };
+  return asContainer(context, binds, async () => {
+    for (const argv of commands) await context.root.exec(...withVariables(argv, variables, own));
+  });
+}
+
+/**
+ * While `work` runs, the image is what debos's container would show: a mount point with its own /proc, /sys, /dev, /run
+ * and /tmp, and the build's disk. After a failure it stays so, for the debug shell.
+ */
+export async function asContainer(context: BuildContext, binds: Visit["binds"], work: () => Promise<void>) {
+  const { host, root, workspace } = context;
+  const isMountPoint = (await mountsUnder(root.directory)).includes(await realpath(root.directory));
+  if (!isMountPoint) await host.exec(["mount", "--rbind", root.directory, root.directory]);
+  const specials = await mountSpecials(context, root);
+  // Seeing this, package scripts and bootctl leave the firmware and the boot loader of the machine alone.
+  await root.write("/run/systemd/container", "bootstrap-vz\n");
+  await exposeDisk(context);
+
+  const temporary = await mkdtemp(join(workspace.scratch, "tmp-"));
+  await chmod(temporary, 0o1777);
+  if (!(await root.exists("/tmp"))) await root.mkdir("/tmp", { mode: 0o1777 });
+  const mounts = Object.entries({ "/tmp": temporary, ...binds });
+  for (const [path, source] of mounts) {
+    await root.mkdir(path);
+    await host.exec(["mount", "--bind", source, await root.resolve(path)]);
+  }
+
+  await work();
+
+  await specials.run();
+  for (const [path] of mounts.reverse()) await host.exec(["umount", "--recursive", await root.resolve(path)]);
+  if (!isMountPoint) await host.exec(["umount", "--recursive", root.directory]);
+  await removeTree(temporary);
+}
+
+async function exposeDisk({ host, root, state }: BuildContext): Promise<void> {
+  const [disk, mounted] = [state.find(diskSlot), state.find(mountedSlot)];
+  if (disk) await exposeDevice(host, root, disk.device);
+  for (const { device, aliases } of mounted?.volume.partitions ?? []) await exposeDevice(host, root, device, aliases);
+}

@@ -1,0 +1,43 @@
+import type { AmiRequest } from "../../aws/request.ts";
+import { type BootTrial, trialTools } from "../../boot/verify.ts";
+import type { Task } from "../../build/task.ts";
+import { testVolume } from "../../tasks/boot-test.ts";
+import { partitionTypes } from "../../volume/layout.ts";
+import type { RecipeDraft } from "../action.ts";
+import { mountedSlot } from "./mounts.ts";
+import type { ImageSettings } from "./settings.ts";
+
+/** A recipe installs its own boot loader, so the table is all that tells how the image boots. */
+export function bootModeOf({ partitions, partitiontype }: ImageSettings, architecture: string): AmiRequest["bootMode"] {
+  const has = (flags: readonly string[], type: Readonly<Record<typeof partitiontype, string>>) =>
+    partitions.some(({ parttype, flags: given }) =>
+      parttype
+        ? parttype.toLowerCase() === type[partitiontype].toLowerCase()
+        : given.some((each) => flags.includes(each)),
+    );
+  if (architecture === "arm64") return "uefi";
+  // On gpt, parted takes boot for esp.
+  if (!has(partitiontype === "gpt" ? ["esp", "boot"] : ["esp"], partitionTypes.efi)) return "bios";
+  return has(["bios_grub"], partitionTypes.biosBoot) ? "hybrid" : "uefi";
+}
+
+export function bootTrialOf({ image, ami, architecture, sectorSize }: RecipeDraft): BootTrial | undefined {
+  if (!image || sectorSize !== 512) return undefined;
+  if (architecture !== "amd64" && architecture !== "arm64" && architecture !== "i386") return undefined;
+  const mode = ami?.bootMode ?? bootModeOf(image, architecture);
+  return { provider: ami ? "ec2" : "kvm", architecture, firmwares: mode === "hybrid" ? ["bios", "uefi"] : [mode] };
+}
+
+export function bootTests(draft: RecipeDraft): Task[] {
+  const trial = bootTrialOf(draft);
+  if (!trial || !draft.request.options.bootTest) return [];
+  return [
+    {
+      name: "boot-test",
+      description: "Booting a copy of the image",
+      phase: "volume-unmounting",
+      tools: trialTools(trial),
+      run: (context) => testVolume(context, context.state.get(mountedSlot).volume, trial),
+    },
+  ];
+}

@@ -1,0 +1,82 @@
+import type { Host } from "../../host/host.ts";
+import { BuildError } from "../../support/errors.ts";
+import type { Layout, PartitionLayout } from "../../volume/layout.ts";
+import { filesystemOf, type ImageSettings, type PartitionSettings } from "./settings.ts";
+
+interface Entry {
+  readonly number: number;
+  /** As parted names it. A gpt table takes the word for a name. */
+  readonly kind: "primary" | "extended" | "logical";
+  readonly settings: PartitionSettings;
+}
+
+/** parted chooses a partition's type by these. */
+const typeHints = new Map([
+  ...["ext2", "ext3", "ext4", "btrfs", "xfs", "hfs", "ntfs", "fat16", "fat32"].map((fs) => [fs, fs] as const),
+  ...Object.entries({ vfat: "fat32", msdos: "fat32", fat: "fat16", fat12: "fat16", hfsplus: "hfs+", hfsx: "hfs+" }),
+  ["swap", "linux-swap"],
+]);
+
+interface SfdiskDump {
+  readonly partitiontable: {
+    readonly partitions?: readonly {
+      readonly start: number;
+      readonly size: number;
+      readonly type: string;
+      readonly bootable?: boolean;
+      readonly attrs?: string;
+    }[];
+  };
+}
+
+/** A recipe's offsets and flags mean what parted makes of them, so it drafts the table on the blank disk. */
+export async function layoutOf(host: Host, device: string, image: ImageSettings): Promise<Layout> {
+  const { bytes, sectorSize, partitiontype: table, diskid: diskId } = image;
+  const entries = entriesOf(image);
+  const script = entries.flatMap(({ number, kind, settings: { fs, start, end, flags } }) => [
+    ...["mkpart", kind, ...[typeHints.get(fs) ?? []].flat(), ...[start, end].map((each) => each.replace(" ", ""))],
+    ...flags.flatMap((flag) => ["set", `${number}`, flag, "on"]),
+  ]);
+  await host.exec(["parted", "--script", "--align=none", "--", device, "mklabel", table, ...script]).catch((cause) => {
+    throw new BuildError("parted refuses the partitions", { fix: "correct their start, end or flags", cause });
+  });
+  const { partitions: drafted = [] } = (JSON.parse(await host.output(["sfdisk", "--json", device])) as SfdiskDump)
+    .partitiontable;
+
+  const partitions = entries.map(({ number, settings }, index): PartitionLayout => {
+    const { name, parttype, partlabel = name, partuuid, partattrs } = settings;
+    const { start = 0, size = 0, type = "", bootable, attrs = "" } = drafted[index] ?? {};
+    const ofFlags = (attrs.match(/LegacyBIOSBootable|RequiredPartition|\d+/g) ?? []).map((word) =>
+      word === "RequiredPartition" ? 0 : word === "LegacyBIOSBootable" ? 2 : Number(word),
+    );
+    return {
+      name,
+      number,
+      start: start * sectorSize,
+      bytes: size * sectorSize,
+      type: parttype ?? type,
+      bootable,
+      label: partlabel,
+      uuid: partuuid,
+      attributes: [...new Set([...ofFlags, ...partattrs.map(Number)])],
+      filesystem: filesystemOf(settings),
+    };
+  });
+  return { bytes, sectorSize, table, diskId, partitions: partitions.sort((a, b) => a.start - b.start) };
+}
+
+/** An msdos table has four entries, so with more partitions the fourth holds the rest. */
+function entriesOf({ partitiontype, partitions }: ImageSettings): Entry[] {
+  const [fourth, last] = [partitions[3], partitions.at(-1)];
+  const numbered = (kind: Entry["kind"], first: number, some: readonly PartitionSettings[]) =>
+    some.map((settings, index) => ({ number: first + index, kind, settings }));
+  if (partitiontype === "gpt" || !fourth || !last || last === fourth) return numbered("primary", 1, partitions);
+
+  const blank = { flags: [], partattrs: [], features: [], extendedoptions: [], fsck: false };
+  const extended = { ...blank, name: "(extended)", fs: "none", start: fourth.start, end: last.end };
+  return [
+    ...numbered("primary", 1, partitions.slice(0, 3)),
+    ...numbered("extended", 4, [extended]),
+    ...numbered("logical", 5, partitions.slice(3)),
+  ];
+}

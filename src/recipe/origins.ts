@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { BuildContext } from "../build/context.ts";
+import { contentOf } from "../host/content.ts";
+import { BuildError } from "../support/errors.ts";
+import type { Json } from "../support/json.ts";
+
+/** A file or directory that an action reads. */
+export interface Place {
+  /** Where it is on the host. */
+  locate(context: BuildContext): Promise<string>;
+  /** What stands for it in a cache key. */
+  content(context: BuildContext): Promise<Json>;
+}
+
+/** Gives the place of a path below it. With an empty path, that is the origin itself, which may be a file. */
+export type Origin = (path: string) => Place;
+
+/** For a place on the host that is only known once the build runs. */
+export function hostPlace(pathOf: (context: BuildContext) => string): Place {
+  return { locate: async (context) => existing(pathOf(context)), content: (context) => contentOf(pathOf(context)) };
+}
+
+/** `note` hears of each path that is asked for, and returns it as it is to be read. */
+export function directoryOrigin(directory: string, note = (path: string) => join(directory, path)): Origin {
+  return (path) => {
+    const file = note(join("./", path));
+    return hostPlace(() => file);
+  };
+}
+
+/** The image's content follows from the earlier actions, so its name is all that a cache key needs. */
+export const imageOrigin: Origin = (path) => ({
+  locate: async ({ root }) => existing(await root.resolve(path)),
+  content: async () => ({ inImage: path }),
+});
+
+function existing(path: string): string {
+  if (existsSync(path)) return path;
+  throw new BuildError(`${path} does not exist`, { fix: "correct the path, or have an earlier action make it" });
+}

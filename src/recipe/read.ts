@@ -1,0 +1,210 @@
+import { dirname, isAbsolute, relative, resolve } from "node:path";
+import type { BuildRequest, Facts } from "../build/options.ts";
+import { conform } from "../manifest/reading/conform.ts";
+import { decodeText } from "../manifest/reading/decode.ts";
+import { Findings } from "../manifest/reading/findings.ts";
+import { childOf, childrenOf, type Node } from "../manifest/reading/node.ts";
+import { checkValue } from "../manifest/reading/value.ts";
+import type { Schema } from "../manifest/schema.ts";
+import { readContent } from "../planning/request.ts";
+import { type Diagnostic, InputError } from "../support/errors.ts";
+import { nearest } from "../support/nearest.ts";
+import { ActionDraft, type RecipeDraft } from "./action.ts";
+import { actions } from "./actions/index.ts";
+import { keys, text, withoutBlanks } from "./schema.ts";
+import { RecipeSource, type Variables } from "./source.ts";
+import { recipeFunctions } from "./template/functions/index.ts";
+import { limits as templateLimits } from "./template/limits.ts";
+import type { Functions } from "./template/signature.ts";
+
+/** Over all the files of one recipe. */
+const limits = { depth: 32, files: 500, actions: 2000, text: templateLimits.text } as const;
+
+interface Input {
+  /** As messages name it. */
+  readonly file: string;
+  readonly bytes: Buffer;
+  readonly variables: Variables;
+  /** How many recipes lead to it. */
+  readonly depth: number;
+}
+
+interface Header {
+  readonly architecture: string;
+  readonly sectorsize: number;
+}
+
+const headerSchema = keys(
+  {
+    architecture: { ...text, pattern: "^[a-z0-9][\\w-]*$", "x-fix": "write a Debian architecture, such as amd64" },
+    sectorsize: { type: "integer", enum: [512, 1024, 2048, 4096], default: 512 },
+    actions: { type: "array", minItems: 1 },
+  },
+  ["architecture", "actions"],
+);
+
+const kindSchema: Schema = {
+  type: "object",
+  required: ["action"],
+  properties: { action: { type: "string", enum: actions.map(({ name }) => name) } },
+};
+
+/** Reads a recipe and those that it includes, and has each action add to one draft. It gathers every fault. */
+export class RecipeReader {
+  /** In the order in which they were rendered. */
+  readonly sources: RecipeSource[] = [];
+  /** What the template function `env` was asked for. */
+  readonly environment: Record<string, string> = {};
+  readonly secrets = new Set<string>();
+  readonly #request: BuildRequest;
+  readonly #facts: Facts;
+  readonly #functions: Functions;
+  readonly #findings: Findings[] = [];
+  readonly #faults: Diagnostic[] = [];
+  #draft: RecipeDraft | undefined;
+  #files = 0;
+  #actions = 0;
+
+  constructor(request: BuildRequest, facts: Facts = {}) {
+    this.#request = request;
+    this.#facts = facts;
+    const variables = request.templateEnvironment ?? process.env;
+    const env = (name: string) => {
+      const value = (Object.hasOwn(variables, name) && variables[name]) || "";
+      this.environment[name] = value;
+      return value;
+    };
+    this.#functions = recipeFunctions({ now: new Date(request.startedAt), env });
+  }
+
+  /** There is no draft if not even the header could be read. */
+  async read(): Promise<RecipeDraft | undefined> {
+    const { file, content, templateVariables } = this.#request;
+    await this.#readFile({ file, bytes: Buffer.from(content, "base64"), variables: templateVariables, depth: 0 });
+    return this.#draft;
+  }
+
+  /** Errors and warnings, file by file and then by line. */
+  get diagnostics(): Diagnostic[] {
+    const all = [
+      ...this.#faults,
+      ...this.sources.flatMap(({ warnings }) => warnings),
+      ...this.#findings.flatMap((each) => each.failure().diagnostics),
+    ];
+    const rank = ({ at }: Diagnostic) => this.sources.findIndex(({ file }) => file === at?.file);
+    const distinct = new Map(all.map((each) => [JSON.stringify(each), each]));
+    return [...distinct.values()].sort((a, b) => rank(a) - rank(b) || (a.at?.line ?? 0) - (b.at?.line ?? 0));
+  }
+
+  get refusals(): Diagnostic[] {
+    return this.#findings.flatMap(({ refusals }) => refusals);
+  }
+
+  async #readFile(input: Input): Promise<void> {
+    const root = this.#parse(input);
+    if (!root) return;
+    const findings = this.#findingsOf(root);
+    const directory = dirname(resolve(this.#request.workingDirectory, input.file));
+    const header = this.#check<Header>(root, headerSchema, findings, directory);
+    if (!header) return;
+
+    this.#draft ??= this.#startDraft(header, directory);
+    const { architecture } = this.#draft;
+    if (header.architecture !== architecture) {
+      const problem = `this recipe is for ${header.architecture}, but the one that includes it is for ${architecture}`;
+      return findings.error(["architecture"], problem, "write architecture: {{ .architecture }}");
+    }
+    for (const node of childrenOf(childOf(withoutBlanks(root, headerSchema), "actions") ?? root)) {
+      if (++this.#actions > limits.actions) throw tooMuch(`${limits.actions} actions`, node);
+      await this.#readAction(this.#draft, node, directory, input.depth);
+    }
+  }
+
+  #parse({ file, bytes, variables, depth }: Input): Node | undefined {
+    try {
+      const source = new RecipeSource(file, decodeText(bytes, file), variables, this.#functions);
+      this.sources.push(source);
+      if (depth === 0) this.#checkUnread(source, variables);
+      return source.parse();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.#faults.push(...error.diagnostics);
+      return undefined;
+    }
+  }
+
+  #checkUnread({ file, reads, warnings }: RecipeSource, variables: Variables): void {
+    for (const name of Object.keys(variables).filter((each) => !reads.has(each))) {
+      const similar = nearest(name, reads);
+      warnings.push({
+        severity: "warning",
+        at: { file, line: 1, column: 1 },
+        problem: `nothing reads the template variable ${name}`,
+        fix: similar ? `write ${similar}` : "remove it; an included recipe sees only the variables of its action",
+      });
+    }
+  }
+
+  async #readAction(draft: RecipeDraft, node: Node, directory: string, depth: number): Promise<void> {
+    const findings = this.#findingsOf(node);
+    const kind = this.#check<{ action: string }>(node, kindSchema, findings, directory);
+    const action = actions.find(({ name }) => name === kind?.action);
+    if (!action) return;
+    const schema = { ...action.schema, properties: { action: text, description: text, ...action.schema.properties } };
+    const settings = this.#check<{ description?: string }>(node, schema, findings, directory);
+    if (!settings) return;
+
+    const include = async (file: string, variables: Variables) => {
+      if (depth >= limits.depth) throw tooMuch(`${limits.depth} levels of included recipes`, node);
+      if (++this.#files > limits.files) throw tooMuch(`${limits.files} included recipes`, node);
+      const printed = this.sources.reduce((sum, { text }) => sum + text.length, 0);
+      if (printed > limits.text) throw tooMuch(`${limits.text} characters`, node);
+      const { workingDirectory, file: top } = this.#request;
+      const named = isAbsolute(top) ? file : relative(workingDirectory, file);
+      const bytes = await readContent(named, workingDirectory).catch((error: unknown) => {
+        if (!(error instanceof InputError)) throw error;
+        for (const { problem, fix } of error.diagnostics) findings.error(["recipe"], problem, fix);
+      });
+      const all = { ...variables, architecture: draft.architecture };
+      if (bytes) await this.#readFile({ file: named, bytes, variables: all, depth: depth + 1 });
+    };
+    const occurrence = { name: action.name, description: settings.description?.trim(), directory, findings, include };
+    await action.plan(new ActionDraft(draft, occurrence), settings as never);
+  }
+
+  /** The value of a node, if it fits the schema. */
+  #check<T>(node: Node, schema: Schema, findings: Findings, directory: string): T | undefined {
+    const places = { manifest: directory, "working-directory": this.#request.workingDirectory };
+    const conformed = conform(withoutBlanks(node, schema), schema, findings);
+    const { value, faulty, secrets } = checkValue(conformed, schema, findings, places);
+    for (const secret of secrets) this.secrets.add(secret);
+    return faulty.length === 0 ? (value as T) : undefined;
+  }
+
+  #findingsOf(node: Node): Findings {
+    const findings = new Findings(node);
+    this.#findings.push(findings);
+    return findings;
+  }
+
+  #startDraft({ architecture, sectorsize }: Header, topDirectory: string): RecipeDraft {
+    const request = this.#request;
+    return {
+      request,
+      facts: this.#facts,
+      architecture,
+      sectorSize: sectorsize,
+      topDirectory,
+      artifacts: request.options.outputDirectory ?? request.workingDirectory,
+      work: [],
+      afterwards: [],
+      downloads: new Map(),
+      files: new Set(),
+      packages: new Set(),
+    };
+  }
+}
+
+function tooMuch(limit: string, { at }: Node): InputError {
+  return InputError.of(`the recipe passes the limit of ${limit}`, "look for a recipe that includes itself", at);
+}

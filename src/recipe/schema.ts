@@ -1,0 +1,30 @@
+import type { Node } from "../manifest/reading/node.ts";
+import type { Schema } from "../manifest/schema.ts";
+
+export const text: Schema = { type: "string" };
+export const texts: Schema = { type: "array", items: text, default: [] };
+export const on: Schema = { type: "boolean", default: true };
+export const off: Schema = { type: "boolean", default: false };
+export const textMap: Schema = { type: "object", additionalProperties: text, default: {} };
+
+/** A map in which an unknown key only warns: debos ignores one, so published recipes have typos. */
+export function keys(properties: Readonly<Record<string, Schema>>, required: readonly string[] = []): Schema {
+  return { type: "object", properties, required, additionalProperties: false, "x-lenient": true };
+}
+
+/** Templates leave keys and list items with nothing after them, which to debos are as good as absent. */
+export function withoutBlanks(node: Node, schema: Schema): Node {
+  const isBlank = (each: Node) => each.kind === "scalar" && (each.value === null || each.value === "");
+  if (node.kind === "scalar") return node;
+  if (node.kind === "list") {
+    const items = node.items.filter((item) => !isBlank(item));
+    return { ...node, items: items.map((item) => withoutBlanks(item, schema.items ?? {})) };
+  }
+  const entries = [...node.entries].flatMap(([key, child]): [string, Node][] => {
+    const known = schema.properties && Object.hasOwn(schema.properties, key) && schema.properties[key];
+    if (known) return isBlank(child) ? [] : [[key, withoutBlanks(child, known)]];
+    // In a map of the user's own names, an empty value is a value.
+    return [[key, isBlank(child) ? { ...child, kind: "scalar", value: "", typed: "" } : child]];
+  });
+  return { ...node, entries: new Map(entries) };
+}
