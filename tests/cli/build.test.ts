@@ -1,13 +1,10 @@
-import { chownSync, cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { stringify } from "yaml";
-import { createRunnerAccount } from "../stand-ins/actions/account.ts";
+import { describe, expect, test } from "vitest";
 import { build, runCli, tryBuild } from "../support/cli.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
-import { bundleDirectory } from "../support/paths.ts";
-import { scratch } from "../support/scratch.ts";
 import { inImage, tinyImage } from "../support/tiny.ts";
+import { homeOf, sudoer } from "./home.ts";
 
 const greeting = tinyImage(inImage("echo hello $((6 * 7))"));
 
@@ -38,36 +35,19 @@ test("a failing step shows its task, its command and the last lines of its outpu
 });
 
 describe("an ordinary user", () => {
-  /** The checkout may be closed to other users, so this one gets a copy of the bundle. */
-  function homeOf({ uid, gid }) {
-    const directory = scratch();
-    cpSync(bundleDirectory, join(directory, "dist"), { recursive: true });
-    cpSync(process.execPath, join(directory, "node"));
-    writeFileSync(join(directory, "dist/package.json"), '{"type":"module"}');
-    const plugins = greeting.external_plugins.map((file) => {
-      cpSync(file, join(directory, basename(file)));
-      return `./${basename(file)}`;
-    });
-    writeFileSync(join(directory, "image.yml"), stringify({ ...greeting, external_plugins: plugins }));
-    chownSync(directory, uid, gid);
-    return { directory, uid, gid, command: join(directory, "dist/cli.js"), node: join(directory, "node") };
-  }
-
   test("builds through sudo, and owns the outputs, the log and the cache", async () => {
-    const account = createRunnerAccount();
-    onTestFinished(() => account.remove());
-    const home = homeOf(account);
+    const home = homeOf(sudoer(), greeting);
     const { status, stderr } = await runCli(["--set", "bootstrapper.workspace=out", "image.yml"], home);
     expect(status, stderr).toBe(0);
     const made = readdirSync(home.directory, { recursive: true }).filter((name) => /^(out|state|cache)/.test(name));
     expect(made.join(" ")).toMatch(/(?=.*out\/tiny\.raw)(?=.*state\/bootstrap-vz\/\d+_image\.log)(?=.*layer-)/);
-    expect(made.filter((name) => statSync(join(home.directory, name)).uid !== account.uid)).toEqual([]);
+    expect(made.filter((name) => statSync(join(home.directory, name)).uid !== home.uid)).toEqual([]);
     expect(leftovers(home.directory)).toEqual(nothing);
   });
 
   test("without the right to sudo is told what a build needs, and can still make a dry run", async () => {
     const nobody = /^nobody:x:(\d+):(\d+)/m.exec(readFileSync("/etc/passwd", "utf8"));
-    const home = homeOf({ uid: Number(nobody[1]), gid: Number(nobody[2]) });
+    const home = homeOf({ uid: Number(nobody[1]), gid: Number(nobody[2]) }, greeting);
     const { status, stderr } = await runCli(["image.yml"], home);
     expect(status).toBe(1);
     expect(stderr).toMatch(/could not be started\n {2}\| sudo: .*fix: a build needs Linux, and root or sudo/s);
