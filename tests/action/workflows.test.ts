@@ -2,7 +2,6 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -27,11 +26,12 @@ const documented = [...read("docs/action.md").matchAll(/^```yaml\n(name: (.*)\n[
 
 /** GitHub's own parser imports JSON in a way that only a bundler understands. */
 async function loadGitHubParser() {
-  const outfile = join(scratch(), "parser.mjs");
   const contents = `export { NoOperationTraceWriter, parseWorkflow } from "@actions/workflow-parser";
     export { parseAction } from "@actions/workflow-parser/actions/index";`;
-  await build({ stdin: { contents, resolveDir: projectDirectory }, bundle: true, format: "esm", outfile });
-  const { NoOperationTraceWriter, parseWorkflow, parseAction } = await import(pathToFileURL(outfile).href);
+  const stdin = { contents, resolveDir: projectDirectory };
+  const [{ text }] = (await build({ stdin, bundle: true, format: "esm", write: false })).outputFiles;
+  const url = `data:text/javascript;base64,${Buffer.from(text).toString("base64")}`;
+  const { NoOperationTraceWriter, parseWorkflow, parseAction } = await import(url);
   const faultsBy = (parser) => (content) =>
     parser({ name: "file.yml", content }, new NoOperationTraceWriter())
       .context.errors.getErrors()
@@ -39,10 +39,12 @@ async function loadGitHubParser() {
   return { workflowFaults: faultsBy(parseWorkflow), actionFaults: faultsBy(parseAction) };
 }
 
+const { workflowFaults, actionFaults } = await loadGitHubParser();
+
 describe.each([...ownWorkflows, ...documented])("%s", (_, text) => {
   test("passes actionlint and GitHub's parser", async () => {
     expect(await runLint(text, "workflow.yml")).toEqual([]);
-    expect((await loadGitHubParser()).workflowFaults(text)).toEqual([]);
+    expect(workflowFaults(text)).toEqual([]);
   });
 
   test("uses only inputs and outputs that the action has", () => {
@@ -55,12 +57,11 @@ describe.each([...ownWorkflows, ...documented])("%s", (_, text) => {
   });
 });
 
-test("action.yml passes GitHub's parser", async () => {
-  expect((await loadGitHubParser()).actionFaults(read("action.yml"))).toEqual([]);
+test("action.yml passes GitHub's parser", () => {
+  expect(actionFaults(read("action.yml"))).toEqual([]);
 });
 
 test("the linters notice faults", async () => {
-  const { workflowFaults, actionFaults } = await loadGitHubParser();
   const nightly = read(".github/workflows/nightly.yml");
   expect(await runLint(nightly.replace("id: build", "id: other"), "workflow.yml")).not.toEqual([]);
   expect(workflowFaults(nightly.replace("needs:", "need:"))).not.toEqual([]);
