@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
-import { contentOf } from "../host/content.ts";
+import { describeContent } from "../host/content.ts";
 import { BuildError } from "../support/errors.ts";
 import type { Json } from "../support/json.ts";
 
@@ -18,7 +18,10 @@ export type Origin = (path: string) => Place;
 
 /** For a place on the host that is only known once the build runs. */
 export function hostPlace(pathOf: (context: BuildContext) => string): Place {
-  return { locate: async (context) => existing(pathOf(context)), content: (context) => contentOf(pathOf(context)) };
+  return {
+    locate: async (context) => existing(pathOf(context)),
+    content: (context) => describeContent(pathOf(context)),
+  };
 }
 
 /** `note` hears of each path that is asked for, and returns it as it is to be read. */

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { glob, globSync } from "tinyglobby";
 import type { BuildContext } from "../../build/context.ts";
 import type { Argv } from "../../host/command.ts";
-import { contentOf } from "../../host/content.ts";
+import { describeContent } from "../../host/content.ts";
 import { BuildError } from "../../support/errors.ts";
 import type { Action, ActionDraft, Work } from "../action.ts";
 import { inImage, lastingVariables } from "../commands.ts";
@@ -54,7 +54,10 @@ export const installDeb: Action<Apt & { readonly origin?: string }> = {
       description: "Installing package files",
       inputs: async (context) => ({
         commands: commandsOf(settings, []),
-        debs: origin === imageOrigin ? packages : await Promise.all((await find(context)).map(contentOf)),
+        debs:
+          origin === imageOrigin
+            ? packages
+            : await Promise.all((await find(context)).map((file) => describeContent(file))),
         variables: lastingVariables(variables),
       }),
       async run(context) {

@@ -6,7 +6,7 @@ import { mmdebstrapTools } from "../../apt/mmdebstrap.ts";
 import { findRelease, type Release } from "../../apt/releases.ts";
 import { binarySource, formatSource } from "../../apt/sources.ts";
 import type { BuildContext } from "../../build/context.ts";
-import { contentOf } from "../../host/content.ts";
+import { describeContent } from "../../host/content.ts";
 import type { Schema } from "../../manifest/schema.ts";
 import { ifExists } from "../../support/errors.ts";
 import { lines, linesOf } from "../../support/text.ts";
@@ -70,7 +70,7 @@ export const debootstrap: Action<Debootstrap> = {
     const client = [...option("certificate", fileOf("certificate")), ...option("private-key", fileOf("private-key"))];
     const inputs = async () => ({
       arguments: [...flags, settings.suite, mirror],
-      keyrings: settings["check-gpg"] && (await Promise.all(keyringFiles.map(contentOf))),
+      keyrings: settings["check-gpg"] && (await Promise.all(keyringFiles.map((file) => describeContent(file)))),
       variables: lastingVariables(request.environmentVariables),
     });
 
@@ -156,7 +156,7 @@ export const mmdebstrap: Action<Mmdebstrap> = {
       installsFrom: "archives",
       inputs: async () => ({
         arguments: [...flags, settings.suite, ...settings.mirrors],
-        files: await Promise.all([...keyringFiles, ...named].map(contentOf)),
+        files: await Promise.all([...keyringFiles, ...named].map((file) => describeContent(file))),
         variables: lastingVariables(variables),
       }),
       async run(context) {

@@ -6,4 +6,6 @@ export const limits = {
   depth: 200,
   /** Roughly, the operations of one rendering. */
   work: 2_000_000,
+  /** For one use of a regular expression. */
+  patternMs: 3000,
 } as const;

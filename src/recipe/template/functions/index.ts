@@ -5,6 +5,7 @@ import { type Functions, fixed, integer, text } from "../signature.ts";
 import { builtinFunctions } from "./builtin.ts";
 import { collectionFunctions } from "./collections.ts";
 import { numberFunctions } from "./numbers.ts";
+import { patternFunctions } from "./patterns.ts";
 import { stringFunctions } from "./strings.ts";
 import { timeFunctions } from "./time.ts";
 
@@ -23,6 +24,7 @@ export function recipeFunctions({ now, env }: { now: Date; env: (name: string) =
   return {
     ...builtinFunctions,
     ...stringFunctions,
+    ...patternFunctions,
     ...collectionFunctions,
     ...numberFunctions,
     ...timeFunctions(now),

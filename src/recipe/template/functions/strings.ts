@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
-import { messageOf } from "../../../support/errors.ts";
 import { ValueError } from "../error.ts";
 import { quote } from "../printf.ts";
 import { anything, type Functions, fixed, integer, type Parameter, text, variadic } from "../signature.ts";
@@ -15,22 +14,10 @@ const count: Parameter<number> = (value) => {
 const texts: Parameter<string[]> = (value) =>
   (isList(value) ? value : [value]).filter((item) => !isNil(item)).map((item) => show(item));
 
-/** Of Go's syntax, leading flags such as `(?i)` and named groups differ from JavaScript's. */
-const pattern: Parameter<RegExp> = (value) => {
-  const [, flags = "", body = ""] = /^(?:\(\?([ims]+)\))?(.*)$/s.exec(text(value)) ?? [];
-  if (/\[:\^?[a-z]+:\]|\\[pPAzQ]/.test(body))
-    throw new ValueError(`${body} has a class or anchor that is not supported`);
-  try {
-    return new RegExp(body.replaceAll("(?P<", "(?<"), `g${flags}`);
-  } catch (error) {
-    throw new ValueError(messageOf(error));
-  }
-};
-
 const ofText = (change: (subject: string) => Value) => fixed([text], change);
 const hash = (algorithm: string) => ofText((subject) => createHash(algorithm).update(subject).digest("hex"));
 
-/** slim-sprig's functions for strings, patterns, paths and encodings. */
+/** slim-sprig's functions for strings, paths and encodings. */
 export const stringFunctions: Functions = {
   upper: ofText((subject) => subject.toUpperCase()),
   lower: ofText((subject) => subject.toLowerCase()),
@@ -84,23 +71,6 @@ export const stringFunctions: Functions = {
     return numbered(most === 0 ? [] : [...parts.slice(0, most - 1), parts.slice(most - 1).join(separator)]);
   }),
 
-  regexMatch: fixed([pattern, text], (wanted, subject) => wanted.test(subject)),
-  regexFind: fixed([pattern, text], (wanted, subject) => wanted.exec(subject)?.[0] ?? ""),
-  regexFindAll: fixed([pattern, text, integer], (wanted, subject, most) =>
-    (subject.match(wanted) ?? []).slice(0, most < 0 ? undefined : most),
-  ),
-  regexReplaceAll: fixed([pattern, text, text], (wanted, subject, replacement) =>
-    replaceMatches(wanted, subject, (match) =>
-      replacement.replace(/\$(?:\$|\{(\w+)\}|(\w+))/g, (_, braced?: string, bare?: string) => {
-        const group = braced ?? bare;
-        return group === undefined ? "$" : (match[Number(group)] ?? match.groups?.[group] ?? "");
-      }),
-    ),
-  ),
-  regexReplaceAllLiteral: fixed([pattern, text, text], (wanted, subject, replacement) =>
-    replaceMatches(wanted, subject, () => replacement),
-  ),
-
   base: ofText((path) => posix.basename(path) || (path === "" ? "." : "/")),
   dir: ofText((path) => clean(path.slice(0, path.lastIndexOf("/") + 1))),
   ext: ofText((path) => /\.[^./]*$/.exec(path)?.[0] ?? ""),
@@ -136,18 +106,6 @@ function numbered(parts: readonly string[]): StringMap {
   const map = new StringMap();
   for (const [index, part] of parts.entries()) map.set(`_${index}`, part);
   return map;
-}
-
-function replaceMatches(wanted: RegExp, subject: string, replace: (match: RegExpExecArray) => string): string {
-  let [result, end] = ["", 0];
-  for (const match of subject.matchAll(wanted)) {
-    // Go takes no empty match right after another match.
-    if (match[0] === "" && match.index === end && end > 0) continue;
-    result += subject.slice(end, match.index) + replace(match);
-    end = match.index + match[0].length;
-    requireRoom(result.length);
-  }
-  return result + subject.slice(end);
 }
 
 function clean(path: string): string {
