@@ -109,10 +109,11 @@ export function qemuCommand(machine: Machine, wiring: Wiring): string[] {
 function boardOptions(machine: Machine, { accelerated, variables }: Wiring): string[] {
   const isArm = machine.architecture === "arm64";
   const uefi = uefiFiles(machine);
-  // Emulated, a single plain processor boots faster than several with every feature.
+  // Emulated, a single plain processor boots faster than several with every feature. Its clock counts instructions,
+  // so that systemd's own time limits do not run out on a busy host.
   const processor = accelerated
     ? ["-accel", "kvm", "-cpu", "host", "-smp", "2"]
-    : ["-accel", "tcg", "-cpu", isArm ? "cortex-a72" : "qemu64"];
+    : ["-accel", "tcg", "-cpu", isArm ? "cortex-a72" : "qemu64", "-icount", "shift=1"];
   return [
     // Without graphics, the BIOS and the boot loader write to the serial port.
     ...["-machine", isArm ? "virt,gic-version=max" : "q35,graphics=off", ...processor],

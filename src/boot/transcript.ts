@@ -15,8 +15,10 @@ export class Transcript {
 
   constructor(raw: string) {
     // Firmware moves the cursor where others would end the line.
-    const withBreaks = raw.replace(/\p{Cc}\[\d+;\d+H|\r/gu, "\n");
-    this.text = stripVTControlCharacters(withBreaks).replace(/[^\P{Cc}\n\t]/gu, "");
+    const withBreaks = raw.replace(/\p{Cc}\[\d+;\d+H|\r+\n?/gu, "\n");
+    // Node does not know the colours with colons that systemd uses.
+    const withoutColours = withBreaks.replace(/\p{Cc}\[[\d;:]*m/gu, "");
+    this.text = stripVTControlCharacters(withoutColours).replace(/[^\P{Cc}\n\t]/gu, "");
   }
 
   /** Why this boot will never finish, if the console says so. */
