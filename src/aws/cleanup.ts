@@ -14,12 +14,12 @@ export async function cleanUpResource(
   signal?: AbortSignal,
   patience: Patience = defaultPatience,
 ): Promise<void> {
-  const { Account, Region, removeResource } = await import("./operations.ts");
+  const { Account, removeResource } = await import("./operations.ts");
   const { region, profile, onEc2 } = resource;
   const account = new Account({ region, onEc2, ...(profile && { profile }) });
   try {
     await account.requireCredentials(patience.credentials, signal);
-    await removeResource(new Region(region, { account, log, patience, signal }), resource);
+    await removeResource({ account, log, patience, signal }, resource);
   } finally {
     account.close();
   }

@@ -30,7 +30,7 @@ export class Ledger {
     const undo = this.#context.undo.onFailure(`undo this build's ${claim.kind} in ${region.name}`, async () => {
       // If the removal fails, the journal keeps the entry for `bootstrap-vz cleanup`.
       this.#held.delete(entry);
-      await removeResource(region.until(undefined), { ...resource, madeAt });
+      await removeResource({ ...region.caller, signal: undefined }, { ...resource, madeAt });
       onRemoved?.();
       await forget();
     });

@@ -6,7 +6,6 @@ export { launchInstance } from "./instances.ts";
 export { pointParameters } from "./parameter.ts";
 export { checkRegions } from "./preflight.ts";
 export { openPublication } from "./publication.ts";
-export { Region } from "./region.ts";
 export { removeResource } from "./removal.ts";
 export { removeOldImages } from "./retention.ts";
 export { adoptPublished } from "./reuse.ts";

@@ -8,6 +8,8 @@ export const defaultPatience = {
   longestPause: 8 * second,
   /** For the answer to a first attempt. Each repeat gets as much again on top, for the sake of slow links. */
   answer: 20 * second,
+  /** The same for a removal, which is safe to repeat and may have only the 7.5 s of a cancelled job. */
+  removalAnswer: 4 * second,
   /** Long enough for a `credential_process` that asks its user. */
   credentials: 2 * minute,
   /** For throttling to end, and for a new id to be known. */

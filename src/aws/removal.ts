@@ -10,7 +10,7 @@ import {
 import { isAwsError } from "./errors.ts";
 import { findImages, findSnapshots } from "./lookup.ts";
 import { restoreParameter } from "./parameter.ts";
-import { type Command, present, type Region } from "./region.ts";
+import { type Caller, type Command, present, Region } from "./region.ts";
 import type { AwsResource, TaggedKind } from "./resource.ts";
 import { hasTag, ownTags } from "./tags.ts";
 
@@ -24,8 +24,9 @@ interface Found {
 const notNow = /NotFound$|InUse$|^IncorrectState$/;
 
 /** Removes whatever carries the build's tag. It is safe to repeat, and safe if nothing was ever made. */
-export async function removeResource(region: Region, resource: AwsResource): Promise<void> {
-  const { log, patience } = region.caller;
+export async function removeResource(caller: Caller, resource: AwsResource): Promise<void> {
+  const { log, patience } = caller;
+  const region = new Region(resource.region, { ...caller, patience: { ...patience, answer: patience.removalAnswer } });
   const listedBy = resource.madeAt + patience.appearance;
   if (resource.kind === "aws-parameter") return restoreParameter(region, resource, listedBy);
 
