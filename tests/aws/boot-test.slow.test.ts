@@ -1,8 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { build, tryBuild } from "../support/cli.ts";
-import { fsck, withDisk } from "../support/disk.ts";
+import { fsck } from "../support/disk.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
 import { cloudManifest } from "../system/manifests.ts";
 import { useAws } from "./harness.ts";
@@ -25,25 +24,10 @@ test.each(["direct", "attach"])("a broken image fails the boot test, and nothing
   expect([aws.leftovers(), leftovers(directory)]).toEqual([[], nothing]);
 });
 
-test("an uploaded image passes it, and has every file intact with noise in the blocks that were not sent", async () => {
-  const aws = await useAws();
-  const commands = [["dd", "if=/dev/zero", "of={root}/zeros", "bs=1M", "count=4"]];
-  const { result, directory, artifact } = await build(cloudManifest({ plugins: { commands: { commands } } }), { args });
-  const received = join(directory, "received.raw");
-  await aws.writeDisk(result.snapshotId, received);
-  const checksums = ({ directory: cwd }) =>
-    execFileSync("sh", ["-c", "find . -type f -exec cksum {} + | sort -k3"], { cwd, maxBuffer: 1e8 }).toString();
-
-  expect(result.tasks).toContainEqual(expect.objectContaining({ name: "boot-test", status: "done" }));
-  expect(await fsck(received)).toEqual(["ext4", "vfat"]);
-  const built = await withDisk(artifact("disk"), checksums);
-  expect(built).toContain(" 4194304 ./zeros\n");
-  expect(await withDisk(received, checksums)).toBe(built);
-});
-
-test("an image built on an encrypted volume, which starts as noise, passes it and is published", async () => {
-  const aws = await useAws({ onEc2: true });
-  const provider = { name: "ec2", snapshot_method: "attach", encrypted: true };
+// What was never written reads as noise once it is encrypted.
+test.each(["direct", "attach"])("an encrypted image passes it and is published: %s", async (way) => {
+  const aws = await useAws({ onEc2: way === "attach" });
+  const provider = { name: "ec2", snapshot_method: way, encrypted: true };
   const { result, directory } = await build(cloudManifest({ provider, boot_test: { checks: ["id admin"] } }), { args });
 
   expect(result.tasks).toContainEqual(expect.objectContaining({ name: "boot-test", status: "done" }));

@@ -1,11 +1,7 @@
-import type { Stats } from "node:fs";
-import { lstat, readdir, readlink, stat } from "node:fs/promises";
-import { join } from "node:path";
 import type { ResolvedPackage } from "../../apt/resolve.ts";
 import { type Identity, slowHash } from "../../aws/identity.ts";
-import { sha256OfFile } from "../../host/download.ts";
+import { describeContent } from "../../host/content.ts";
 import type { ManifestInput } from "../../manifest/task.ts";
-import { ifExists } from "../../support/errors.ts";
 import { digestOf, isRecord, type Json } from "../../support/json.ts";
 import { version } from "../../support/version.ts";
 
@@ -26,7 +22,7 @@ export async function identityOf(
   const manifest = digestOf(withoutIncidentals(input.redacted));
   const withSecrets = digestOf(withoutIncidentals(input.effective));
   const files: Json[] = [];
-  for (const path of input.files) files.push(await contentOf(path, await ifExists(stat(path))));
+  for (const path of input.files) files.push(await describeContent(path));
 
   const digest = digestOf([fingerprintFormat, version, packages.map(({ sha256 }) => sha256).sort(), manifest, files]);
   return {
@@ -40,16 +36,4 @@ function withoutIncidentals(value: unknown, prefix = ""): unknown {
   if (!isRecord(value)) return value;
   const kept = Object.entries(value).filter(([key]) => !incidentalKeys.has(prefix + key));
   return Object.fromEntries(kept.map(([key, part]) => [key, withoutIncidentals(part, `${prefix}${key}.`)]));
-}
-
-/** Leaves out what differs between two checkouts: the place, the owners and the times. */
-async function contentOf(path: string, stats: Stats | undefined): Promise<Json> {
-  if (!stats) return null;
-  if (stats.isSymbolicLink()) return readlink(path);
-  if (stats.isFile()) return [stats.mode, await sha256OfFile(path)];
-  const entries: Json[] = [];
-  for (const name of stats.isDirectory() ? (await readdir(path)).sort() : []) {
-    entries.push([name, await contentOf(join(path, name), await ifExists(lstat(join(path, name))))]);
-  }
-  return [stats.mode, entries];
 }
