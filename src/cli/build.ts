@@ -12,7 +12,10 @@ export async function build(file: string, flags: BuildFlags): Promise<void> {
   const printer = new Printer(flags);
   for (const flag of idleFlags(flags))
     printer.log("warning", `recipes are built on the host, so ${flag} has no effect`);
-  const placement = await place(await requestFor(file, flags), flags);
+  const request = await requestFor(file, flags);
+  // Before planning, since the text is most wanted when it does not validate.
+  if (flags.printRecipe) process.stdout.write(await (await import("../recipe/plan.ts")).printRecipe(request));
+  const placement = await place(request, flags);
   printer.diagnostics(placement.warnings);
   if (flags.dryRun) await showPlan(placement, flags, printer);
   else await (await import("./run.ts")).runBuild(placement, flags);

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { chownSync, cpSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -6,10 +7,15 @@ import { createRunnerAccount } from "../stand-ins/actions/account.ts";
 import { bundleDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
 
-/** A user with passwordless sudo, for the time of the current test. */
-export function sudoer() {
+/** A user who may use sudo, for the time of the current test. Given a password, sudo asks for it. */
+export function sudoer(password) {
   const account = createRunnerAccount();
   onTestFinished(() => account.remove());
+  if (password) {
+    const name = execFileSync("id", ["--user", "--name", String(account.uid)], { encoding: "utf8" }).trim();
+    execFileSync("chpasswd", { input: `${name}:${password}\n` });
+    writeFileSync(`/etc/sudoers.d/${name}`, `${name} ALL=(ALL) ALL\n`);
+  }
   return account;
 }
 

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { leftovers, nothing } from "../support/leftovers.ts";
 import { inImage, tinyImage, withTrap } from "../support/tiny.ts";
@@ -12,6 +13,15 @@ test("a terminal shows the running task with its time and output, and Ctrl+C rol
   expect(terminal.screen()).toContain("✗ Setting off the trap");
   expect(terminal.screen()).not.toMatch(/[⠀-⣿]/);
   expect(leftovers(terminal.directory)).toEqual(nothing);
+});
+
+test("sudo may ask for a password at a terminal", async () => {
+  const password = randomUUID();
+  const terminal = inTerminal(tinyImage(), [], { password });
+  await terminal.shows("password for");
+  terminal.type(password);
+  await terminal.shows(/^Built tiny in .*status=0/ms);
+  expect(terminal.screen()).not.toContain(password);
 });
 
 describe("--pause-on-error", () => {

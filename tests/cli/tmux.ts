@@ -5,8 +5,8 @@ import { scratch } from "../support/scratch.ts";
 import { homeOf, sudoer } from "./home.ts";
 
 /** Runs the command in a real terminal, as an ordinary user. When it ends, the screen shows `status=N`. */
-export function inTerminal(manifest, args) {
-  const { directory, uid, gid, node, command } = homeOf(sudoer(), manifest);
+export function inTerminal(manifest, args, { password } = {}) {
+  const { directory, uid, gid, node, command } = homeOf(sudoer(password), manifest);
   // tmux and its shell stay out of the build's directory, where they would count as leftovers.
   const cwd = scratch();
   const env = { ...process.env, BOOTSTRAP_VZ_JOURNAL_DIR: "journal", LC_ALL: "C.UTF-8", NO_COLOR: "" };
