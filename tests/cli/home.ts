@@ -11,12 +11,13 @@ import { scratch } from "../support/scratch.ts";
 export function sudoer(password) {
   const account = createRunnerAccount();
   onTestFinished(() => account.remove());
+  const name = execFileSync("id", ["--user", "--name", String(account.uid)], { encoding: "utf8" }).trim();
+  execFileSync("usermod", ["--shell", "/bin/sh", name]);
   if (password) {
-    const name = execFileSync("id", ["--user", "--name", String(account.uid)], { encoding: "utf8" }).trim();
     execFileSync("chpasswd", { input: `${name}:${password}\n` });
     writeFileSync(`/etc/sudoers.d/${name}`, `${name} ALL=(ALL) ALL\n`);
   }
-  return account;
+  return { ...account, name };
 }
 
 /**

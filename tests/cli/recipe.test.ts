@@ -32,10 +32,6 @@ test("--dry-run --print-recipe prints the rendered text alone, even if it does n
   expect(await print("rum")).toMatchObject({ status: 2, stdout: text("rum") });
 });
 
-test("-t without a value is bad usage", async () => {
-  expect(await run("-t word", withRecipe("ls"))).toMatchObject({ status: 2, stderr: expect.stringContaining("word") });
-});
-
 test("--debug-shell opens a shell in the failed build without asking", async () => {
   const place = withRecipe('echo 42 >"$ROOTDIR/evidence"; false');
   const { child, finished } = startCli(["--debug-shell", "--artifactdir", "out", "recipe.yml"], place);

@@ -1,8 +1,9 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { stringify } from "yaml";
 import { version } from "../../src/support/version.ts";
+import { homeOf, sudoer } from "../cli/home.ts";
 import { startBuild } from "../support/cli.ts";
 import { fsck, withDisk } from "../support/disk.ts";
 import { descendants, leftovers, nothing } from "../support/leftovers.ts";
@@ -66,6 +67,34 @@ test("the files go there, the log is marked, and the disk comes back sparse", as
   });
   expect(log()).toContain(`${sshd.server.workspace}/bootstrap-vz-`);
   expect([onServer(), leftovers(directory)]).toEqual([nothing, nothing]);
+});
+
+test("a login that is not root builds through sudo, and leaves nothing", async () => {
+  const account = sudoer();
+  const { directory: withNode } = homeOf(account, tinyImage());
+  const own = await startSshd({ username: account.name, env: { PATH: `${withNode}:/usr/bin:/bin` } });
+  onTestFinished(() => own.stop());
+  const { status, stderr, artifact } = await startRemotely(tinyImage(), { server: own.server }).finished;
+  expect(status, stderr).toBe(0);
+  expect(await fsck(artifact("disk"))).toEqual(["ext4"]);
+  expect(["tmp", "work"].flatMap((name) => readdirSync(join(own.directory, name)))).toEqual([]);
+});
+
+test("a recipe's overlay and script go there, and what the script leaves comes back", async () => {
+  const directory = scratch();
+  mkdirSync(join(directory, "overlay"));
+  writeFileSync(join(directory, "overlay/note"), "sent\n");
+  const body = '#!/bin/sh\n{ cat "$ROOTDIR/note"; echo "$1 $RECIPEDIR"; } >"$ARTIFACTDIR/made"\n';
+  writeFileSync(join(directory, "copy.sh"), body, { mode: 0o755 });
+  const actions = [
+    { action: "overlay", source: "overlay" },
+    { action: "run", script: "copy.sh from" },
+  ];
+  const options = { directory, server: { can_bootstrap: ["recipe"] } };
+  const { status, stderr } = await startRemotely({ architecture: "amd64", actions }, options).finished;
+  expect(status, stderr).toBe(0);
+  expect(readFileSync(join(directory, "out/made"), "utf8")).toContain(`sent\nfrom ${sshd.server.workspace}/`);
+  expect(onServer()).toEqual(nothing);
 });
 
 test("a failure on the server shows its task, command and output", async () => {
