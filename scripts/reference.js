@@ -57,7 +57,8 @@ function meaningOf(schema) {
   const keyword = (name) => layersOf(schema).find((layer) => layer[name])?.[name];
   return [
     prose(schema.description),
-    keyword("x-variables") && "Takes variables.",
+    (keyword("x-variables") || schema.additionalProperties?.["x-variables"]) && "Takes variables.",
+    schema.propertyNames?.["x-variables"] && "Its keys take variables.",
     keyword("x-path") === "manifest" && "Relative to the manifest.",
     (keyword("x-path") === "working-directory" || keyword("x-output-path")) && "Relative to the working directory.",
     keyword("x-secret") && "Secret.",
@@ -117,7 +118,10 @@ function providersPage() {
   return page(
     "Providers",
     "The keys under `provider`, by `provider.name`. In each list of choices, the first is the default.",
-    source.providers.map((provider) => keySection(provider.name, provider.schema, offers(provider))),
+    source.providers.map((provider) => {
+      const { name: _, ...properties } = provider.schema.properties ?? {};
+      return keySection(provider.name, { ...provider.schema, properties }, offers(provider));
+    }),
   );
 }
 

@@ -1,5 +1,6 @@
 import { isAlias, type Release } from "../apt/releases.ts";
 import type { Facts } from "../build/options.ts";
+import { nearest } from "../support/nearest.ts";
 import type { KeyPath, Provider } from "./extension.ts";
 import type { Manifest, Volume } from "./manifest.ts";
 import type { Findings } from "./reading/findings.ts";
@@ -23,7 +24,7 @@ export function checkProviderLists({ system, volume }: Manifest, provider: Provi
 
 /** The rules that span several keys. */
 export function checkManifest(manifest: Manifest, findings: Findings): void {
-  const { name, provider, bootstrapper, system, packages, volume, tags } = manifest;
+  const { name, provider, bootstrapper, packages, volume, tags } = manifest;
   if (Buffer.byteLength(name) > 200) findings.error(["name"], "name is longer than 200 bytes", "shorten it");
   if (bootstrapper["no-check-gpg"]) {
     findings.error(
@@ -37,15 +38,45 @@ export function checkManifest(manifest: Manifest, findings: Findings): void {
     const problem = `${excluded} is both included and excluded`;
     findings.error(["bootstrapper", "exclude_packages", index], problem, "remove it from one of the two lists");
   }
-  if (system.userspace_architecture && system.architecture === "arm64") {
-    const problem = "an arm64 kernel cannot run i386 programs";
-    findings.error(["system", "userspace_architecture"], problem, "remove it, or set architecture to amd64");
-  }
+  checkSystem(manifest, findings);
   if (Object.keys(tags).length > 0 && provider.name !== "ec2") {
     findings.warn(["tags"], `tags are for ec2, and provider ${provider.name} ignores them`, "remove them");
   }
   checkInstallList(packages.install, findings);
   if (volume) checkLogicalVolume(volume, findings);
+}
+
+function checkSystem({ provider, system, volume }: Manifest, findings: Findings): void {
+  if (system.userspace_architecture && system.architecture === "arm64") {
+    const problem = "an arm64 kernel cannot run i386 programs";
+    findings.error(["system", "userspace_architecture"], problem, "remove it, or set architecture to amd64");
+  }
+  if (!volume && findings.isInFile(["system", "boot_mode"])) {
+    findings.warn(["system", "boot_mode"], `provider ${provider.name} makes no disk to boot`, "remove boot_mode");
+  }
+  if (["C", "POSIX"].includes(system.locale) && !["UTF-8", "ANSI_X3.4-1968"].includes(system.charmap)) {
+    const problem = `the locale ${system.locale} is ASCII or UTF-8, so this charmap is ignored`;
+    findings.warn(["system", "charmap"], problem, "write UTF-8, or name a locale such as en_US");
+  }
+  // Loading the time zones is slow.
+  if (system.timezone !== "UTC") checkTimeZone(system.timezone, findings);
+}
+
+/** The image's tzdata has the last word, but only after the bootstrap. It may know newer names than Node does. */
+function checkTimeZone(name: string, findings: Findings): void {
+  const path = ["system", "timezone"];
+  try {
+    const { timeZone } = new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions();
+    if (timeZone === name || timeZone.toLowerCase() !== name.toLowerCase()) return;
+    findings.error(path, `the time zone ${name} is not spelled as its file is`, `write ${timeZone}`);
+  } catch {
+    const suggestion = nearest(name, Intl.supportedValuesOf("timeZone")) ?? "a name such as Europe/Berlin";
+    findings.warn(
+      path,
+      `${name} is not a known time zone, and a build fails unless the image has it`,
+      `write ${suggestion}`,
+    );
+  }
 }
 
 function checkInstallList(install: readonly string[], findings: Findings): void {

@@ -44,7 +44,7 @@ export async function planManifest(
   provider.plan(draft, manifest.provider);
   for (const plugin of read.plannable.plugins) plugin.plan(draft, manifest.plugins[plugin.name]);
   checkOptions(draft, request);
-  checkSuites(draft);
+  checkSources(draft);
   findings.throwErrors();
 
   const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks }) => tasks));
@@ -88,15 +88,19 @@ function checkOptions(draft: PlanDraft, { options, templateVariables, environmen
   }
 }
 
-/** It only warns, because a Release file may give its suite other names than the source does. */
-function checkSuites(draft: PlanDraft): void {
-  const wanted = draft.manifest.packages.install.map((entry) => /^[^/=]+\/(.+)/.exec(entry)?.[1]);
-  if (!wanted.some(Boolean)) return;
-  const suites = Object.values(sourceFilesOf(draft)).flatMap((sources) => sources.map(({ suite }) => suite));
-  for (const [index, suite] of wanted.entries()) {
-    if (suite === undefined || suites.includes(suite) || suite === draft.manifest.system.release) continue;
-    const fix = `add it to packages.sources, or write one of ${[...new Set(suites)].join(", ")}`;
+/** A missing suite only warns, because a Release file may give its suite other names than the source does. */
+function checkSources(draft: PlanDraft): void {
+  const { system, packages } = draft.manifest;
+  const sources = Object.values(sourceFilesOf(draft)).flat();
+  const suites = [...new Set(sources.map(({ suite }) => suite))];
+  for (const [index, entry] of packages.install.entries()) {
+    const suite = /^[^/=]+\/(.+)/.exec(entry)?.[1];
+    if (suite === undefined || suites.includes(suite) || suite === system.release) continue;
+    const fix = `add it to packages.sources, or write one of ${suites.join(", ")}`;
     draft.warn(["packages", "install", index], `no source has the suite ${suite}`, fix);
+  }
+  if (packages.security !== undefined && !sources.some(({ url }) => url.startsWith(draft.image.mirrors.security))) {
+    draft.warn(["packages", "security"], "the image has no security suite, so this mirror is not used", "remove it");
   }
 }
 

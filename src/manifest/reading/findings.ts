@@ -1,6 +1,6 @@
 import { type Diagnostic, InputError } from "../../support/errors.ts";
 import type { KeyPath } from "../extension.ts";
-import { closestNode, type Node, positionOf } from "./node.ts";
+import { closestNode, type Node, nodeAt, positionOf } from "./node.ts";
 import { hideUrlPasswords } from "./secrets.ts";
 
 type Kind = "error" | "warning" | "refusal";
@@ -35,7 +35,7 @@ export class Findings {
 
   /** Whether the file has this key, rather than an override. */
   isInFile(path: KeyPath): boolean {
-    return closestNode(this.#root, path).keyAt !== undefined;
+    return nodeAt(this.#root, path)?.keyAt !== undefined;
   }
 
   get warnings(): Diagnostic[] {

@@ -13,7 +13,7 @@ export interface SchemaParts {
 }
 
 export const externalPluginsSchema = listOf(
-  "npm packages, or files that start with `./`, which each export a plugin. Even a dry run runs their code.",
+  "npm packages, or paths that start with `./`, `../` or `/`, which each export a plugin. Even a dry run runs their code.",
   { type: "string", minLength: 1 },
   { uniqueItems: true },
 );
