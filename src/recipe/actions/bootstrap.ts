@@ -1,4 +1,5 @@
 import { mkdtemp, writeFile } from "node:fs/promises";
+import { freemem } from "node:os";
 import { join, resolve } from "node:path";
 import { debootstrapTools } from "../../apt/debootstrap.ts";
 import { distributionKeyring, keyringTools, readKeyring } from "../../apt/keys.ts";
@@ -6,9 +7,12 @@ import { mmdebstrapTools } from "../../apt/mmdebstrap.ts";
 import { findRelease, type Release } from "../../apt/releases.ts";
 import { binarySource, formatSource } from "../../apt/sources.ts";
 import type { BuildContext } from "../../build/context.ts";
+import { copyTree } from "../../cache/layer-file.ts";
 import { describeContent } from "../../host/content.ts";
+import { mountsUnder, unmountUnder } from "../../host/mounts.ts";
 import type { Schema } from "../../manifest/schema.ts";
 import { ifExists } from "../../support/errors.ts";
+import { GiB } from "../../support/size.ts";
 import { lines, linesOf } from "../../support/text.ts";
 import type { Action } from "../action.ts";
 import { lastingVariables, withVariables } from "../commands.ts";
@@ -89,12 +93,9 @@ export const debootstrap: Action<Debootstrap> = {
           : ["--no-check-gpg"];
         const places = [settings.suite, root.directory, mirror, "/usr/share/debootstrap/scripts/unstable"];
         const argv = ["debootstrap", ...flags, ...client, ...trust, ...places];
-        await host.exec(...withVariables(argv, request.environmentVariables)).catch(async (error: unknown) => {
-          // What dpkg said is only there.
-          const log = (await ifExists(root.read("/debootstrap/debootstrap.log"))) ?? "";
-          for (const line of linesOf(log).slice(-40)) host.log.output(line);
-          throw error;
-        });
+        await inMemory(context, () =>
+          host.exec(...withVariables(argv, request.environmentVariables)).catch((error) => withLog(context, error)),
+        );
         const source = binarySource(mirror, settings.suite, settings.components);
         await root.write("/etc/apt/sources.list", lines(formatSource(source)));
         await root.empty("/var/cache/apt/archives", /\.deb$/);
@@ -164,7 +165,7 @@ export const mmdebstrap: Action<Mmdebstrap> = {
         const places = [settings.suite, context.root.directory, ...settings.mirrors];
         const argv = ["mmdebstrap", ...flags, `--keyring=${keyring}`, "--skip=cleanup/apt/lists", "--", ...places];
         const [command, options] = withVariables(argv, variables);
-        await context.host.exec(command, { ...options, cwd: recipe.request.workingDirectory });
+        await inMemory(context, () => context.host.exec(command, { ...options, cwd: recipe.request.workingDirectory }));
         await forgetHost(context);
       },
       tidy: ({ root }) => root.empty("/var/lib/apt/lists", /_/),
@@ -174,6 +175,25 @@ export const mmdebstrap: Action<Mmdebstrap> = {
 
 function option(name: string, value: string | undefined): string[] {
   return value ? [`--${name}=${value}`] : [];
+}
+
+/** dpkg syncs its database several times a package, so a new system is made in memory if there is plenty. */
+async function inMemory({ host, root, workspace }: BuildContext, bootstrap: () => Promise<void>): Promise<void> {
+  const isBare = (await root.list("/")).length === 0 && (await mountsUnder(root.directory)).length === 0;
+  if (!isBare || freemem() < 6 * GiB) return bootstrap();
+  await host.exec(["mount", "--types=tmpfs", `--options=mode=755,size=${freemem()}`, "tmpfs", root.directory]);
+  await bootstrap();
+  const stage = await mkdtemp(join(workspace.scratch, "base-"));
+  await host.exec(["mount", "--move", root.directory, stage]);
+  await copyTree(host, stage, root.directory);
+  await unmountUnder(host, stage);
+}
+
+/** What dpkg said is only in debootstrap's log. */
+async function withLog({ root, log }: BuildContext, error: unknown): Promise<never> {
+  for (const line of linesOf((await ifExists(root.read("/debootstrap/debootstrap.log"))) ?? "").slice(-40))
+    log.output(line);
+  throw error;
 }
 
 /** Joins the recipe's keyrings into one file. Without any, the distribution's keys are trusted. */

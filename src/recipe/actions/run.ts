@@ -73,8 +73,10 @@ function scriptOf(draft: ActionDraft, script: string, { chroot, postprocess }: R
   return { line: shellQuote(`${scriptsInImage}/${label}`) + rest, label, binds: { [scriptsInImage]: dirname(file) } };
 }
 
+/** It cuts between words, since half a secret would not be recognised as one. */
 function shorten(label: string): string {
-  return label.length > labelLength ? `${label.slice(0, labelLength - 1)}…` : label;
+  const end = label.length > labelLength ? label.lastIndexOf(" ", labelLength) : -1;
+  return end < 0 ? label : `${label.slice(0, end)} …`;
 }
 
 function buildVariables(context: BuildContext): Environment {

@@ -43,6 +43,8 @@ export async function partitionImage(context: BuildContext, image: ImageSettings
   if (image.gpt_gap) {
     const firstEntry = 2 + Math.ceil(parseImageSize(image.gpt_gap) / image.sectorSize);
     await host.exec(["sgdisk", `--move-main-table=${firstEntry}`, disk.device]);
+    // sgdisk has the kernel read the table again, which not every kernel can.
+    await host.exec(["partx", "--update", disk.device]);
   }
   await volume.format(release);
   await mountImage(context, volume, image);

@@ -1,0 +1,36 @@
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { hostArchitecture } from "../../src/host/emulation.ts";
+import { startRepository } from "../support/repository.ts";
+import { scratch } from "../support/scratch.ts";
+import { cook, onHost } from "./support.ts";
+
+const version = (text) => ({ name: "hello", version: text, files: { "/hello": text } });
+
+test("a layer serves until the archive, an overlay or a variable changes", async () => {
+  const repository = await startRepository({ architectures: [hostArchitecture], packages: [version("1")] });
+  onTestFinished(() => repository.stop());
+  const directory = scratch();
+  const { url, suite, keyFile } = repository;
+  const actions = [
+    { action: "mmdebstrap", suite, mirrors: [url], variant: "extract", include: ["hello"], "keyring-files": [keyFile] },
+    { action: "overlay", source: "files" },
+    onHost('cd "$ROOTDIR"; cat hello motd > "$ARTIFACTDIR/seen"'),
+  ];
+  const again = async (motd, ...args) => {
+    const options = {
+      directory,
+      files: { "files/motd": motd },
+      args: ["--cache-dir", join(directory, "layers"), ...args],
+    };
+    const { statuses, read } = await cook(actions, options);
+    return [statuses.mmdebstrap, statuses.overlay, read("seen")];
+  };
+
+  expect(await again("a")).toEqual(["done", "done", "1a"]);
+  expect(await again("a")).toEqual(["cached", "cached", "1a"]);
+  expect(await again("b")).toEqual(["cached", "done", "1b"]);
+  repository.publish([version("2")]);
+  expect(await again("b")).toEqual(["done", "done", "2b"]);
+  expect(await again("b", "-e", "FLAVOUR:other")).toEqual(["done", "done", "2b"]);
+});
