@@ -133,11 +133,15 @@ describe("apt_proxy", () => {
     expect(await root.list("/etc/apt/apt.conf.d")).not.toContain("02proxy");
   });
 
-  test("with persistent, it stays", async () => {
-    const apt_proxy = { address: "127.0.0.1", port: proxy.port, ...login, persistent: true };
-    const { artifact } = await build(treeWith({ apt_proxy }));
+  test("one that does not answer only warns, and with persistent it stays in the image", async () => {
+    const stopped = await startProxy(login);
+    stopped.stop();
+    const apt_proxy = { address: "127.0.0.1", port: stopped.port, ...login, persistent: true };
+    const commands = { commands: [["chroot", "{root}", "apt-get", "install", "--yes", "hello"]] };
+    const { artifact, stderr } = await build(treeWith({ apt_proxy, commands }));
+    expect(stderr).toContain("does not answer, so the build goes on without it");
     expect(run("tar", "-xOf", artifact("rootfs"), "./etc/apt/apt.conf.d/02proxy")).toBe(
-      `Acquire::http::Proxy "http://planted-user:planted%20p%40ss%2Fword@127.0.0.1:${proxy.port}";\n`,
+      `Acquire::http::Proxy "http://planted-user:planted%20p%40ss%2Fword@127.0.0.1:${stopped.port}";\n`,
     );
   });
 });

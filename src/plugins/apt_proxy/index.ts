@@ -4,6 +4,7 @@ import { type Plugin, pluginSettings } from "../../manifest/extension.ts";
 import type { ManifestTask } from "../../manifest/task.ts";
 import { messageOf } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
+import { proxyIsDown } from "../../tasks/apt-setup.ts";
 import { updatePackageLists } from "../../tasks/packages.ts";
 import { flag, hostSchema } from "../schemas.ts";
 
@@ -39,7 +40,10 @@ export const checkAptProxy: ManifestTask = {
         signal: AbortSignal.any([context.signal, AbortSignal.timeout(connectTimeoutMs)]),
       });
     } catch (error) {
-      context.log.warn(`The apt proxy at ${address}, port ${port}, does not answer: ${messageOf(error)}`);
+      context.signal.throwIfAborted();
+      const problem = `The apt proxy at ${address}, port ${port}, does not answer`;
+      context.log.warn(`${problem}, so the build goes on without it: ${messageOf(error)}`);
+      context.state.set(proxyIsDown, true);
     } finally {
       socket.destroy();
     }
@@ -53,6 +57,7 @@ export const lendAptProxy: ManifestTask = {
   phase: "system-modification",
   successors: () => [updatePackageLists],
   async run(context) {
+    if (context.state.find(proxyIsDown)) return;
     await context.root.write("/run/apt-proxy.conf", configurationOf(settings(context)), { mode: 0o600 });
     await context.root.symlink("/run/apt-proxy.conf", configurationFile);
   },
