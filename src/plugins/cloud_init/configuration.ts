@@ -31,6 +31,7 @@ export function overrides(planned: Planned, packaged: Packaged): Record<string, 
     ...(manifest.system.hostname === undefined ? { manage_etc_hosts: true } : { preserve_hostname: true }),
     disable_root: root_password && false,
     network: setsUpNetwork ? undefined : { config: "disabled" },
+    updates: isDebian && setsUpNetwork ? ec2Updates(planned) : undefined,
     system_info: {
       default_user: {
         name: username,
@@ -44,6 +45,16 @@ export function overrides(planned: Planned, packaged: Packaged): Record<string, 
     },
     ...changedStages(rest, packaged),
   };
+}
+
+/**
+ * The Ec2 source's own events, less `boot-legacy`. That one reads the metadata again once systemd-networkd is up, with
+ * a second DHCP client, which takes the subnet's route with it.
+ */
+function ec2Updates(planned: Planned) {
+  if (!dataSources(planned)?.includes("Ec2")) return undefined;
+  const hotplug = atLeast(planned.image.release, "trixie") ? ["hotplug"] : [];
+  return { network: { when: ["boot-new-instance", "boot", ...hotplug] } };
 }
 
 function changedStages({ disable_modules, enable_modules }: Settings, packaged: Packaged) {
