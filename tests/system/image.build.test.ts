@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
@@ -46,11 +46,12 @@ test("nothing of the build host stays in it", async () => {
   const nameServers = readFileSync("/etc/resolv.conf", "utf8").match(/^nameserver (?!127\.).*/gm) ?? [];
   // A short host name, such as "debian", is bound to be in the image for other reasons.
   const names = hostname().length > 10 ? [hostname()] : [];
-  const traces = [...names, ...nameServers, "/dev/loop", ".bootstrap-vz", directory, "planted-environment"];
+  const device = built.log().match(/\/dev\/loop\d+/)[0];
+  const traces = [...names, ...nameServers, device, ".bootstrap-vz", directory, "planted-environment"];
   const places = ["etc", "var", "root", "home", "usr/local", "boot/efi/EFI/BOOT/grub.cfg", "boot/grub/grub.cfg"];
-  const grep = ["grep", "--recursive", "--files-with-matches", "--fixed-strings", "--file=-", ...places];
-  const search = () => execFileSync(grep[0], grep.slice(1), { cwd: root.directory, input: traces.join("\n") });
-  expect(search).toThrow(expect.objectContaining({ status: 1 }));
+  const flags = ["--recursive", "--files-with-matches", "--fixed-strings", "--file=-"];
+  const options = { cwd: root.directory, input: traces.join("\n"), encoding: "utf8" };
+  expect(spawnSync("grep", [...flags, ...places], options)).toMatchObject({ stdout: "", status: 1 });
   expect(await root.exists("/usr/sbin/policy-rc.d")).toBe(false);
   expect([...(await root.list("/tmp")), ...(await root.list("/var/tmp"))]).toEqual([]);
 });
