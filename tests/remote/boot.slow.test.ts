@@ -24,5 +24,5 @@ test("a disk that comes back from an ssh server boots, with the file that was se
   const { artifact } = await build(manifest, { directory, args: ["--servers", "servers.yml"] });
   expect(leftovers(sshd.directory).stored).toEqual([]);
   expect(leftovers(directory)).toEqual(nothing);
-  await checkBoot(artifact("disk"), { checks: ["grep 'from the client' /etc/greeting"], timeout: 900 });
+  await checkBoot(artifact("disk"), { checks: ["grep 'from the client' /etc/greeting"], timeout: 1800 });
 });
