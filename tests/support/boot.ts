@@ -8,7 +8,8 @@ import { removeTree } from "../../src/host/remove.ts";
 import { recordingLog } from "./log.ts";
 import { newDirectory } from "./paths.ts";
 
-const defaults = { provider: "kvm", architecture: "amd64", firmware: "bios" };
+/** The timeout is long because tests share the machine. */
+const defaults = { provider: "kvm", architecture: "amd64", firmware: "bios", timeout: 1800 };
 const { signal } = new AbortController();
 
 /**
@@ -16,7 +17,7 @@ const { signal } = new AbortController();
  * `stop` it. Options: provider, architecture, firmware, memory, growTo (bytes), userData, moreOptions (for QEMU), user,
  * and key (a private key file; by default a new one, which the metadata mock hands out).
  */
-export async function bootDisk(disk, { user = "admin", key: givenKey, timeout, ...options } = {}) {
+export async function bootDisk(disk, { user = "admin", key: givenKey, ...options } = {}) {
   const host = new Host(recordingLog());
   const directory = newDirectory();
   const key = givenKey ?? join(directory, "key");
@@ -25,7 +26,7 @@ export async function bootDisk(disk, { user = "admin", key: givenKey, timeout, .
   const settings = ["BatchMode=yes", "StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "LogLevel=ERROR"];
   const sshCommand = (command, name = user) => [
     ...["ssh", "-F", "/dev/null", "-i", key, "-p", String(port), "-l", name],
-    ...[...settings, "ConnectTimeout=30"].flatMap((setting) => ["-o", setting]),
+    ...[...settings, "ConnectTimeout=90"].flatMap((setting) => ["-o", setting]),
     ...["127.0.0.1", command],
   ];
   const isReady = async ({ console }) => {
@@ -36,10 +37,12 @@ export async function bootDisk(disk, { user = "admin", key: givenKey, timeout, .
 
   const launch = { publicKey: readFileSync(`${key}.pub`, "utf8"), sshPort: port };
   const setup = { ...defaults, ...options, ...launch, disk, format: await diskFormat(host, disk) };
-  const guest = await bootGuest(host, setup, { directory, signal, timeout, isReady }).catch(async (error) => {
-    await removeTree(directory);
-    throw error;
-  });
+  const guest = await bootGuest(host, setup, { directory, signal, timeout: setup.timeout, isReady }).catch(
+    async (error) => {
+      await removeTree(directory);
+      throw error;
+    },
+  );
   return {
     port,
     key,

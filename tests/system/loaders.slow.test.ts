@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { checkBoot } from "../support/boot.ts";
 import { build } from "../support/cli.ts";
-import { diskManifest } from "./manifests.ts";
+import { loaderManifest } from "./manifests.ts";
 
 const boot = { filesystem: "ext2", size: "256MiB" };
 const bootTest = { args: ["--boot-test"] };
@@ -17,7 +17,7 @@ const upkeep = {
     apt-get install --yes && grep vmlinuz /boot/grub/grub.cfg`,
   extlinux: `cp /boot/vmlinuz-* /boot/vmlinuz-99.0 && /etc/kernel/postinst.d/zz-update-extlinux
     grep '^default 99.0$' /boot/extlinux/extlinux.conf`,
-  none: "test ! -e /boot/grub",
+  none: "test ! -e /boot/grub/grub.cfg && test ! -e /boot/extlinux",
 };
 
 test.each([
@@ -32,13 +32,13 @@ test.each([
   ["none", "gpt", "bios", {}],
 ])("%s on %s boots with %s", async (bootloader, type, boot_mode, more) => {
   const checks = [...hasNetworkAndKeys, upkeep[bootloader]];
-  const manifest = diskManifest({ system: { bootloader, boot_mode }, partitions: { type, ...more } });
+  const manifest = loaderManifest({ system: { bootloader, boot_mode }, partitions: { type, ...more } });
   const { log } = await build({ ...manifest, boot_test: { checks } }, bootTest);
   expect(log().match(/The image boots with/g)).toHaveLength(boot_mode === "hybrid" ? 2 : 1);
 });
 
 test("grub boots under Secure Boot", async () => {
-  const { artifact } = await build(diskManifest());
+  const { artifact } = await build(loaderManifest());
   const checks = ["mokutil --sb-state | grep 'SecureBoot enabled'"];
   expect(await checkBoot(artifact("disk"), { firmware: "secure-boot", checks })).toContain("The image boots");
 });

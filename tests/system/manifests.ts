@@ -10,6 +10,11 @@ export function diskManifest({ provider, system, partitions, ...rest } = {}) {
   };
 }
 
+const loaders = ["extlinux", "syslinux-common", "grub2-common", "grub-pc-bin", "grub-efi-amd64-signed", "shim-signed"];
+
+/** It has the packages of every boot loader, so that all share one cached system. */
+export const loaderManifest = (changes) => diskManifest({ packages: { install: loaders }, ...changes });
+
 export const ec2Manifest = (changes) => diskManifest({ provider: { name: "ec2" }, ...changes });
 
 /** It has the packages of the reference manifest, and so shares its cached system. */
