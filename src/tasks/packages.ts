@@ -24,9 +24,10 @@ export const installPackages: ManifestTask = {
   tools: poolTools,
   async cacheInputs(context) {
     const wish = wishOf(context);
-    const { all } = context.state.get(packageSupply).resolution;
+    const { base, all } = context.state.get(packageSupply).resolution;
+    const inBase = new Set(base.map(idOf));
     return {
-      packages: all.map((each) => [each.sha256, isWishedFor(each, wish)]),
+      packages: all.map((each) => [each.sha256, !inBase.has(idOf(each)) && isWishedFor(each, wish)]),
       files: await Promise.all(wish.install.filter(isLocalDeb).map(sha256OfFile)),
       architectures: architecturesOf(context),
     };
