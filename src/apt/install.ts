@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
 import { copyTree } from "../cache/layer-file.ts";
 import type { Host } from "../host/host.ts";
-import { imageEnvironment, type Root } from "../host/root.ts";
+import { imageEnvironment, plainLocale, type Root } from "../host/root.ts";
 import { lines } from "../support/text.ts";
 import { dpkgProgress } from "./dpkg-progress.ts";
 import { createPrivateApt } from "./private-apt.ts";
@@ -51,7 +51,7 @@ export async function installFiles(
     'Dir::Log::Planner "/dev/null";',
   );
   const apt = await createPrivateApt(directory, architectures, { "etc/apt/apt.conf": settings });
-  const env = { ...imageEnvironment, ...apt, INITRD: "No" };
+  const env = { ...imageEnvironment, ...apt, ...plainLocale, INITRD: "No" };
 
   await root.mkdir(debsInImage);
   const mountPoint = await root.resolve(debsInImage);

@@ -14,6 +14,9 @@ export const imageEnvironment = {
   DEBCONF_NONINTERACTIVE_SEEN: "true",
 };
 
+/** For scripts that start thousands of small programs, each of which would first load the locale. */
+export const plainLocale = { LC_ALL: "C" };
+
 /**
  * The one way into the image. Paths are as the image sees them: symlinks and `..` resolve against its root, never the
  * host's. Commands run chrooted, in a clean environment.

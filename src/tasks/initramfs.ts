@@ -1,3 +1,4 @@
+import { plainLocale } from "../host/root.ts";
 import type { ManifestTask, Planned } from "../manifest/task.ts";
 import { lines } from "../support/text.ts";
 
@@ -36,7 +37,7 @@ export const buildInitramfs: ManifestTask = {
     await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
     for (const kernel of await root.list("/boot")) {
       const version = /^vmlinu[xz]-(.+)/.exec(kernel)?.[1];
-      if (version) await root.exec(["update-initramfs", "-c", "-k", version]);
+      if (version) await root.exec(["update-initramfs", "-c", "-k", version], { env: plainLocale });
     }
     await root.remove(`${settings}/first-build`);
   },
