@@ -112,7 +112,7 @@ async function publishReference(directory, { way, account, cache, node }) {
 
 /** Launches the disk on a larger volume, as EC2 would, and looks at it as its owner. */
 async function expectWorkingInstance(disk, firmware) {
-  const guest = await bootDisk(disk, { provider: "ec2", firmware, growTo: 12 * GiB });
+  const guest = await bootDisk(disk, { provider: "ec2", firmware, growTo: 12 * GiB, timeout: 1800 });
   try {
     const questions = {
       user: "whoami",
