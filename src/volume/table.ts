@@ -23,12 +23,17 @@ export async function writeTable(host: Host, device: string, layout: Layout): Pr
   const highest = Math.max(1, ...layout.partitions.map(({ number }) => number));
   await host.exec(["partx", "--update", `--nr=1:${highest}`, device]);
 
-  for (const { number } of layout.partitions) {
+  for (const { number } of layout.partitions.filter((partition) => !isExtended(partition))) {
     if (await ifExists(stat(partitionDevice(device, number)))) continue;
     throw new BuildError(`${partitionDevice(device, number)} did not appear`, {
       fix: "in a container, share the host's devices, for example with --volume /dev:/dev",
     });
   }
+}
+
+/** On msdos, it only holds the logical partitions, and may get no device. */
+export function isExtended({ type }: PartitionLayout): boolean {
+  return /^0?[5f]$/i.test(type);
 }
 
 interface SfdiskDump {
