@@ -30,9 +30,12 @@ test("Oracle's Classic upload plans, but a build would refuse it", async () => {
   expect(refusals).toMatchObject([{ problem: expect.stringContaining("Compute Classic") }]);
 });
 
-test("azure says that it does not install the waagent version that is asked for", async () => {
-  const { warnings } = await plan("azure", "provider.waagent.version=2.1.4");
-  expect(warnings).toMatchObject([{ problem: expect.stringContaining("not version 2.1.4") }]);
+test.each([
+  ["azure", ["provider.waagent.version=2.1.4"], "not version 2.1.4"],
+  ["kvm", ["provider.console=virtual", "system.bootloader=none"], "cannot choose the kernel's console"],
+])("%s says that it cannot follow %j", async (name, overrides, problem) => {
+  const { warnings } = await plan(name, ...overrides);
+  expect(warnings).toMatchObject([{ problem: expect.stringContaining(problem) }]);
 });
 
 test.each([

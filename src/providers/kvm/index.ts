@@ -57,6 +57,10 @@ export const kvm: Provider<Settings> = {
     planDiskImage(draft, { kernel, consoles, ssh: "server" });
     image.initramfsModules.push(...virtio);
     if (console === "virtual") draft.add(keepBootMessages);
+    if (console === "virtual" && manifest.system.bootloader === "none") {
+      const fix = "give the kernel console=tty0 in the hypervisor";
+      draft.warn(["provider", "console"], "without a boot loader, the image cannot choose the kernel's console", fix);
+    }
     if (manifest.volume?.backing === "qcow2") draft.add(convertImage);
     if (manifest.volume?.backing === "lvm") planLogicalVolume(draft);
   },
