@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { chmod, mkdtemp, realpath } from "node:fs/promises";
 import { join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
@@ -76,5 +77,7 @@ export async function asContainer(context: BuildContext, binds: Visit["binds"], 
 async function exposeDisk({ host, root, state }: BuildContext): Promise<void> {
   const [disk, mounted] = [state.find(diskSlot), state.find(mountedSlot)];
   if (disk) await exposeDevice(host, root, disk.device);
-  for (const { device, aliases } of mounted?.volume.partitions ?? []) await exposeDevice(host, root, device, aliases);
+  // An extended partition may have no device.
+  const partitions = mounted?.volume.partitions.filter(({ device }) => existsSync(device)) ?? [];
+  for (const { device, aliases } of partitions) await exposeDevice(host, root, device, aliases);
 }

@@ -88,6 +88,34 @@ test("the table has the recipe's identifiers, and raw writes land where they sho
   expect([bytes.indexOf("BLOB"), bytes.lastIndexOf("BLOB")]).toEqual([1024, (2 << 20) + 16]);
 });
 
+test("more than four partitions on msdos become logical", async () => {
+  const ends = ["1M", "3M", "5M", "7M", "9M", "100%"];
+  const partitions = [..."abcde"].map((name, index) => ({
+    name,
+    fs: "ext2",
+    start: ends[index],
+    end: ends[index + 1],
+  }));
+  const mountpoints = ["/", "/again"].map((mountpoint) => ({
+    mountpoint,
+    partition: "e",
+    buildtime: mountpoint !== "/",
+  }));
+  const image = {
+    ...smallDisk,
+    imagesize: "24MB",
+    partitiontype: "msdos",
+    diskid: "00c0ffee",
+    partitions,
+    mountpoints,
+  };
+  const disk = (await cook([busybox, image, deploy, inRoot("test -b ${IMAGE}p6; touch /again/seen")])).artifact("disk");
+  const { id, partitions: made } = tableOf(disk);
+  expect([id, made.map(({ type }) => type).join(" ")]).toEqual(["0x00c0ffee", "83 83 83 f 83 83"]);
+  expect(await withDisk(disk, (files) => files.list("/"))).toEqual(expect.arrayContaining(["seen"]));
+  expect(await withDisk(disk, (files) => files.exists("/again"))).toBe(false);
+});
+
 test("sectors may have 4096 bytes", async () => {
   const partitions = [{ name: "root", fs: "ext2", start: "256s", end: "100%" }];
   const image = { ...smallDisk, imagesize: "16MiB", partitions, mountpoints: [smallDisk.mountpoints[1]] };

@@ -19,7 +19,12 @@ test.each(["Never", "Optional"])("pacstrap and pacman install from a repository,
   // Enough of this host for its pacman to run in the image.
   const programs = "/usr/bin/pacman /usr/bin/busybox /usr/bin/gpg /usr/bin/gpgconf";
   const fill = `cp --parents --dereference ${programs} $(ldd /usr/bin/pacman /usr/bin/gpg | grep -o '/\\S* ' | sort -u) .`;
-  publish(server.directory, "pacman", { "etc/pacman.conf": config, "bin/sh": { link: "/usr/bin/busybox" } }, { fill });
+  publish(
+    server.directory,
+    "pacman",
+    { "etc/pacman.conf": config, "etc/mtab": { link: "../proc/self/mounts" }, "bin/sh": { link: "/usr/bin/busybox" } },
+    { fill },
+  );
   publish(server.directory, "base", { "etc/os-release": "ID=arch\n" }, { depends: ["pacman"] });
   publish(server.directory, "hello", {
     "usr/share/hello": "hi\n",

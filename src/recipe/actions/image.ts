@@ -87,8 +87,8 @@ export const filesystemDeploy: Action<Deploy> = {
         if (!settings["setup-kernel-cmdline"]) return;
         const file = "/etc/kernel/cmdline";
         const earlier = (await root.exists(file)) ? (await root.read(file)).trim() : "";
-        const words = [earlier, rootArgumentOf(mounted), settings["append-kernel-cmdline"]];
-        await root.write(file, lines(words.filter(Boolean).join(" ")));
+        const words = [earlier, rootArgumentOf(mounted), ...[settings["append-kernel-cmdline"] ?? []].flat()];
+        await root.write(file, lines(words.join(" ")));
       },
     });
   },

@@ -103,7 +103,7 @@ async function deploy({ host, root, state }: BuildContext, repository: string, s
     : [];
   const ostree = (...args: string[]) => host.output(["ostree", ...args]);
 
-  await ostree("admin", "init-fs", "--modern", root.directory);
+  await ostree("admin", "init-fs", root.directory);
   await ostree("admin", "os-init", sysroot, os);
   await ostree("remote", "add", repo, "--if-not-exists", "--no-gpg-verify", ...remoteOptions, "origin", url);
   await ostree("pull-local", repo, "--remote=origin", repository, branch);

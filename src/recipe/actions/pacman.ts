@@ -1,6 +1,7 @@
-import { mkdtemp, readFile, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { mkdtemp, readFile, symlink, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import type { BuildContext } from "../../build/context.ts";
+import { removeTree } from "../../host/remove.ts";
 import { requireTools, tool } from "../../host/tools.ts";
 import type { Action } from "../action.ts";
 import { asContainer, inImage, withVariables } from "../commands.ts";
@@ -8,7 +9,12 @@ import { keys, text, texts } from "../schema.ts";
 
 const mirrorList = "/etc/pacman.d/mirrorlist";
 const keyring = "/etc/pacman.d/gnupg";
-const places = { dbpath: "/var/lib/pacman", cachedir: "/var/cache/pacman/pkg", hookdir: "/etc/pacman.d/hooks" };
+const places = {
+  dbpath: "/var/lib/pacman",
+  cachedir: "/var/cache/pacman/pkg",
+  hookdir: "/etc/pacman.d/hooks",
+  gpgdir: keyring,
+};
 
 interface Pacstrap {
   readonly config: string;
@@ -38,8 +44,11 @@ export const pacstrap: Action<Pacstrap> = {
           ownConfig,
           written.replaceAll(mirrorList, () => mirror),
         );
-        const common = [`--config=${ownConfig}`, `--gpgdir=${await root.resolve(keyring)}`];
-        const flags = [...common, `--root=${root.directory}`, `--logfile=${await root.resolve("/var/log/pacman.log")}`];
+        const flags = [
+          `--config=${ownConfig}`,
+          `--root=${root.directory}`,
+          `--logfile=${await root.resolve("/var/log/pacman.log")}`,
+        ];
         await root.mkdir("/var/log");
         for (const [flag, path] of Object.entries(places)) {
           await root.mkdir(path);
@@ -47,7 +56,7 @@ export const pacstrap: Action<Pacstrap> = {
         }
 
         await asContainer(context, {}, async () => {
-          if (checksSignatures(written)) await makeKeyring(context, common);
+          if (checksSignatures(written)) await makeKeyring(context, ownConfig);
           const argv = ["pacman", ...flags, "--sync", "--refresh", "--noconfirm", ...packages];
           await host.exec(...withVariables(argv, variables));
         });
@@ -64,11 +73,20 @@ function checksSignatures(config: string): boolean {
 }
 
 /** The image gets a keyring of its own, which trusts the distributions' keys that the host has. */
-async function makeKeyring({ host, options }: BuildContext, flags: readonly string[]): Promise<void> {
+async function makeKeyring({ host, root, undo, options }: BuildContext, config: string): Promise<void> {
   const tools = [tool("makepkg"), tool("gpg", "gnupg"), tool("/usr/share/keyrings/archlinux.gpg", "archlinux-keyring")];
   await requireTools(host, tools, { install: options.installTools });
-  await host.exec(["pacman-key", ...flags, "--init"]);
-  await host.exec(["pacman-key", ...flags, "--populate"]);
+  // gpg-agent's socket lies in the keyring, and a socket's path has to be short.
+  const shortcut = join(await mkdtemp("/tmp/bootstrap-vz-"), "gnupg");
+  const release = undo.add("stop gpg-agent", async () => {
+    await host.attempt(["gpgconf", "--homedir", shortcut, "--kill", "all"]);
+    await removeTree(dirname(shortcut));
+  });
+  await symlink(await root.resolve(keyring), shortcut);
+  const pacmanKey = ["pacman-key", "--config", config, "--gpgdir", shortcut];
+  await host.exec([...pacmanKey, "--init"]);
+  await host.exec([...pacmanKey, "--populate"]);
+  await release.run();
 }
 
 export const pacman: Action<{ readonly packages: readonly string[] }> = {

@@ -33,13 +33,16 @@ interface SfdiskDump {
 export async function layoutOf(host: Host, device: string, image: ImageSettings): Promise<Layout> {
   const { bytes, sectorSize, partitiontype: table, diskid: diskId } = image;
   const entries = entriesOf(image);
-  const script = entries.flatMap(({ number, kind, settings: { fs, start, end, flags } }) => [
-    ...["mkpart", kind, ...[typeHints.get(fs) ?? []].flat(), ...[start, end].map((each) => each.replace(" ", ""))],
-    ...flags.flatMap((flag) => ["set", `${number}`, flag, "on"]),
+  const makes = entries.flatMap(({ kind, settings: { fs, start, end } }) => [
+    ...["mkpart", kind, ...[typeHints.get(fs) ?? []].flat()],
+    ...[start, end].map((offset) => offset.replace(" ", "")),
   ]);
-  await host.exec(["parted", "--script", "--align=none", "--", device, "mklabel", table, ...script]).catch((cause) => {
-    throw new BuildError("parted refuses the partitions", { fix: "correct their start, end or flags", cause });
-  });
+  const sets = entries.flatMap(({ number, settings }) =>
+    settings.flags.flatMap((flag) => ["set", `${number}`, flag, "on"]),
+  );
+  await parted(host, device, ["mklabel", table, ...makes]);
+  // In a run of its own, as with debos, setting a flag makes parted forget the type hint.
+  if (sets.length > 0) await parted(host, device, sets);
   const { partitions: drafted = [] } = (JSON.parse(await host.output(["sfdisk", "--json", device])) as SfdiskDump)
     .partitiontable;
 
@@ -63,6 +66,12 @@ export async function layoutOf(host: Host, device: string, image: ImageSettings)
     };
   });
   return { bytes, sectorSize, table, diskId, partitions: partitions.sort((a, b) => a.start - b.start) };
+}
+
+async function parted(host: Host, device: string, script: readonly string[]): Promise<void> {
+  await host.exec(["parted", "--script", "--align=none", "--", device, ...script]).catch((cause: unknown) => {
+    throw new BuildError("parted refuses the partitions", { fix: "correct their start, end or flags", cause });
+  });
 }
 
 /** An msdos table has four entries, so with more partitions the fourth holds the rest. */
