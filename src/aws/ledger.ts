@@ -25,7 +25,8 @@ export class Ledger {
     const place = { region: region.name, profile: account.profile, onEc2: account.access.onEc2 };
     const resource: AwsResource = { ...claim, ...place, build: this.build, madeAt: Date.now() };
     const forget = await this.#context.journal.record(resource);
-    let madeAt = resource.madeAt;
+    // Zero while nothing can have been made, so that the removal does not wait for it to show.
+    let madeAt = 0;
 
     const undo = this.#context.undo.onFailure(`undo this build's ${claim.kind} in ${region.name}`, async () => {
       // If the removal fails, the journal keeps the entry for `bootstrap-vz cleanup`.
@@ -36,6 +37,7 @@ export class Ledger {
     });
     const entry = { kind: claim.kind, undo, forget };
     this.#held.add(entry);
+    region.caller.signal?.throwIfAborted();
     try {
       const made = await make();
       madeAt = Date.now();

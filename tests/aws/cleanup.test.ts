@@ -63,6 +63,17 @@ test.each(Object.keys(kinds))("a build cancelled while %s is under way leaves no
   ]);
 });
 
+test("a build cancelled just before a call does not wait for its result to show", async () => {
+  const aws = await useAws();
+  const build = newBuild({ patience: { appearance: 60_000 } });
+  const error = await build.run((publication) => {
+    build.cancel();
+    return publishTinyDisk(publication, build);
+  });
+  expect(error.name).toBe("AbortError");
+  expect(aws.calls.map(({ action }) => action)).toEqual(["ec2:DescribeSnapshots"]);
+});
+
 test("a cancelled build does not wait for blocks that hang", async () => {
   const aws = await useAws();
   const build = newBuild({ patience: { answer: 600_000 } });

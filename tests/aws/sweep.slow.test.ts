@@ -60,10 +60,12 @@ describe.each(["attach", "direct"])("on the %s way", (way) => {
 
     test.each(["SIGINT", "SIGTERM", "SIGKILL"])("has had its effect and %s comes before the reply", async (signal) => {
       const aws = await useWay();
+      // A call that is cut off on its way to the second region would be looked for, for 15 s.
+      const calls = name === "PutParameter" ? 2 : 1;
       const called = new Promise((resolve) =>
         aws.intercept(`\\w+:${name}`, (_call, count) => {
-          if (count > 1) return;
-          resolve();
+          if (count > calls) return;
+          if (count === calls) resolve();
           return "hold-reply";
         }),
       );
