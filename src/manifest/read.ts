@@ -5,13 +5,14 @@ import type { BuildRequest, Facts } from "../build/options.ts";
 import type { Json } from "../support/json.ts";
 import { checkManifest, checkProviderLists, checkRelease } from "./checks.ts";
 import { complete } from "./complete.ts";
-import type { Extensions, Plugin, Provider } from "./extension.ts";
+import type { Extensions, KeyPath, Plugin, Provider } from "./extension.ts";
 import type { Manifest } from "./manifest.ts";
 import { conform } from "./reading/conform.ts";
 import type { Findings } from "./reading/findings.ts";
 import { type MapNode, nodeAt } from "./reading/node.ts";
 import { checkValue, type NamedFile, redact } from "./reading/value.ts";
-import { valueAt } from "./reading/walk.ts";
+import { schemaAt, valueAt } from "./reading/walk.ts";
+import type { Schema } from "./schema.ts";
 import { makesDisk, manifestSchema } from "./schemas/manifest.ts";
 import { Variables } from "./variables.ts";
 
@@ -69,7 +70,7 @@ export function readManifest(root: MapNode, findings: Findings, surroundings: Su
   });
   const effective = variables.withBorrowed(written);
   const read = { effective, redacted: redact(effective, schema), expanded, files, secrets, variables };
-  if (!provider || faulty.some(([section, plugin]) => section !== "plugins" || plugin === undefined)) return read;
+  if (!provider || !faulty.every(isContained)) return read;
   if (!archive) {
     const problem = `the archive now gives this name to ${facts?.codename}, which this version does not know`;
     findings.error(["system", "release"], problem, "write a codename, or update bootstrap-vz");
@@ -79,12 +80,29 @@ export function readManifest(root: MapNode, findings: Findings, surroundings: Su
   if (!makesDisk(provider) && root.entries.has("volume")) {
     findings.warn(["volume"], `provider ${provider.name} makes no disk, so it ignores volume`, "remove volume");
   }
-  const valid = plugins.filter(({ name }) => !faulty.some(([, plugin]) => plugin === name));
-  const manifest = complete(value, { provider, plugins: valid, request });
+  const valid = plugins.filter(({ name }) => !faulty.some(([section, key]) => section === "plugins" && key === name));
+  const manifest = complete(withDefaultsFor(faulty, value, schema), { provider, plugins: valid, request });
   checkManifest(manifest, findings);
   checkRelease(manifest.system.release, archive.release, facts, findings);
   if (!checkProviderLists(manifest, provider, findings)) return read;
   return { ...read, plannable: { manifest, ...archive, provider, plugins: valid } };
+}
+
+/** Whether the rest can be judged with this key at its default, without faults that merely follow from that. */
+function isContained([section, key]: KeyPath): boolean {
+  if (section === "system") return ["locale", "charmap", "timezone", "hostname"].includes(String(key));
+  return key !== undefined && ["bootstrapper", "packages", "plugins", "tags", "boot_test"].includes(String(section));
+}
+
+function withDefaultsFor(faulty: readonly KeyPath[], value: Json, schema: Schema): unknown {
+  const manifest = structuredClone(value);
+  for (const [name = "", key = ""] of faulty) {
+    const section = valueAt(manifest, [name]) as Record<string, unknown>;
+    const fallback = schemaAt(schema, [name, key]).default;
+    if (fallback === undefined) delete section[key];
+    else section[key] = structuredClone(fallback);
+  }
+  return manifest;
 }
 
 /** Compiling a schema takes time, so the plugins that are off bring only their names. */

@@ -47,6 +47,13 @@ plugins:
     ]);
   });
 
+  test("of packages and of the locale do not hide them either", async () => {
+    const overrides = ["name=débian", "packages.install.0=Not one", "system.locale=en US", "tags.a=[]"];
+    const found = await faults(sample("image.yml"), { overrides });
+    expect(found).toHaveLength(4);
+    expect(found.at(-1)).toContain("AMI");
+  });
+
   test("name the file as the user did, in JSON too", async () => {
     const [{ at }] = await faultsOf(edit(sample("image.json"), "trixie", "x"), { file: "images/a.json" });
     expect(at).toEqual({ file: "images/a.json", line: 12, column: 16 });
