@@ -36,12 +36,17 @@ const serverSettings = {
   ],
 };
 
-/** QEMU's options for an empty disk, which the guest finds at `/dev/disk/by-id/virtio-NAME`. */
-export function extraDisk(file, name, bytes) {
-  writeFileSync(file, "");
-  truncateSync(file, bytes);
-  const drive = `if=none,id=${name},format=raw,cache=unsafe,file=${file}`;
-  return ["-drive", drive, "-device", `virtio-blk-pci,drive=${name},serial=${name}`];
+/** QEMU's options for empty disks `DIRECTORY/NAME.raw` of these sizes, at `/dev/disk/by-id/virtio-NAME` in the guest. */
+export function extraDisks(directory, sizes) {
+  const attach = ([name, bytes]) => {
+    const file = join(directory, `${name}.raw`);
+    writeFileSync(file, "");
+    truncateSync(file, bytes);
+    const drive = `if=none,id=${name},format=raw,cache=unsafe,file=${file}`;
+    return ["-drive", drive, "-device", `virtio-blk-pci,drive=${name},serial=${name}`];
+  };
+  const rootDiskFirst = ["-global", "nvme.bootindex=0"];
+  return [...rootDiskFirst, ...Object.entries(sizes).flatMap(attach)];
 }
 
 /**
@@ -53,10 +58,7 @@ export async function startZfsServer(shop, since) {
     directory: shop.directory,
     args: ["--no-publish", ...overrides(serverSettings)],
   });
-  const moreOptions = [
-    ...extraDisk(shop.path("cache.raw"), "cache", 8 * GiB),
-    ...extraDisk(shop.path("spare.raw"), "spare", 5 * GiB),
-  ];
+  const moreOptions = extraDisks(shop.directory, { cache: 8 * GiB, spare: 5 * GiB });
   execFileSync("mkfs.ext4", ["-q", "-d", recentEntries(shop.path("recent"), since), shop.path("cache.raw")]);
   const guest = shop.keep(
     await bootDisk(artifact("disk"), { provider: "ec2", memory: 3072, moreOptions, timeout: 1800 }),

@@ -9,7 +9,7 @@ import { bootDisk, checkBoot } from "../support/boot.ts";
 import { build, tryBuild } from "../support/cli.ts";
 import { fsck, partitionsOf } from "../support/disk.ts";
 import { scratch } from "../support/scratch.ts";
-import { extraDisk, startZfsServer } from "./zfs-server.ts";
+import { extraDisks, startZfsServer } from "./zfs-server.ts";
 
 const shop = workshop();
 const failAtTheEnd = { "plugins.commands.commands": [["false"]] };
@@ -39,7 +39,7 @@ test("the ZFS example boots from its pool, which grows and takes a second disk",
   const { biosBoot, zfs, efi } = partitionTypes;
   expect(partitionsOf(disk).map(({ type }) => type)).toEqual([biosBoot.gpt, zfs.gpt, efi.gpt]);
 
-  const moreOptions = extraDisk(join(scratch(), "second.raw"), "second", 2 * GiB);
+  const moreOptions = extraDisks(scratch(), { second: 2 * GiB });
   const guest = await bootDisk(disk, { provider: "ec2", growTo: 6 * GiB, moreOptions, timeout: 1800 });
   onTestFinished(guest.stop);
   const poolSize = async () => Number(await guest.ssh("sudo zpool list -Hp -o size rpool"));
