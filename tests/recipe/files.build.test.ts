@@ -1,10 +1,14 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { runCli } from "../support/cli.ts";
+import { execute } from "../../src/build/execute.ts";
+import { planRequest } from "../../src/planning/plan.ts";
+import { requestOf } from "../../src/planning/request.ts";
+import { runCli, startBuild } from "../support/cli.ts";
 import { serveFiles } from "../support/file-server.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
+import { scratch } from "../support/scratch.ts";
 import { busybox, cook, inRoot, onHost, place, recipeOf, sh, tryToCook } from "./support.ts";
 
 test("each kind of command gets its own variables", async () => {
@@ -49,12 +53,38 @@ test("each kind of command gets its own variables", async () => {
   expect(built.read("left")).not.toMatch(/private|script|resolv/);
 });
 
+test("postprocess runs as the user who asked for the build", async () => {
+  const directory = scratch();
+  chmodSync(directory, 0o777);
+  const actions = [onHost("id -u > $ARTIFACTDIR/during"), { ...onHost("id -u > after"), postprocess: true }];
+  const request = requestOf("a.yml", recipeOf(actions), { workingDirectory: directory });
+  const { failure } = await execute(await planRequest(request), {
+    runId: "run",
+    options: request.options,
+    signal: new AbortController().signal,
+    emit() {},
+    journalDirectory: join(directory, "journal"),
+    owner: { uid: 65534, gid: 65534 },
+  });
+  expect(failure).toBeUndefined();
+  expect(sh("cat during after", directory)).toBe("0\n65534\n");
+});
+
 test("a command that fails stops the build, and nothing is left of it", async () => {
   const after = { ...onHost("touch after"), postprocess: true };
   const built = await tryToCook([after, busybox, inRoot("sleep 600 & false; true")]);
   expect(built.status).toBe(1);
   expect(built.statuses).toMatchObject({ "run-2": "failed", "run-3": "planned" });
   expect(leftovers(built.directory)).toEqual(nothing);
+});
+
+test("--debug-shell opens in the root as the failed command left it", async () => {
+  const recipe = recipeOf([busybox, inRoot("echo evidence > /tmp/note; false")]);
+  const { child, finished } = startBuild(recipe, { args: ["--debug-shell", "--shell", "/bin/sh"] });
+  child.stdin.end("cat /tmp/note >&2\n");
+  const { status, stderr, directory } = await finished;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^evidence$/m)]);
+  expect(leftovers(directory)).toEqual(nothing);
 });
 
 test("every compression packs and unpacks", async () => {

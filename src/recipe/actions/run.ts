@@ -90,7 +90,7 @@ function buildVariables(context: BuildContext): Environment {
 
 async function runAsUser({ host, workspace, result }: BuildContext, argv: Argv, places: Environment): Promise<void> {
   const { owner, directory } = workspace;
-  const asOwner = owner?.uid ? ["setpriv", `--reuid=${owner.uid}`, `--regid=${owner.gid}`, "--clear-groups"] : [];
+  const asOwner = owner?.uid ? ["setpriv", `--reuid=${owner.uid}`, `--regid=${owner.gid}`, "--init-groups"] : [];
   const { HOME } = process.env;
   await host.exec([...asOwner, ...argv], { env: { ...places, ...(HOME && { HOME }) }, cwd: directory });
   // Such a command often compresses the image, or converts it, and removes the original.
