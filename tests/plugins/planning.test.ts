@@ -149,6 +149,11 @@ test("nothing is cached on top of a saved system or of debconf answers", async (
   expect(cachedPart(steps.map(({ task }) => task)).map(({ name }) => name)).toEqual(["bootstrap"]);
 });
 
+test("a saved system leaves the bootstrap tool unused, and says so", async () => {
+  const plan = await planOf(treeWith({ prebootstrapped: { folder: here } }, { bootstrapper: { tool: "debootstrap" } }));
+  expect(problems(plan.warnings)).toMatch(/nothing is bootstrapped/);
+});
+
 test("root_password wins over Vagrant's customary password", async () => {
   const namesWith = async (more) => taskNames(await planOf(diskWith({ vagrant: {}, ...more }, { backing: "qcow2" })));
   expect(await namesWith({})).toContain("set-vagrant-root-password");

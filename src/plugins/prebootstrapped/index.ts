@@ -116,6 +116,9 @@ export const prebootstrapped: Plugin<Settings> = {
       if (snapshot === undefined) draft.add(saveSystem);
       return;
     }
+    if (draft.manifest.bootstrapper.tool !== "auto") {
+      draft.warn(["bootstrapper", "tool"], "nothing is bootstrapped when a saved system is used", "remove tool");
+    }
     draft.replace(bootstrap, restoreSystem);
     // A cache key says nothing about the saved system, so nothing that is built on it may be cached.
     for (const { cacheInputs: _, ...uncached } of [installPackages, generateLocale, buildInitramfs]) {
