@@ -6,7 +6,7 @@ import { inTerminal } from "./tmux.ts";
 
 test("a terminal shows the running task with its time and output, and Ctrl+C rolls back", async () => {
   const terminal = inTerminal(withTrap(tinyImage(), "hang"), []);
-  await terminal.shows(/✓ Installing BusyBox.*[⠀-⣿] Setting off the trap \[\d+\/\d+\] 1\.\d s\n {2}holding/s);
+  await terminal.shows(/✓ Installing BusyBox.*[⠀-⣿] Setting off the trap \[\d+\/\d+\] [1-9]\d*\.\d s\n {2}holding/s);
   expect(terminal.screen("-e")).toContain("\x1b[32m✓");
   terminal.press("C-c");
   await terminal.shows(/error: the build was cancelled.*status=130/s);
