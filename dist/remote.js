@@ -1,0 +1,3 @@
+#!/usr/bin/env node
+import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);
+import{a as o,c as a}from"./chunk-YHHBI364.js";import{f as r}from"./chunk-DSHQC7XF.js";import"./chunk-VAI6LU22.js";import"./chunk-PLHJFBLS.js";import"./chunk-GHBMGEIW.js";import"./chunk-AVDLT7WJ.js";import"./chunk-3WSOLCNP.js";import"./chunk-DGG3GZVL.js";import"./chunk-PYXAC7TR.js";import"./chunk-VQAC6GXG.js";import"./chunk-THPZO3WO.js";import"./chunk-NIHKU3NB.js";import"./chunk-YPJE5ICI.js";var t=r(o("bootstrap-vz-remote"),{remote:!0}).description("Build a manifest or a debos recipe on a build server.").action(async(i,e)=>(await import("./chunk-7UVVHKDB.js")).build(i,e));await a(t);

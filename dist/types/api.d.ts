@@ -1,0 +1,57 @@
+import type { BuildEvent, Failure, TaskSummary } from "./build/events.ts";
+import type { BuildOptions } from "./build/options.ts";
+import type { Plan, PlannedPartition } from "./build/plan.ts";
+import type { BuildResult } from "./build/result.ts";
+import { type Diagnostic } from "./support/errors.ts";
+export type { Release } from "./apt/releases.ts";
+export type { BuildEvent, Failure } from "./build/events.ts";
+export type { Artifact, BuildResult, TaskResult } from "./build/result.ts";
+export type { Slot } from "./build/state.ts";
+export { type Phase, phases } from "./graph/phases.ts";
+export type { Tool } from "./host/tools.ts";
+export type { Draft, KeyPath, Plugin } from "./manifest/extension.ts";
+export type { Manifest } from "./manifest/manifest.ts";
+export type { Schema } from "./manifest/schema.ts";
+export type { ManifestContext as TaskContext, ManifestTask as Task } from "./manifest/task.ts";
+export type { Toolkit } from "./planning/toolkit.ts";
+export { type Diagnostic, InputError } from "./support/errors.ts";
+export { version } from "./support/version.ts";
+/** The command's flags. Relative paths start at `workingDirectory`. */
+export interface Settings extends Partial<BuildOptions> {
+    /** Each as for `--set`: `system.release=trixie`. */
+    readonly overrides?: readonly string[];
+    /** A recipe's `-t` values. */
+    readonly templateVariables?: Readonly<Record<string, string>>;
+    /** A recipe's `-e` values. */
+    readonly environmentVariables?: Readonly<Record<string, string>>;
+    readonly workingDirectory?: string;
+}
+export interface BuildSettings extends Settings {
+    /** Without one, no log is written. */
+    readonly logDirectory?: string;
+    /** Cancels the build, which then rolls back. */
+    readonly signal?: AbortSignal;
+    readonly onEvent?: (event: BuildEvent) => void;
+}
+/** What a build would do. Plain JSON, with no secret in it. */
+export interface PlanSummary extends Pick<Plan, "name" | "provider" | "architecture" | "packages" | "files"> {
+    readonly tasks: readonly (TaskSummary & {
+        readonly after: readonly string[];
+    })[];
+    readonly partitions: readonly PlannedPartition[];
+    readonly warnings: readonly Diagnostic[];
+    /** Why a build on this host would stop before it starts. */
+    readonly refusals: readonly Diagnostic[];
+}
+/** A build failed or was cancelled, and has been rolled back. */
+export declare class BuildFailure extends Error {
+    readonly name = "BuildFailure";
+    readonly failure: Failure;
+    /** How far it came. */
+    readonly result: BuildResult;
+    constructor(failure: Failure, result: BuildResult);
+}
+/** A dry run of a manifest or recipe. It rejects with an InputError that holds all the faults. */
+export declare function plan(file: string, settings?: Settings): Promise<PlanSummary>;
+/** Builds in a root process of its own, through sudo if need be. It rejects with an InputError or a BuildFailure. */
+export declare function build(file: string, settings?: BuildSettings): Promise<BuildResult>;

@@ -1,0 +1,34 @@
+import { BuildError } from "../support/errors.ts";
+import type { Log } from "../support/log.ts";
+export type Argv = readonly string[];
+export type Environment = Readonly<Record<string, string>>;
+export interface CommandOptions {
+    /** Standard input. It is never logged, so this is the way to pass a secret. */
+    readonly input?: string | Buffer;
+    /** Added to the clean environment. */
+    readonly env?: Environment;
+    readonly cwd?: string;
+    /** Sees each line of output. */
+    readonly onLine?: (line: string) => void;
+    /** Takes the place of the build's own signal, for work that has another deadline. */
+    readonly signal?: AbortSignal;
+}
+export interface Finished {
+    /** The exit status, or the name of the signal that ended the command. */
+    readonly status: number | string;
+    /** Empty unless captured. */
+    readonly stdout: string;
+    /** The last lines that were logged. */
+    readonly tail: readonly string[];
+}
+export declare class CommandError extends BuildError {
+    readonly name = "CommandError";
+    readonly command: string;
+    readonly tail: readonly string[];
+    constructor(argv: Argv, { status, tail }: Finished);
+}
+/** Runs a program to its end, whatever its status. An abort ends its whole process group, and then rejects. */
+export declare function runCommand(argv: Argv, options: CommandOptions & {
+    readonly log: Log;
+    readonly capture: boolean;
+}): Promise<Finished>;

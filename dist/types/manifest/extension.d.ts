@@ -1,0 +1,59 @@
+import type { BuildOptions, Facts } from "../build/options.ts";
+import type { TaskReference } from "../graph/task.ts";
+import type { ImageDraft } from "./image.ts";
+import type { Architecture, Backing, Bootloader, Manifest, TableType } from "./manifest.ts";
+import type { Schema } from "./schema.ts";
+import type { ManifestTask } from "./task.ts";
+/** The keys that lead to a value from the top of the manifest, such as `["plugins", "ntp", "servers", 0]`. */
+export type KeyPath = readonly (string | number)[];
+/** A plan in the making. The provider speaks first, then each plugin; a removal wins whoever speaks first. */
+export interface Draft {
+    readonly manifest: Manifest;
+    readonly options: BuildOptions;
+    readonly facts: Facts;
+    readonly image: ImageDraft;
+    add(...tasks: readonly ManifestTask[]): void;
+    remove(...tasks: readonly TaskReference[]): void;
+    /** If `task` is in the plan, `replacement` runs instead, bound by the same edges. */
+    replace(task: TaskReference, replacement: ManifestTask): void;
+    /** Whether the task is selected so far. */
+    has(task: TaskReference): boolean;
+    /** Runs `counter` if the build fails once `task` has started. */
+    onRollback(task: TaskReference, counter: ManifestTask): void;
+    /** A fault that the schema cannot express. Planning goes on, so that all faults are reported at once. */
+    error(path: KeyPath, problem: string, fix: string): void;
+    warn(path: KeyPath, problem: string, fix: string): void;
+    /** A dry run warns; a real build stops before it starts. */
+    refuse(path: KeyPath, problem: string, fix: string): void;
+}
+export interface Plugin<Settings = unknown> {
+    /** Its key in the manifest. */
+    readonly name: string;
+    /** Of its settings. The description is the plugin's own. */
+    readonly schema: Schema;
+    /** Every task that it may add, so that edges through the unselected ones hold too. */
+    readonly tasks: readonly ManifestTask[];
+    /** Decides tasks and packages. It reads no file, starts no program and uses no network. */
+    plan(draft: Draft, settings: Settings): void;
+}
+/** Its settings are the keys of `provider`. In each list, the first entry is the default. */
+export interface Provider<Settings = unknown> extends Plugin<Settings> {
+    readonly architectures: readonly Architecture[];
+    readonly bootloaders: readonly Bootloader[];
+    /** With `folder` alone, the provider makes no disk and needs no `volume`. */
+    readonly backings: readonly Backing[];
+    readonly tables: readonly TableType[];
+}
+/** All the providers and plugins that a manifest may name. */
+export interface Extensions {
+    readonly providers: readonly Provider[];
+    readonly plugins: readonly Plugin[];
+}
+/** How a plugin's tasks read its settings, which the plugin's schema has checked. */
+export declare function pluginSettings<Settings>(name: string): (planned: {
+    readonly manifest: Manifest;
+}) => Settings;
+/** How a provider's tasks read its settings, which the provider's schema has checked. */
+export declare function providerSettings<Settings>(): (planned: {
+    readonly manifest: Manifest;
+}) => Settings;

@@ -1,0 +1,46 @@
+import type { Mirrors } from "../apt/mirrors.ts";
+import type { Release } from "../apt/releases.ts";
+import type { PlannedPartition } from "../build/plan.ts";
+import type { Preference } from "./manifest.ts";
+/** An apt source that a provider or plugin adds, as `/etc/apt/sources.list.d/NAME.list`. */
+export interface Repository {
+    readonly name: string;
+    /** One-line entries. */
+    readonly lines: readonly string[];
+    /** Armoured or binary. It signs these entries only. A URL needs https or a checksum. */
+    readonly key?: {
+        readonly file: string;
+    } | {
+        readonly url: string;
+        readonly sha256?: string | undefined;
+    } | undefined;
+    /** The URL of a source in the manifest that this key signs too. */
+    readonly alsoSigns?: string | undefined;
+}
+/** What the provider and plugins decide about the image while planning, on top of what the manifest says. */
+export interface ImageDraft {
+    readonly release: Release;
+    readonly mirrors: Mirrors;
+    /** `name`, `name/suite` or the absolute path of a .deb. The packages of the selected tasks join them. */
+    readonly packages: string[];
+    /** The kernel package, if the image has one. */
+    kernel: string | undefined;
+    readonly repositories: Repository[];
+    /** Components that the default sources need besides the manifest's, such as `contrib`. */
+    readonly components: string[];
+    /** Files in `/etc/apt/preferences.d`, by name. */
+    readonly preferences: Record<string, readonly Preference[]>;
+    /** Files in `/etc/dpkg/dpkg.cfg.d`, by name. They are in force from the first unpacked package, and stay. */
+    readonly dpkgOptions: Record<string, readonly string[]>;
+    /** An HTTP proxy for the build's own package downloads. It may hold a password. */
+    aptProxy: string | undefined;
+    readonly kernelArguments: string[];
+    readonly initramfsModules: string[];
+    /** Kept from loading, in the initramfs too. */
+    readonly blockedModules: string[];
+    readonly partitions: PlannedPartition[];
+}
+/** The same, once planning is over. */
+export type Image = {
+    readonly [Key in keyof ImageDraft]: ImageDraft[Key] extends (infer Item)[] ? readonly Item[] : Readonly<ImageDraft[Key]>;
+};

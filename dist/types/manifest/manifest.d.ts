@@ -1,0 +1,119 @@
+export type Architecture = "amd64" | "arm64" | "i386";
+export type Bootloader = "grub" | "extlinux" | "pvgrub" | "none";
+export type BootMode = "bios" | "uefi" | "hybrid";
+export type Backing = "raw" | "qcow2" | "vdi" | "vmdk" | "vhd" | "lvm" | "ebs" | "s3" | "folder";
+export type TableType = "none" | "msdos" | "gpt";
+export type FilesystemType = "ext2" | "ext3" | "ext4" | "xfs" | "btrfs" | "vfat" | "zfs";
+/**
+ * A valid manifest, frozen: defaults are filled in, variables expanded, sizes in bytes and host paths absolute.
+ * The keys are those of the file.
+ */
+export interface Manifest {
+    readonly name: string;
+    readonly provider: {
+        readonly name: string;
+        readonly [key: string]: unknown;
+    };
+    readonly bootstrapper: Bootstrapper;
+    readonly system: System;
+    readonly packages: Packages;
+    /** Absent for a provider that makes no disk. */
+    readonly volume?: Volume;
+    readonly plugins: Readonly<Record<string, unknown>>;
+    readonly tags: Readonly<Record<string, string>>;
+    readonly boot_test?: BootTest;
+    /** npm packages and files, as written. */
+    readonly external_plugins?: readonly string[];
+}
+export interface Bootstrapper {
+    /** Defaults to the working directory. */
+    readonly workspace: string;
+    /** `auto`, the default, is mmdebstrap, and debootstrap for a retired release. */
+    readonly tool: "auto" | "mmdebstrap" | "debootstrap";
+    readonly mirror?: string;
+    /** Whether the base system is cached as a tarball of its own. Defaults to true. */
+    readonly tarball: boolean;
+    readonly include_packages: readonly string[];
+    readonly exclude_packages: readonly string[];
+    readonly variant?: "minbase";
+    readonly keyring?: string;
+    readonly "no-check-gpg"?: boolean;
+    readonly "force-check-gpg"?: boolean;
+}
+export interface System {
+    /** As written, so perhaps an alias. Tasks use `image.release`. */
+    readonly release: string;
+    readonly architecture: Architecture;
+    readonly userspace_architecture?: "i386";
+    /** Defaults to the provider's first. */
+    readonly bootloader: Bootloader;
+    /** With grub the default is hybrid on amd64 with gpt and uefi on arm64. Otherwise it is bios. */
+    readonly boot_mode: BootMode;
+    /** Defaults to `C`, which needs no `locales` package. */
+    readonly locale: string;
+    readonly charmap: string;
+    readonly timezone: string;
+    readonly hostname?: string;
+}
+export interface Preference {
+    readonly package: string;
+    readonly pin: string;
+    readonly "pin-priority": number;
+}
+export interface Packages {
+    /** As written. Tasks use `image.mirrors`. */
+    readonly mirror?: string;
+    readonly security?: string;
+    /** Takes the place of the release's own suite, its updates and its security suite. */
+    readonly suites?: readonly string[];
+    readonly components?: readonly string[];
+    readonly "include-source-type": boolean;
+    readonly sources: Readonly<Record<string, readonly string[]>>;
+    readonly preferences: Readonly<Record<string, readonly Preference[]>>;
+    readonly "apt.conf.d": Readonly<Record<string, string>>;
+    readonly "trusted-keys": readonly string[];
+    readonly install: readonly string[];
+    readonly install_standard: boolean;
+}
+export interface Partition {
+    /** In bytes. */
+    readonly size: number;
+    readonly filesystem: FilesystemType;
+    /** With `{fs}`, `{device_path}` and `{size}` still in it. */
+    readonly format_command?: readonly string[];
+    readonly mountopts?: readonly string[];
+    /** Octal digits. */
+    readonly mode?: string;
+}
+export interface Partitions {
+    readonly type: TableType;
+    readonly root: Partition;
+    readonly boot?: Partition;
+    readonly swap?: {
+        readonly size: number;
+    };
+    /** The file's other keys, which are mount points without the leading slash. */
+    readonly extras: Readonly<Record<string, Partition>>;
+}
+export interface Volume {
+    /** Defaults to the provider's first. */
+    readonly backing: Backing;
+    readonly volumegroup?: string;
+    readonly logicalvolume?: string;
+    readonly partitions: Partitions;
+    readonly zfs?: Zfs;
+}
+export type ZfsProperties = Readonly<Record<string, string>>;
+export interface Zfs {
+    readonly pool?: string;
+    readonly pool_properties?: ZfsProperties;
+    readonly properties?: ZfsProperties;
+    /** By mount point. */
+    readonly datasets?: Readonly<Record<string, ZfsProperties>>;
+}
+export interface BootTest {
+    /** Shell commands that must succeed in the booted image. */
+    readonly checks?: readonly string[];
+    /** In seconds. */
+    readonly timeout?: number;
+}

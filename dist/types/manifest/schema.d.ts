@@ -1,0 +1,38 @@
+import type { Json } from "../support/json.ts";
+/** A JSON Schema (draft 7). The `x-` keywords say what the reader does with a valid value before tasks see it. */
+export interface Schema {
+    readonly description?: string;
+    readonly type?: SchemaType | readonly SchemaType[];
+    readonly properties?: Readonly<Record<string, Schema>>;
+    readonly patternProperties?: Readonly<Record<string, Schema>>;
+    readonly additionalProperties?: boolean | Schema;
+    readonly propertyNames?: Schema;
+    readonly required?: readonly string[];
+    readonly items?: Schema;
+    readonly anyOf?: readonly Schema[];
+    readonly oneOf?: readonly Schema[];
+    readonly enum?: readonly Json[];
+    readonly pattern?: string;
+    readonly default?: Json;
+    /**
+     * Variables are expanded; on a list or map, in every value in it. With a list, those extra variables are allowed too
+     * and the task calls `expand` itself.
+     */
+    readonly "x-variables"?: true | readonly string[];
+    /** A file or directory that the build reads. It becomes absolute, starting from this directory. */
+    readonly "x-path"?: "manifest" | "working-directory";
+    /** A file that the build writes. Unless it is a URL, it becomes absolute, starting from the working directory. */
+    readonly "x-output-path"?: true;
+    /** Never logged, shown or saved. On a list or map, this goes for every value in it. */
+    readonly "x-secret"?: true;
+    /** A size such as `8GiB`. It becomes a number of bytes. */
+    readonly "x-size"?: true;
+    /** What to tell someone whose value is refused, such as "write an absolute path". */
+    readonly "x-fix"?: string;
+    /** Unknown keys of this map only warn, because bootstrap-vz accepted them. */
+    readonly "x-lenient"?: true;
+    readonly [keyword: string]: unknown;
+}
+/** Where a string is wanted, a bare number or boolean arrives as it was typed: `0644`, `1.10`. */
+type SchemaType = "string" | "integer" | "number" | "boolean" | "object" | "array" | "null";
+export {};

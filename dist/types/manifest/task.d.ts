@@ -1,0 +1,35 @@
+import type { BuildContext } from "../build/context.ts";
+import type { Task } from "../build/task.ts";
+import type { Json } from "../support/json.ts";
+import type { Image } from "./image.ts";
+import type { Manifest } from "./manifest.ts";
+export interface Planned {
+    readonly manifest: Manifest;
+    readonly image: Image;
+}
+/** What the tasks of a manifest work with. */
+export interface ManifestContext extends BuildContext, Planned {
+    readonly input: ManifestInput;
+    /** Expands the manifest's variables, and these extra ones, in a text. */
+    expand(text: string, extra?: Readonly<Record<string, string>>): string;
+}
+/** The manifest as a document, for tasks that save or fingerprint it. */
+export interface ManifestInput {
+    /** The absolute path of the file. */
+    readonly file: string;
+    /** Where the user's relative paths start. */
+    readonly workingDirectory: string;
+    /** When the build began. */
+    readonly startedAt: Date;
+    /** As written with the overrides applied, and every secret replaced by a marker. */
+    readonly redacted: Json;
+    /** As written with the overrides applied, secrets included. No variable is expanded, so it holds no date. */
+    readonly effective: Json;
+    /** The absolute paths of the files and directories that it brings in. */
+    readonly files: readonly string[];
+    readonly secrets: readonly string[];
+}
+export interface ManifestTask extends Task<ManifestContext> {
+    /** What it needs installed in the image. They are installed only if the task is in the plan. */
+    readonly packages?: readonly string[] | ((planned: Planned) => readonly string[]);
+}
