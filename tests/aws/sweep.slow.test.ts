@@ -23,7 +23,7 @@ function expectNothingLeft(aws, directory) {
 }
 
 /** Signals the build once `moment` has come. SIGKILL goes to the worker, and is followed by a cleanup. */
-async function interrupt(aws, { child, finished, directory }, signal, moment) {
+async function interrupt(aws, { child, finished, directory }, signal, moment, limitMs = 7500) {
   await Promise.race([moment, finished]);
   process.kill(signal === "SIGKILL" ? descendants(child.pid, "worker.js").at(-1) : child.pid, signal);
   const sentAt = performance.now();
@@ -33,7 +33,7 @@ async function interrupt(aws, { child, finished, directory }, signal, moment) {
     expect(await runCli(["cleanup"], { directory })).toMatchObject({ status: 0 });
   } else {
     expect(stderr).not.toContain("could not");
-    expect.soft(performance.now() - sentAt).toBeLessThan(7500);
+    expect.soft(performance.now() - sentAt).toBeLessThan(limitMs);
   }
   expectNothingLeft(aws, directory);
 }
@@ -69,7 +69,9 @@ describe.each(["attach", "direct"])("on the %s way", (way) => {
           return "hold-reply";
         }),
       );
-      await interrupt(aws, startBuild(manifests[way]), signal, called);
+      // Only in so quick a build is the deleted volume new enough to be taken for one that is not listed yet.
+      const limitMs = name === "DeleteVolume" ? 18_000 : undefined;
+      await interrupt(aws, startBuild(manifests[way]), signal, called, limitMs);
     });
   });
 });
