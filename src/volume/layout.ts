@@ -93,11 +93,15 @@ export function isExt(filesystemType: string): boolean {
   return /^ext[234]$/.test(filesystemType);
 }
 
-/** Sorts what is mounted so that each comes after those above it. */
+/** Each path comes after those above it. The order is part of a cache key, so nothing is left to chance. */
+export function byMountOrder(a: string, b: string): number {
+  return a.length - b.length || (a < b ? -1 : 1);
+}
+
 export function inMountOrder<T extends { readonly mount?: Mount | undefined }>(
   partitions: readonly T[],
 ): (T & { readonly mount: Mount })[] {
   return partitions
     .filter((partition): partition is T & { mount: Mount } => partition.mount !== undefined)
-    .sort((a, b) => a.mount.path.length - b.mount.path.length);
+    .sort((a, b) => byMountOrder(a.mount.path, b.mount.path));
 }

@@ -8,7 +8,7 @@ import { findTool, tool } from "../host/tools.ts";
 import { BuildError, ifExists } from "../support/errors.ts";
 import { linesOf } from "../support/text.ts";
 import type { VolumeContext } from "./disk.ts";
-import type { MountSource, PoolLayout, Properties } from "./layout.ts";
+import { byMountOrder, type MountSource, type PoolLayout, type Properties } from "./layout.ts";
 
 export const zfsTools = [tool("zpool", "zfsutils-linux"), tool("zfs", "zfsutils-linux")];
 
@@ -51,7 +51,7 @@ export class Pool {
   /** Its datasets, each after those above it. */
   get mounts(): MountSource[] {
     return Object.keys(this.layout.datasets)
-      .sort()
+      .sort(byMountOrder)
       .map((path) => ({ source: this.#datasetAt(path), path, type: "zfs", options: ["zfsutil"] }));
   }
 
