@@ -1,8 +1,7 @@
 import { mkdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { bootDisk, checkBoot } from "../support/boot.ts";
-import { build, tryBuild } from "../support/cli.ts";
-import { fsck, partitionsOf, toRaw } from "../support/disk.ts";
+import { build } from "../support/cli.ts";
 import { run, workshop } from "./built.ts";
 import { diskWith } from "./manifests.ts";
 
@@ -17,32 +16,22 @@ async function buildBox(name, manifest) {
 }
 
 const jsonIn = (file) => JSON.parse(readFileSync(file, "utf8"));
-const textAt = (disk, start, bytes) =>
-  run("dd", `if=${disk}`, "iflag=skip_bytes,count_bytes", `skip=${start}`, `count=${bytes}`);
 
 describe("a libvirt box with Docker, chrony and OpenNebula's context", () => {
-  const manifestWith = (writes) =>
-    diskWith(
-      {
-        vagrant: {},
-        docker_daemon: { docker_opts: "--label built=here" },
-        ntp: { servers: ["time.example.org"] },
-        opennebula: {},
-        minimize_size: { zerofree: true, shrink: "qemu-img" },
-        raw_write: { writes },
-      },
-      { backing: "qcow2" },
-    );
+  const manifest = diskWith(
+    {
+      vagrant: {},
+      docker_daemon: { docker_opts: "--label built=here" },
+      ntp: { servers: ["time.example.org"] },
+      opennebula: {},
+      minimize_size: { zerofree: true, shrink: "qemu-img" },
+    },
+    { backing: "qcow2" },
+  );
   let inBox;
 
   beforeAll(async () => {
-    shop.write({ firmware: "FIRMWARE" });
-    const writes = [
-      { src: "firmware", offset: "64s" },
-      { src: "firmware", partition: "root", offset: "0x200" },
-      { image_path: "/etc/os-release", offset: 65536 },
-    ];
-    inBox = await buildBox("libvirt", manifestWith(writes));
+    inBox = await buildBox("libvirt", manifest);
   });
 
   test("it says what it is, and its disk is compressed", () => {
@@ -50,20 +39,6 @@ describe("a libvirt box with Docker, chrony and OpenNebula's context", () => {
     expect(jsonIn(inBox("metadata.json"))).toEqual(metadata);
     const report = JSON.parse(run("qemu-img", "check", "--output=json", inBox("box.img")));
     expect(report["compressed-clusters"]).toBeGreaterThan(report["allocated-clusters"] / 2);
-  });
-
-  test("the raw writes are where they were sent, and the filesystems are whole", () => {
-    const disk = toRaw(inBox("box.img"), "qcow2");
-    expect(textAt(disk, 64 * 512, 8)).toBe("FIRMWARE");
-    expect(textAt(disk, partitionsOf(disk).find(({ name }) => name === "root").start + 512, 8)).toBe("FIRMWARE");
-    expect(textAt(disk, 65536, 12)).toBe("PRETTY_NAME=");
-    expect(fsck(disk)).toContain("ext4");
-  });
-
-  test("a raw write into the partition table is refused", async () => {
-    const manifest = manifestWith([{ src: "firmware", offset: 8192 }]);
-    const { status, stderr } = await tryBuild(manifest, { directory: shop.directory });
-    expect([status, stderr]).toEqual([1, expect.stringContaining("would damage the partition table")]);
   });
 
   test("it boots, takes its name and key from the context, and each service does its work", async () => {

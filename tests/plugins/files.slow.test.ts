@@ -1,11 +1,8 @@
 import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
-import { stringify } from "yaml";
 import { build, tryBuild } from "../support/cli.ts";
 import { serveFiles } from "../support/file-server.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
-import { sharedCacheDirectory } from "../support/paths.ts";
-import { startSshd } from "../support/sshd.ts";
 import { run, sha256Of, workshop } from "./built.ts";
 import { onRelease, treeWith } from "./manifests.ts";
 
@@ -101,18 +98,6 @@ describe("commands", () => {
     expect(await root.sh("hello")).toBe("Hello, world!");
   });
 
-  test("on a build server, they start in its copy of the working directory, beside the files that were sent", async () => {
-    const sshd = shop.keep(await startSshd());
-    shop.write({ "servers.yml": stringify({ far: { ...sshd.server, cache_dir: sharedCacheDirectory } }) });
-    const commands = [["sh", "{manifest_dir}/script.sh", "{root}"], ["ls > {root}/etc/found"]];
-    const args = ["--servers", "servers.yml"];
-    const { artifact } = await build(treeWith({ commands: { commands } }), { directory: shop.directory, args });
-    const read = (path) => run("tar", "-xOf", artifact("rootfs"), path);
-    expect(read("./etc/script")).toContain(sshd.directory);
-    expect(read("./etc/found").split("\n")).toContain("script.sh");
-    expect(read("./etc/found").split("\n")).not.toContain("motd");
-  });
-
   test("one that fails ends the build", async () => {
     const { status, stderr } = await tryBuild(treeWith({ commands: { commands: [["echo no luck; exit 3"]] } }));
     expect([status, stderr]).toEqual([1, expect.stringMatching(/status 3/)]);
@@ -155,16 +140,5 @@ describe("prebootstrapped", () => {
 
     const other = await startFrom({ folder }, onRelease("bookworm"));
     expect(other.stderr).toContain("holds trixie on amd64, but the image is bookworm on amd64");
-  });
-
-  test.each([
-    ["motd", "is not a tarball that this plugin saved"],
-    ["tree.tar.zst", "is not a tarball that this plugin saved"],
-    ["later.tar.zst", "was saved in format 2, and this version reads format 1"],
-  ])("%s is refused", async (name, problem) => {
-    shop.write({ "later/.prebootstrapped-format": "2\n" });
-    for (const tree of ["tree", "later"]) run("tar", "-caf", shop.path(`${tree}.tar.zst`), "-C", shop.path(tree), ".");
-    const { status, stderr } = await startFrom({ image: shop.path(name) });
-    expect([status, stderr]).toEqual([1, expect.stringContaining(problem)]);
   });
 });

@@ -118,28 +118,6 @@ test("nothing asks the build host's metadata service or any other host, and the 
   await root.sh("test -x /usr/bin/facter; test -x /usr/bin/ohai; ! dpkg-divert --list | grep ^local");
 });
 
-test.each(["trixie", "bookworm", "bullseye"])("on %s, Facter asks the clouds, but not for Puppet", async (release) => {
-  const [byPuppet, byItself] = ["cat {root}/etc/facts", "chroot {root} facter ec2_userdata"];
-  const commands = [
-    [`${byPuppet} > by-puppet; cp metadata-requests asked`],
-    [`${byItself} > by-itself`],
-    ["chroot", "{root}", "sh", "-ec", onOtherClouds],
-  ];
-  const more = { ...onRelease(release), packages: { install: [makeCloudPackage()] } };
-  await build(treeWith({ puppet: { manifest: "facts.pp" }, commands: { commands } }, more), network.options);
-  const read = (name) => readFileSync(shop.path(name), "utf8");
-  expect(read("asked")).toBe("");
-  expect(read("by-puppet")).toMatch(/user data: $/);
-  expect(read("by-itself")).toContain("the host's secret");
-  const services = [
-    "/latest/user-data/",
-    "/computeMetadata/",
-    ...(release === "bullseye" ? [] : ["/metadata/instance"]),
-  ];
-  const asked = network.takeRequests();
-  expect(services.filter((service) => asked.some((path) => path.startsWith(service)))).toEqual(services);
-});
-
 test("ansible runs the chosen tasks for its group, and shows no variable", async () => {
   expect(await root.read("/etc/tagged")).toBe(token);
   expect(await root.exists("/usr/bin/ed")).toBe(true);
@@ -173,4 +151,26 @@ test("unattended_upgrades sets the intervals that apt sees", async () => {
 test("a Puppet resource that fails ends the build", async () => {
   const { status, stderr } = await tryBuild(manifestWith("failing.pp"), network.options);
   expect([status, stderr]).toEqual([1, expect.stringContaining("'/bin/false' returned 1")]);
+});
+
+test.each(["trixie", "bookworm", "bullseye"])("on %s, Facter asks the clouds, but not for Puppet", async (release) => {
+  const [byPuppet, byItself] = ["cat {root}/etc/facts", "chroot {root} facter ec2_userdata"];
+  const commands = [
+    [`${byPuppet} > by-puppet; cp metadata-requests asked`],
+    [`${byItself} > by-itself`],
+    ["chroot", "{root}", "sh", "-ec", onOtherClouds],
+  ];
+  const more = { ...onRelease(release), packages: { install: [makeCloudPackage()] } };
+  await build(treeWith({ puppet: { manifest: "facts.pp" }, commands: { commands } }, more), network.options);
+  const read = (name) => readFileSync(shop.path(name), "utf8");
+  expect(read("asked")).toBe("");
+  expect(read("by-puppet")).toMatch(/user data: $/);
+  expect(read("by-itself")).toContain("the host's secret");
+  const services = [
+    "/latest/user-data/",
+    "/computeMetadata/",
+    ...(release === "bullseye" ? [] : ["/metadata/instance"]),
+  ];
+  const asked = network.takeRequests();
+  expect(services.filter((service) => asked.some((path) => path.startsWith(service)))).toEqual(services);
 });
