@@ -14,6 +14,7 @@ import { newDirectory, projectDirectory } from "../support/paths.ts";
 import { succeeded } from "./job.ts";
 import { nodeOfVersion } from "./node.ts";
 
+const twoBuildsMs = 45 * 60_000;
 const ways = ["direct", "attach"];
 const files = { "reference.yml": readFileSync(join(projectDirectory, "manifests/reference.yml")) };
 
@@ -32,7 +33,7 @@ export function testReference({ nodeVersion, boots }) {
     } finally {
       cache.close();
     }
-  });
+  }, twoBuildsMs);
 
   afterAll(async () => {
     account.remove();
