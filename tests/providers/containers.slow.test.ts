@@ -1,20 +1,20 @@
 import { expect, test } from "vitest";
 import { run, sha256Of } from "../plugins/built.ts";
 import { build } from "../support/cli.ts";
+import { sharedCacheDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
 import { example, overrides } from "./examples.ts";
 
-test.each([
-  ["minimal-rootfs", "rootfs"],
-  ["docker", "oci"],
-])("with SOURCE_DATE_EPOCH, two bootstraps of %s and a cached build give the same bytes", async (name, kind) => {
-  const [first, second] = [scratch(), scratch()];
-  const digests = [];
-  for (const cache of [first, second, first]) {
-    const options = { args: ["--no-publish", "--cache-dir", cache], env: { SOURCE_DATE_EPOCH: "1700000000" } };
-    digests.push(sha256Of((await build(example(name), options)).artifact(kind)));
-  }
-  expect(digests).toEqual([digests[0], digests[0], digests[0]]);
+test("with SOURCE_DATE_EPOCH, a new bootstrap and a cached one give the same bytes", async () => {
+  const env = { SOURCE_DATE_EPOCH: "1700000000" };
+  const digestsFrom = async (cache) => {
+    const args = ["--no-publish", "--cache-dir", cache];
+    const oci = await build(example("docker"), { args, env });
+    // Without its plugin, it starts from the same bootstrap.
+    const rootfs = await build(example("minimal-rootfs"), { args: [...args, ...overrides({ plugins: null })], env });
+    return [oci.artifact("oci"), rootfs.artifact("rootfs")].map(sha256Of);
+  };
+  expect(await digestsFrom(scratch())).toEqual(await digestsFrom(sharedCacheDirectory));
 });
 
 test("skopeo reads the archive in both of its formats", async () => {

@@ -17,19 +17,6 @@ function unpackDisk(tarball, member) {
   return join(dirname(tarball), member);
 }
 
-test.each([
-  ["kvm", "qcow2", "uefi"],
-  ["oracle", "qcow2", "bios"],
-  ["virtualbox", "vdi", "bios"],
-  ["virtualbox", "vmdk", "uefi"],
-])("the %s example as %s passes qemu-img and boots with %s", async (provider, format, firmware) => {
-  const { artifact } = await build(example(provider), { args: overrides({ "volume.backing": format }) });
-  const disk = artifact("disk");
-  expect(run("qemu-img", "check", "-f", format, disk)).toContain("No errors were found");
-  expect(describeDisk(disk, format)["virtual-size"]).toBe(4 * GiB);
-  expect(await checkBoot(disk, { provider, firmware })).toContain("The image boots");
-});
-
 test("the azure example is a fixed VHD of whole MiB that boots", async () => {
   const disk = (await build(example("azure"))).artifact("disk");
   expect(describeDisk(disk, "vpc")["virtual-size"]).toBe(4 * GiB);
@@ -40,6 +27,19 @@ test("the azure example is a fixed VHD of whole MiB that boots", async () => {
     "grep ttyS0,115200 /proc/cmdline",
   ];
   expect(await checkBoot(toRaw(disk, "vpc"), { provider: "azure", checks })).toContain("The image boots");
+});
+
+test.each([
+  ["virtualbox", "vdi", "bios"],
+  ["virtualbox", "vmdk", "uefi"],
+  ["kvm", "qcow2", "uefi"],
+  ["oracle", "qcow2", "bios"],
+])("the %s example as %s passes qemu-img and boots with %s", async (provider, format, firmware) => {
+  const { artifact } = await build(example(provider), { args: overrides({ "volume.backing": format }) });
+  const disk = artifact("disk");
+  expect(run("qemu-img", "check", "-f", format, disk)).toContain("No errors were found");
+  expect(describeDisk(disk, format)["virtual-size"]).toBe(4 * GiB);
+  expect(await checkBoot(disk, { provider, firmware })).toContain("The image boots");
 });
 
 test("oracle's raw backing is a tarball of the disk", async () => {

@@ -13,6 +13,7 @@ import { extraDisks, startZfsServer } from "./zfs-server.ts";
 
 const shop = workshop();
 const failAtTheEnd = { "plugins.commands.commands": [["false"]] };
+const failToFormat = { "volume.partitions.root.format_command": ["false", "{device_path}"] };
 const onLvm = { "volume.backing": "lvm", "volume.volumegroup": "images", "volume.logicalvolume": "debian" };
 const poolsOfServer = "sudo zpool list -H -o name,guid && cat /srv/own/file";
 let server;
@@ -73,8 +74,8 @@ test("a failed build exports its pool, and leaves the server's own rpool alone",
 
 test("the lvm backing leaves a logical volume that boots, and none after a failure", async () => {
   const volumes = () => server.guest.ssh("sudo lvs --noheadings --options=lv_name,lv_size,lv_tags images | xargs");
-  const failed = await tryBuild(example("kvm"), onServer({ ...onLvm, ...failAtTheEnd }));
-  expect([failed.status, failed.stderr]).toEqual([1, expect.stringContaining("run-commands")]);
+  const failed = await tryBuild(example("kvm"), onServer({ ...onLvm, ...failToFormat }));
+  expect([failed.status, failed.stderr]).toEqual([1, expect.stringContaining("format-partitions")]);
   expect(await volumes()).toBe("");
 
   const { artifact } = await build(example("kvm"), onServer(onLvm));
