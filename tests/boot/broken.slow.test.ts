@@ -1,13 +1,13 @@
 import { existsSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { tryBuild } from "../support/cli.ts";
-import { loaderManifest } from "../system/manifests.ts";
+import { cloudManifest } from "../system/manifests.ts";
 
 /** Builds an image that a shell script has broken, and returns what the failed build printed. */
 async function failureOf(script, boot_test) {
   const commands = [["chroot", "{root}", "sh", "-ec", script]];
-  const manifest = loaderManifest({ partitions: { type: "msdos" }, plugins: { commands: { commands } }, boot_test });
-  const { status, stderr, outputDirectory } = await tryBuild(manifest, { args: ["--boot-test"] });
+  const manifest = cloudManifest({ plugins: { commands: { commands } }, boot_test });
+  const { status, stderr, outputDirectory } = await tryBuild(manifest, { args: ["--boot-test", "--no-publish"] });
   expect(status).toBe(1);
   expect(existsSync(outputDirectory) ? readdirSync(outputDirectory) : []).not.toContain("disk.raw");
   expect(stderr).toContain("The console ended with");
