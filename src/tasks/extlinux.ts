@@ -1,5 +1,7 @@
 import { atLeast } from "../apt/releases.ts";
+import { CommandError } from "../host/command.ts";
 import type { ManifestTask } from "../manifest/task.ts";
+import { BuildError } from "../support/errors.ts";
 import { shellQuote } from "../support/quote.ts";
 import { volumeSlot } from "./volume.ts";
 
@@ -35,6 +37,14 @@ END
 mv ${directory}/extlinux.conf.new ${directory}/extlinux.conf
 `;
 
+/** extlinux writes its boot sector while the filesystem is mounted, and has no other way. */
+function explainRefusal(error: unknown): never {
+  if (!(error instanceof CommandError && error.tail.some((line) => line.includes("resource busy")))) throw error;
+  throw new BuildError("this host's kernel does not let extlinux write to a mounted partition", {
+    fix: "set system.bootloader to grub, or build on a host that allows it",
+  });
+}
+
 export const installExtlinux: ManifestTask = {
   name: "install-extlinux",
   description: "Installing extlinux",
@@ -49,7 +59,7 @@ export const installExtlinux: ManifestTask = {
     }
     await root.mkdir(directory);
     await root.exec([menuWriter]);
-    await root.exec(["extlinux", "--install", directory]);
+    await root.exec(["extlinux", "--install", directory]).catch(explainRefusal);
 
     // Without a table, the filesystem's own boot sector is the disk's first.
     if (volume.layout.table === "none") return;
