@@ -20,6 +20,7 @@ actions:
       - systemd-resolved
       - openssh-server
       - cloud-init
+      - iproute2 # Without it, cloud-init cannot configure systemd-networkd.
       - sudo
 
   - action: overlay
