@@ -17,8 +17,6 @@ interface Run {
 }
 
 const scriptsInImage = "/tmp/script";
-const labelLength = 40;
-
 export const run: Action<Run> = {
   name: "run",
   schema: keys({ command: text, script: text, chroot: off, postprocess: off, label: text }),
@@ -37,7 +35,8 @@ export const run: Action<Run> = {
       ? scriptOf(draft, settings.script, settings)
       : commandOf(draft, settings);
     const argv = ["sh", "-e", "-u", "-c", line];
-    const description = `Running ${shorten(settings.label ?? label)}`;
+    // It is not shortened, since half a secret would not be recognised as one.
+    const description = `Running ${settings.label ?? label}`;
 
     if (postprocess) {
       draft.addAfterwards({ description, run: (context) => runAsUser(context, argv, places) });
@@ -71,12 +70,6 @@ function scriptOf(draft: ActionDraft, script: string, { chroot, postprocess }: R
   const label = basename(file);
   if (!chroot) return { line: shellQuote(file) + rest, label, binds: {} };
   return { line: shellQuote(`${scriptsInImage}/${label}`) + rest, label, binds: { [scriptsInImage]: dirname(file) } };
-}
-
-/** It cuts between words, since half a secret would not be recognised as one. */
-function shorten(label: string): string {
-  const end = label.length > labelLength ? label.lastIndexOf(" ", labelLength) : -1;
-  return end < 0 ? label : `${label.slice(0, end)} …`;
 }
 
 function buildVariables(context: BuildContext): Environment {
