@@ -4,6 +4,8 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
+const source = resolve(import.meta.dirname, "../src");
+
 /** The exports of these modules of src/. Node 20 cannot import TypeScript, and dist/ may be behind the source. */
 export async function importSource(...modules) {
   const directory = await mkdtemp(join(tmpdir(), "bootstrap-vz-source-"));
@@ -12,7 +14,7 @@ export async function importSource(...modules) {
     await build({
       stdin: {
         contents: modules.map((module) => `export * from "./${module}";`).join("\n"),
-        resolveDir: resolve(import.meta.dirname, "../src"),
+        resolveDir: source,
       },
       outfile,
       bundle: true,
@@ -20,6 +22,7 @@ export async function importSource(...modules) {
       mainFields: ["module", "main"],
       // Only a build needs them, and they would take most of the time.
       external: ["@aws-sdk/*", "@smithy/*"],
+      define: { "import.meta.dirname": JSON.stringify(source) },
       logLevel: "error",
     });
     return (await import(pathToFileURL(outfile).href)).default;

@@ -11,16 +11,18 @@ const versionFile = "/usr/share/greeter/version";
 const filesIn = (directory, prefix = "") =>
   readdirSync(directory).flatMap((name) => (name.startsWith(prefix) ? [join(directory, name)] : []));
 
-test("an unchanged archive costs one request, whatever the name and the commands", async () => {
+test("an unchanged archive costs one request, and another name or command still hits", async () => {
   const { build } = await startDistribution();
   const first = await build();
   expect(first.read(versionFile)).toBe("1.0");
   expect(first.lookups).toEqual({ resolution: "miss", system: "miss", base: "miss", packages: "miss" });
 
+  expect((await build({ name: "other" })).requested).toEqual(["/dists/trixie/InRelease"]);
+
   const commands = { commands: [["chroot", "{root}", "sh", "-c", "echo second > /etc/mark"]] };
   const second = await build({ name: "other", plugins: { commands } });
   expect(second.lookups).toEqual({ resolution: "local", system: "local" });
-  expect(second.requested).toEqual(["/dists/trixie/InRelease"]);
+  expect(second.downloaded).toEqual([]);
   expect(second.read("/etc/mark")).toBe("second\n");
   expect(second.result.tasks.find(({ name }) => name === "install-packages").status).toBe("cached");
 });

@@ -55,11 +55,11 @@ describe("text stays text", () => {
     const commands = [["chroot", "{root}", "touch", `/${awkward}`], ["touch {root}/by-shell"]];
     const { artifact } = await build({ ...tinyImage({ commands: { commands } }), name: awkward }, { directory });
     expect(artifact("disk")).toBe(join(directory, "out", `${awkward}.raw`));
+    expect(leftovers(directory)).toEqual(nothing);
     expect(await withDisk(artifact("disk"), (root) => root.list("/"))).toEqual(
       expect.arrayContaining([awkward, "by-shell"]),
     );
     expect(readdirSync(directory)).not.toContain("ran");
-    expect(leftovers(directory)).toEqual(nothing);
   });
 
   test("in grub's settings, which a shell reads and then grub's parser", async () => {

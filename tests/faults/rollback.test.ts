@@ -145,8 +145,8 @@ describe("builds side by side", () => {
     const manifest = tinyImage(meeting);
     const both = await Promise.all([build(manifest, { directory }), build(manifest, { directory })]);
     expect(both[0].artifact("log")).not.toBe(both[1].artifact("log"));
-    expect(await withDisk(both[0].artifact("disk"), (root) => root.exists("/bin/busybox"))).toBe(true);
     expect(leftovers(directory)).toEqual(nothing);
+    expect(await withDisk(both[0].artifact("disk"), (root) => root.exists("/bin/busybox"))).toBe(true);
   });
 
   test("cleanup leaves a running build alone", async () => {

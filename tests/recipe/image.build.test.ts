@@ -22,6 +22,7 @@ test("the root moves into the image, FAT included, and later actions work there"
   const [efi, root] = partitionsOf(disk);
   expect(disk).toBe(built.path("disk.img"));
   expect(fsck(disk)).toEqual(["vfat", "ext4"]);
+  expect(leftovers(built.directory)).toEqual(nothing);
   await withDisk(disk, async (files) => {
     expect(await files.read("/etc/fstab")).toBe(
       `UUID=${root.uuid}\t/\text4\tdefaults\t0\t1\nUUID=${efi.uuid}\t/boot/efi\tvfat\tdefaults,umask=077\t0\t2\n`,
@@ -31,7 +32,6 @@ test("the root moves into the image, FAT included, and later actions work there"
     expect(await Promise.all(names.map((name) => files.read(name)))).toEqual(["early\n", "direct\n", "late\n"]);
     expect(await files.read("/uuids")).toContain(efi.uuid);
   });
-  expect(leftovers(built.directory)).toEqual(nothing);
 });
 
 test("the table has the recipe's identifiers, and raw writes land where they should", async () => {

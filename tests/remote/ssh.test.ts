@@ -60,13 +60,13 @@ test("the files go there, the log is marked, and the disk comes back sparse", as
   for (const { path, bytes } of result.artifacts) expect(statSync(path).size).toBe(bytes);
   expect(statSync(artifact("disk")).blocks * 512).toBeLessThan(statSync(artifact("disk")).size / 4);
   expect(await fsck(artifact("disk"))).toEqual(["ext4"]);
+  expect([onServer(), leftovers(directory)]).toEqual([nothing, nothing]);
   await withDisk(artifact("disk"), async (root) => {
     expect([await root.read("/tree/a program"), await root.read("/absolute")]).toEqual(["relative", "absolute"]);
     expect(statSync(await root.resolve("/tree/a program")).mode & 0o777).toBe(0o775);
     expect(await root.resolve("/tree/link")).toBe(await root.resolve("/etc/passwd"));
   });
   expect(log()).toContain(`${sshd.server.workspace}/bootstrap-vz-`);
-  expect([onServer(), leftovers(directory)]).toEqual([nothing, nothing]);
 });
 
 test("a login that is not root builds through sudo, and leaves nothing", async () => {

@@ -3,7 +3,8 @@ import { join } from "node:path";
 
 /**
  * What builds that worked below this directory have left on the host, as a list of descriptions. `live` is what must
- * go even after SIGKILL; `stored` may wait for `bootstrap-vz cleanup`.
+ * go even after SIGKILL; `stored` may wait for `bootstrap-vz cleanup`. Ask before `openDisk`, whose loop device lives
+ * on in the mount namespace of any build that starts meanwhile.
  */
 export function leftovers(directory) {
   const live = [...mounts(directory), ...loopDevices(directory), ...processes(directory)];
