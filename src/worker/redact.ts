@@ -21,6 +21,11 @@ const identifiers = new Set(
   ]),
 );
 
+/** In a failure, `task` is a name. In an event it is a summary, whose description may quote a recipe's command. */
+function isIdentifier(key: string, field: unknown): boolean {
+  return identifiers.has(key) && !(key === "task" && isRecord(field));
+}
+
 const urlCredentials = /(?<=:\/\/)[^/\s:@]*:[^/\s]*(?=@)/g;
 
 /** Takes secrets out of whatever leaves the worker. */
@@ -46,7 +51,7 @@ export class Redactor {
     if (Array.isArray(value)) return value.map((item) => this.#walk(item));
     if (!isRecord(value)) return value;
     return Object.fromEntries(
-      Object.entries(value).map(([key, field]) => [key, identifiers.has(key) ? field : this.#walk(field)]),
+      Object.entries(value).map(([key, field]) => [key, isIdentifier(key, field) ? field : this.#walk(field)]),
     );
   }
 }
