@@ -1,8 +1,8 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describeFailure } from "../build/failure.ts";
+import { Redactor } from "../support/redact.ts";
 import { exitStatus } from "../worker/exit-status.ts";
-import { Redactor } from "../worker/redact.ts";
 import { diagnosticsSection, Summary } from "./summary.ts";
 import { WorkflowLog } from "./workflow-log.ts";
 

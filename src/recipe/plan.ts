@@ -1,9 +1,10 @@
 import { basename, extname } from "node:path";
 import type { BuildRequest, Facts } from "../build/options.ts";
-import type { Plan } from "../build/plan.ts";
+import type { Plan, Step } from "../build/plan.ts";
 import { decodeRequest } from "../manifest/reading/decode.ts";
 import { urlPasswords } from "../manifest/reading/secrets.ts";
 import { type Diagnostic, InputError } from "../support/errors.ts";
+import { Redactor } from "../support/redact.ts";
 import type { RecipeDraft } from "./action.ts";
 import { isRecipe } from "./detect.ts";
 import { bootTrialOf } from "./disk/boot.ts";
@@ -21,21 +22,32 @@ export async function planRecipe(request: BuildRequest, facts?: Facts): Promise<
   if (!draft || diagnostics.some(({ severity }) => severity === "error")) throw new InputError(diagnostics);
 
   const given = [request.templateVariables, request.environmentVariables, reader.environment].flatMap(Object.entries);
-  const secrets = given.flatMap(([name, value]) => (secretName.test(name) && value ? [value] : urlPasswords(value)));
+  const passed = given.flatMap(([name, value]) => (secretName.test(name) && value ? [value] : urlPasswords(value)));
+  const secrets = [...new Set([...reader.secrets, ...passed])];
   return {
     name: draft.ami?.name ?? basename(request.file, extname(request.file)),
     architecture: draft.architecture,
     provider: "recipe",
     workspace: draft.artifacts,
     archive: { defaultMirrorOf: draft.usesDefaultMirror ? "debian" : undefined },
-    steps: stepsOf(draft),
+    steps: withoutSecrets(stepsOf(draft), secrets),
     warnings: [...idleOptions(draft), ...diagnostics],
     refusals: reader.refusals,
-    secrets: [...new Set([...reader.secrets, ...secrets])],
+    secrets,
     files: [...draft.files],
     packages: [...draft.packages].sort(),
     partitions: draft.image ? plannedPartitions(draft.image) : [],
   };
+}
+
+/** A description may quote a command, and a dry run shows it without a worker to mask it. */
+function withoutSecrets(steps: readonly Step[], secrets: readonly string[]): Step[] {
+  const redactor = new Redactor();
+  redactor.add(secrets);
+  return steps.map((step) => ({
+    ...step,
+    task: { ...step.task, description: redactor.redact(step.task.description) },
+  }));
 }
 
 /** The text that the templates give, whether or not it is a valid recipe. Included recipes follow as documents. */

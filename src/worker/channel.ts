@@ -1,5 +1,6 @@
 import { createInterface } from "node:readline";
 import { type BuildEvent, eventLog } from "../build/events.ts";
+import { Redactor } from "../support/redact.ts";
 import {
   type Ending,
   encode,
@@ -9,7 +10,6 @@ import {
   type Services,
   type ToWorker,
 } from "./protocol.ts";
-import { Redactor } from "./redact.ts";
 
 type Answer<Q extends Question> = Awaited<ReturnType<Services[Q["service"]]>>;
 

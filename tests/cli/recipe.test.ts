@@ -39,3 +39,11 @@ test("--debug-shell opens a shell in the failed build without asking", async () 
   expect(await finished).toMatchObject({ status: 1, stdout: "42\n", stderr: expect.stringContaining("ON THE HOST") });
   expect(leftovers(place.directory)).toEqual(nothing);
 });
+
+test("a dry run masks a secret in the command that it lists", async () => {
+  const directory = scratch();
+  const text = "architecture: amd64\nactions:\n  - action: run\n    command: echo {{ .password }}\n";
+  writeFileSync(join(directory, "secret.yml"), text);
+  const { stdout } = await runCli(["--dry-run", "-t", "password:planted in words", "secret.yml"], { directory });
+  expect(stdout).toContain("Running echo ***\n");
+});

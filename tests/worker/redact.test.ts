@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { shellQuote } from "../../src/support/quote.ts";
+import { Redactor } from "../../src/support/redact.ts";
 import { secretsIn, workerEnvironment } from "../../src/worker/environment.ts";
-import { Redactor } from "../../src/worker/redact.ts";
 import { check } from "../support/property.ts";
 
 function redact(secrets, value) {

@@ -1,4 +1,4 @@
-import { isRecord } from "../support/json.ts";
+import { isRecord } from "./json.ts";
 
 const mask = "***";
 
@@ -28,7 +28,7 @@ function isIdentifier(key: string, field: unknown): boolean {
 
 const urlCredentials = /(?<=:\/\/)[^/\s:@]*:[^/\s]*(?=@)/g;
 
-/** Takes secrets out of whatever leaves the worker. */
+/** Takes secrets out of whatever is shown or saved. */
 export class Redactor {
   readonly #spellings = new Set<string>();
   #pattern: RegExp | undefined;
