@@ -21,6 +21,10 @@ actions:
       - openssh-server
       - cloud-init
       - iproute2 # Without it, cloud-init cannot configure systemd-networkd.
+      - cloud-guest-utils # With this and the next two, it grows root.
+      - fdisk
+      - e2fsprogs
+      - netbase
       - sudo
 
   - action: overlay
