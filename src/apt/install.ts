@@ -1,7 +1,7 @@
 import { copyFile, mkdir, mkdtemp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
-import { copyTree } from "../cache/layer-file.ts";
+import { copyTree } from "../host/copy.ts";
 import type { Host } from "../host/host.ts";
 import { imageEnvironment, plainLocale, type Root } from "../host/root.ts";
 import { lines } from "../support/text.ts";

@@ -27,11 +27,6 @@ export async function packLayer(host: Host, root: Root, tarFile: string): Promis
   await host.exec(["unshare", "--mount", ...uncover, ...tar, ...allMetadata, "--exclude=lost+found", "."]);
 }
 
-/** Copies a tree with all its metadata into a directory, which may have filesystems mounted in it. */
-export async function copyTree(host: Host, from: string, to: string): Promise<void> {
-  await host.exec(["cp", "--archive", "--no-preserve=context", `${from}/.`, to]);
-}
-
 export async function compressLayer(host: Host, tarFile: string, layerFile: string, signal: AbortSignal) {
   try {
     await host.exec(["nice", "zstd", "--quiet", "--check", "-2", tarFile, "-o", layerFile], { signal });

@@ -2,7 +2,13 @@ import type { Stats } from "node:fs";
 import { chmod, copyFile, lchown, lstat, readdir, readlink, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { BuildError, ifExists } from "../support/errors.ts";
+import type { Host } from "./host.ts";
 import type { Root } from "./root.ts";
+
+/** Copies a tree with all its metadata into a directory, which may have filesystems mounted in it. */
+export async function copyTree(host: Host, from: string, to: string): Promise<void> {
+  await host.exec(["cp", "--archive", "--no-preserve=context", `${from}/.`, to]);
+}
 
 /**
  * Copies a file or a directory of the host to `path` in the image, where what is new belongs to root. Modes, and the

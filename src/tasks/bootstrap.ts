@@ -6,7 +6,7 @@ import { mmdebstrap, mmdebstrapTools } from "../apt/mmdebstrap.ts";
 import { applyPathFilters } from "../apt/path-filters.ts";
 import { poolTools } from "../apt/pool.ts";
 import type { ResolvedPackage } from "../apt/resolve.ts";
-import { copyTree } from "../cache/layer-file.ts";
+import { copyTree } from "../host/copy.ts";
 import { ensureEmulation } from "../host/emulation.ts";
 import { mountsUnder, unmountUnder } from "../host/mounts.ts";
 import { removeTree } from "../host/remove.ts";

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { compressLayer, copyTree, layerTools, packLayer, unpackLayer } from "../../cache/layer-file.ts";
+import { compressLayer, layerTools, packLayer, unpackLayer } from "../../cache/layer-file.ts";
+import { copyTree } from "../../host/copy.ts";
 import type { Root } from "../../host/root.ts";
 import { type Plugin, pluginSettings } from "../../manifest/extension.ts";
 import type { ManifestContext, ManifestTask } from "../../manifest/task.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { BuildContext } from "../../build/context.ts";
-import { copyTree } from "../../cache/layer-file.ts";
+import { copyTree } from "../../host/copy.ts";
 import { writeRaw } from "../../host/raw-write.ts";
 import type { Schema } from "../../manifest/schema.ts";
 import { nearest } from "../../support/nearest.ts";
