@@ -49,6 +49,8 @@ const forcedSettings = lines(
   'APT::Get::AllowUnauthenticated "false";',
   'APT::Install-Recommends "false";',
   'APT::Install-Suggests "false";',
+  // Otherwise the host's machine id would decide which of Ubuntu's updates get in.
+  'APT::Get::Always-Include-Phased-Updates "true";',
   'APT::Update::Error-Mode "any";',
   'Dir::Cache::pkgcache "pkgcache.bin";',
   'Dir::Cache::srcpkgcache "srcpkgcache.bin";',

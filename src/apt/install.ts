@@ -1,22 +1,24 @@
-import { copyFile, mkdir, mkdtemp, readFile } from "node:fs/promises";
+import { copyFile, link, mkdir, mkdtemp, readdir, readFile, rename } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { BuildContext } from "../build/context.ts";
 import { copyTree } from "../host/copy.ts";
 import type { Host } from "../host/host.ts";
+import { removeTree } from "../host/remove.ts";
 import { imageEnvironment, plainLocale, type Root } from "../host/root.ts";
 import { lines } from "../support/text.ts";
 import { dpkgProgress } from "./dpkg-progress.ts";
+import type { PackageFile } from "./pool.ts";
 import { createPrivateApt } from "./private-apt.ts";
+import { withShortcuts } from "./shortcuts.ts";
 
 const dpkgDatabase = "/var/lib/dpkg";
+const dpkgPath = "/usr/sbin:/usr/bin:/sbin:/bin";
 const debsInImage = "/run/bootstrap-vz-packages";
 
 export interface Installation {
   /** The native one comes first. */
   readonly architectures: readonly string[];
-  /** The directory that holds the files. */
-  readonly debs: string;
-  readonly fileNames: readonly string[];
+  readonly files: readonly PackageFile[];
   /** Package files that lie elsewhere on the host. */
   readonly localDebs: readonly string[];
   /** Those that `apt autoremove` may take away once nothing needs them. */
@@ -29,15 +31,16 @@ export interface Installation {
  */
 export async function installFiles(
   { host, root, workspace, log }: Pick<BuildContext, "host" | "root" | "workspace" | "log">,
-  { architectures, debs, fileNames, localDebs, automatic }: Installation,
+  { architectures, files, localDebs, automatic }: Installation,
 ): Promise<void> {
   for (const foreign of architectures.slice(1)) await root.exec(["dpkg", "--add-architecture", foreign]);
-  const names = [...fileNames];
+  const debs = await mkdtemp(join(workspace.scratch, "install-"));
+  for (const { original } of files) await link(original, join(debs, basename(original)));
   for (const [index, deb] of localDebs.entries()) {
     const name = `local-${index}-${basename(deb).replace(/[^\w.+-]/g, "-")}`;
     await copyFile(deb, join(debs, name));
-    names.push(name);
   }
+  const names = (await readdir(debs)).sort();
   if (names.length === 0) return;
 
   const directory = await mkdtemp(join(workspace.scratch, "apt-"));
@@ -57,12 +60,17 @@ export async function installFiles(
   const mountPoint = await root.resolve(debsInImage);
   await host.exec(["mount", "--bind", debs, mountPoint]);
   const install = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades"];
-  const files = names.map((name) => join(mountPoint, name));
-  const onLine = dpkgProgress(log, names.length);
-  await withDatabaseInMemory(host, root, directory, () =>
-    root.withLoans(() => host.exec([...install, ...files], { env, onLine })),
-  );
+  const paths = names.map((name) => join(mountPoint, name));
+  const listeners = [dpkgProgress(log, names.length), swapInQuickerCopies(files, debs)];
+  const onLine = (line: string) => {
+    for (const listener of listeners) listener(line);
+  };
+  const runApt = (shortcuts: string) =>
+    host.exec([...install, `--option=DPkg::Path=${shortcuts}:${dpkgPath}`, ...paths], { env, onLine });
+  const packages = files.map(({ name }) => name);
+  await withDatabaseInMemory(host, root, directory, () => root.withLoans(() => withShortcuts(root, packages, runApt)));
   await host.exec(["umount", mountPoint]);
+  await removeTree(debs);
   await root.remove(debsInImage);
 
   if (automatic.length === 0) return;
@@ -71,6 +79,18 @@ export async function installFiles(
     "/var/lib/apt/extended_states",
     await readFile(join(directory, "var/lib/apt/extended_states"), "utf8"),
   );
+}
+
+/** apt checks all files before it starts dpkg. From then on, dpkg takes whichever copy it finds, and waits for none. */
+function swapInQuickerCopies(files: readonly PackageFile[], debs: string): (line: string) => void {
+  const waiting = [...files];
+  return (line) => {
+    if (!line.startsWith("Preparing to unpack ")) return;
+    for (const { original, quicker } of waiting.splice(0)) {
+      const place = join(debs, basename(original));
+      quicker.then((copy) => (copy ? rename(copy, place) : undefined)).catch(() => {});
+    }
+  };
 }
 
 /** dpkg syncs its database several times a package, whatever it is told. In memory that costs nothing. */

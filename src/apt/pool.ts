@@ -1,7 +1,7 @@
 import { copyFile, mkdtemp, rename, rm } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, join } from "node:path";
-import pLimit from "p-limit";
+import pLimit, { type LimitFunction } from "p-limit";
 import type { BuildContext } from "../build/context.ts";
 import { sha256OfFile } from "../host/download.ts";
 import { tool } from "../host/tools.ts";
@@ -24,6 +24,13 @@ export function fileNameOf({ name, version, architecture }: ResolvedPackage): st
   return `${name}_${version.replace(":", "%3a")}_${architecture}.deb`;
 }
 
+export interface PackageFile {
+  readonly name: string;
+  readonly original: string;
+  /** A copy that is quicker to install, once there is one. The caller may take it over. */
+  readonly quicker: Promise<string | undefined>;
+}
+
 /** Gets a build's package files, from the cache or else from their mirrors, and checks each against the signed index. */
 export class Pool {
   /** Holds the files as they are. */
@@ -36,9 +43,11 @@ export class Pool {
   readonly #closing = new AbortController();
   readonly #signal: AbortSignal;
   readonly #network = pLimit(connections);
-  readonly #cores = pLimit(availableParallelism());
+  readonly #allCores = pLimit(availableParallelism());
+  /** dpkg keeps one core busy. */
+  readonly #spareCores = pLimit(Math.max(1, availableParallelism() - 1));
   readonly #fetches = new Map<string, Promise<void>>();
-  readonly #repacks = new Map<string, Promise<void>>();
+  readonly #repacks = new Map<string, Promise<string>>();
   readonly #fetched = new Set<ResolvedPackage>();
   readonly #downloaded: ResolvedPackage[] = [];
   #bundle: Promise<string | undefined> | undefined;
@@ -58,29 +67,32 @@ export class Pool {
   }
 
   async fetch(archive: Archive, packages: readonly ResolvedPackage[]): Promise<void> {
-    const largestFirst = packages.filter(({ sha256 }) => !this.#fetches.has(sha256)).sort((a, b) => b.bytes - a.bytes);
-    for (const some of inBatches(largestFirst)) {
+    for (const some of inBatches(largestFirst(packages).filter(({ sha256 }) => !this.#fetches.has(sha256)))) {
       const fetched = this.#network(() => this.#fetchBatch(archive, some));
       for (const { sha256 } of some) this.#fetches.set(sha256, fetched);
     }
     await Promise.all(packages.map(({ sha256 }) => this.#fetches.get(sha256)));
   }
 
-  /** Fetches packages and makes them quick to install. Work is done once, in the order in which it is asked for. */
+  /** Fetches packages, and puts copies that are quick to install into `prepared`. */
   async prepare(archive: Archive, packages: readonly ResolvedPackage[]): Promise<void> {
-    const fetched = this.fetch(archive, packages);
-    const repack = async (each: ResolvedPackage) => {
-      await this.#fetches.get(each.sha256);
-      const [deb, copy] = [join(this.originals, fileNameOf(each)), join(this.prepared, fileNameOf(each))];
-      await this.#cores(() => repackUncompressed(this.#context.host, deb, copy, this.#signal));
-    };
-    for (const each of packages) if (!this.#repacks.has(each.sha256)) this.#repacks.set(each.sha256, repack(each));
-    await Promise.all([fetched, ...packages.map(({ sha256 }) => this.#repacks.get(sha256))]);
+    await Promise.all([this.fetch(archive, packages), ...packages.map((each) => this.#repack(each, this.#allCores))]);
+  }
+
+  /** Fetches packages. Their quicker copies follow while dpkg works, those that save most first. */
+  async supply(archive: Archive, packages: readonly ResolvedPackage[]): Promise<PackageFile[]> {
+    await this.fetch(archive, packages);
+    return largestFirst(packages).map((each) => ({
+      name: each.name,
+      original: join(this.originals, fileNameOf(each)),
+      quicker: this.#repack(each, this.#spareCores).catch(() => undefined),
+    }));
   }
 
   /** Reports where the packages came from, and offers them to the remote cache if any was new. */
   async finish(): Promise<void> {
     const { cache, host, log, result } = this.#context;
+    await this.#close();
     await rm(this.prepared, { recursive: true });
     if (this.#fetched.size === 0) return;
     const bytes = this.#downloaded.reduce((sum, each) => sum + each.bytes, 0);
@@ -92,6 +104,18 @@ export class Pool {
     const key = `${this.#family}${digestOf([...this.#fetches.keys()].sort())}.tar`;
     const pack = ["tar", "--create", "--directory", this.originals, "--file"];
     cache.saveInBackground(key, (file, signal) => host.exec([...pack, file, "."], { signal }));
+  }
+
+  #repack(each: ResolvedPackage, cores: LimitFunction): Promise<string> {
+    const [deb, copy] = [join(this.originals, fileNameOf(each)), join(this.prepared, fileNameOf(each))];
+    const start = async () => {
+      await this.#fetches.get(each.sha256);
+      await cores(() => repackUncompressed(this.#context.host, deb, copy, this.#signal));
+      return copy;
+    };
+    const repacked = this.#repacks.get(each.sha256) ?? start();
+    this.#repacks.set(each.sha256, repacked);
+    return repacked;
   }
 
   async #fetchBatch(archive: Archive, packages: readonly ResolvedPackage[]): Promise<void> {
@@ -154,6 +178,10 @@ export class Pool {
 
 function cacheKeyOf({ sha256 }: ResolvedPackage): string {
   return `package-${sha256}.deb`;
+}
+
+function largestFirst(packages: readonly ResolvedPackage[]): ResolvedPackage[] {
+  return packages.toSorted((a, b) => b.bytes - a.bytes);
 }
 
 /** Small packages share a connection, and a large one has its own. */

@@ -13,6 +13,7 @@ const sizeField = { start: 48, end: 58 };
  * work to the other cores.
  */
 export async function repackUncompressed(host: Host, deb: string, copy: string, signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
   await copyFile(deb, copy);
   const file = await open(copy, "r+");
   try {
@@ -20,7 +21,7 @@ export async function repackUncompressed(host: Host, deb: string, copy: string, 
     if (!member || member.bytes < worthwhileBytes) return;
     const start = member.offset + headerLength;
     await truncate(copy, start);
-    await host.exec(["sh", "-c", 'exec nice dpkg-deb --fsys-tarfile "$0" >> "$1"', deb, copy], { signal });
+    await host.exec(["sh", "-c", 'exec dpkg-deb --fsys-tarfile "$0" >> "$1"', deb, copy], { signal });
     const bytes = (await stat(copy)).size - start;
     if (bytes % 2 === 1) await appendFile(copy, "\n");
     await file.write("data.tar".padEnd(16), member.offset);

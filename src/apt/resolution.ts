@@ -1,9 +1,11 @@
 import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import type { BuildContext } from "../build/context.ts";
 import { sha256OfFile } from "../host/download.ts";
 import { messageOf } from "../support/errors.ts";
 import { digestOf } from "../support/json.ts";
+import { lines } from "../support/text.ts";
 import { version } from "../support/version.ts";
 import type { Archive } from "./archive.ts";
 import { type BaseSystem, debootstrapPackages } from "./debootstrap.ts";
@@ -66,13 +68,22 @@ async function askApt(context: Context, archives: Archives, wish: Wish): Promise
   const base =
     wish.tool === "debootstrap"
       ? await resolve(archives.base, ["download", ...(await debootstrapPackages(context, archives.base, wish))])
-      : await resolve(archives.base, ["install", ...baseSelection(wish)]);
+      : await resolve(archives.base, [await withoutUpdates(archives.base), "install", ...baseSelection(wish)]);
 
   const standard = wish.standard ? [priorityPattern(release.codename, architecture, ["important", "standard"])] : [];
-  const verb = archives.base === archives.system ? "install" : "dist-upgrade";
-  const added = await resolve(archives.system, [verb, ...wish.install, ...standard], base);
+  const added = await resolve(archives.system, ["dist-upgrade", ...wish.install, ...standard], base);
   const replaced = new Set(added.map(idOf));
   return { base, all: [...base.filter((each) => !replaced.has(idOf(each))), ...added] };
+}
+
+/**
+ * An option that makes apt prefer the release itself to its updates. Those then come with the rest of the system, as
+ * they do after debootstrap, and the cached base lasts from one point release to the next.
+ */
+async function withoutUpdates({ directory }: Archive): Promise<string> {
+  const file = join(directory, "base.pref");
+  await writeFile(file, lines("Package: *", "Pin: release a=/-(security|updates)$/", "Pin-Priority: 50"));
+  return `--option=Dir::Etc::Preferences=${file}`;
 }
 
 /** What debootstrap would choose. */

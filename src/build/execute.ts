@@ -57,6 +57,7 @@ class Execution {
   readonly #plan: Plan;
   readonly #surroundings: Surroundings;
   readonly #context: BuildContext;
+  readonly #started = new Map<Step, Promise<void>>();
   #finishedEarly = false;
 
   constructor(plan: Plan, surroundings: Surroundings) {
@@ -93,6 +94,7 @@ class Execution {
       () => undefined,
       (error: unknown) => this.#explain(error),
     );
+    await Promise.allSettled(this.#started.values());
     host.ignoreCancellation();
     if (failure) {
       if (failure.kind === "build" && failure.task) await this.#pause(failure);
@@ -150,8 +152,10 @@ class Execution {
     await mkdir(root.directory, { mode: 0o755 });
   }
 
-  async #runStep({ task, rollback }: Step, index: number, layers: Layers): Promise<void> {
+  /** Concurrent tasks start with the first of them. Each is still waited for, and reported, in its turn. */
+  async #runStep(step: Step, index: number, layers: Layers): Promise<void> {
     const context = this.#context;
+    const { task } = step;
     const started = performance.now();
     let status: TaskStatus = "failed";
     try {
@@ -160,8 +164,9 @@ class Execution {
         return;
       }
       this.#surroundings.emit({ type: "task-started", task: summaryOf(task) });
-      for (const counter of rollback) context.undo.onFailure(`run ${counter.name}`, () => counter.run(context));
-      await task.run(context);
+      const work = this.#start(step);
+      for (const later of stepsAlongside(this.#plan.steps, index)) this.#start(later).catch(() => {});
+      await work;
       await layers.saveAfter(task);
       status = "done";
     } finally {
@@ -169,6 +174,17 @@ class Execution {
       context.result.tasks[index] = { name: task.name, phase: task.phase, status, seconds };
       this.#surroundings.emit({ type: "task-ended", task: { ...summaryOf(task), status, seconds } });
     }
+  }
+
+  #start(step: Step): Promise<void> {
+    const context = this.#context;
+    const run = async () => {
+      for (const counter of step.rollback) context.undo.onFailure(`run ${counter.name}`, () => counter.run(context));
+      await step.task.run(context);
+    };
+    const work = this.#started.get(step) ?? run();
+    this.#started.set(step, work);
+    return work;
   }
 
   async #explain(error: unknown): Promise<Failure> {
@@ -186,6 +202,14 @@ class Execution {
       this.#context.log.warn(`could not pause: ${describeFailure(error).problem}`);
     }
   }
+}
+
+/** The steps after this one that may run at the same time. No layer may be saved or restored among them. */
+function stepsAlongside(steps: readonly Step[], index: number): Step[] {
+  const [task, next] = [steps[index]?.task, steps[index + 1]];
+  if (!task?.concurrent || task.layer || !next?.task.concurrent) return [];
+  const alike = task.phase === next.task.phase && !task.cacheInputs === !next.task.cacheInputs;
+  return alike ? [next, ...stepsAlongside(steps, index + 1)] : [];
 }
 
 function summaryOf({ name, description, phase }: Task): TaskSummary {

@@ -92,15 +92,11 @@ async function installBase(context: ManifestContext, target: string): Promise<vo
   const { archives, resolution, pool } = context.state.get(packageSupply);
   const wish = wishOf(context);
   const withDebootstrap = wish.tool === "debootstrap";
-  const base = withDebootstrap
-    ? pool.fetch(archives.base, resolution.base)
-    : pool.prepare(archives.base, resolution.base);
+  await (withDebootstrap ? pool.fetch(archives.base, resolution.base) : pool.prepare(archives.base, resolution.base));
   const inBase = new Set(resolution.base.map(({ sha256 }) => sha256));
   const rest = resolution.all.filter(({ sha256 }) => !inBase.has(sha256));
   // The rest arrives while the base is installed. install-packages asks for it again, and so hears of any failure.
-  pool.fetch(archives.system, rest).catch(() => {});
-  await base;
-  pool.prepare(archives.system, rest).catch(() => {});
+  pool.supply(archives.system, rest).catch(() => {});
 
   if (withDebootstrap) await debootstrap(context, archives.base, wish, target, pool.originals);
   else await mmdebstrap(context.host, wish, resolution.base, pool.prepared, target);

@@ -21,7 +21,8 @@ export const buildInitramfs: ManifestTask = {
   name: "build-initramfs",
   description: "Building the initramfs",
   phase: "package-installation",
-  predecessors: () => ["install-packages", "generate-locale"],
+  predecessors: () => ["generate-locale"],
+  concurrent: true,
   cacheInputs: inputsOf,
   async run(context) {
     const { root } = context;
@@ -37,7 +38,8 @@ export const buildInitramfs: ManifestTask = {
     await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
     for (const kernel of await root.list("/boot")) {
       const version = /^vmlinu[xz]-(.+)/.exec(kernel)?.[1];
-      if (version) await root.exec(["update-initramfs", "-c", "-k", version], { env: plainLocale });
+      if (version)
+        await root.exec(["update-initramfs", "-c", "-k", version], { env: { ...plainLocale, TMPDIR: "/run" } });
     }
     await root.remove(`${settings}/first-build`);
   },

@@ -13,7 +13,8 @@ export const generateLocale: ManifestTask = {
   name: "generate-locale",
   description: "Generating the locale",
   phase: "package-installation",
-  predecessors: () => ["install-packages"],
+  predecessors: () => ["compile-bytecode"],
+  concurrent: true,
   packages: ({ manifest }) => (isBuiltIn(manifest) ? [] : ["locales"]),
   cacheInputs: ({ manifest }) => [manifest.system.locale, manifest.system.charmap],
   async run({ manifest, root }) {

@@ -1,5 +1,5 @@
 import { installFiles } from "../apt/install.ts";
-import { fileNameOf, poolTools } from "../apt/pool.ts";
+import { poolTools } from "../apt/pool.ts";
 import { isLocalDeb, type Wish } from "../apt/resolution.ts";
 import { idOf, type ResolvedPackage } from "../apt/resolve.ts";
 import { sha256OfFile } from "../host/download.ts";
@@ -10,6 +10,7 @@ import { cleanApt, removePackagingTraces, updatePackageLists, writeAptConfigurat
 import { packageSupply, resolvePackages, wishOf } from "./apt-resolution.ts";
 import { architecturesOf } from "./apt-setup.ts";
 import { bootstrap, checkArchitecture } from "./bootstrap.ts";
+import { compileBytecode } from "./bytecode.ts";
 import { buildInitramfs } from "./initramfs.ts";
 import { generateLocale } from "./locale.ts";
 import { mountSpecials, unmountSpecials } from "./special-mounts.ts";
@@ -39,11 +40,10 @@ export const installPackages: ManifestTask = {
     // The image itself says what is missing, since its base may come from a saved volume.
     const present = new Map((await readInventory(root)).packages.map((each) => [idOf(each), each.version]));
     const missing = resolution.all.filter((each) => present.get(idOf(each)) !== each.version);
-    await pool.prepare(archives.system, missing);
+    const files = await pool.supply(archives.system, missing);
     await installFiles(context, {
       architectures: architecturesOf(context),
-      debs: pool.prepared,
-      fileNames: missing.map(fileNameOf),
+      files,
       localDebs: wish.install.filter(isLocalDeb),
       automatic: missing.filter((each) => !present.has(idOf(each)) && !isWishedFor(each, wish)).map(idOf),
     });
@@ -63,6 +63,7 @@ const alwaysPlanned = [
   resolvePackages,
   mountSpecials,
   installPackages,
+  compileBytecode,
   generateLocale,
   writeAptConfiguration,
   cleanApt,

@@ -8,6 +8,7 @@ import { BuildError } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
 import { architecturesOf } from "../../tasks/apt-setup.ts";
 import { bootstrap } from "../../tasks/bootstrap.ts";
+import { compileBytecode } from "../../tasks/bytecode.ts";
 import { buildInitramfs } from "../../tasks/initramfs.ts";
 import { generateLocale } from "../../tasks/locale.ts";
 import { installPackages, writeAptConfiguration } from "../../tasks/packages.ts";
@@ -122,7 +123,7 @@ export const prebootstrapped: Plugin<Settings> = {
     }
     draft.replace(bootstrap, restoreSystem);
     // A cache key says nothing about the saved system, so nothing that is built on it may be cached.
-    for (const { cacheInputs: _, ...uncached } of [installPackages, generateLocale, buildInitramfs]) {
+    for (const { cacheInputs: _, ...uncached } of [installPackages, compileBytecode, generateLocale, buildInitramfs]) {
       draft.replace(uncached, uncached);
     }
   },
