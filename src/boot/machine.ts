@@ -1,4 +1,4 @@
-import { access, constants } from "node:fs/promises";
+import { access, constants, readFile } from "node:fs/promises";
 import { type Tool, tool } from "../host/tools.ts";
 import type { Architecture } from "../manifest/manifest.ts";
 
@@ -74,6 +74,8 @@ export function machineTools(machine: Machine): Tool[] {
 
 export async function canAccelerate({ architecture }: Machine): Promise<boolean> {
   if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
+  // Without the processor's help, as under PVM, KVM starts but only runs kernels that were made for it.
+  if (process.arch === "x64" && !/^flags.* (vmx|svm)\b/m.test(await readFile("/proc/cpuinfo", "utf8"))) return false;
   return access("/dev/kvm", constants.R_OK | constants.W_OK).then(
     () => true,
     () => false,

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { bootGuest } from "../../src/boot/guest.ts";
 import { Host } from "../../src/host/host.ts";
 import { MiB } from "../../src/support/size.ts";
@@ -12,8 +12,9 @@ import { scratch } from "../support/scratch.ts";
 function diskSaying(text) {
   const content = Buffer.alloc(MiB);
   if (text) {
-    const serialPort = [0xba, 0xf8, 0x03]; // mov dx, 0x3f8
-    const writes = [...Buffer.from(`${text}\n`)].flatMap((byte) => [0xb0, byte, 0xee]); // mov al, byte; out dx, al
+    // The BIOS would send the rest of its own text from a timer interrupt, into the middle of ours.
+    const serialPort = [0xfa, 0xba, 0xf8, 0x03]; // cli; mov dx, 0x3f8
+    const writes = [...Buffer.from(`\n${text}\n`)].flatMap((byte) => [0xb0, byte, 0xee]); // mov al, byte; out dx, al
     content.set([...serialPort, ...writes, 0xf4, 0xeb, 0xfd]); // hlt, for ever
     content.set([0x55, 0xaa], 510);
   }
@@ -27,7 +28,9 @@ function boot(disk, { provider = "kvm", ...watch } = {}) {
   const directory = scratch();
   const setup = { disk, format: "raw", provider, architecture: "amd64", firmware: "bios", memory: 64 };
   const isReady = ({ console }) => console.showsLogin;
-  const guest = bootGuest(host, setup, { directory, isReady, signal: new AbortController().signal, ...watch });
+  const testOver = new AbortController();
+  onTestFinished(() => testOver.abort());
+  const guest = bootGuest(host, setup, { directory, isReady, signal: testOver.signal, ...watch });
   return { guest, directory, starts: () => host.log.text().match(/^\$ qemu-system/gm).length };
 }
 
