@@ -32,9 +32,9 @@ async function measure(name, run, peer) {
   return measured;
 }
 
-/** The newer versions come from a signed repository on loopback, which the manifest lists beside Debian's. */
+/** The newer versions come from a signed security suite on loopback, which the manifest lists beside Debian's. */
 async function withNewerPackages(ours, names) {
-  const repository = await support.startRepository();
+  const repository = await support.startRepository({ suite: "local-security" });
   try {
     const manifest = join(directory, "newer.yml");
     const packages = { sources: { newer: [repository.source] }, "trusted-keys": [repository.keyFile] };

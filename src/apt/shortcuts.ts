@@ -26,7 +26,7 @@ real=/usr/sbin/update-ca-certificates
 if [ ! -x $real ]; then exit; fi
 if [ "$DPKG_MAINTSCRIPT_PACKAGE" != ca-certificates ]; then exec $real "$@"; fi
 inputs=$(find -L /etc/ca-certificates.conf /usr/share/ca-certificates /usr/local/share/ca-certificates \\
-  -type f -exec cksum {} + 2>&1)
+  -type f -exec sha256sum {} + 2>&1)
 hooks=$(ls /etc/ca-certificates/update.d 2>/dev/null)
 if [ $# = 0 ] && [ -z "$hooks" ] && [ "$inputs" = "$(cat "$0.inputs" 2>/dev/null)" ]; then exit; fi
 $real "$@" && printf %s "$inputs" >"$0.inputs"

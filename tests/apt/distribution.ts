@@ -11,9 +11,11 @@ const architecture = run("dpkg", "--print-architecture").trim();
 
 /** Just enough of this host for its dpkg to run in a chroot, as one package. */
 function essentials() {
-  const programs = ["dpkg", "dpkg-deb", "dpkg-split", "dpkg-query", "tar", "env"].map((name) => `/usr/bin/${name}`);
+  const programs = ["dpkg", "dpkg-deb", "dpkg-split", "dpkg-query", "tar", "env", "find", "xargs"].map(
+    (name) => `/usr/bin/${name}`,
+  );
   const libraries = run("ldd", ...programs).match(/\/\S+(?= \(0x)/g);
-  const applets = ["sh", "rm", "diff", "cat", "mkdir", "echo"].map((name) => `/usr/bin/${name}`);
+  const applets = ["sh", "rm", "diff", "cat", "mkdir", "echo", "ls", "sha256sum"].map((name) => `/usr/bin/${name}`);
   const unused = ["ldconfig", "start-stop-daemon"].map((name) => `/usr/sbin/${name}`);
   const files = {
     ...Object.fromEntries([...programs, ...libraries].map((path) => [path, { from: path }])),

@@ -40,6 +40,17 @@ test("a newer package gets in on the next build, and is the only download", asyn
   expect((await build()).lookups).toEqual({ resolution: "miss", system: "local" });
 });
 
+test("a security update of a base package gets in, and the cached base stays", async () => {
+  const { build, mirror } = await startDistribution();
+  const packages = { suites: ["trixie", "trixie-security"] };
+  mirror.publish([{ name: "unrelated" }], { suite: "trixie-security" });
+  await build({ packages });
+  mirror.publish([{ name: "apt", version: "1.1", files: { "/etc/fix": "fixed" } }], { suite: "trixie-security" });
+  const second = await build({ packages });
+  expect(second.read("/etc/fix")).toBe("fixed");
+  expect(second.lookups).toMatchObject({ system: "miss", base: "local" });
+});
+
 test("a package whose content changes under the same version gets in, from a mirror or a file", async () => {
   const { build, mirror } = await startDistribution();
   const directory = scratch();
