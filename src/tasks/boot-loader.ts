@@ -1,11 +1,12 @@
 import type { Draft } from "../manifest/extension.ts";
 import type { ManifestTask } from "../manifest/task.ts";
-import { installExtlinux } from "./extlinux.ts";
+import { checkMountedWrites, installExtlinux } from "./extlinux.ts";
 import { checkGrubMenu, configureGrub, installGrub } from "./grub.ts";
 
 const grubTasks = [configureGrub, installGrub, checkGrubMenu];
+const extlinuxTasks = [checkMountedWrites, installExtlinux];
 
-export const bootLoaderTasks: readonly ManifestTask[] = [...grubTasks, installExtlinux];
+export const bootLoaderTasks: readonly ManifestTask[] = [...grubTasks, ...extlinuxTasks];
 
 const loaderKey = ["system", "bootloader"];
 const modeKey = ["system", "boot_mode"];
@@ -46,5 +47,5 @@ function planExtlinux(draft: Draft): void {
       "give /boot an ext2 or ext4 partition, or set system.bootloader to grub",
     );
   }
-  draft.add(installExtlinux);
+  draft.add(...extlinuxTasks);
 }

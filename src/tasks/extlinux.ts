@@ -1,7 +1,7 @@
+import { open } from "node:fs/promises";
 import { atLeast } from "../apt/releases.ts";
-import { CommandError } from "../host/command.ts";
 import type { ManifestTask } from "../manifest/task.ts";
-import { BuildError } from "../support/errors.ts";
+import { BuildError, hasCode } from "../support/errors.ts";
 import { shellQuote } from "../support/quote.ts";
 import { volumeSlot } from "./volume.ts";
 
@@ -38,12 +38,22 @@ mv ${directory}/extlinux.conf.new ${directory}/extlinux.conf
 `;
 
 /** extlinux writes its boot sector while the filesystem is mounted, and has no other way. */
-function explainRefusal(error: unknown): never {
-  if (!(error instanceof CommandError && error.tail.some((line) => line.includes("resource busy")))) throw error;
-  throw new BuildError("this host's kernel does not let extlinux write to a mounted partition", {
-    fix: "set system.bootloader to grub, or build on a host that allows it",
-  });
-}
+export const checkMountedWrites: ManifestTask = {
+  name: "check-mounted-writes",
+  description: "Checking that this host lets extlinux write its boot sector",
+  phase: "volume-mounting",
+  predecessors: () => ["mount-volume"],
+  async run({ state }) {
+    try {
+      await (await open(state.get(volumeSlot).holding(directory).device, "r+")).close();
+    } catch (error) {
+      if (!hasCode(error, "EBUSY")) throw error;
+      throw new BuildError("this host's kernel does not let extlinux write to a mounted partition", {
+        fix: "set system.bootloader to grub, or build on a host that allows it",
+      });
+    }
+  },
+};
 
 export const installExtlinux: ManifestTask = {
   name: "install-extlinux",
@@ -59,7 +69,7 @@ export const installExtlinux: ManifestTask = {
     }
     await root.mkdir(directory);
     await root.exec([menuWriter]);
-    await root.exec(["extlinux", "--install", directory]).catch(explainRefusal);
+    await root.exec(["extlinux", "--install", directory]);
 
     // Without a table, the filesystem's own boot sector is the disk's first.
     if (volume.layout.table === "none") return;

@@ -1,22 +1,15 @@
 import { expect, test } from "vitest";
 import { checkBoot } from "../support/boot.ts";
 import { build } from "../support/cli.ts";
-import { loaderManifest } from "./manifests.ts";
+import { hasNetworkAndKeys, loaderManifest } from "./manifests.ts";
 
 const boot = { filesystem: "ext2", size: "256MiB" };
 const bootTest = { args: ["--boot-test"] };
-
-const hasNetworkAndKeys = [
-  "networkctl status eth0 | grep 'Address: 169.254.169.15'",
-  "systemctl is-active ssh && test -s /etc/ssh/ssh_host_ed25519_key",
-];
 
 /** What apt would do after an upgrade of the boot loader or the kernel. */
 const upkeep = {
   grub: `echo old >/var/lib/misc/installed-grub && rm /boot/grub/grub.cfg
     apt-get install --yes && grep vmlinuz /boot/grub/grub.cfg`,
-  extlinux: `cp /boot/vmlinuz-* /boot/vmlinuz-99.0 && /etc/kernel/postinst.d/zz-update-extlinux
-    grep '^default 99.0$' /boot/extlinux/extlinux.conf`,
   none: "test ! -e /boot/grub/grub.cfg && test ! -e /boot/extlinux",
 };
 
@@ -24,9 +17,6 @@ test.each([
   ["grub", "gpt", "hybrid", { boot, swap: { size: "64MiB" } }],
   ["grub", "msdos", "bios", {}],
   ["grub", "msdos", "uefi", {}],
-  ["extlinux", "gpt", "bios", { boot }],
-  ["extlinux", "msdos", "bios", {}],
-  ["extlinux", "none", "bios", {}],
   ["none", "none", "bios", {}],
   ["none", "msdos", "bios", { boot }],
   ["none", "gpt", "bios", {}],

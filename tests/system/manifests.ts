@@ -22,3 +22,9 @@ export const cloudManifest = ({ system, plugins, ...rest } = {}) =>
   ec2Manifest({ system: { locale: "en_US", ...system }, plugins: { cloud_init: {}, ...plugins }, ...rest });
 
 export const unpublished = { args: ["--no-publish"] };
+
+/** Checks for the boot test. */
+export const hasNetworkAndKeys = [
+  "networkctl status eth0 | grep 'Address: 169.254.169.15'",
+  "systemctl is-active ssh && test -s /etc/ssh/ssh_host_ed25519_key",
+];

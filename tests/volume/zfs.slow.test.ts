@@ -8,8 +8,9 @@ import { example, overrides } from "../providers/examples.ts";
 import { bootDisk, checkBoot } from "../support/boot.ts";
 import { build, tryBuild } from "../support/cli.ts";
 import { fsck, partitionsOf } from "../support/disk.ts";
+import { extraDisks } from "../support/guest-server.ts";
 import { scratch } from "../support/scratch.ts";
-import { extraDisks, startZfsServer } from "./zfs-server.ts";
+import { startZfsServer } from "./zfs-server.ts";
 
 const shop = workshop();
 const failAtTheEnd = { "plugins.commands.commands": [["false"]] };
