@@ -16,6 +16,8 @@ export interface Task<Context = BuildContext> extends TaskNode {
     readonly layer?: string;
     /** The task changes no file in the image, so it runs on a cache hit too and does not end the cached part. */
     readonly alwaysRuns?: boolean;
+    /** The task runs at the same time as its direct neighbours in the plan that say so too, whatever the edges. */
+    readonly concurrent?: boolean;
     run(context: Context): Promise<void>;
 }
 /** Adapts a task that wants more than the plain context. */
