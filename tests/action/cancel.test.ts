@@ -40,6 +40,7 @@ test("a cancelled step rolls back in time, though a program ignores SIGTERM and 
 
   const main = await cancel(step);
   expect(main.summary).toContain("Cancelled");
+  expect(leftovers(job.directory)).toEqual(nothing);
   succeeded(await job.post(main));
   expect(leftovers(job.directory)).toEqual(nothing);
 });
