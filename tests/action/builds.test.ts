@@ -5,7 +5,7 @@ import { stringify } from "yaml";
 import { fsck } from "../support/disk.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
 import { startSshd } from "../support/sshd.ts";
-import { inImage, tinyImage } from "../support/tiny.ts";
+import { inImage, tinyImage, withTrap } from "../support/tiny.ts";
 import { buildInputs, cacheService, checkoutOf, jobFor, succeeded } from "./job.ts";
 
 test("a user with sudo gets a disk of their own, and nothing else remains", async () => {
@@ -62,6 +62,13 @@ test("a command's output issues no workflow command, and stays text in the summa
   expect(obeyed.map(({ name, properties }) => [name, properties.title])).toEqual([["error", expect.any(String)]]);
   expect(summary).toContain("<img src=planted>");
   expect(summary.replace(/^(`{4,})text\n.*?^\1$/gms, "")).not.toContain("<img");
+});
+
+test("a task's message issues no workflow command", async () => {
+  const message = "::error::planted\n\t::add-mask::planted";
+  const { log } = await jobFor(withTrap(tinyImage(), "say", { phase: "preparation", message })).run(buildInputs);
+  expect(log.text).toContain("add-mask::planted");
+  expect(log.commands.filter(({ data }) => data.includes("planted"))).toEqual([]);
 });
 
 test("secrets reach no log, summary, output, state or saved file, and tokens do not reach the image", async () => {

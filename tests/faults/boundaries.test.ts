@@ -6,7 +6,7 @@ import { Host } from "../../src/host/host.ts";
 import { Root } from "../../src/host/root.ts";
 import { boxFormats } from "../../src/plugins/vagrant/box.ts";
 import { configureGrub } from "../../src/tasks/grub.ts";
-import { build } from "../support/cli.ts";
+import { build, tryBuild } from "../support/cli.ts";
 import { withDisk } from "../support/disk.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
 import { recordingLog } from "../support/log.ts";
@@ -91,4 +91,14 @@ test("the runner's tokens and the cloud's credentials reach no command, in the i
   const seen = readFileSync(join((await build(manifest, { env })).directory, "seen"), "utf8");
   expect(seen).toMatch(/DEBIAN_FRONTEND=.*worker\.js/s);
   expect(seen).not.toContain("planted");
+});
+
+test("a failure's last lines hide the manifest's secrets and those of the environment", async () => {
+  const env = { AWS_SECRET_ACCESS_KEY: "planted-key", https_proxy: "http://me:planted-word@127.0.0.1:9" };
+  const leak = inImage("for each in answer key word; do echo saw planted-$each; done; exit 1");
+  const manifest = tinyImage({ ...leak, root_password: { password: "planted-answer" } });
+  manifest.plugins.tiny_system.without.push("set-root-password", "permit-root-login");
+  const { stdout, stderr, log } = await tryBuild(manifest, { env });
+  expect(stderr.match(/\| saw \*{3}$/gm)).toHaveLength(3);
+  expect(stdout + stderr + log()).not.toMatch(/planted-\w/);
 });

@@ -7,6 +7,9 @@ const actions = {
     const onLine = () => log.info("The trap holds the build");
     await host.exec(["sh", "-c", "trap '' TERM; echo holding; sleep 600"], { onLine });
   },
+  async say({ log }, { message }) {
+    log.info(message);
+  },
   async crash({ host }) {
     void Promise.reject(new Error("nothing awaited this"));
     await host.exec(["sleep", "600"]);
@@ -41,7 +44,7 @@ export default {
   name: "trap",
   schema: {
     type: "object",
-    properties: { action: text, phase: text, after: text, before: text, number: { type: "integer" } },
+    properties: { action: text, phase: text, after: text, before: text, message: text, number: { type: "integer" } },
   },
   tasks: [],
   plan(draft, settings) {
