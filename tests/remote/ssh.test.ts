@@ -145,6 +145,28 @@ test.each([
   await serverBecomesClean();
 });
 
+test("the next build removes the files of a killed server, and not those of a living one", async () => {
+  const killed = startRemotely(withTrap(tinyImage(), "hang"));
+  await killed.shows(held);
+  process.kill(descendants(sshd.pid, "serve").at(-1), "SIGKILL");
+  await killed.finished;
+  await expect.poll(() => onServer().live, { timeout: 20_000 }).toEqual([]);
+  const inWorkspace = () => readdirSync(join(sshd.directory, "work"));
+  const abandoned = inWorkspace();
+  expect(abandoned.map((name) => statSync(join(sshd.directory, "work", name)).mode & 0o077)).toEqual([0, 0]);
+
+  const living = startRemotely(withTrap(tinyImage(), "hang"));
+  await living.shows(held);
+  const inUse = inWorkspace();
+  expect(inUse.filter((name) => abandoned.includes(name))).toEqual([]);
+  expect((await startRemotely(tinyImage()).finished).status).toBe(0);
+  await expect.poll(inWorkspace).toEqual(inUse);
+
+  living.child.kill("SIGINT");
+  await living.finished;
+  await serverBecomesClean();
+});
+
 test("with server_bin nothing is sent, and a build that does not publish gets no credentials", async () => {
   const seen = join(scratch(), "seen");
   const server_bin = script(`echo Welcome; ls $TMPDIR >${seen}; tee -a ${seen} | node ${bundleDirectory}/cli.js "$@"`);

@@ -1,16 +1,16 @@
-import { lstat, mkdir, mkdtemp, readdir } from "node:fs/promises";
+import { lstat, mkdir, readdir } from "node:fs/promises";
 import { Socket } from "node:net";
 import { isAbsolute, join } from "node:path";
 import type { BuildEvent, Outcome } from "../../build/events.ts";
 import { describeFailure } from "../../build/failure.ts";
 import type { BuildRequest } from "../../build/options.ts";
-import { removeTree } from "../../host/remove.ts";
 import { version } from "../../support/version.ts";
 import { defaultCacheDirectory } from "../environment.ts";
 import { cleanUp, startBuild } from "../start.ts";
 import { pack, unpack } from "./archive.ts";
 import { type FromServer, heartbeatMs, type Order, silenceLimitMs, type ToServer } from "./messages.ts";
 import { Wire } from "./wire.ts";
+import { withWorkDirectory } from "./work-directory.ts";
 
 type ServerWire = Wire<ToServer, FromServer>;
 
@@ -31,7 +31,9 @@ export async function serve(): Promise<void> {
   try {
     await wire.send({ type: "hello", version });
     const order = await wire.receive();
-    if (order?.type === "order") await fulfil(order, wire).catch((error: unknown) => refuse(error, wire));
+    if (order?.type !== "order") return;
+    const served = withWorkDirectory(order.workspace ?? defaultWorkspace, (top) => fulfil(order, top, wire));
+    await served.catch((error: unknown) => refuse(error, wire));
   } finally {
     clearInterval(watchdog);
     hangUp();
@@ -46,32 +48,18 @@ async function refuse(error: unknown, wire: ServerWire): Promise<void> {
   await wire.drain();
 }
 
-/** The client's files and its output directory get their own paths again, below one directory that goes afterwards. */
-async function fulfil(order: Order, wire: ServerWire): Promise<void> {
-  const workspace = order.workspace ?? defaultWorkspace;
-  await mkdir(workspace, { recursive: true });
-  const top = await mkdtemp(join(workspace, "bootstrap-vz-"));
-  try {
-    await unpack(wire.receiveBytes(), top, ["--same-permissions"]);
-    const outputs = join(top, order.destination);
-    for (const path of [outputs, join(top, order.request.workingDirectory)]) await mkdir(path, { recursive: true });
-    const sent = await changeTimes(outputs);
+/** The client's files and its output directory get their own paths again, below `top`. */
+async function fulfil(order: Order, top: string, wire: ServerWire): Promise<void> {
+  await unpack(wire.receiveBytes(), top, ["--same-permissions"]);
+  const outputs = join(top, order.destination);
+  for (const path of [outputs, join(top, order.request.workingDirectory)]) await mkdir(path, { recursive: true });
+  const sent = await changeTimes(outputs);
 
-    const outcome = await build(order, relocate(order, top), wire);
-    const made = [...(await changeTimes(outputs))].filter(([name, time]) => sent.get(name) !== time);
-    const outputsFollow = made.length > 0 && outcome.failure?.kind !== "cancelled";
-    await wire.send({ type: "ended", outcome: withoutPrefix(outcome, top), outputsFollow });
-    if (outputsFollow)
-      await wire.sendBytes(
-        pack(
-          outputs,
-          made.map(([name]) => name),
-          ["--no-recursion"],
-        ),
-      );
-  } finally {
-    await removeTree(top);
-  }
+  const outcome = await build(order, relocate(order, top), wire);
+  const made = [...(await changeTimes(outputs))].flatMap(([name, time]) => (sent.get(name) === time ? [] : [name]));
+  const outputsFollow = made.length > 0 && outcome.failure?.kind !== "cancelled";
+  await wire.send({ type: "ended", outcome: withoutPrefix(outcome, top), outputsFollow });
+  if (outputsFollow) await wire.sendBytes(pack(outputs, made, ["--no-recursion"]));
 }
 
 async function build({ runId, environment }: Order, request: BuildRequest, wire: ServerWire): Promise<Outcome> {
