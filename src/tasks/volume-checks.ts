@@ -75,13 +75,7 @@ export function mustStayOnRoot(path: string): boolean {
 
 function checkMountPoint(draft: Draft, name: string, { partitions }: Layout): void {
   const path = `/${name}`;
-  if (name.split("/").some((part) => ["", ".", ".."].includes(part))) {
-    draft.error(
-      at(name),
-      `${name} is not a mount point`,
-      "write a path without a leading slash or .., such as var/tmp",
-    );
-  } else if (mustStayOnRoot(path)) {
+  if (mustStayOnRoot(path)) {
     draft.error(at(name), `${path} cannot be a partition of its own`, "remove it, and add its size to root");
   } else if (partitions.filter((each) => each.name === name || each.mount?.path === path).length > 1) {
     draft.error(at(name), `${name} clashes with the partition that is made for the boot loader`, "remove or rename it");

@@ -6,10 +6,11 @@ import { hasNetworkAndKeys, loaderManifest } from "./manifests.ts";
 const boot = { filesystem: "ext2", size: "256MiB" };
 const bootTest = { args: ["--boot-test"] };
 
-/** What apt would do after an upgrade of the boot loader or the kernel. */
+/** What apt would do after an upgrade of the boot loader. It runs its hooks only if it has something to install. */
 const upkeep = {
   grub: `echo old >/var/lib/misc/installed-grub && rm /boot/grub/grub.cfg
-    apt-get install --yes && grep vmlinuz /boot/grub/grub.cfg`,
+    mkdir -p /run/any/DEBIAN && printf 'Package: any\\nVersion: 1\\nArchitecture: all\\n' >/run/any/DEBIAN/control
+    dpkg-deb --build /run/any && apt-get install --yes /run/any.deb && grep vmlinuz /boot/grub/grub.cfg`,
   none: "test ! -e /boot/grub/grub.cfg && test ! -e /boot/extlinux",
 };
 
