@@ -156,6 +156,7 @@ test("the next build removes the files of a killed server, and not those of a li
   expect(abandoned.map((name) => statSync(join(sshd.directory, "work", name)).mode & 0o077)).toEqual([0, 0]);
 
   const living = startRemotely(withTrap(tinyImage(), "hang"));
+  onTestFinished(() => living.child.kill("SIGINT"));
   await living.shows(held);
   const inUse = inWorkspace();
   expect(inUse.filter((name) => abandoned.includes(name))).toEqual([]);

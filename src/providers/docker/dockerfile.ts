@@ -32,8 +32,8 @@ const instructions: Readonly<Record<string, (text: string, config: RunConfig) =>
   CMD: (text) => ({ Cmd: command(text) }),
   ENTRYPOINT: (text) => ({ Entrypoint: command(text) }),
   ENV(text, config) {
-    const variables = { ...variablesOf(config), ...assignments(text, config) };
-    return { Env: Object.entries(variables).map(([name, value]) => `${name}=${value}`) };
+    const variables = new Map([...variablesOf(config), ...Object.entries(assignments(text, config))]);
+    return { Env: [...variables].map(([name, value]) => `${name}=${value}`) };
   },
   EXPOSE: (text, config) => ({
     ExposedPorts: { ...config.ExposedPorts, ...setOf(words(text, config).flatMap(ports)) },
@@ -93,8 +93,8 @@ function splitAssignment(text: string): [string, string] {
   return [text.slice(0, text.indexOf("=")), text.slice(text.indexOf("=") + 1)];
 }
 
-function variablesOf({ Env }: RunConfig): Record<string, string> {
-  return Object.fromEntries(Env.map(splitAssignment));
+function variablesOf({ Env }: RunConfig): Map<string, string> {
+  return new Map(Env.map(splitAssignment));
 }
 
 function ports(word: string): string[] {
@@ -126,7 +126,7 @@ function phrase(text: string, config: RunConfig, pattern = outsideQuotes): strin
     const { escaped, single, double, stray, plain, braced, operator, other = "" } = groups;
     if (stray) throw new DockerfileError(`a ${stray} is not closed`, "close it, or put a backslash before it");
     if (double !== undefined) return phrase(double, config, insideQuotes);
-    const value = variablesOf(config)[plain ?? braced ?? ""] ?? "";
+    const value = variablesOf(config).get(plain ?? braced ?? "") ?? "";
     return escaped ?? single ?? (operator === "+" ? value && other : value || other);
   });
 }
