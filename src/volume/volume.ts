@@ -81,6 +81,11 @@ export class Volume {
     return this.#machine.step("use", async () => {
       for (const { mount } of this.#mountable)
         await root.mkdir(mount.path, mount.mode === undefined ? {} : { mode: mount.mode });
+      // At each boot systemd resets the modes of /home, /srv and others, and only then applies lines of type z.
+      const kept = this.#mountable.flatMap(({ mount: { path, mode } }) =>
+        mode === undefined ? [] : [`z ${path} ${mode.toString(8).padStart(4, "0")}\n`],
+      );
+      if (kept.length > 0) await root.write("/etc/tmpfiles.d/mount-points.conf", kept.join(""));
     });
   }
 

@@ -42,6 +42,7 @@ test("mountopts go into fstab and apply during the build, unless they would stop
   expect(["srv", "var/tmp"].map((path) => statSync(`${root.directory}/${path}`).mode & 0o7777)).toEqual([
     0o750, 0o1777,
   ]);
+  expect(await root.read("/etc/tmpfiles.d/mount-points.conf")).toBe("z /srv 0750\n");
 });
 
 test("format_command runs instead of mkfs, and has to make the declared filesystem", async () => {
