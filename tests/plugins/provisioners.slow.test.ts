@@ -55,7 +55,8 @@ function makeCloudPackage() {
 }
 
 const facts = `file { '/etc/facts': content => "zone: \${facts['timezone']}, user data: \${facts['ec2_userdata']}" }`;
-const onOtherClouds = "HYPERVISOR=hyperv facter; HYPERVISOR=gce facter";
+// Before trixie, Facter exits with 1 when any fact fails, so its last line shows that it ran to the end.
+const onOtherClouds = "HYPERVISOR=hyperv facter | grep ^virtual; HYPERVISOR=gce facter | grep ^virtual";
 
 const writing = (dest, tags) => ({ copy: { dest, content: "{{ token }}" }, tags });
 

@@ -30,5 +30,5 @@ const proxy = `http://${process.env.SEALED_LOGIN}@127.0.0.1:${relay.address().po
 await become([process.execPath, process.env.SEALED_COMMAND, ...args.slice(1)], {
   http_proxy: proxy,
   https_proxy: proxy,
-  no_proxy: metadataAddress,
+  no_proxy: `${metadataAddress},metadata.google.internal`,
 });
