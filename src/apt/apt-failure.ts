@@ -34,7 +34,7 @@ const symptoms: readonly Symptom[] = [
   {
     pattern: /Failed to fetch (\S+\.deb) +(?:404|File not found)/,
     problem: "the mirror no longer has $1, though its index listed it",
-    fix: "build again: the mirror was probably being updated",
+    fix: "build again, in case the mirror was being updated; if the file stays missing, use another mirror",
   },
   {
     pattern: /Failed to fetch (\S+ .*)/,
