@@ -83,7 +83,8 @@ describe("failures", () => {
     await tryBuild(withTrap(tinyImage(), "fail", { phase: "volume-unmounting", after: "detach-volume" }), {
       directory,
     });
-    expect(readFileSync(disk, "utf8")).toBe("yesterday's");
+    // Comparing a whole disk as text would crash the test's process.
+    expect(readFileSync(disk).toString("utf8", 0, 32)).toBe("yesterday's");
     await build(tinyImage(), { directory });
     expect(await fsck(disk)).toEqual(["ext4"]);
   });
