@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
+import { chunksOf } from "../support/chunks.ts";
 import { BuildError } from "../support/errors.ts";
 import { withoutLogins } from "../support/url.ts";
 import type { Argv, CommandOptions } from "./command.ts";
@@ -11,7 +11,7 @@ export const downloadTool = tool("curl");
 
 export async function sha256OfFile(file: string): Promise<string> {
   const hash = createHash("sha256");
-  for await (const chunk of createReadStream(file, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  for await (const chunk of chunksOf(file)) hash.update(chunk);
   return hash.digest("hex");
 }
 

@@ -5,9 +5,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { armor, distributionKeyring, readKeyring } from "../../src/debian/archive/keys.ts";
 import { formatSource, parseSource } from "../../src/debian/archive/sources.ts";
-import { formatStanzas, parseStanzas } from "../../src/debian/control.ts";
+import { formatStanzas, parseStanzas, stanzasWithLine } from "../../src/debian/control.ts";
 import { repackUncompressed } from "../../src/debian/install/repack.ts";
 import { Host } from "../../src/host/host.ts";
+import { MiB } from "../../src/support/size.ts";
 import { makeDeb } from "../support/deb.ts";
 import { recordingLog } from "../support/log.ts";
 import { check } from "../support/property.ts";
@@ -37,6 +38,22 @@ test("stanzas are read back as they were written", () => {
       expect(parseStanzas(formatStanzas(stanzas).replace(/\n+$/, ""))).toEqual(stanzas);
     }),
   );
+});
+
+test("stanzas are found by a line wherever the pieces of a large index end", async () => {
+  const file = join(scratch(), "Packages");
+  const small = [
+    { Package: "a", Priority: "required", Section: "admin" },
+    { Package: "b", Priority: "required-not" },
+    { Package: "c", Priority: "required" },
+  ];
+  for (let shift = 20; shift < 150; shift++) {
+    const long = { Package: "long", Priority: "required", Description: "x".repeat(2 * MiB - shift) };
+    writeFileSync(file, formatStanzas([long, ...small]).slice(0, -1));
+    const found = await stanzasWithLine(file, ["Priority: required"]);
+    expect(found.slice(1)).toEqual([small[0], small[2]]);
+    expect(found[0].Description).toHaveLength(long.Description.length);
+  }
 });
 
 test("an armoured key gives its bytes back, also with headers, a checksum and CRLF", async () => {

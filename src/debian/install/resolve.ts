@@ -1,8 +1,8 @@
-import { mkdtemp, readFile, writeFile } from "node:fs/promises";
+import { mkdtemp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { BuildError } from "../../support/errors.ts";
 import type { Archive } from "../archive/archive.ts";
-import { formatStanzas, parseStanza, parseStanzas, type Stanza } from "../control.ts";
+import { formatStanzas, parseStanzas, type Stanza, stanzasWithLine } from "../control.ts";
 
 /** One exact package of a signed index. */
 export interface ResolvedPackage {
@@ -75,17 +75,11 @@ export async function packagesOfPriority(
   codename: string,
   priorities: readonly string[],
 ): Promise<string[]> {
+  const fields = priorities.map((priority) => `Priority: ${priority}`);
   const names = new Set<string>();
   for (const file of await archive.indexesOf(codename)) {
-    const index = await readFile(file);
-    for (const field of priorities.map((priority) => `\nPriority: ${priority}\n`)) {
-      for (let at = index.indexOf(field); at >= 0; at = index.indexOf(field, at + 1)) {
-        const end = index.indexOf("\n\n", at);
-        const { Package, Architecture = "" } = parseStanza(
-          index.toString("utf8", index.lastIndexOf("\n\n", at) + 1, end < 0 ? undefined : end),
-        );
-        if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
-      }
+    for (const { Package, Architecture = "" } of await stanzasWithLine(file, fields)) {
+      if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
     }
   }
   return [...names].sort();

@@ -12,7 +12,7 @@ const dpkgInfo = "/var/lib/dpkg/info";
 /** What the installed packages bring with them, which is public. */
 export class ShippedFiles {
   readonly #root: Root;
-  #checksums: Promise<string> | undefined;
+  #checksums: Promise<string[]> | undefined;
 
   constructor(root: Root) {
     this.#root = root;
@@ -21,31 +21,40 @@ export class ShippedFiles {
   /** Those of the paths that no package lists. */
   async without(paths: readonly string[]): Promise<string[]> {
     if (paths.length === 0) return [];
-    const diversions = (await this.#root.readIfExists("/var/lib/dpkg/diversions")) ?? "";
-    const listed = new Set(linesOf(`${await this.#readInfo(".list")}\n${diversions}`));
-    // With a merged /usr, dpkg may know a file under its old path.
-    return paths.filter((path) => !listed.has(path) && !listed.has(path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "")));
+    const unlisted = new Set(paths);
+    for await (const list of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
+      for (const path of linesOf(list)) {
+        unlisted.delete(path);
+        // With a merged /usr, dpkg may know a file under its old path.
+        if (/^\/(s?bin|lib\w*)\//.test(path)) unlisted.delete(`/usr${path}`);
+      }
+    }
+    return [...unlisted];
   }
 
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
   async hasCopyOf(path: string): Promise<boolean> {
     const file = join(this.#root.directory, path);
     if (((await ifExists(stat(file)))?.size ?? Infinity) > MiB) return false;
-    // The checksums of configuration files are in the status file.
-    this.#checksums ??= Promise.all([this.#readInfo(".md5sums"), this.#root.readIfExists(dpkgStatusFile)]).then(String);
-    return (await this.#checksums).includes(
-      createHash("md5")
-        .update(await readFile(file))
-        .digest("hex"),
-    );
+    const content = await readFile(file);
+    const checksum = createHash("md5").update(content).digest("hex");
+    this.#checksums ??= this.#readChecksums();
+    return (await this.#checksums).some((list) => list.includes(checksum));
   }
 
-  async #readInfo(suffix: string): Promise<string> {
+  async #readChecksums(): Promise<string[]> {
+    const lists: string[] = [];
+    // The checksums of configuration files are in the status file.
+    for await (const list of this.#readInfo(".md5sums", dpkgStatusFile)) lists.push(list);
+    return lists;
+  }
+
+  /** Each package's file with this suffix, and then `otherFile`. A desktop's are too large to join. */
+  async *#readInfo(suffix: string, otherFile: string): AsyncGenerator<string> {
     const directory = await this.#root.resolve(dpkgInfo);
-    const texts: string[] = [];
     for (const name of await this.#root.list(dpkgInfo)) {
-      if (name.endsWith(suffix)) texts.push((await ifExists(readFile(join(directory, name), "utf8"))) ?? "");
+      if (name.endsWith(suffix)) yield (await ifExists(readFile(join(directory, name), "utf8"))) ?? "";
     }
-    return texts.join("\n");
+    yield (await this.#root.readIfExists(otherFile)) ?? "";
   }
 }
