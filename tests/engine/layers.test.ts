@@ -39,6 +39,19 @@ test("a newer package gets in on the next build, and is the only download", asyn
   expect((await build()).lookups).toEqual({ resolution: "miss", system: "local" });
 });
 
+test("one more package takes one question to apt, until the archive changes", async () => {
+  const { build, mirror } = await startDistribution([greeter("1.0"), { name: "extra" }]);
+  const questionsOf = (built) => readFileSync(built.artifact("log"), "utf8").match(/apt-get .*--print-uris/g).length;
+  const cold = questionsOf(await build());
+  const packages = { install: ["greeter", "extra"] };
+  const added = await build({ packages });
+  expect([added.downloaded, questionsOf(added)]).toEqual([["extra_1.0"], 1]);
+
+  mirror.publish([{ name: "apt", version: "1.1" }]);
+  const newer = await build({ packages });
+  expect([newer.downloaded, questionsOf(newer)]).toEqual([["apt_1.1"], cold]);
+});
+
 test("a security update of a base package gets in, and the cached base stays", async () => {
   const { build, mirror } = await startDistribution();
   const packages = { suites: ["trixie", "trixie-security"] };

@@ -1,18 +1,16 @@
-import { readFile, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { gunzipSync, gzipSync } from "node:zlib";
 import type { BuildContext } from "../../engine/context.ts";
 import { sha256OfFile } from "../../host/download.ts";
-import { BuildError, messageOf } from "../../support/errors.ts";
-import { digestOf } from "../../support/json.ts";
+import { BuildError } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
-import { codeDigest } from "../../support/version.ts";
 import type { Archive } from "../archive/archive.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
 import { compareVersions } from "../version.ts";
 import { packageIdOf, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
+import { SavedAnswers } from "./saved-answers.ts";
 
 export interface PackageSelection extends BaseSystem {
   readonly tool: "mmdebstrap" | "debootstrap";
@@ -56,32 +54,33 @@ export async function resolveSelection(
   const install = await Promise.all(
     selection.install.map((entry) => (isLocalDeb(entry) ? sha256OfFile(entry) : entry)),
   );
-  const keyOf = (digests: readonly unknown[]) =>
-    `resolution-${digestOf([codeDigest, digests, { ...selection, install }])}.json.gz`;
+  const question = { ...selection, install };
 
   if (cache.enabled) {
-    const key = keyOf(await Promise.all(distinct.map((archive) => archive.currentDigest())));
-    const hit = await cache.find(key);
-    const saved = hit && (await readResolution(hit.file).catch((error) => cache.discard(key, messageOf(error))));
-    result.cache.push({ entry: "resolution", source: hit && saved ? hit.source : "miss" });
-    if (saved) return saved;
+    const current = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.currentDigest())));
+    const hit = await current.find<Resolution>(question);
+    result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
+    if (hit) return hit.answer;
   }
 
-  const key = keyOf(await Promise.all(distinct.map((archive) => archive.update())));
-  const resolution = await resolveWithApt(context, archives, selection);
-  cache.saveInBackground(key, (file) => writeFile(file, gzipSync(JSON.stringify(resolution))));
+  const saved = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.update())));
+  const resolution = await resolveWithApt(context, archives, selection, saved);
+  saved.save(question, resolution);
   return resolution;
 }
 
-async function readResolution(file: string): Promise<Resolution> {
-  return JSON.parse(gunzipSync(await readFile(file)).toString()) as Resolution;
-}
-
-async function resolveWithApt(context: Context, archives: Archives, selection: PackageSelection): Promise<Resolution> {
-  const base = await resolveBase(context, archives.base, selection);
+async function resolveWithApt(
+  context: Context,
+  archives: Archives,
+  selection: PackageSelection,
+  saved: SavedAnswers,
+): Promise<Resolution> {
+  const base = await saved.step(["base", { ...selection, install: [] }], () =>
+    resolveBase(context, archives.base, selection),
+  );
   const [all, platform] = await Promise.all([
-    resolveAll(archives.system, selection, base),
-    resolvePlatform(archives.system, selection, base),
+    resolveAll(archives.system, selection, base, saved),
+    saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base)),
   ]);
   const final = new Map(
     all.filter(({ name }) => !selection.remove.includes(name)).map((each) => [packageIdOf(each), each]),
@@ -124,6 +123,7 @@ async function resolveAll(
   archive: Archive,
   selection: PackageSelection,
   base: readonly ResolvedPackage[],
+  saved: SavedAnswers,
 ): Promise<ResolvedPackage[]> {
   const standard = selection.standard
     ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"])
@@ -146,7 +146,8 @@ async function resolveAll(
 
   // dist-upgrade walks the whole archive for each name that it is given, and install does so once for all of them.
   // The two steps give the same answer unless a request has to hold back or remove something.
-  return after(base, "dist-upgrade", "--no-remove")
+  return saved
+    .step(["upgrade", base, extras], () => after(base, "dist-upgrade", "--no-remove"))
     .then((upgraded) => after(upgraded, "install", "--no-remove", ...requests))
     .catch(onRefusal(inOneStep));
 }
