@@ -1,11 +1,10 @@
 import { availableParallelism } from "node:os";
 import { bytecodeQueue } from "../../../debian/install/shims.ts";
 import { readInventory } from "../../../debian/inventory/installed.ts";
-import { plainLocale } from "../../../host/root.ts";
+import { plainLocale, type Root } from "../../../host/root.ts";
 import { lines, linesOf } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
 
-/** Does what the packages' scripts asked of py3compile while they were installed. */
 export const compileBytecode: ManifestTask = {
   name: "compile-bytecode",
   description: "Compiling the bytecode of Python packages",
@@ -13,17 +12,19 @@ export const compileBytecode: ManifestTask = {
   predecessors: () => ["install-packages"],
   concurrent: true,
   cacheInputs: () => null,
-  async run({ root }) {
-    if (!(await root.exists(bytecodeQueue))) return;
-    // A package that was upgraded is listed twice, and one that was purged is gone.
-    const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
-    const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter((name) =>
-      installed.has(name.replace(/:.*/, "")),
-    );
-    // The initramfs, which is made meanwhile, takes longer and needs a core of its own.
-    const cores = Math.max(1, availableParallelism() - 1);
-    const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${cores}`];
-    await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
-    await root.remove(bytecodeQueue);
-  },
+  // The initramfs, which is made meanwhile, takes longer and needs a core of its own.
+  run: ({ root }) => compileQueuedBytecode(root, Math.max(1, availableParallelism() - 1)),
 };
+
+/** Does what the packages' scripts asked of py3compile while they were installed. */
+export async function compileQueuedBytecode(root: Root, cores = availableParallelism()): Promise<void> {
+  if (!(await root.exists(bytecodeQueue))) return;
+  // A package that was upgraded is listed twice, and one that was purged is gone.
+  const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
+  const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter((name) =>
+    installed.has(name.replace(/:.*/, "")),
+  );
+  const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${cores}`];
+  await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
+  await root.remove(bytecodeQueue);
+}

@@ -15,7 +15,7 @@ import { applySettings } from "../system/settings.ts";
 import { mountVirtualFilesystemsTask, unmountVirtualFilesystemsTask } from "../system/virtual-filesystems.ts";
 import { cleanApt, removePackagingTraces, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
 import { bootstrap, checkArchitecture } from "./bootstrap.ts";
-import { compileBytecode } from "./bytecode.ts";
+import { compileBytecode, compileQueuedBytecode } from "./bytecode.ts";
 import { packagingSlot, resolvePackages } from "./resolve.ts";
 import { installAhead, installRest, platformPackages } from "./transaction.ts";
 import { writeLock } from "./write-lock.ts";
@@ -34,6 +34,8 @@ export const installPlatform: ManifestTask = {
   async run(context) {
     await trackGeneratedKeys(context, () => installAhead(context, platformPackages(context)));
     await compiledLocale(context);
+    // The layer then holds the bytecode, and a night with updates need not compile it again.
+    await compileQueuedBytecode(context.root);
     await removePackagingTraces(context.root);
   },
 };
