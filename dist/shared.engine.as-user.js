@@ -308,12 +308,32 @@ import { join } from "node:path";
 
 // src/host/download.ts
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
+
+// src/support/chunks.ts
+import { open } from "node:fs/promises";
+var spareBuffers = [];
+async function* chunksOf(path) {
+  const file = await open(path);
+  const buffer2 = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
+  try {
+    for (; ; ) {
+      const { bytesRead } = await file.read(buffer2, 0, buffer2.length, null);
+      if (bytesRead === 0) return;
+      yield buffer2.subarray(0, bytesRead);
+    }
+  } finally {
+    spareBuffers.push(buffer2);
+    await file.close();
+  }
+}
+__name(chunksOf, "chunksOf");
+
+// src/host/download.ts
 var downloadTool = tool("curl");
 async function sha256OfFile(file) {
   const hash = createHash("sha256");
-  for await (const chunk of createReadStream(file, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  for await (const chunk of chunksOf(file)) hash.update(chunk);
   return hash.digest("hex");
 }
 __name(sha256OfFile, "sha256OfFile");
@@ -610,6 +630,31 @@ function parseStanzas(text2) {
   return text2.split(/\n{2,}/).map(parseStanza);
 }
 __name(parseStanzas, "parseStanzas");
+async function stanzasWithLine(file, wanted) {
+  const found = [];
+  const search = /* @__PURE__ */ __name((paragraphs) => {
+    for (const line of wanted.map((each) => `
+${each}
+`)) {
+      for (let at = paragraphs.indexOf(line); at >= 0; at = paragraphs.indexOf(line, at + 1)) {
+        const [start, end] = [paragraphs.lastIndexOf("\n\n", at), paragraphs.indexOf("\n\n", at)];
+        found.push(parseStanza(paragraphs.toString("utf8", start + 1, end)));
+      }
+    }
+  }, "search");
+  let unfinished = Buffer.alloc(0);
+  for await (const chunk of chunksOf(file)) {
+    const [first, last] = [chunk.indexOf("\n\n"), chunk.lastIndexOf("\n\n")];
+    if (first >= 0) {
+      search(Buffer.concat([unfinished, chunk.subarray(0, first + 2)]));
+      search(chunk.subarray(first + 2, last + 2));
+    }
+    unfinished = first >= 0 ? Buffer.from(chunk.subarray(last + 2)) : Buffer.concat([unfinished, chunk]);
+  }
+  search(Buffer.concat([unfinished, Buffer.from("\n\n")]));
+  return found;
+}
+__name(stanzasWithLine, "stanzasWithLine");
 function formatStanzas(stanzas) {
   const format = /* @__PURE__ */ __name((stanza) => Object.entries(stanza).map(([name, value]) => `${name}: ${value}
 `), "format");
@@ -1551,27 +1596,36 @@ var ShippedFiles = class {
   /** Those of the paths that no package lists. */
   async without(paths) {
     if (paths.length === 0) return [];
-    const diversions = await this.#root.readIfExists("/var/lib/dpkg/diversions") ?? "";
-    const listed = new Set(linesOf(`${await this.#readInfo(".list")}
-${diversions}`));
-    return paths.filter((path) => !listed.has(path) && !listed.has(path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "")));
+    const unlisted = new Set(paths);
+    for await (const list2 of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
+      for (const path of linesOf(list2)) {
+        unlisted.delete(path);
+        if (/^\/(s?bin|lib\w*)\//.test(path)) unlisted.delete(`/usr${path}`);
+      }
+    }
+    return [...unlisted];
   }
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
   async hasCopyOf(path) {
     const file = join8(this.#root.directory, path);
     if (((await ifExists(stat3(file)))?.size ?? Infinity) > MiB) return false;
-    this.#checksums ??= Promise.all([this.#readInfo(".md5sums"), this.#root.readIfExists(dpkgStatusFile)]).then(String);
-    return (await this.#checksums).includes(
-      createHash2("md5").update(await readFile6(file)).digest("hex")
-    );
+    const content = await readFile6(file);
+    const checksum = createHash2("md5").update(content).digest("hex");
+    this.#checksums ??= this.#readChecksums();
+    return (await this.#checksums).some((list2) => list2.includes(checksum));
   }
-  async #readInfo(suffix) {
+  async #readChecksums() {
+    const lists = [];
+    for await (const list2 of this.#readInfo(".md5sums", dpkgStatusFile)) lists.push(list2);
+    return lists;
+  }
+  /** Each package's file with this suffix, and then `otherFile`. A desktop's are too large to join. */
+  async *#readInfo(suffix, otherFile) {
     const directory = await this.#root.resolve(dpkgInfo);
-    const texts = [];
     for (const name of await this.#root.list(dpkgInfo)) {
-      if (name.endsWith(suffix)) texts.push(await ifExists(readFile6(join8(directory, name), "utf8")) ?? "");
+      if (name.endsWith(suffix)) yield await ifExists(readFile6(join8(directory, name), "utf8")) ?? "";
     }
-    return texts.join("\n");
+    yield await this.#root.readIfExists(otherFile) ?? "";
   }
 };
 
@@ -1688,7 +1742,7 @@ function inputPath(description, relativeTo = "manifest") {
 __name(inputPath, "inputPath");
 
 // src/disk/disk.ts
-import { open, readFile as readFile7, truncate, writeFile as writeFile7 } from "node:fs/promises";
+import { open as open2, readFile as readFile7, truncate, writeFile as writeFile7 } from "node:fs/promises";
 import { basename as basename2 } from "node:path";
 import { setTimeout as sleep3 } from "node:timers/promises";
 var loopTools = [tool("losetup", "mount")];
@@ -1717,7 +1771,7 @@ async function attach({ host, undo, journal }, file, options) {
     throw new BuildError("the build host gives no loop device", { fix, cause });
   });
   const attachment = await backingFileOf(device);
-  const handle = await open(device, "r");
+  const handle = await open2(device, "r");
   const release = undo.add(`detach ${device}`, async () => {
     await handle.close();
     await waitForRelease(device, attachment);
@@ -1819,13 +1873,13 @@ async function freeInExt(host, device) {
 __name(freeInExt, "freeInExt");
 
 // src/disk/free-space/fat.ts
-import { createReadStream as createReadStream2 } from "node:fs";
+import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 var fewestClusters = { fat16: 4085, fat32: 65525 };
 var firstCluster = 2;
 var directoryEntryBytes = 32;
 async function freeInFat(device) {
-  const read = /* @__PURE__ */ __name((start, bytes) => buffer(createReadStream2(device, { start, end: start + bytes - 1 })), "read");
+  const read = /* @__PURE__ */ __name((start, bytes) => buffer(createReadStream(device, { start, end: start + bytes - 1 })), "read");
   const boot = await read(0, 512);
   const sectorSize = boot.readUInt16LE(11);
   const clusterSize = boot.readUInt8(13) * sectorSize;
@@ -3894,7 +3948,7 @@ var Volume = class {
 };
 
 // src/disk/raw-write.ts
-import { createReadStream as createReadStream3, createWriteStream } from "node:fs";
+import { createReadStream as createReadStream2, createWriteStream } from "node:fs";
 import { stat as stat11 } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 async function writeRaw(device, file, offset, limit) {
@@ -3905,14 +3959,14 @@ async function writeRaw(device, file, offset, limit) {
     });
   }
   await pipeline(
-    createReadStream3(file, { highWaterMark: 1 << 20 }),
+    createReadStream2(file, { highWaterMark: 1 << 20 }),
     createWriteStream(device, { flags: "r+", start: offset, flush: true })
   );
 }
 __name(writeRaw, "writeRaw");
 
 // src/debian/install/resolve.ts
-import { mkdtemp as mkdtemp8, readFile as readFile13, writeFile as writeFile11 } from "node:fs/promises";
+import { mkdtemp as mkdtemp8, writeFile as writeFile11 } from "node:fs/promises";
 import { join as join21 } from "node:path";
 var controlFields = [
   ...["Package", "Version", "Architecture", "Multi-Arch", "Essential", "Protected", "Priority", "Installed-Size"],
@@ -3949,19 +4003,11 @@ function resolvingFields(stanza = {}) {
 }
 __name(resolvingFields, "resolvingFields");
 async function packagesOfPriority(archive, codename, priorities) {
+  const fields = priorities.map((priority) => `Priority: ${priority}`);
   const names = /* @__PURE__ */ new Set();
   for (const file of await archive.indexesOf(codename)) {
-    const index = await readFile13(file);
-    for (const field of priorities.map((priority) => `
-Priority: ${priority}
-`)) {
-      for (let at = index.indexOf(field); at >= 0; at = index.indexOf(field, at + 1)) {
-        const end = index.indexOf("\n\n", at);
-        const { Package, Architecture = "" } = parseStanza(
-          index.toString("utf8", index.lastIndexOf("\n\n", at) + 1, end < 0 ? void 0 : end)
-        );
-        if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
-      }
+    for (const { Package, Architecture = "" } of await stanzasWithLine(file, fields)) {
+      if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
     }
   }
   return [...names].sort();
@@ -4079,7 +4125,7 @@ async function createPrivateApt(directory, architectures, files) {
 __name(createPrivateApt, "createPrivateApt");
 
 // src/debian/lock/snapshot.ts
-import { readFile as readFile14, rm as rm9 } from "node:fs/promises";
+import { readFile as readFile13, rm as rm9 } from "node:fs/promises";
 import { setTimeout as sleep5 } from "node:timers/promises";
 import pLimit from "./vendor/p-limit.js";
 var attempts2 = 7;
@@ -4125,7 +4171,7 @@ var SnapshotService = class {
       signal
     );
     if (listed !== 200) return listed;
-    const answer = await readFile14(file, "utf8").then(JSON.parse).catch(() => void 0);
+    const answer = await readFile13(file, "utf8").then(JSON.parse).catch(() => void 0);
     const files = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
     const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
     return typeof hash === "string" ? this.#get(`${address}/file/${encodeURIComponent(hash)}`, file, signal) : 404;
@@ -4162,7 +4208,7 @@ import { basename as basename3, join as join23 } from "node:path";
 import pLimit2 from "./vendor/p-limit.js";
 
 // src/debian/install/repack.ts
-import { appendFile as appendFile2, copyFile as copyFile3, open as open2, stat as stat12, truncate as truncate2 } from "node:fs/promises";
+import { appendFile as appendFile2, copyFile as copyFile3, open as open3, stat as stat12, truncate as truncate2 } from "node:fs/promises";
 var magicLength = 8;
 var headerLength = 60;
 var worthwhileBytes = 64 * KiB;
@@ -4170,7 +4216,7 @@ var sizeField = { start: 48, end: 58 };
 async function repackUncompressed(host, deb, copy, signal) {
   signal.throwIfAborted();
   await copyFile3(deb, copy);
-  const file = await open2(copy, "r+");
+  const file = await open3(copy, "r+");
   try {
     const member = await findCompressedData(file);
     if (!member || member.bytes < worthwhileBytes) return;

@@ -903,38 +903,86 @@ function filesOf(setup, directory5, inherited) {
 __name(filesOf, "filesOf");
 
 // src/debian/install/resolution.ts
-import { readFile as readFile2, writeFile } from "node:fs/promises";
+import { writeFile as writeFile2 } from "node:fs/promises";
 import { join as join2 } from "node:path";
+
+// src/debian/install/saved-answers.ts
+import { readFile as readFile2, writeFile } from "node:fs/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
+var SavedAnswers = class {
+  static {
+    __name(this, "SavedAnswers");
+  }
+  #cache;
+  #archiveDigests;
+  constructor(cache, archiveDigests) {
+    this.#cache = cache;
+    this.#archiveDigests = archiveDigests;
+  }
+  async find(question) {
+    const key = this.#keyOf("resolution", question);
+    const hit = await this.#cache.find(key);
+    const answer = hit && await this.#read(key, hit.file);
+    return hit && answer ? { answer, source: hit.source } : void 0;
+  }
+  save(question, answer) {
+    this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
+  }
+  /** One step of a resolution. It stays on this machine, since asking apt again is as quick as the remote cache. */
+  async step(question, askApt) {
+    const key = this.#keyOf("resolution-step", question);
+    const found = await this.#cache.findLocal(key);
+    const saved = found && await this.#read(key, found);
+    if (saved) return saved;
+    const answer = await askApt();
+    await this.#cache.store(key, (file) => write(file, answer));
+    return answer;
+  }
+  #keyOf(kind, question) {
+    return `${kind}-${digestOf([codeDigest, this.#archiveDigests, question])}.json.gz`;
+  }
+  async #read(key, file) {
+    try {
+      return JSON.parse(gunzipSync(await readFile2(file)).toString());
+    } catch (error) {
+      await this.#cache.discard(key, messageOf(error));
+      return void 0;
+    }
+  }
+};
+function write(file, answer) {
+  return writeFile(file, gzipSync(JSON.stringify(answer)));
+}
+__name(write, "write");
+
+// src/debian/install/resolution.ts
 async function resolveSelection(context, archives, selection) {
   const { cache, result } = context;
   const distinct = [.../* @__PURE__ */ new Set([archives.base, archives.system])];
   const install2 = await Promise.all(
     selection.install.map((entry) => isLocalDeb(entry) ? sha256OfFile(entry) : entry)
   );
-  const keyOf = /* @__PURE__ */ __name((digests) => `resolution-${digestOf([codeDigest, digests, { ...selection, install: install2 }])}.json.gz`, "keyOf");
+  const question = { ...selection, install: install2 };
   if (cache.enabled) {
-    const key2 = keyOf(await Promise.all(distinct.map((archive) => archive.currentDigest())));
-    const hit = await cache.find(key2);
-    const saved = hit && await readResolution(hit.file).catch((error) => cache.discard(key2, messageOf(error)));
-    result.cache.push({ entry: "resolution", source: hit && saved ? hit.source : "miss" });
-    if (saved) return saved;
+    const current = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.currentDigest())));
+    const hit = await current.find(question);
+    result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
+    if (hit) return hit.answer;
   }
-  const key = keyOf(await Promise.all(distinct.map((archive) => archive.update())));
-  const resolution = await resolveWithApt(context, archives, selection);
-  cache.saveInBackground(key, (file) => writeFile(file, gzipSync(JSON.stringify(resolution))));
+  const saved = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.update())));
+  const resolution = await resolveWithApt(context, archives, selection, saved);
+  saved.save(question, resolution);
   return resolution;
 }
 __name(resolveSelection, "resolveSelection");
-async function readResolution(file) {
-  return JSON.parse(gunzipSync(await readFile2(file)).toString());
-}
-__name(readResolution, "readResolution");
-async function resolveWithApt(context, archives, selection) {
-  const base = await resolveBase(context, archives.base, selection);
+async function resolveWithApt(context, archives, selection, saved) {
+  const base = await saved.step(
+    ["base", { ...selection, install: [] }],
+    () => resolveBase(context, archives.base, selection)
+  );
   const [all, platform] = await Promise.all([
-    resolveAll(archives.system, selection, base),
-    resolvePlatform(archives.system, selection, base)
+    resolveAll(archives.system, selection, base, saved),
+    saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base))
   ]);
   const final = new Map(
     all.filter(({ name }) => !selection.remove.includes(name)).map((each) => [packageIdOf(each), each])
@@ -964,7 +1012,7 @@ async function resolvePlatform(archive, { platform }, base) {
   return resolve(archive, command, base).catch(onRefusal(() => []));
 }
 __name(resolvePlatform, "resolvePlatform");
-async function resolveAll(archive, selection, base) {
+async function resolveAll(archive, selection, base, saved) {
   const standard = selection.standard ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"]) : [];
   const extras = [
     ...selection.recommends ? ["--install-recommends"] : [],
@@ -979,7 +1027,7 @@ async function resolveAll(archive, selection, base) {
   const inOneStep = /* @__PURE__ */ __name(() => after(base, ...removalFlags(selection.remove), "dist-upgrade", ...requests), "inOneStep");
   const namesVersions = selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
   if (selection.remove.length > 0 || namesVersions) return inOneStep();
-  return after(base, "dist-upgrade", "--no-remove").then((upgraded) => after(upgraded, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
+  return saved.step(["upgrade", base, extras], () => after(base, "dist-upgrade", "--no-remove")).then((upgraded) => after(upgraded, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
 }
 __name(resolveAll, "resolveAll");
 function onRefusal(otherwise) {
@@ -998,7 +1046,7 @@ function isRequested({ name, control = {} }, { install: install2, standard }) {
 __name(isRequested, "isRequested");
 async function withoutUpdates({ directory: directory5 }) {
   const file = join2(directory5, "base.pref");
-  await writeFile(file, lines("Package: *", "Pin: release a=/-(security|updates)$/", "Pin-Priority: 50"));
+  await writeFile2(file, lines("Package: *", "Pin: release a=/-(security|updates)$/", "Pin-Priority: 50"));
   return `--option=Dir::Etc::Preferences=${file}`;
 }
 __name(withoutUpdates, "withoutUpdates");
@@ -1694,7 +1742,7 @@ var adminUser = {
 };
 
 // src/manifest/plugins/ansible/index.ts
-import { mkdir as mkdir3, writeFile as writeFile3 } from "node:fs/promises";
+import { mkdir as mkdir3, writeFile as writeFile4 } from "node:fs/promises";
 import { join as join8 } from "node:path";
 
 // src/manifest/tasks/packages/apt-configuration.ts
@@ -1794,7 +1842,7 @@ var commands = {
 };
 
 // src/manifest/plugins/file_copy/index.ts
-import { mkdtemp as mkdtemp2, stat as stat2, writeFile as writeFile2 } from "node:fs/promises";
+import { mkdtemp as mkdtemp2, stat as stat2, writeFile as writeFile3 } from "node:fs/promises";
 import { join as join7 } from "node:path";
 
 // src/manifest/plugins/file-source.ts
@@ -1887,7 +1935,7 @@ async function placeFile(context, file) {
   const { host, root } = context;
   if (file.content !== void 0) {
     const written = join7(await mkdtemp2(join7(context.workspace.scratch, "content-")), "content");
-    await writeFile2(written, file.content, {
+    await writeFile3(written, file.content, {
       mode: ((await ifExists(stat2(await root.resolve(file.dst))))?.mode ?? 420) & 4095
     });
     await copyIntoImage(root, written, file.dst, { replacesLinks: true });
@@ -2023,8 +2071,8 @@ var runPlaybook = {
     const inventory = join8(directory5, "inventory.json");
     const variables = join8(directory5, "variables.json");
     await mkdir3(directory5, { mode: 448 });
-    await writeFile3(inventory, JSON.stringify(inventoryOf(root.directory, groups)));
-    await writeFile3(variables, JSON.stringify(extra_vars));
+    await writeFile4(inventory, JSON.stringify(inventoryOf(root.directory, groups)));
+    await writeFile4(variables, JSON.stringify(extra_vars));
     const argv = [
       ...["ansible-playbook", playbook, `--inventory=${inventory}`, `--extra-vars=@${variables}`],
       ...tags.map((tag) => `--tags=${tag}`),
@@ -3996,18 +4044,20 @@ var compileBytecode = {
   predecessors: /* @__PURE__ */ __name(() => ["install-packages"], "predecessors"),
   concurrent: true,
   cacheInputs: /* @__PURE__ */ __name(() => null, "cacheInputs"),
-  async run({ root }) {
-    if (!await root.exists(bytecodeQueue)) return;
-    const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
-    const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter(
-      (name) => installed.has(name.replace(/:.*/, ""))
-    );
-    const cores = Math.max(1, availableParallelism() - 1);
-    const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${cores}`];
-    await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
-    await root.remove(bytecodeQueue);
-  }
+  // The initramfs, which is made meanwhile, takes longer and needs a core of its own.
+  run: /* @__PURE__ */ __name(({ root }) => compileQueuedBytecode(root, Math.max(1, availableParallelism() - 1)), "run")
 };
+async function compileQueuedBytecode(root, cores = availableParallelism()) {
+  if (!await root.exists(bytecodeQueue)) return;
+  const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
+  const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter(
+    (name) => installed.has(name.replace(/:.*/, ""))
+  );
+  const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${cores}`];
+  await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
+  await root.remove(bytecodeQueue);
+}
+__name(compileQueuedBytecode, "compileQueuedBytecode");
 
 // src/manifest/tasks/packages/install.ts
 import { basename as basename6 } from "node:path";
@@ -4047,7 +4097,7 @@ async function writeHostFiles(root, hostname2) {
 __name(writeHostFiles, "writeHostFiles");
 
 // src/manifest/tasks/system/hostname-use.ts
-import { writeFile as writeFile4 } from "node:fs/promises";
+import { writeFile as writeFile5 } from "node:fs/promises";
 var ignoresHostname = slot("note that no package recorded the host name");
 async function hostnameInKey(context) {
   const { hostname: hostname2 } = context.manifest.system;
@@ -4101,7 +4151,7 @@ async function noteUseOfHostname(context) {
   for (const path of mentions) if (!await shipped.hasCopyOf(path)) return;
   await writeHostFiles(root, void 0);
   state.set(ignoresHostname, true);
-  cache.saveInBackground(hintKey(context), (file) => writeFile4(file, "\n"));
+  cache.saveInBackground(hintKey(context), (file) => writeFile5(file, "\n"));
 }
 __name(noteUseOfHostname, "noteUseOfHostname");
 
@@ -4231,7 +4281,7 @@ var unmountVirtualFilesystemsTask = {
 };
 
 // src/manifest/tasks/packages/write-lock.ts
-import { writeFile as writeFile5 } from "node:fs/promises";
+import { writeFile as writeFile6 } from "node:fs/promises";
 import { join as join12 } from "node:path";
 
 // src/debian/lock/format.ts
@@ -4398,7 +4448,7 @@ var writeLock = {
     const { workspace, input } = context;
     if (input.lock) warnOfDrift(context, input.lock);
     const file = join12(workspace.scratch, "lock.json");
-    await writeFile5(file, formatLock(input.lock ?? await newLock(context)));
+    await writeFile6(file, formatLock(input.lock ?? await newLock(context)));
     await workspace.deliver(file, fileNameOf3(context), { kind: "lock", format: "json" });
   }
 };
@@ -4440,6 +4490,7 @@ var installPlatform = {
   async run(context) {
     await trackGeneratedKeys(context, () => installAhead(context, platformPackages(context)));
     await compiledLocale(context);
+    await compileQueuedBytecode(context.root);
     await removePackagingTraces(context.root);
   }
 };
@@ -4772,11 +4823,11 @@ var writeRawFiles = {
   successors: /* @__PURE__ */ __name(() => ["boot-test", detachVolume], "successors"),
   async run(context) {
     const { layout, device, partitions } = context.state.get(volumeSlot);
-    for (const [index, write] of settings15(context).writes.entries()) {
-      const file = write.image_path === void 0 ? hostPathOf(context, write) : collectedFile(context, index);
-      const offset = Number(write.offset.replace(/s$/, "")) * (write.offset.endsWith("s") ? layout.sectorSize : 1);
-      const partition2 = layout.partitions.find(({ name }) => name === write.partition);
-      const target = partitions.find(({ name }) => name === write.partition)?.device ?? device;
+    for (const [index, write2] of settings15(context).writes.entries()) {
+      const file = write2.image_path === void 0 ? hostPathOf(context, write2) : collectedFile(context, index);
+      const offset = Number(write2.offset.replace(/s$/, "")) * (write2.offset.endsWith("s") ? layout.sectorSize : 1);
+      const partition2 = layout.partitions.find(({ name }) => name === write2.partition);
+      const target = partitions.find(({ name }) => name === write2.partition)?.device ?? device;
       if (!partition2) refuseOverlap(layout, offset, offset + (await stat3(file)).size);
       await writeRaw(target, file, offset, (partition2 ?? layout).bytes);
     }
@@ -4795,15 +4846,15 @@ function refuseOverlap({ table, partitions, bytes, sectorSize: sectorSize2 }, st
   throw new BuildError(problem, { fix: "change the offset, or set partition if the write is meant to go into one" });
 }
 __name(refuseOverlap, "refuseOverlap");
-function checkWrite(draft, index, write) {
+function checkWrite(draft, index, write2) {
   const at5 = ["plugins", "raw_write", "writes", index];
-  checkSource(draft, at5, write, ["src", "url", "image_path"]);
-  if (write.image_path !== void 0 && write.sha256 !== void 0) {
+  checkSource(draft, at5, write2, ["src", "url", "image_path"]);
+  if (write2.image_path !== void 0 && write2.sha256 !== void 0) {
     draft.error([...at5, "sha256"], "sha256 is for src and url", "remove it");
   }
   const names = draft.image.partitions.map(({ name }) => name);
-  if (write.partition !== void 0 && !names.includes(write.partition)) {
-    draft.error([...at5, "partition"], `there is no partition ${write.partition}`, `write one of ${names.join(", ")}`);
+  if (write2.partition !== void 0 && !names.includes(write2.partition)) {
+    draft.error([...at5, "partition"], `there is no partition ${write2.partition}`, `write one of ${names.join(", ")}`);
   }
 }
 __name(checkWrite, "checkWrite");
@@ -4834,7 +4885,7 @@ var rawWrite = {
       draft.error(["plugins", "raw_write"], problem, "use file_copy, or another provider");
       return;
     }
-    for (const [index, write] of writes.entries()) checkWrite(draft, index, write);
+    for (const [index, write2] of writes.entries()) checkWrite(draft, index, write2);
     if (writes.some(({ sha256 }) => sha256)) draft.add(fetchRawFiles);
     if (writes.some(({ image_path }) => image_path)) draft.add(collectRawFiles);
     draft.add(writeRawFiles);
@@ -5014,7 +5065,7 @@ var unattendedUpgrades = {
 };
 
 // src/manifest/plugins/vagrant/index.ts
-import { link as link3, mkdir as mkdir6, writeFile as writeFile6 } from "node:fs/promises";
+import { link as link3, mkdir as mkdir6, writeFile as writeFile7 } from "node:fs/promises";
 import { join as join16 } from "node:path";
 
 // src/manifest/plugins/vagrant/box.ts
@@ -5170,7 +5221,7 @@ var packBox = {
     const files = format2.files(manifest);
     const directory5 = join16(workspace.scratch, "box");
     await mkdir6(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile6(join16(directory5, name), text2);
+    for (const [name, text2] of Object.entries(files)) await writeFile7(join16(directory5, name), text2);
     await link3(state.get(imageFile).path, join16(directory5, format2.disk));
     const file = join16(workspace.scratch, "image.box");
     const members = [...Object.keys(files), format2.disk];
@@ -5476,7 +5527,7 @@ function planBootTest(draft) {
 __name(planBootTest, "planBootTest");
 
 // src/manifest/tasks/custom/derived.ts
-import { lstat as lstat2, writeFile as writeFile7 } from "node:fs/promises";
+import { lstat as lstat2, writeFile as writeFile8 } from "node:fs/promises";
 import { join as join17 } from "node:path";
 
 // src/manifest/tasks/custom/skeleton.ts
@@ -5561,7 +5612,7 @@ var watchSources = {
   phase: "system-modification",
   async run({ root, workspace, state }) {
     const mark = join17(workspace.scratch, "baseline");
-    await writeFile7(mark, "");
+    await writeFile8(mark, "");
     state.set(baselineSlot, { mark, skeleton: await noteSkeleton(root) });
   }
 };
@@ -6453,7 +6504,7 @@ __name(qualified, "qualified");
 import { join as join20 } from "node:path";
 
 // src/manifest/providers/docker/oci.ts
-import { mkdir as mkdir7, readdir as readdir4, rename as rename2, stat as stat4, writeFile as writeFile8 } from "node:fs/promises";
+import { mkdir as mkdir7, readdir as readdir4, rename as rename2, stat as stat4, writeFile as writeFile9 } from "node:fs/promises";
 import { join as join19 } from "node:path";
 var mediaType = /* @__PURE__ */ __name((kind) => `application/vnd.oci.image.${kind}`, "mediaType");
 function rfc3339(seconds) {
@@ -6463,7 +6514,7 @@ __name(rfc3339, "rfc3339");
 async function writeOciArchive(host, image, directory5, file) {
   const { tree, reference: reference2, time, config } = image;
   await mkdir7(join19(directory5, "blobs/sha256"), { recursive: true });
-  const writeJson = /* @__PURE__ */ __name((name, value) => writeFile8(join19(directory5, name), JSON.stringify(value)), "writeJson");
+  const writeJson = /* @__PURE__ */ __name((name, value) => writeFile9(join19(directory5, name), JSON.stringify(value)), "writeJson");
   const store = /* @__PURE__ */ __name(async (name, kind) => {
     const digest = await sha256OfFile(join19(directory5, name));
     const path = `blobs/sha256/${digest}`;
@@ -7438,7 +7489,7 @@ var oracle = {
 import { join as join22 } from "node:path";
 
 // src/manifest/providers/rootfs/lxc.ts
-import { mkdir as mkdir8, readdir as readdir5, writeFile as writeFile9 } from "node:fs/promises";
+import { mkdir as mkdir8, readdir as readdir5, writeFile as writeFile10 } from "node:fs/promises";
 import { join as join21 } from "node:path";
 var kernelArchitectures = { amd64: "x86_64", arm64: "aarch64", i386: "i686" };
 var archiveName2 = /* @__PURE__ */ __name((image) => `${image}.metadata.tar.xz`, "archiveName");
@@ -7474,7 +7525,7 @@ var writeLxcMetadata = {
     };
     const directory5 = join21(workspace.scratch, "lxc");
     await mkdir8(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile9(join21(directory5, name), text2, { mode: 420 });
+    for (const [name, text2] of Object.entries(files)) await writeFile10(join21(directory5, name), text2, { mode: 420 });
     const file = join21(workspace.scratch, "metadata.tar.xz");
     const members = (await readdir5(directory5)).sort();
     await packReproducibly(host, { directory: directory5, file, time, compression: "xz", members });

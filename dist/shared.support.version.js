@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "a9d0a6a40fd1b5be56a8fd5774a8d4fc1c0fb3fdc687381a48d1c2e695aa5c56";
+var codeDigest = "28c82e2bddd4ca186c22268b193b618fe4dd9502bea3215cee0fd87dc25db423";
 
 export {
   version,
