@@ -28,7 +28,9 @@ function workerCommand(): Argv {
   const variables = certificates ? [`NODE_EXTRA_CA_CERTS=${certificates}`] : [];
   const env = ["env", "--ignore-environment", `PATH=${systemPath}`, ...variables];
   const unshare = ["unshare", "--mount", "--pid", "--uts", "--fork"];
-  return [...env, ...unshare, "sh", "-ec", init, "init", process.execPath, join(bundleDirectory, "worker.js")];
+  // The worker mostly waits for other programs, so a small young generation costs no time, and frees buffers sooner.
+  const node = [process.execPath, "--max-semi-space-size=2", join(bundleDirectory, "worker.js")];
+  return [...env, ...unshare, "sh", "-ec", init, "init", ...node];
 }
 
 export function spawnWorker(): ChildProcessWithoutNullStreams {

@@ -1,5 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import type { BuildContext } from "../../engine/context.ts";
 import type { ArtifactKind, PackageChanges } from "../../engine/result.ts";
 import type { Json } from "../../support/json.ts";
@@ -8,6 +9,9 @@ import { cvesSince, licencesOf } from "./documentation.ts";
 import { changesBetween, type History, PackageHistory } from "./history.ts";
 import { type Inventory, readInventory } from "./installed.ts";
 import { sbomOf } from "./sbom.ts";
+
+/** All the documents of a desktop at once would take more memory than the rest of the build. */
+const fewAtOnce = pLimit(8);
 
 export function inventoryFileNames(image: string): [packageList: string, sbom: string] {
   return [`${image}.packages.tsv`, `${image}.cdx.json`];
@@ -28,8 +32,9 @@ export async function surveyImage(
 ): Promise<Survey> {
   const inventory = await readInventory(root);
   const history = new PackageHistory(cache, identityOf(inventory));
-  const licensed = Promise.all(
-    inventory.packages.map(async (each) => [each.name, await licencesOf(root, each)] as const),
+  const licensed = fewAtOnce.map(
+    inventory.packages,
+    async (each) => [each.name, await licencesOf(root, each)] as const,
   );
   const [previous, licences] = await Promise.all([history.latest(), licensed]);
   return {
@@ -46,14 +51,14 @@ async function changesSince(
   inventory: Inventory,
 ): Promise<PackageChanges> {
   const changes = changesBetween(previous.versions, historyOf(inventory).versions);
-  const upgraded = changes.upgraded.map(async (change) => {
+  const upgraded = fewAtOnce.map(changes.upgraded, async (change) => {
     const installed = inventory.packages.find(({ qualifiedName }) => qualifiedName === change.name);
     const cves = installed
       ? await cvesSince(root, installed, previous.sourceVersions.get(change.name) ?? change.from)
       : [];
     return cves.length > 0 ? { ...change, cves } : change;
   });
-  return { ...changes, upgraded: await Promise.all(upgraded) };
+  return { ...changes, upgraded: await upgraded };
 }
 
 function historyOf({ packages }: Inventory): History {

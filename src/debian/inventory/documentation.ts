@@ -23,7 +23,7 @@ export async function licencesOf(root: Root, { name }: InstalledPackage): Promis
   const names = paragraphs.flatMap(
     (paragraph) => /^License:(.*)/m.exec(paragraph)?.[1]?.split(/,?\s+(?:and|or)\s+|,/i) ?? [],
   );
-  return [...new Set(names.map((each) => each.trim()).filter(Boolean))].sort();
+  return distinct(names.map((each) => each.trim()).filter(Boolean));
 }
 
 /** The CVEs that the Debian changelog mentions in its entries after this version. */
@@ -39,12 +39,11 @@ export async function cvesSince(root: Root, { name, source }: InstalledPackage, 
   };
   const entries = text.split(/^(?=\S+ \([^)]+\) )/m);
   const end = entries.findIndex((entry) => !isNew(entry));
-  return [
-    ...new Set(
-      entries
-        .slice(0, end < 0 ? undefined : end)
-        .join()
-        .match(/CVE-\d{4}-\d{4,}/g),
-    ),
-  ].sort();
+  const newer = entries.slice(0, end < 0 ? undefined : end).join();
+  return distinct(newer.match(/CVE-\d{4}-\d{4,}/g) ?? []);
+}
+
+/** The words are copied, since a substring keeps its whole document in memory. */
+function distinct(words: readonly string[]): string[] {
+  return structuredClone([...new Set(words)].sort());
 }
