@@ -33,11 +33,13 @@ export interface Finished {
 export class CommandError extends BuildError {
   override readonly name = "CommandError";
   readonly command: string;
+  readonly status: Finished["status"];
   readonly tail: readonly string[];
 
   constructor(argv: Argv, { status, tail }: Finished) {
     super(`${argv[0]} ${typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`}`);
     this.command = shellJoin(argv);
+    this.status = status;
     this.tail = tail;
   }
 }

@@ -2,6 +2,8 @@ import { execFileSync } from "node:child_process";
 import { existsSync, lstatSync, mkdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { explainAptFailure, isRefusal } from "../../src/debian/archive/apt-failure.ts";
+import { CommandError } from "../../src/host/command.ts";
 import { makeDeb } from "../support/deb.ts";
 import { serveFiles } from "../support/file-server.ts";
 import { scratch } from "../support/scratch.ts";
@@ -60,6 +62,31 @@ test.each([
   const built = await build({ packages: { suites: ["trixie", "trixie-updates"] } });
   expect(installed(built)).toEqual(["apt", "dpkg", "greeter", "library"]);
   expect(readFileSync(built.artifact("packages"), "utf8").match(/^library\t(\S+)/m)?.[1]).toBe(version);
+});
+
+test("a base package that gives way to a request is not among the lock's packages, and stays out of a locked build", async () => {
+  const { build } = await startDistribution([
+    greeter("1.0", { fields: { Conflicts: "cron" } }),
+    { name: "cron", priority: "required" },
+    { name: "cron-extras", priority: "required", depends: "cron" },
+  ]);
+  const built = await build();
+  const { packages, superseded } = JSON.parse(readFileSync(built.artifact("lock"), "utf8"));
+  expect(installed(built)).toEqual(["apt", "dpkg", "greeter"]);
+  expect(packages.map(({ name }) => name)).toEqual(installed(built));
+  expect(superseded.map(({ name }) => name)).toEqual(["cron", "cron-extras"]);
+  expect(installed(await build({}, ["--lock", built.artifact("lock")]))).toEqual(installed(built));
+});
+
+test.each([
+  [true, 100, "E: Packages need to be removed but remove is disabled."],
+  [true, 100, "E: Unable to correct problems, you have held broken packages."],
+  [true, 100, "E: Unable to locate package nothing"],
+  [false, 100, "E: Write error - write (28: No space left on device)"],
+  [false, "SIGKILL", "Building dependency tree..."],
+])("it is %s that apt has refused when it ends with %s and says %s", (refused, status, line) => {
+  const failure = explainAptFailure(new CommandError(["apt-get"], { status, stdout: "", tail: [line] }));
+  expect(isRefusal(failure)).toBe(refused);
 });
 
 test("globs and tasks are installed, and count as asked for", async () => {

@@ -1,4 +1,4 @@
-import type { CommandError } from "../../host/command.ts";
+import { CommandError } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
 
 interface Symptom {
@@ -13,6 +13,10 @@ const checksumMismatch: Symptom = {
   problem: "$1 is not the file that the signed index lists, and was refused",
   fix: "build again, in case the mirror was being updated; if it stays so, do not trust this mirror or proxy",
 };
+
+const aptErrorStatus = 100;
+/** apt ends the message of a failed system call with the error's number and text. */
+const systemError = /^E: .* \(\d+: [^)]+\)$/;
 
 const symptoms: readonly Symptom[] = [
   {
@@ -78,6 +82,13 @@ export function explainAptFailure(cause: CommandError): BuildError {
     return new BuildError(explanation, { fix, cause });
   }
   return cause;
+}
+
+/** Whether apt has found that it cannot meet a request, as opposed to having crashed or run out of space. */
+export function isRefusal(error: unknown): boolean {
+  const failure = error instanceof CommandError ? error : error instanceof BuildError && error.cause;
+  if (!(failure instanceof CommandError)) return false;
+  return failure.status === aptErrorStatus && !failure.tail.some((line) => systemError.test(line));
 }
 
 export function mirrorIsChanging(error: unknown): boolean {

@@ -2,14 +2,14 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import { sha256OfFile } from "../../host/download.ts";
-import { BuildError } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
+import { isRefusal } from "../archive/apt-failure.ts";
 import type { Archive } from "../archive/archive.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
 import { compareVersions } from "../version.ts";
-import { packageIdOf, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
+import { packageIdOf, packagesAfter, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
 import { SavedAnswers } from "./saved-answers.ts";
 
 export interface PackageSelection extends BaseSystem {
@@ -75,7 +75,8 @@ async function resolveWithApt(
   selection: PackageSelection,
   saved: SavedAnswers,
 ): Promise<Resolution> {
-  const base = await saved.step(["base", { ...selection, install: [] }], () =>
+  const { tool, release, architecture, minimal, include, exclude } = selection;
+  const base = await saved.step(["base", tool, release, architecture, minimal, include, exclude], () =>
     resolveBase(context, archives.base, selection),
   );
   const [all, platform] = await Promise.all([
@@ -134,15 +135,12 @@ async function resolveAll(
   ];
   // apt takes the last word on a package, so a removal wins over a glob or a priority.
   const requests = [...selection.install, ...standard, ...selection.remove.map((name) => `${name}-`)];
-  const after = async (system: readonly ResolvedPackage[], ...command: string[]) => {
-    const added = await resolve(archive, [...extras, ...command], system);
-    const replaced = new Set(added.map(packageIdOf));
-    return [...system.filter((each) => !replaced.has(packageIdOf(each))), ...added];
-  };
+  const after = (system: readonly ResolvedPackage[], ...command: string[]) =>
+    packagesAfter(archive, [...extras, ...command], system);
   const inOneStep = () => after(base, ...removalFlags(selection.remove), "dist-upgrade", ...requests);
-  const namesVersions =
+  const pinsVersions =
     selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
-  if (selection.remove.length > 0 || namesVersions) return inOneStep();
+  if (selection.remove.length > 0 || pinsVersions) return inOneStep();
 
   // dist-upgrade walks the whole archive for each name that it is given, and install does so once for all of them.
   // The two steps give the same answer unless a request has to hold back or remove something.
@@ -154,7 +152,7 @@ async function resolveAll(
 
 function onRefusal<T>(otherwise: () => T): (error: unknown) => T {
   return (error) => {
-    if (error instanceof BuildError) return otherwise();
+    if (isRefusal(error)) return otherwise();
     throw error;
   };
 }

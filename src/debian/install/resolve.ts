@@ -24,6 +24,7 @@ const controlFields = [
 
 /** A package file as `--print-uris` lists it: the URL, its name in apt's cache, its size and its checksum. */
 const printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
+const printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
 
 /**
  * What `apt-get` would fetch for this command line on a system that has `installed`, sorted by name. The files that the
@@ -34,9 +35,41 @@ export async function resolve(
   command: readonly string[],
   installed: readonly ResolvedPackage[] = [],
 ): Promise<ResolvedPackage[]> {
+  return fetchedPackages(archive, command, await askApt(archive, command, installed));
+}
+
+/** What a system that has `installed` has once `apt-get` has run this command line, but for the files that it names. */
+export async function packagesAfter(
+  archive: Archive,
+  command: readonly string[],
+  installed: readonly ResolvedPackage[],
+): Promise<ResolvedPackage[]> {
+  const printed = await askApt(archive, command, installed);
+  const added = await fetchedPackages(archive, command, printed);
+  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  const native = archive.setup.architectures[0];
+  const gone = new Set([
+    ...added.map(packageIdOf),
+    ...removed.flatMap((name) => (name.includes(":") ? [name] : [`${name}:${native}`, `${name}:all`])),
+  ]);
+  return [...installed.filter((each) => !gone.has(packageIdOf(each))), ...added];
+}
+
+async function askApt(
+  archive: Archive,
+  command: readonly string[],
+  installed: readonly ResolvedPackage[],
+): Promise<string> {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
   const flags = ["--print-uris", "--yes", "--quiet", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
-  const printed = await archive.query(["apt-get", ...own, ...flags, ...command]);
+  return archive.query(["apt-get", ...own, ...flags, ...command]);
+}
+
+async function fetchedPackages(
+  archive: Archive,
+  command: readonly string[],
+  printed: string,
+): Promise<ResolvedPackage[]> {
   const isNamedFile = (url: string) => command.includes(decodeURIComponent(url).replace(/^file:/, ""));
   const files = [...printed.matchAll(printedUri)]
     .filter(([, url = ""]) => !isNamedFile(url))

@@ -30,8 +30,8 @@ export class SavedAnswers {
   async step<T>(question: unknown, askApt: () => Promise<T>): Promise<T> {
     const key = this.#keyOf("resolution-step", question);
     const found = await this.#cache.findLocal(key);
-    const saved = found && (await this.#read<T>(key, found));
-    if (saved) return saved;
+    const earlier = found && (await this.#read<T>(key, found));
+    if (earlier) return earlier;
     const answer = await askApt();
     await this.#cache.store(key, (file) => write(file, answer));
     return answer;
