@@ -479,6 +479,7 @@ __name(spellSize, "spellSize");
 // src/debian/inventory/deliver.ts
 import { writeFile as writeFile2 } from "node:fs/promises";
 import { join as join3 } from "node:path";
+import pLimit from "./vendor/p-limit.js";
 
 // src/debian/inventory/documentation.ts
 import { readFile } from "node:fs/promises";
@@ -531,7 +532,7 @@ async function licencesOf(root, { name }) {
   const names = paragraphs.flatMap(
     (paragraph) => /^License:(.*)/m.exec(paragraph)?.[1]?.split(/,?\s+(?:and|or)\s+|,/i) ?? []
   );
-  return [...new Set(names.map((each) => each.trim()).filter(Boolean))].sort();
+  return distinct(names.map((each) => each.trim()).filter(Boolean));
 }
 __name(licencesOf, "licencesOf");
 async function cvesSince(root, { name, source }, version2) {
@@ -544,13 +545,14 @@ async function cvesSince(root, { name, source }, version2) {
   }, "isNew");
   const entries = text2.split(/^(?=\S+ \([^)]+\) )/m);
   const end = entries.findIndex((entry) => !isNew(entry));
-  return [
-    ...new Set(
-      entries.slice(0, end < 0 ? void 0 : end).join().match(/CVE-\d{4}-\d{4,}/g)
-    )
-  ].sort();
+  const newer = entries.slice(0, end < 0 ? void 0 : end).join();
+  return distinct(newer.match(/CVE-\d{4}-\d{4,}/g) ?? []);
 }
 __name(cvesSince, "cvesSince");
+function distinct(words) {
+  return structuredClone([...new Set(words)].sort());
+}
+__name(distinct, "distinct");
 
 // src/engine/cache/latest.ts
 import { readFile as readFile2, rm as rm2, writeFile } from "node:fs/promises";
@@ -788,6 +790,7 @@ function encode(part) {
 __name(encode, "encode");
 
 // src/debian/inventory/deliver.ts
+var fewAtOnce = pLimit(8);
 function inventoryFileNames(image) {
   return [`${image}.packages.tsv`, `${image}.cdx.json`];
 }
@@ -795,8 +798,9 @@ __name(inventoryFileNames, "inventoryFileNames");
 async function surveyImage({ root, cache }, identityOf) {
   const inventory = await readInventory(root);
   const history = new PackageHistory(cache, identityOf(inventory));
-  const licensed = Promise.all(
-    inventory.packages.map(async (each) => [each.name, await licencesOf(root, each)])
+  const licensed = fewAtOnce.map(
+    inventory.packages,
+    async (each) => [each.name, await licencesOf(root, each)]
   );
   const [previous, licences] = await Promise.all([history.latest(), licensed]);
   return {
@@ -809,12 +813,12 @@ async function surveyImage({ root, cache }, identityOf) {
 __name(surveyImage, "surveyImage");
 async function changesSince(root, previous, inventory) {
   const changes = changesBetween(previous.versions, historyOf(inventory).versions);
-  const upgraded = changes.upgraded.map(async (change) => {
+  const upgraded = fewAtOnce.map(changes.upgraded, async (change) => {
     const installed = inventory.packages.find(({ qualifiedName }) => qualifiedName === change.name);
     const cves = installed ? await cvesSince(root, installed, previous.sourceVersions.get(change.name) ?? change.from) : [];
     return cves.length > 0 ? { ...change, cves } : change;
   });
-  return { ...changes, upgraded: await Promise.all(upgraded) };
+  return { ...changes, upgraded: await upgraded };
 }
 __name(changesSince, "changesSince");
 function historyOf({ packages }) {
@@ -3973,10 +3977,30 @@ var controlFields = [
   ...["Depends", "Pre-Depends", "Conflicts", "Breaks", "Replaces", "Provides", "Task"]
 ];
 var printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
+var printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
 async function resolve(archive, command, installed = []) {
+  return fetchedPackages(archive, command, await askApt(archive, command, installed));
+}
+__name(resolve, "resolve");
+async function packagesAfter(archive, command, installed) {
+  const printed = await askApt(archive, command, installed);
+  const added = await fetchedPackages(archive, command, printed);
+  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  const native = archive.setup.architectures[0];
+  const gone = /* @__PURE__ */ new Set([
+    ...added.map(packageIdOf),
+    ...removed.flatMap((name) => name.includes(":") ? [name] : [`${name}:${native}`, `${name}:all`])
+  ]);
+  return [...installed.filter((each) => !gone.has(packageIdOf(each))), ...added];
+}
+__name(packagesAfter, "packagesAfter");
+async function askApt(archive, command, installed) {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
   const flags2 = ["--print-uris", "--yes", "--quiet", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
-  const printed = await archive.query(["apt-get", ...own, ...flags2, ...command]);
+  return archive.query(["apt-get", ...own, ...flags2, ...command]);
+}
+__name(askApt, "askApt");
+async function fetchedPackages(archive, command, printed) {
   const isNamedFile = /* @__PURE__ */ __name((url) => command.includes(decodeURIComponent(url).replace(/^file:/, "")), "isNamedFile");
   const files = [...printed.matchAll(printedUri)].filter(([, url = ""]) => !isNamedFile(url)).map(([, url = "", name = "", version2 = "", architecture = "", bytes, sha256]) => {
     if (!sha256) throw new BuildError(`the index gives no SHA-256 for ${url}`, { fix: "rebuild that repository" });
@@ -3988,7 +4012,7 @@ async function resolve(archive, command, installed = []) {
   const bySha256 = new Map(stanzas.map((stanza) => [stanza.SHA256, stanza]));
   return files.map((file) => ({ ...file, control: resolvingFields(bySha256.get(file.sha256)) })).sort((a, b) => packageIdOf(a) < packageIdOf(b) ? -1 : 1);
 }
-__name(resolve, "resolve");
+__name(fetchedPackages, "fetchedPackages");
 async function withStatus(archive, installed) {
   const file = join21(await mkdtemp8(join21(archive.directory, "resolve-")), "status");
   await writeFile11(
@@ -4030,6 +4054,8 @@ var checksumMismatch = {
   problem: "$1 is not the file that the signed index lists, and was refused",
   fix: "build again, in case the mirror was being updated; if it stays so, do not trust this mirror or proxy"
 };
+var aptErrorStatus = 100;
+var systemError = /^E: .* \(\d+: [^)]+\)$/;
 var symptoms = [
   {
     pattern: /Failed to fetch (\S+) +401 /,
@@ -4094,6 +4120,12 @@ function explainAptFailure(cause) {
   return cause;
 }
 __name(explainAptFailure, "explainAptFailure");
+function isRefusal(error) {
+  const failure = error instanceof CommandError ? error : error instanceof BuildError && error.cause;
+  if (!(failure instanceof CommandError)) return false;
+  return failure.status === aptErrorStatus && !failure.tail.some((line) => systemError.test(line));
+}
+__name(isRefusal, "isRefusal");
 function mirrorIsChanging(error) {
   return error instanceof BuildError && error.fix === checksumMismatch.fix;
 }
@@ -4127,7 +4159,7 @@ __name(createPrivateApt, "createPrivateApt");
 // src/debian/lock/snapshot.ts
 import { readFile as readFile13, rm as rm9 } from "node:fs/promises";
 import { setTimeout as sleep5 } from "node:timers/promises";
-import pLimit from "./vendor/p-limit.js";
+import pLimit2 from "./vendor/p-limit.js";
 var attempts2 = 7;
 var SnapshotService = class {
   static {
@@ -4135,7 +4167,7 @@ var SnapshotService = class {
   }
   #host;
   #settings;
-  #oneAtATime = pLimit(1);
+  #oneAtATime = pLimit2(1);
   constructor(host, settings) {
     this.#host = host;
     this.#settings = settings;
@@ -4205,7 +4237,7 @@ __name(lockMismatch, "lockMismatch");
 import { copyFile as copyFile4, mkdtemp as mkdtemp9, rename as rename3, rm as rm10 } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename as basename3, join as join23 } from "node:path";
-import pLimit2 from "./vendor/p-limit.js";
+import pLimit3 from "./vendor/p-limit.js";
 
 // src/debian/install/repack.ts
 import { appendFile as appendFile2, copyFile as copyFile3, open as open3, stat as stat12, truncate as truncate2 } from "node:fs/promises";
@@ -4267,10 +4299,10 @@ var PackageFetcher = class _PackageFetcher {
   #snapshots;
   #closing = new AbortController();
   #signal;
-  #network = pLimit2(connections);
-  #allCores = pLimit2(availableParallelism());
+  #network = pLimit3(connections);
+  #allCores = pLimit3(availableParallelism());
   /** dpkg keeps one core busy. */
-  #spareCores = pLimit2(Math.max(1, availableParallelism() - 1));
+  #spareCores = pLimit3(Math.max(1, availableParallelism() - 1));
   #fetches = /* @__PURE__ */ new Map();
   #repacks = /* @__PURE__ */ new Map();
   #fetched = /* @__PURE__ */ new Set();
@@ -4593,6 +4625,7 @@ export {
   parseSize,
   spellSize,
   resolve,
+  packagesAfter,
   packagesOfPriority,
   packageIdOf,
   checksumsByName,
@@ -4610,6 +4643,7 @@ export {
   releaseDirectory,
   aptAuthOf,
   explainAptFailure,
+  isRefusal,
   mirrorIsChanging,
   createPrivateApt,
   aptHelper,

@@ -18,10 +18,12 @@ var CommandError = class extends BuildError {
   }
   name = "CommandError";
   command;
+  status;
   tail;
   constructor(argv, { status, tail }) {
     super(`${argv[0]} ${typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`}`);
     this.command = shellJoin(argv);
+    this.status = status;
     this.tail = tail;
   }
 };

@@ -71,6 +71,7 @@ import {
   inventorySlot,
   isAlias,
   isExt,
+  isRefusal,
   isTooLarge,
   keyringPath,
   keyringTools,
@@ -92,6 +93,7 @@ import {
   openSection,
   packLayer,
   packageIdOf,
+  packagesAfter,
   packagesOfPriority,
   parseSource,
   parseStanza,
@@ -932,8 +934,8 @@ var SavedAnswers = class {
   async step(question, askApt) {
     const key = this.#keyOf("resolution-step", question);
     const found = await this.#cache.findLocal(key);
-    const saved = found && await this.#read(key, found);
-    if (saved) return saved;
+    const earlier = found && await this.#read(key, found);
+    if (earlier) return earlier;
     const answer = await askApt();
     await this.#cache.store(key, (file) => write(file, answer));
     return answer;
@@ -976,8 +978,9 @@ async function resolveSelection(context, archives, selection) {
 }
 __name(resolveSelection, "resolveSelection");
 async function resolveWithApt(context, archives, selection, saved) {
+  const { tool: tool2, release, architecture, minimal, include, exclude } = selection;
   const base = await saved.step(
-    ["base", { ...selection, install: [] }],
+    ["base", tool2, release, architecture, minimal, include, exclude],
     () => resolveBase(context, archives.base, selection)
   );
   const [all, platform] = await Promise.all([
@@ -1019,20 +1022,16 @@ async function resolveAll(archive, selection, base, saved) {
     ...selection.suggests ? ["--install-suggests"] : []
   ];
   const requests = [...selection.install, ...standard, ...selection.remove.map((name) => `${name}-`)];
-  const after = /* @__PURE__ */ __name(async (system, ...command) => {
-    const added = await resolve(archive, [...extras, ...command], system);
-    const replaced = new Set(added.map(packageIdOf));
-    return [...system.filter((each) => !replaced.has(packageIdOf(each))), ...added];
-  }, "after");
+  const after = /* @__PURE__ */ __name((system, ...command) => packagesAfter(archive, [...extras, ...command], system), "after");
   const inOneStep = /* @__PURE__ */ __name(() => after(base, ...removalFlags(selection.remove), "dist-upgrade", ...requests), "inOneStep");
-  const namesVersions = selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
-  if (selection.remove.length > 0 || namesVersions) return inOneStep();
+  const pinsVersions = selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
+  if (selection.remove.length > 0 || pinsVersions) return inOneStep();
   return saved.step(["upgrade", base, extras], () => after(base, "dist-upgrade", "--no-remove")).then((upgraded) => after(upgraded, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
 }
 __name(resolveAll, "resolveAll");
 function onRefusal(otherwise) {
   return (error) => {
-    if (error instanceof BuildError) return otherwise();
+    if (isRefusal(error)) return otherwise();
     throw error;
   };
 }

@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "28c82e2bddd4ca186c22268b193b618fe4dd9502bea3215cee0fd87dc25db423";
+var codeDigest = "5bcda3b5d54cd3049b62b31abd30d974ed02ad456a800ef532f4956fdabb2579";
 
 export {
   version,

@@ -32,7 +32,8 @@ function workerCommand() {
   const variables = certificates ? [`NODE_EXTRA_CA_CERTS=${certificates}`] : [];
   const env = ["env", "--ignore-environment", `PATH=${systemPath}`, ...variables];
   const unshare = ["unshare", "--mount", "--pid", "--uts", "--fork"];
-  return [...env, ...unshare, "sh", "-ec", init, "init", process.execPath, join(bundleDirectory, "worker.js")];
+  const node = [process.execPath, "--max-semi-space-size=2", join(bundleDirectory, "worker.js")];
+  return [...env, ...unshare, "sh", "-ec", init, "init", ...node];
 }
 __name(workerCommand, "workerCommand");
 function spawnWorker() {

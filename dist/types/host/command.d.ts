@@ -26,6 +26,7 @@ export interface Finished {
 export declare class CommandError extends BuildError {
     readonly name = "CommandError";
     readonly command: string;
+    readonly status: Finished["status"];
     readonly tail: readonly string[];
     constructor(argv: Argv, { status, tail }: Finished);
 }
