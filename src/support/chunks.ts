@@ -21,3 +21,18 @@ export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
     await file.close();
   }
 }
+
+/** The strings in a file, each of which ends with a NUL, as `find -print0` writes them. */
+export async function* recordsOf(path: string): AsyncGenerator<string> {
+  let unfinished = Buffer.alloc(0);
+  for await (const chunk of chunksOf(path)) {
+    let start = 0;
+    for (let end = chunk.indexOf(0); end >= 0; end = chunk.indexOf(0, start)) {
+      yield start > 0
+        ? chunk.toString("utf8", start, end)
+        : Buffer.concat([unfinished, chunk.subarray(0, end)]).toString();
+      start = end + 1;
+    }
+    unfinished = Buffer.concat(start > 0 ? [chunk.subarray(start)] : [unfinished, chunk]);
+  }
+}

@@ -4,6 +4,7 @@ import type { BuildContext } from "../../engine/context.ts";
 import { CommandError } from "../../host/command.ts";
 import { virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
+import { recordsOf } from "../../support/chunks.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { KiB, MiB } from "../../support/size.ts";
 import { lines } from "../../support/text.ts";
@@ -39,8 +40,7 @@ const pemHeader = "^-----BEGIN .*PRIVATE KEY";
 export async function findSecretFiles(context: Context, { values = [], changedSince }: Search): Promise<SecretFile[]> {
   const { root } = context;
   const shipped = new ShippedFiles(root);
-  const all = new Map((await listFiles(context, changedSince)).map((file) => [file.path, file]));
-  const unshipped = (await shipped.without([...all.keys()])).flatMap((path) => all.get(path) ?? []);
+  const unshipped = await shipped.without(listFiles(context, changedSince));
   // A name that is not UTF-8 cannot be passed on, so only its mode speaks for such a file.
   const readable = unshipped.filter(({ path }) => !path.includes("\uFFFD"));
   const texts = readable.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
@@ -70,13 +70,18 @@ export async function findSecretFiles(context: Context, { values = [], changedSi
   return secrets.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-/** The regular files that are not empty. */
-async function listFiles({ host, root }: Context, changedSince: string | undefined): Promise<ImageFile[]> {
+/** The regular files that are not empty. A desktop has over 100,000, so they come by way of a file. */
+async function* listFiles(
+  { host, root, workspace }: Context,
+  changedSince: string | undefined,
+): AsyncGenerator<ImageFile> {
+  const listing = join(await mkdtemp(join(workspace.scratch, "scan-")), "files");
+  const print = (format: string) => ["-fprintf", listing, String.raw`${format} /%P\0`];
   const skipped = virtualMountPoints.flatMap((path) => ["-path", `.${path}`, "-prune", "-o"]);
-  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", "-printf", String.raw`d 0 0 0 /%P\0`, "-o"];
+  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", ...print("d 0 0 0"), "-o"];
   const files = ["-type", "f", "-size", "+0", ...(changedSince ? ["-cnewer", changedSince] : [])];
   const argv = ["find", ".", "-mindepth", "1", "-ignore_readdir_race", ...skipped, ...closedDirectories, ...files];
-  const command = [...argv, "-printf", String.raw`f %m %s %T@ /%P\0`];
+  const command = [...argv, ...print("f %m %s %T@")];
   const found = await host.attempt(command, { cwd: root.directory, env: plainLocale });
   // A recipe may mount the root a second time below itself. find complains, and goes on.
   const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
@@ -85,13 +90,13 @@ async function listFiles({ host, root }: Context, changedSince: string | undefin
   const closed = new Set<string>();
   const isBelowClosed = (path: string): boolean => path !== "/" && (closed.has(path) || isBelowClosed(dirname(path)));
   // find lists a directory before what is in it.
-  return found.stdout.split("\0").flatMap((entry) => {
+  for await (const entry of recordsOf(listing)) {
     const [, type, mode = "", bytes, writtenAt, path = ""] = /^(.) (\d+) (\d+) (\S+) (.*)$/s.exec(entry) ?? [];
     if (type === "d") closed.add(path);
-    if (type !== "f") return [];
+    if (type !== "f") continue;
     const isPrivate = (Number.parseInt(mode, 8) & 0o4) === 0 || isBelowClosed(dirname(path));
-    return { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
-  });
+    yield { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
+  }
 }
 
 /** The paths of the files that match. The patterns may be secrets, so they go into a file and not an argument. */

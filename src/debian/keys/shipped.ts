@@ -18,18 +18,17 @@ export class ShippedFiles {
     this.#root = root;
   }
 
-  /** Those of the paths that no package lists. */
-  async without(paths: readonly string[]): Promise<string[]> {
-    if (paths.length === 0) return [];
-    const unlisted = new Set(paths);
-    for await (const list of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
-      for (const path of linesOf(list)) {
-        unlisted.delete(path);
-        // With a merged /usr, dpkg may know a file under its old path.
-        if (/^\/(s?bin|lib\w*)\//.test(path)) unlisted.delete(`/usr${path}`);
-      }
+  /** Those of the files that no package lists. They are looked at one by one, so the caller need not hold them all. */
+  async without<File extends { readonly path: string }>(files: Iterable<File> | AsyncIterable<File>): Promise<File[]> {
+    const others: File[] = [];
+    let listed: ReadonlySet<string> | undefined;
+    for await (const file of files) {
+      listed ??= await this.#readPaths();
+      // With a merged /usr, dpkg may know a file under its old path.
+      const oldPath = file.path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "");
+      if (!listed.has(file.path) && !listed.has(oldPath)) others.push(file);
     }
-    return [...unlisted];
+    return others;
   }
 
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
@@ -40,6 +39,14 @@ export class ShippedFiles {
     const checksum = createHash("md5").update(content).digest("hex");
     this.#checksums ??= this.#readChecksums();
     return (await this.#checksums).some((list) => list.includes(checksum));
+  }
+
+  async #readPaths(): Promise<Set<string>> {
+    const paths = new Set<string>();
+    for await (const list of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
+      for (const path of linesOf(list)) paths.add(path);
+    }
+    return paths;
   }
 
   async #readChecksums(): Promise<string[]> {

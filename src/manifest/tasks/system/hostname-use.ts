@@ -68,11 +68,11 @@ export async function noteUseOfHostname(context: ManifestContext): Promise<void>
   const shipped = new ShippedFiles(root);
   const mentions = await shipped.without(
     linesOf(stdout)
-      .map((name) => `/${name}`)
-      .filter((path) => !hostFiles.includes(path)),
+      .map((name) => ({ path: `/${name}` }))
+      .filter(({ path }) => !hostFiles.includes(path)),
   );
   state.set(inputsRevised, true);
-  for (const path of mentions) if (!(await shipped.hasCopyOf(path))) return;
+  for (const { path } of mentions) if (!(await shipped.hasCopyOf(path))) return;
   // set-hostname writes the files again, for whichever name the layer then serves.
   await writeHostFiles(root, undefined);
   state.set(ignoresHostname, true);
