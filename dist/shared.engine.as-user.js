@@ -328,6 +328,18 @@ async function* chunksOf(path) {
   }
 }
 __name(chunksOf, "chunksOf");
+async function* recordsOf(path) {
+  let unfinished = Buffer.alloc(0);
+  for await (const chunk of chunksOf(path)) {
+    let start = 0;
+    for (let end = chunk.indexOf(0); end >= 0; end = chunk.indexOf(0, start)) {
+      yield start > 0 ? chunk.toString("utf8", start, end) : Buffer.concat([unfinished, chunk.subarray(0, end)]).toString();
+      start = end + 1;
+    }
+    unfinished = Buffer.concat(start > 0 ? [chunk.subarray(start)] : [unfinished, chunk]);
+  }
+}
+__name(recordsOf, "recordsOf");
 
 // src/host/download.ts
 var downloadTool = tool("curl");
@@ -1597,17 +1609,16 @@ var ShippedFiles = class {
   constructor(root) {
     this.#root = root;
   }
-  /** Those of the paths that no package lists. */
-  async without(paths) {
-    if (paths.length === 0) return [];
-    const unlisted = new Set(paths);
-    for await (const list2 of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
-      for (const path of linesOf(list2)) {
-        unlisted.delete(path);
-        if (/^\/(s?bin|lib\w*)\//.test(path)) unlisted.delete(`/usr${path}`);
-      }
+  /** Those of the files that no package lists. They are looked at one by one, so the caller need not hold them all. */
+  async without(files) {
+    const others = [];
+    let listed;
+    for await (const file of files) {
+      listed ??= await this.#readPaths();
+      const oldPath = file.path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "");
+      if (!listed.has(file.path) && !listed.has(oldPath)) others.push(file);
     }
-    return [...unlisted];
+    return others;
   }
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
   async hasCopyOf(path) {
@@ -1617,6 +1628,13 @@ var ShippedFiles = class {
     const checksum = createHash2("md5").update(content).digest("hex");
     this.#checksums ??= this.#readChecksums();
     return (await this.#checksums).some((list2) => list2.includes(checksum));
+  }
+  async #readPaths() {
+    const paths = /* @__PURE__ */ new Set();
+    for await (const list2 of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
+      for (const path of linesOf(list2)) paths.add(path);
+    }
+    return paths;
   }
   async #readChecksums() {
     const lists = [];
@@ -1638,8 +1656,7 @@ var pemHeader = "^-----BEGIN .*PRIVATE KEY";
 async function findSecretFiles(context, { values = [], changedSince }) {
   const { root } = context;
   const shipped = new ShippedFiles(root);
-  const all = new Map((await listFiles(context, changedSince)).map((file) => [file.path, file]));
-  const unshipped = (await shipped.without([...all.keys()])).flatMap((path) => all.get(path) ?? []);
+  const unshipped = await shipped.without(listFiles(context, changedSince));
   const readable = unshipped.filter(({ path }) => !path.includes("\uFFFD"));
   const texts = readable.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
   const distinctive = values.flatMap((value) => value.split("\n")).filter(({ length }) => length >= distinctiveLength);
@@ -1663,24 +1680,26 @@ async function findSecretFiles(context, { values = [], changedSince }) {
   return secrets.sort((a, b) => a.path < b.path ? -1 : 1);
 }
 __name(findSecretFiles, "findSecretFiles");
-async function listFiles({ host, root }, changedSince) {
+async function* listFiles({ host, root, workspace }, changedSince) {
+  const listing = join9(await mkdtemp(join9(workspace.scratch, "scan-")), "files");
+  const print = /* @__PURE__ */ __name((format) => ["-fprintf", listing, String.raw`${format} /%P\0`], "print");
   const skipped = virtualMountPoints.flatMap((path) => ["-path", `.${path}`, "-prune", "-o"]);
-  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", "-printf", String.raw`d 0 0 0 /%P\0`, "-o"];
+  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", ...print("d 0 0 0"), "-o"];
   const files = ["-type", "f", "-size", "+0", ...changedSince ? ["-cnewer", changedSince] : []];
   const argv = ["find", ".", "-mindepth", "1", "-ignore_readdir_race", ...skipped, ...closedDirectories, ...files];
-  const command = [...argv, "-printf", String.raw`f %m %s %T@ /%P\0`];
+  const command = [...argv, ...print("f %m %s %T@")];
   const found = await host.attempt(command, { cwd: root.directory, env: plainLocale });
   const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
   if (found.status !== 0 && !isLoop) throw new CommandError(command, found);
   const closed = /* @__PURE__ */ new Set();
   const isBelowClosed = /* @__PURE__ */ __name((path) => path !== "/" && (closed.has(path) || isBelowClosed(dirname2(path))), "isBelowClosed");
-  return found.stdout.split("\0").flatMap((entry) => {
+  for await (const entry of recordsOf(listing)) {
     const [, type, mode = "", bytes, writtenAt, path = ""] = /^(.) (\d+) (\d+) (\S+) (.*)$/s.exec(entry) ?? [];
     if (type === "d") closed.add(path);
-    if (type !== "f") return [];
+    if (type !== "f") continue;
     const isPrivate = (Number.parseInt(mode, 8) & 4) === 0 || isBelowClosed(dirname2(path));
-    return { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
-  });
+    yield { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
+  }
 }
 __name(listFiles, "listFiles");
 async function grep({ host, root, workspace }, files, flag2, patterns) {

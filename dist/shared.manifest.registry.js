@@ -4144,10 +4144,10 @@ async function noteUseOfHostname(context) {
   });
   const shipped = new ShippedFiles(root);
   const mentions = await shipped.without(
-    linesOf(stdout).map((name) => `/${name}`).filter((path) => !hostFiles.includes(path))
+    linesOf(stdout).map((name) => ({ path: `/${name}` })).filter(({ path }) => !hostFiles.includes(path))
   );
   state.set(inputsRevised, true);
-  for (const path of mentions) if (!await shipped.hasCopyOf(path)) return;
+  for (const { path } of mentions) if (!await shipped.hasCopyOf(path)) return;
   await writeHostFiles(root, void 0);
   state.set(ignoresHostname, true);
   cache.saveInBackground(hintKey(context), (file) => writeFile5(file, "\n"));

@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "5bcda3b5d54cd3049b62b31abd30d974ed02ad456a800ef532f4956fdabb2579";
+var codeDigest = "76be7db7272a18eab132ea9eedd7dff29568fec82d263db9af1e9d3c4bd95fff";
 
 export {
   version,
