@@ -70,12 +70,13 @@ test("a base package that gives way to a request is not among the lock's package
     { name: "cron", priority: "required" },
     { name: "cron-extras", priority: "required", depends: "cron" },
   ]);
-  const built = await build();
+  const quiet = { packages: { "apt.conf.d": { quiet: 'quiet "2";' } } };
+  const built = await build(quiet);
   const { packages, superseded } = JSON.parse(readFileSync(built.artifact("lock"), "utf8"));
   expect(installed(built)).toEqual(["apt", "dpkg", "greeter"]);
   expect(packages.map(({ name }) => name)).toEqual(installed(built));
   expect(superseded.map(({ name }) => name)).toEqual(["cron", "cron-extras"]);
-  expect(installed(await build({}, ["--lock", built.artifact("lock")]))).toEqual(installed(built));
+  expect(installed(await build(quiet, ["--lock", built.artifact("lock")]))).toEqual(installed(built));
 });
 
 test.each([

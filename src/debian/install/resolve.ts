@@ -61,7 +61,8 @@ async function askApt(
   installed: readonly ResolvedPackage[],
 ): Promise<string> {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
-  const flags = ["--print-uris", "--yes", "--quiet", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
+  // A bare --quiet would add to the level in the user's settings, and at 2 apt lists no removals.
+  const flags = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
   return archive.query(["apt-get", ...own, ...flags, ...command]);
 }
 
