@@ -4015,7 +4015,7 @@ async function packagesAfter(archive, command, installed) {
 __name(packagesAfter, "packagesAfter");
 async function askApt(archive, command, installed) {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
-  const flags2 = ["--print-uris", "--yes", "--quiet", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
+  const flags2 = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
   return archive.query(["apt-get", ...own, ...flags2, ...command]);
 }
 __name(askApt, "askApt");

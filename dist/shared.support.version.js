@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "76be7db7272a18eab132ea9eedd7dff29568fec82d263db9af1e9d3c4bd95fff";
+var codeDigest = "63791c0fb2e76c050d15be5e709fa234ee0b302e8817bf346c700c46f6592af5";
 
 export {
   version,
