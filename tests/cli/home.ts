@@ -32,7 +32,7 @@ export function homeOf({ uid, gid }, manifest) {
   };
   const command = join(copy(bundleDirectory), "cli.js");
   writeFileSync(join(directory, "package.json"), '{"type":"module"}');
-  const external_plugins = manifest.external_plugins.map(copy);
+  const external_plugins = manifest.external_plugins?.map(copy);
   writeFileSync(join(directory, "image.yml"), stringify({ ...manifest, external_plugins }));
   chownSync(directory, uid, gid);
   return { directory, uid, gid, command, node: copy(process.execPath) };

@@ -1,14 +1,12 @@
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { execute } from "../../src/engine/execute.ts";
-import { planRequest } from "../../src/planning/plan.ts";
-import { requestOf } from "../../src/planning/request.ts";
+import { parse } from "yaml";
+import { homeOf, sudoer } from "../cli/home.ts";
 import { runCli, startBuild } from "../support/cli.ts";
 import { serveFiles } from "../support/file-server.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
-import { scratch } from "../support/scratch.ts";
 import { busybox, cook, inRoot, onHost, place, recipeOf, sh, tryToCook } from "./support.ts";
 
 test("each kind of command gets its own variables", async () => {
@@ -54,20 +52,11 @@ test("each kind of command gets its own variables", async () => {
 });
 
 test("postprocess runs as the user who asked for the build", async () => {
-  const directory = scratch();
-  chmodSync(directory, 0o777);
   const actions = [onHost("id -u > $ARTIFACTDIR/during"), { ...onHost("id -u > after"), postprocess: true }];
-  const request = requestOf("a.yml", recipeOf(actions), { workingDirectory: directory });
-  const { failure } = await execute(await planRequest(request), {
-    runId: "run",
-    options: request.options,
-    signal: new AbortController().signal,
-    emit() {},
-    journalDirectory: join(directory, "journal"),
-    owner: { uid: 65534, gid: 65534 },
-  });
-  expect(failure).toBeUndefined();
-  expect(sh("cat during after", directory)).toBe("0\n65534\n");
+  const home = homeOf(sudoer(), parse(recipeOf(actions)));
+  const { status, stderr } = await runCli(["--output-dir", "out", "image.yml"], home);
+  expect(status, stderr).toBe(0);
+  expect(sh("cat out/during out/after", home.directory)).toBe(`0\n${home.uid}\n`);
 });
 
 test("a command that fails stops the build, and nothing is left of it", async () => {
