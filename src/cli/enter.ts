@@ -4,6 +4,7 @@ import type { Argv } from "../host/command.ts";
 import { systemPath } from "../host/host.ts";
 import { asRoot } from "../host/sudo.ts";
 import { shellJoin } from "../support/quote.ts";
+import { proxyLogin } from "../support/url.ts";
 import { signalStatus } from "../worker/exit-status.ts";
 import type { Pause } from "../worker/protocol.ts";
 
@@ -39,7 +40,7 @@ async function enterNamespaces(pid: number, command: Argv): Promise<number> {
 /** The shell's environment is passed as arguments, which anyone can read, so a proxy with a password is left out. */
 function shellVariables(): string[] {
   const proxies = Object.entries(process.env).filter(
-    ([name, value]) => /^(https?|no)_proxy$/i.test(name) && !value?.includes("@"),
+    ([name, value = ""]) => /^(https?|no)_proxy$/i.test(name) && !proxyLogin(value),
   );
   const own = { PATH: systemPath, HOME: "/root", LC_ALL: "C.UTF-8", TERM: process.env.TERM ?? "dumb" };
   return [...Object.entries(own), ...proxies].map(([name, value]) => `${name}=${value}`);

@@ -6,7 +6,7 @@ import type { AddressInfo } from "node:net";
 import { unescape as unescapeUrl } from "node:querystring";
 import { pipeline } from "node:stream";
 import type { Log } from "../support/log.ts";
-import { isProxyVariable, isUrl } from "../support/url.ts";
+import { isProxyVariable, proxyLogin } from "../support/url.ts";
 import type { Environment } from "./command.ts";
 
 const relayUser = "bootstrap-vz";
@@ -90,9 +90,9 @@ interface UpstreamProxy {
 }
 
 function parseProxy(value: string): UpstreamProxy | undefined {
-  const [, scheme, login, address] = /^(https?:\/\/)(.+)@(.+)$/i.exec(isUrl(value) ? value : `http://${value}`) ?? [];
-  if (login === undefined || !URL.canParse(`${scheme}${address}`)) return undefined;
-  return { url: new URL(`${scheme}${address}`), login: unescapeUrl(login.includes(":") ? login : `${login}:`) };
+  const { user = "", password = "", proxyUrl = "" } = proxyLogin(value) ?? {};
+  if (user + password === "" || !/^https?:/i.test(proxyUrl) || !URL.canParse(proxyUrl)) return undefined;
+  return { url: new URL(proxyUrl), login: unescapeUrl(`${user}:${password}`) };
 }
 
 function basic(login: string): string {

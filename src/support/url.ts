@@ -26,6 +26,15 @@ export function withoutLogins(text: string): string {
   return text.replace(login, "");
 }
 
+/** The logins of those URLs that have one, decoded. */
+export function loginsOf(urls: readonly string[]): { url: URL; user: string; password: string }[] {
+  return [...new Set(urls)]
+    .filter((url) => URL.canParse(url))
+    .map((url) => new URL(url))
+    .filter(({ username }) => username !== "")
+    .map((url) => ({ url, user: unescapeUrl(url.username), password: unescapeUrl(url.password) }));
+}
+
 /** Where the URLs in a text hold a secret: a password, a token in the user's place, or a token in the query. */
 export function urlSecretSpans(text: string): Span[] {
   const spans: Span[] = [];
@@ -67,9 +76,16 @@ export function isProxyVariable(name: string): boolean {
   return /_proxy$/i.test(name) && !/^no_proxy$/i.test(name);
 }
 
-/** The secret in a variable such as http_proxy, whose value may lack a scheme and leave any character unescaped. */
+/** The parts of a variable such as http_proxy, if it has a login. It may lack a scheme, and leave any character unescaped. */
+export function proxyLogin(value: string): { user: string; password: string; proxyUrl: string } | undefined {
+  const url = isUrl(value) ? value : `http://${value}`;
+  const [, scheme, user, password = "", address] = /^([^:]+:\/\/)([^:]*)(?::(.*))?@(.*)/s.exec(url) ?? [];
+  return user === undefined ? undefined : { user, password, proxyUrl: `${scheme}${address}` };
+}
+
+/** The secret in a variable such as http_proxy. */
 export function proxySecrets(value: string): string[] {
-  const [, user, password] = /^([^:]*)(?::(.*))?@/.exec(value.replace(/^\w+:\/\//, "")) ?? [];
+  const { user, password } = proxyLogin(value) ?? {};
   const secret = password || user;
   return secret ? bothSpellings(secret) : [];
 }

@@ -1,5 +1,12 @@
 import { expect, test } from "vitest";
-import { maskUrlSecrets, proxySecrets, replaceUrlSecrets, urlSecrets, withoutLogins } from "../../src/support/url.ts";
+import {
+  maskUrlSecrets,
+  proxyLogin,
+  proxySecrets,
+  replaceUrlSecrets,
+  urlSecrets,
+  withoutLogins,
+} from "../../src/support/url.ts";
 
 const token = "t".repeat(24);
 
@@ -36,4 +43,13 @@ test("a proxy's password is found without a scheme, and with a slash or a space 
   expect(proxySecrets("http://DOM bob:open sesame@proxy:3128")).toEqual(["open sesame"]);
   expect(proxySecrets("http://token@proxy:3128")).toEqual(["token"]);
   expect(proxySecrets("http://proxy:3128/")).toEqual([]);
+});
+
+test.each([
+  ["bob:p@ss/w:d@proxy:3128", { user: "bob", password: "p@ss/w:d", proxyUrl: "http://proxy:3128" }],
+  ["https://bob@corp:pw@proxy/", { user: "bob@corp", password: "pw", proxyUrl: "https://proxy/" }],
+  ["socks5h://token@proxy:1080", { user: "token", password: "", proxyUrl: "socks5h://proxy:1080" }],
+  ["http://proxy:3128", undefined],
+])("the login of the proxy %s ends at the last @", (value, login) => {
+  expect(proxyLogin(value)).toEqual(login);
 });

@@ -1,5 +1,5 @@
-import { unescape as unescapeUrl } from "node:querystring";
 import { lines } from "../../support/text.ts";
+import { loginsOf } from "../../support/url.ts";
 import { atLeast, type Release } from "../releases.ts";
 import type { Mirrors } from "./mirrors.ts";
 
@@ -71,12 +71,4 @@ export function netrcOf(urls: readonly string[]): string {
     ({ url, user, password }) => `machine ${url.hostname} login ${quote(user)} password ${quote(password)}`,
   );
   return lines(...entries);
-}
-
-function loginsOf(urls: readonly string[]): { url: URL; user: string; password: string }[] {
-  return [...new Set(urls)]
-    .filter((url) => URL.canParse(url))
-    .map((url) => new URL(url))
-    .filter(({ username }) => username !== "")
-    .map((url) => ({ url, user: unescapeUrl(url.username), password: unescapeUrl(url.password) }));
 }
