@@ -173,8 +173,3 @@ export function distributionTasks(publish: PublishSettings): Task[] {
 export function preflightTasks(request: AmiRequest): Task[] {
   return [connectToAws(request), checkRegions];
 }
-
-/** From a finished raw disk to published AMIs, in order. */
-export function publishTasks(request: AmiRequest, diskOf: (context: BuildContext) => string): Task[] {
-  return [uploadDisk(diskOf), registerAmi, ...distributionTasks(request.publish)];
-}
