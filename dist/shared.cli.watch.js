@@ -20,6 +20,7 @@ import {
   formatSize
 } from "./shared.support.size.js";
 import {
+  proxyLogin,
   shellJoin
 } from "./shared.support.quote.js";
 import {
@@ -56,7 +57,7 @@ async function enterNamespaces(pid, command) {
 __name(enterNamespaces, "enterNamespaces");
 function shellVariables() {
   const proxies = Object.entries(process.env).filter(
-    ([name, value]) => /^(https?|no)_proxy$/i.test(name) && !value?.includes("@")
+    ([name, value = ""]) => /^(https?|no)_proxy$/i.test(name) && !proxyLogin(value)
   );
   const own = { PATH: systemPath, HOME: "/root", LC_ALL: "C.UTF-8", TERM: process.env.TERM ?? "dumb" };
   return [...Object.entries(own), ...proxies].map(([name, value]) => `${name}=${value}`);

@@ -66,6 +66,7 @@ import {
   signalIfAlive
 } from "./shared.host.command.js";
 import {
+  loginsOf,
   replaceUrlSecrets,
   urlSecrets,
   withoutLogins
@@ -3068,7 +3069,6 @@ function armor(keyring) {
 __name(armor, "armor");
 
 // src/debian/archive/sources.ts
-import { unescape as unescapeUrl } from "node:querystring";
 var oneLineEntry = /^\s*(deb|deb-src)\s+(?:\[([^\]]*)\]\s*)?([a-z][\w+.-]*:\S+)\s+([^\s#]+)([^#]*)/;
 function parseSource(line) {
   const [, type, options = "", url, suite, components = ""] = oneLineEntry.exec(line) ?? [];
@@ -3122,10 +3122,6 @@ function netrcOf(urls) {
   return lines(...entries);
 }
 __name(netrcOf, "netrcOf");
-function loginsOf(urls) {
-  return [...new Set(urls)].filter((url) => URL.canParse(url)).map((url) => new URL(url)).filter(({ username }) => username !== "").map((url) => ({ url, user: unescapeUrl(url.username), password: unescapeUrl(url.password) }));
-}
-__name(loginsOf, "loginsOf");
 
 // src/debian/archive/release-files.ts
 import { mkdtemp as mkdtemp5, readFile as readFile11 } from "node:fs/promises";

@@ -4,7 +4,7 @@ import {
 } from "./shared.host.command.js";
 import {
   isProxyVariable,
-  isUrl
+  proxyLogin
 } from "./shared.support.quote.js";
 import {
   __name
@@ -81,9 +81,9 @@ var ProxyRelays = class {
   }
 };
 function parseProxy(value) {
-  const [, scheme, login, address] = /^(https?:\/\/)(.+)@(.+)$/i.exec(isUrl(value) ? value : `http://${value}`) ?? [];
-  if (login === void 0 || !URL.canParse(`${scheme}${address}`)) return void 0;
-  return { url: new URL(`${scheme}${address}`), login: unescapeUrl(login.includes(":") ? login : `${login}:`) };
+  const { user = "", password = "", proxyUrl = "" } = proxyLogin(value) ?? {};
+  if (user + password === "" || !/^https?:/i.test(proxyUrl) || !URL.canParse(proxyUrl)) return void 0;
+  return { url: new URL(proxyUrl), login: unescapeUrl(`${user}:${password}`) };
 }
 __name(parseProxy, "parseProxy");
 function basic(login) {

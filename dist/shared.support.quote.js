@@ -16,6 +16,10 @@ function withoutLogins(text) {
   return text.replace(login, "");
 }
 __name(withoutLogins, "withoutLogins");
+function loginsOf(urls) {
+  return [...new Set(urls)].filter((url) => URL.canParse(url)).map((url) => new URL(url)).filter(({ username }) => username !== "").map((url) => ({ url, user: unescapeUrl(url.username), password: unescapeUrl(url.password) }));
+}
+__name(loginsOf, "loginsOf");
 function urlSecretSpans(text) {
   const spans = [];
   const add = /* @__PURE__ */ __name((start, { length }) => length > 0 && spans.push({ start, end: start + length }), "add");
@@ -51,8 +55,14 @@ function isProxyVariable(name) {
   return /_proxy$/i.test(name) && !/^no_proxy$/i.test(name);
 }
 __name(isProxyVariable, "isProxyVariable");
+function proxyLogin(value) {
+  const url = isUrl(value) ? value : `http://${value}`;
+  const [, scheme, user, password = "", address] = /^([^:]+:\/\/)([^:]*)(?::(.*))?@(.*)/s.exec(url) ?? [];
+  return user === void 0 ? void 0 : { user, password, proxyUrl: `${scheme}${address}` };
+}
+__name(proxyLogin, "proxyLogin");
 function proxySecrets(value) {
-  const [, user, password] = /^([^:]*)(?::(.*))?@/.exec(value.replace(/^\w+:\/\//, "")) ?? [];
+  const { user, password } = proxyLogin(value) ?? {};
   const secret = password || user;
   return secret ? bothSpellings(secret) : [];
 }
@@ -75,11 +85,13 @@ __name(shellJoin, "shellJoin");
 export {
   isUrl,
   withoutLogins,
+  loginsOf,
   urlSecretSpans,
   replaceUrlSecrets,
   maskUrlSecrets,
   urlSecrets,
   isProxyVariable,
+  proxyLogin,
   proxySecrets,
   shellQuote,
   shellJoin

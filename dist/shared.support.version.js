@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "63791c0fb2e76c050d15be5e709fa234ee0b302e8817bf346c700c46f6592af5";
+var codeDigest = "393232200ab1a06432abe1b9aead2f3ab590675eae512f57a8f231d18e0b2c3c";
 
 export {
   version,
