@@ -89,3 +89,11 @@ test.each([
 ])("ppp's secrets file %j holds a password: %s", (content, holdsOne) => {
   expect(passwordSignOf("/etc/ppp/pap-secrets").test(content)).toBe(holdsOne);
 });
+
+test.each([
+  ["/etc/passwd-", "root:x:0:0::/root:/bin/sh\n", false],
+  ["/etc/group-", "root:x:0:\n", false],
+  ["/etc/passwd-", "root:$6$salt$hash:0:0::/root:/bin/sh\n", true],
+])("the backup %s with %j holds a password: %s", (path, content, holdsOne) => {
+  expect(passwordSignOf(path).test(content)).toBe(holdsOne);
+});
