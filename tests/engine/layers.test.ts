@@ -1,12 +1,13 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { greeter, startDistribution } from "../debian/distribution.ts";
 import { contentOfEntries, filesIn } from "../support/cache.ts";
 import { makeDeb } from "../support/deb.ts";
 import { bundleDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
+import { sha256Of } from "../support/workshop.ts";
 
 const versionFile = "/usr/share/greeter/version";
 
@@ -50,6 +51,22 @@ test("one more package takes one question to apt, until the archive changes", as
   mirror.publish([{ name: "apt", version: "1.1" }]);
   const newer = await build({ packages });
   expect([newer.downloaded, questionsOf(newer)]).toEqual([["apt_1.1"], cold]);
+});
+
+test.each([
+  ["no Release file", undefined],
+  ["a Release file without checksums", "Origin: Ours\nDate: Mon, 01 Jan 2024 00:00:00 UTC\n"],
+])("a trusted source with %s is never answered for from the cache", async (_, release) => {
+  const { build } = await startDistribution();
+  const directory = scratch();
+  if (release) writeFileSync(join(directory, "Release"), release);
+  const packages = { sources: { ours: [`deb [trusted=yes] file:${directory} ./`] } };
+  for (const version of ["2.0", "3.0"]) {
+    const deb = makeDeb(directory, { name: "apt", version, files: { "/etc/patch": version } });
+    const place = `Filename: ./${basename(deb)}\nSize: ${statSync(deb).size}\nSHA256: ${sha256Of(deb)}\n`;
+    writeFileSync(join(directory, "Packages"), execFileSync("dpkg-deb", ["--field", deb]) + place);
+    expect((await build({ packages })).read("/etc/patch")).toBe(version);
+  }
 });
 
 test("a security update of a base package gets in, and the cached base stays", async () => {

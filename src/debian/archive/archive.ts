@@ -8,7 +8,7 @@ import { withoutLogins } from "../../support/url.ts";
 import { parseStanza, type Stanza } from "../control.ts";
 import { explainAptFailure, mirrorIsChanging } from "./apt-failure.ts";
 import { createPrivateApt } from "./private-apt.ts";
-import { aptHelper, digestOfRelease, fetchReleaseFile, releaseFileNames } from "./release-files.ts";
+import { aptHelper, digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } from "./release-files.ts";
 import { aptAuthOf, formatSource, releaseDirectory, type Source } from "./sources.ts";
 
 /** The sources of an apt, and the keys that it trusts. Keyrings are binary. */
@@ -87,7 +87,8 @@ export class Archive {
 
   /**
    * A digest that changes when a source's Release file does or expires, for one small request a source. It checks no
-   * signature, so it only serves to find what was saved under the same digest by way of `update`.
+   * signature, so it only serves to find what was saved under the same digest by way of `update`. There is none if a
+   * source can change without a Release file that shows it.
    */
   async currentDigest(): Promise<string | undefined> {
     const fetchRelease = async (url: string) => {
@@ -95,11 +96,11 @@ export class Archive {
         const text = await fetchReleaseFile(this.#host, this.directory, url + name, this.#env);
         if (text !== undefined) return text;
       }
-      return undefined;
+      return "";
     };
     const urls = new Set(binarySources(this.setup).map(releaseDirectory));
     const releases = await Promise.all([...urls].map(fetchRelease));
-    return releases.every((text) => text !== undefined) ? this.#digest(releases) : undefined;
+    return releases.every(listsChecksums) ? this.#digest(releases) : undefined;
   }
 
   /** Fetches and verifies the indexes. Returns the digest that `currentDigest` gives for as long as they stay the same. */

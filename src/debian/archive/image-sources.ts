@@ -6,7 +6,7 @@ import { ifExists } from "../../support/errors.ts";
 import { lines, linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { createPrivateApt } from "./private-apt.ts";
-import { digestOfRelease, fetchReleaseFile, releaseFileNames } from "./release-files.ts";
+import { digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } from "./release-files.ts";
 
 // Cache keys for an image whose own apt installs. Such an image keeps its package lists, so whole Release files count.
 
@@ -49,8 +49,9 @@ export async function releasesInImage({ host, root, workspace }: BuildContext): 
     if (withoutLogins(url) !== url) return "the URL of a source holds a login";
     const fetched = await root.list("/var/lib/apt/lists");
     const name = releaseFileNames.find((each) => fetched.includes(list + each));
-    if (!name) return `no Release file of ${url} tells when that source changes`;
-    releases[url + name] = digestOfRelease(await root.read(`/var/lib/apt/lists/${list}${name}`));
+    const text = name ? await root.read(`/var/lib/apt/lists/${list}${name}`) : "";
+    if (!listsChecksums(text)) return `no Release file of ${url} tells when that source changes`;
+    releases[url + name] = digestOfRelease(text);
   }
   return releases;
 }

@@ -24,3 +24,8 @@ export async function fetchReleaseFile(host: Host, scratch: string, url: string,
 export function digestOfRelease(text: string): string {
   return digestOf([text, Date.parse(/^Valid-Until: (.*)/m.exec(text)?.[1] ?? "") < Date.now()]);
 }
+
+/** Whether a Release file changes whenever an index does. That of a `[trusted=yes]` source need not. */
+export function listsChecksums(text: string): boolean {
+  return /^(MD5Sum|SHA\d+):\s*\n[ \t]+\S/im.test(text);
+}

@@ -8,9 +8,9 @@ import type { Archive } from "../archive/archive.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
-import { compareVersions } from "../version.ts";
 import { packageIdOf, packagesAfter, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
 import { SavedAnswers } from "./saved-answers.ts";
+import { fitsBetween } from "./steps.ts";
 
 export interface PackageSelection extends BaseSystem {
   readonly tool: "mmdebstrap" | "debootstrap";
@@ -56,14 +56,17 @@ export async function resolveSelection(
   );
   const question = { ...selection, install };
 
+  const current = cache.enabled ? await Promise.all(distinct.map((archive) => archive.currentDigest())) : [];
   if (cache.enabled) {
-    const current = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.currentDigest())));
-    const hit = await current.find<Resolution>(question);
+    const hit = await new SavedAnswers(cache, current).find<Resolution>(question);
     result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
     if (hit) return hit.answer;
   }
 
-  const saved = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.update())));
+  const verified = await Promise.all(distinct.map((archive) => archive.update()));
+  // `update` gives a digest even for an archive whose Release files do not show its changes.
+  const digests = verified.map((digest, index) => (current[index] === undefined ? undefined : digest));
+  const saved = new SavedAnswers(cache, digests);
   const resolution = await resolveWithApt(context, archives, selection, saved);
   saved.save(question, resolution);
   return resolution;
@@ -83,17 +86,10 @@ async function resolveWithApt(
     resolveAll(archives.system, selection, base, saved),
     saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base)),
   ]);
-  const final = new Map(
-    all.filter(({ name }) => !selection.remove.includes(name)).map((each) => [packageIdOf(each), each]),
-  );
-  const leadsToFinal = (each: ResolvedPackage) => {
-    const last = final.get(packageIdOf(each));
-    return last && (last.sha256 === each.sha256 || compareVersions(last.version, each.version) > 0);
-  };
+  const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
     base,
-    // The user's packages may make apt choose otherwise, and then the platform has to wait for them.
-    platform: platform.every(leadsToFinal) ? platform : [],
+    platform: fitsBetween(base, platform, final) ? platform : [],
     requested: all.filter((each) => isRequested(each, selection)).map(packageIdOf),
     all,
   };

@@ -5,7 +5,7 @@ import { messageOf } from "../../support/errors.ts";
 import { digestOf } from "../../support/json.ts";
 import { codeDigest } from "../../support/version.ts";
 
-/** What apt has answered before, for as long as the archives have these digests. */
+/** What apt has answered before, for as long as the archives have these digests. One without a digest may change at any time. */
 export class SavedAnswers {
   readonly #cache: Cache;
   readonly #archiveDigests: readonly (string | undefined)[];
@@ -15,7 +15,12 @@ export class SavedAnswers {
     this.#archiveDigests = archiveDigests;
   }
 
+  get #areKept(): boolean {
+    return !this.#archiveDigests.includes(undefined);
+  }
+
   async find<T>(question: unknown): Promise<{ answer: T; source: Hit["source"] } | undefined> {
+    if (!this.#areKept) return undefined;
     const key = this.#keyOf("resolution", question);
     const hit = await this.#cache.find(key);
     const answer = hit && (await this.#read<T>(key, hit.file));
@@ -23,11 +28,12 @@ export class SavedAnswers {
   }
 
   save(question: unknown, answer: unknown): void {
-    this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
+    if (this.#areKept) this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
   }
 
   /** One step of a resolution. It stays on this machine, since asking apt again is as quick as the remote cache. */
   async step<T>(question: unknown, askApt: () => Promise<T>): Promise<T> {
+    if (!this.#areKept) return askApt();
     const key = this.#keyOf("resolution-step", question);
     const found = await this.#cache.findLocal(key);
     const earlier = found && (await this.#read<T>(key, found));

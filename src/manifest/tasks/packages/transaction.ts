@@ -1,19 +1,22 @@
 import { type Installation, installFiles } from "../../../debian/install/install.ts";
 import { packageIdOf, type ResolvedPackage } from "../../../debian/install/resolve.ts";
+import { changesGlibc } from "../../../debian/install/steps.ts";
 import { readInventory } from "../../../debian/inventory/installed.ts";
 import { isLocalDeb } from "../../../debian/package-request.ts";
 import type { ManifestContext } from "../../task.ts";
 import { packagingSlot } from "./resolve.ts";
 
+const localeNames = ["libc-l10n", "locales"];
+
 /** The packages that the locale and the time zone need. They depend on nothing outside the base system. */
-const settingsNames = ["libc-l10n", "locales", "tzdata", "tzdata-legacy"];
+const settingsNames = [...localeNames, "tzdata", "tzdata-legacy"];
 
 export function settingsPackages({ state }: ManifestContext): ResolvedPackage[] {
   const { resolution, selection } = state.get(packagingSlot);
   const inBase = new Set(resolution.base.map(packageIdOf));
+  const leftOut = [...selection.remove, ...(changesGlibc(resolution.base, resolution.all) ? localeNames : [])];
   return resolution.all.filter(
-    (each) =>
-      settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !selection.remove.includes(each.name),
+    (each) => settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !leftOut.includes(each.name),
   );
 }
 

@@ -7,6 +7,7 @@ import type { Manifest } from "../../manifest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 
 const defaultsFile = "/etc/default/locale";
+const supportedFile = "/usr/share/i18n/SUPPORTED";
 const compilation = slot<Promise<void>>("compilation of the locale");
 
 /** The C locale is part of libc. */
@@ -29,6 +30,10 @@ export const generateLocale: ManifestTask = {
   },
 };
 
+export async function canChooseLocale({ manifest, root }: ManifestContext): Promise<boolean> {
+  return isBuiltIn(manifest) || root.exists(supportedFile);
+}
+
 /** Waits for the work that `chooseLocale` has started. */
 export async function compiledLocale({ state }: ManifestContext): Promise<void> {
   await state.find(compilation);
@@ -46,7 +51,7 @@ export async function chooseLocale(context: ManifestContext): Promise<void> {
     if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
     return;
   }
-  const entry = findEntry(linesOf(await root.read("/usr/share/i18n/SUPPORTED")), locale, charmap);
+  const entry = findEntry(linesOf(await root.read(supportedFile)), locale, charmap);
   const template = await root.read("/etc/locale.gen");
   if (!linesOf(template).includes(entry)) {
     const enabled = template.replace(`# ${entry}\n`, `${entry}\n`);
@@ -75,6 +80,6 @@ function findEntry(supported: readonly string[], locale: string, charmap: string
   throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
     fix: otherLocale
       ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}`
-      : "choose a pair from /usr/share/i18n/SUPPORTED",
+      : `choose a pair from ${supportedFile}`,
   });
 }

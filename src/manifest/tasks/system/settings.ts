@@ -1,7 +1,7 @@
 import { checksumsByName } from "../../../debian/install/resolve.ts";
 import type { ManifestTask } from "../../task.ts";
 import { installAhead, settingsPackages } from "../packages/transaction.ts";
-import { chooseLocale } from "./locale.ts";
+import { canChooseLocale, chooseLocale } from "./locale.ts";
 import { applyTimezone } from "./timezone.ts";
 
 /** Packages' scripts read these settings once: a database's cluster keeps its locale and its time zone. */
@@ -18,6 +18,10 @@ export const applySettings: ManifestTask = {
     await installAhead(context, settingsPackages(context));
     await applyTimezone(context);
     // The platform's packages need no locale, so it is compiled beside them.
-    await chooseLocale(context);
+    if (await canChooseLocale(context)) return chooseLocale(context);
+    context.log.warn(
+      "The locale is set only after the packages, whose scripts do not see it, because the base system cannot take " +
+        "the package locales. If the image gets glibc from a newer release, set system.release to that one",
+    );
   },
 };
