@@ -62,6 +62,7 @@ import {
   isSecretName,
   keyringTools,
   layerVeto,
+  listsChecksums,
   loopTools,
   mapPositions,
   mayEnterImage,
@@ -3726,8 +3727,9 @@ async function releasesInImage({ host, root, workspace }) {
     if (withoutLogins(url) !== url) return "the URL of a source holds a login";
     const fetched = await root.list("/var/lib/apt/lists");
     const name = releaseFileNames.find((each) => fetched.includes(list2 + each));
-    if (!name) return `no Release file of ${url} tells when that source changes`;
-    releases[url + name] = digestOfRelease(await root.read(`/var/lib/apt/lists/${list2}${name}`));
+    const text3 = name ? await root.read(`/var/lib/apt/lists/${list2}${name}`) : "";
+    if (!listsChecksums(text3)) return `no Release file of ${url} tells when that source changes`;
+    releases[url + name] = digestOfRelease(text3);
   }
   return releases;
 }

@@ -1576,7 +1576,8 @@ var harmlessPaths = [
   /^\/var\/spool\/cron\//
 ];
 var passwordSigns = [
-  [/^\/etc\/g?shadow-?$/, /^[^:]+:!*\$/m],
+  // Some versions of systemd-sysusers close their backups of passwd and group to others.
+  [/^\/etc\/(g?shadow-?|passwd-|group-)$/, /^[^:]+:!*\$/m],
   [/^\/var\/cache\/debconf\/passwords\.dat(-old)?$/, /^Value: \S/m],
   [/^\/etc\/apt\/auth\.conf(\.d\/.*)?$/, /\bpassword\s/],
   [/^\/etc\/mysql\/debian\.cnf$/, /^password\s*=[ \t]*\S/m],
@@ -3140,6 +3141,10 @@ function digestOfRelease(text2) {
   return digestOf([text2, Date.parse(/^Valid-Until: (.*)/m.exec(text2)?.[1] ?? "") < Date.now()]);
 }
 __name(digestOfRelease, "digestOfRelease");
+function listsChecksums(text2) {
+  return /^(MD5Sum|SHA\d+):\s*\n[ \t]+\S/im.test(text2);
+}
+__name(listsChecksums, "listsChecksums");
 
 // src/host/copy.ts
 import { chmod as chmod3, copyFile as copyFile2, lchown, lstat as lstat6, readdir as readdir7, readlink as readlink4, rm as rm7, stat as stat10 } from "node:fs/promises";
@@ -4666,6 +4671,7 @@ export {
   releaseFileNames,
   fetchReleaseFile,
   digestOfRelease,
+  listsChecksums,
   copyTree,
   copyIntoImage,
   bootstrapInStage,
@@ -4682,6 +4688,7 @@ export {
   fileNameOf,
   PackageFetcher,
   compareVersions,
+  versionParts,
   section,
   flag,
   choice,

@@ -78,6 +78,7 @@ import {
   layerTools,
   listItem,
   listOf,
+  listsChecksums,
   loadAws,
   loopTools,
   mapOf,
@@ -135,6 +136,7 @@ import {
   unpackLayer,
   unpackTools,
   uploadDisk,
+  versionParts,
   volumeTools,
   warnOfSharedKeys,
   withHostname,
@@ -797,7 +799,8 @@ var Archive = class _Archive {
   }
   /**
    * A digest that changes when a source's Release file does or expires, for one small request a source. It checks no
-   * signature, so it only serves to find what was saved under the same digest by way of `update`.
+   * signature, so it only serves to find what was saved under the same digest by way of `update`. There is none if a
+   * source can change without a Release file that shows it.
    */
   async currentDigest() {
     const fetchRelease = /* @__PURE__ */ __name(async (url2) => {
@@ -805,11 +808,11 @@ var Archive = class _Archive {
         const text2 = await fetchReleaseFile(this.#host, this.directory, url2 + name, this.#env);
         if (text2 !== void 0) return text2;
       }
-      return void 0;
+      return "";
     }, "fetchRelease");
     const urls = new Set(binarySources(this.setup).map(releaseDirectory));
     const releases = await Promise.all([...urls].map(fetchRelease));
-    return releases.every((text2) => text2 !== void 0) ? this.#digest(releases) : void 0;
+    return releases.every(listsChecksums) ? this.#digest(releases) : void 0;
   }
   /** Fetches and verifies the indexes. Returns the digest that `currentDigest` gives for as long as they stay the same. */
   async update(...flags) {
@@ -921,17 +924,22 @@ var SavedAnswers = class {
     this.#cache = cache;
     this.#archiveDigests = archiveDigests;
   }
+  get #areKept() {
+    return !this.#archiveDigests.includes(void 0);
+  }
   async find(question) {
+    if (!this.#areKept) return void 0;
     const key = this.#keyOf("resolution", question);
     const hit = await this.#cache.find(key);
     const answer = hit && await this.#read(key, hit.file);
     return hit && answer ? { answer, source: hit.source } : void 0;
   }
   save(question, answer) {
-    this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
+    if (this.#areKept) this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
   }
   /** One step of a resolution. It stays on this machine, since asking apt again is as quick as the remote cache. */
   async step(question, askApt) {
+    if (!this.#areKept) return askApt();
     const key = this.#keyOf("resolution-step", question);
     const found = await this.#cache.findLocal(key);
     const earlier = found && await this.#read(key, found);
@@ -957,6 +965,23 @@ function write(file, answer) {
 }
 __name(write, "write");
 
+// src/debian/install/steps.ts
+function fitsBetween(base, platform, final) {
+  const inBase = new Set(base.map(packageIdOf));
+  const finalById = new Map(final.map((each) => [packageIdOf(each), each]));
+  const leadsToFinal = /* @__PURE__ */ __name((each) => {
+    const last = finalById.get(packageIdOf(each));
+    return last && (last.sha256 === each.sha256 || compareVersions(last.version, each.version) > 0);
+  }, "leadsToFinal");
+  return !changesGlibc(base, final) && platform.every((each) => !inBase.has(packageIdOf(each)) && leadsToFinal(each));
+}
+__name(fitsBetween, "fitsBetween");
+function changesGlibc(base, final) {
+  const releaseIn = /* @__PURE__ */ __name((packages) => versionParts(packages.find(({ name }) => name === "libc-bin")?.version ?? "")[1], "releaseIn");
+  return releaseIn(base) !== releaseIn(final);
+}
+__name(changesGlibc, "changesGlibc");
+
 // src/debian/install/resolution.ts
 async function resolveSelection(context, archives, selection) {
   const { cache, result } = context;
@@ -965,13 +990,15 @@ async function resolveSelection(context, archives, selection) {
     selection.install.map((entry) => isLocalDeb(entry) ? sha256OfFile(entry) : entry)
   );
   const question = { ...selection, install: install2 };
+  const current = cache.enabled ? await Promise.all(distinct.map((archive) => archive.currentDigest())) : [];
   if (cache.enabled) {
-    const current = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.currentDigest())));
-    const hit = await current.find(question);
+    const hit = await new SavedAnswers(cache, current).find(question);
     result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
     if (hit) return hit.answer;
   }
-  const saved = new SavedAnswers(cache, await Promise.all(distinct.map((archive) => archive.update())));
+  const verified = await Promise.all(distinct.map((archive) => archive.update()));
+  const digests = verified.map((digest, index) => current[index] === void 0 ? void 0 : digest);
+  const saved = new SavedAnswers(cache, digests);
   const resolution = await resolveWithApt(context, archives, selection, saved);
   saved.save(question, resolution);
   return resolution;
@@ -987,17 +1014,10 @@ async function resolveWithApt(context, archives, selection, saved) {
     resolveAll(archives.system, selection, base, saved),
     saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base))
   ]);
-  const final = new Map(
-    all.filter(({ name }) => !selection.remove.includes(name)).map((each) => [packageIdOf(each), each])
-  );
-  const leadsToFinal = /* @__PURE__ */ __name((each) => {
-    const last = final.get(packageIdOf(each));
-    return last && (last.sha256 === each.sha256 || compareVersions(last.version, each.version) > 0);
-  }, "leadsToFinal");
+  const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
     base,
-    // The user's packages may make apt choose otherwise, and then the platform has to wait for them.
-    platform: platform.every(leadsToFinal) ? platform : [],
+    platform: fitsBetween(base, platform, final) ? platform : [],
     requested: all.filter((each) => isRequested(each, selection)).map(packageIdOf),
     all
   };
@@ -3913,12 +3933,14 @@ async function withDatabaseInMemory(host, root, scratch, work) {
 __name(withDatabaseInMemory, "withDatabaseInMemory");
 
 // src/manifest/tasks/packages/transaction.ts
-var settingsNames = ["libc-l10n", "locales", "tzdata", "tzdata-legacy"];
+var localeNames = ["libc-l10n", "locales"];
+var settingsNames = [...localeNames, "tzdata", "tzdata-legacy"];
 function settingsPackages({ state }) {
   const { resolution, selection } = state.get(packagingSlot);
   const inBase = new Set(resolution.base.map(packageIdOf));
+  const leftOut = [...selection.remove, ...changesGlibc(resolution.base, resolution.all) ? localeNames : []];
   return resolution.all.filter(
-    (each) => settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !selection.remove.includes(each.name)
+    (each) => settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !leftOut.includes(each.name)
   );
 }
 __name(settingsPackages, "settingsPackages");
@@ -4156,6 +4178,7 @@ __name(noteUseOfHostname, "noteUseOfHostname");
 
 // src/manifest/tasks/system/locale.ts
 var defaultsFile = "/etc/default/locale";
+var supportedFile = "/usr/share/i18n/SUPPORTED";
 var compilation = slot("compilation of the locale");
 function isBuiltIn({ system }) {
   return ["C", "POSIX"].includes(system.locale);
@@ -4175,6 +4198,10 @@ var generateLocale = {
     await compiledLocale(context);
   }
 };
+async function canChooseLocale({ manifest, root }) {
+  return isBuiltIn(manifest) || root.exists(supportedFile);
+}
+__name(canChooseLocale, "canChooseLocale");
 async function compiledLocale({ state }) {
   await state.find(compilation);
 }
@@ -4187,7 +4214,7 @@ async function chooseLocale(context) {
     if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
     return;
   }
-  const entry = findEntry2(linesOf(await root.read("/usr/share/i18n/SUPPORTED")), locale, charmap);
+  const entry = findEntry2(linesOf(await root.read(supportedFile)), locale, charmap);
   const template = await root.read("/etc/locale.gen");
   if (!linesOf(template).includes(entry)) {
     const enabled = template.replace(`# ${entry}
@@ -4215,7 +4242,7 @@ function findEntry2(supported, locale, charmap) {
   if (entry) return entry;
   const [otherLocale, otherCharmap] = nearest(wanted, supported.map(plain))?.split(" ") ?? [];
   throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
-    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : "choose a pair from /usr/share/i18n/SUPPORTED"
+    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : `choose a pair from ${supportedFile}`
   });
 }
 __name(findEntry2, "findEntry");
@@ -4256,7 +4283,10 @@ var applySettings = {
   async run(context) {
     await installAhead(context, settingsPackages(context));
     await applyTimezone(context);
-    await chooseLocale(context);
+    if (await canChooseLocale(context)) return chooseLocale(context);
+    context.log.warn(
+      "The locale is set only after the packages, whose scripts do not see it, because the base system cannot take the package locales. If the image gets glibc from a newer release, set system.release to that one"
+    );
   }
 };
 

@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "393232200ab1a06432abe1b9aead2f3ab590675eae512f57a8f231d18e0b2c3c";
+var codeDigest = "35c73ac43a9db7291d3f2e2652c248af1fecaa4bed36c1d6744a0ac79046ecdd";
 
 export {
   version,
