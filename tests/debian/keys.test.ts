@@ -92,7 +92,8 @@ test.each([
 
 test.each([
   ["/etc/passwd-", "root:x:0:0::/root:/bin/sh\n", false],
-  ["/etc/group-", "root:x:0:\n", false],
+  ["/etc/group-", "root:x:0:\nadm:*:4:\nusers::100:\n", false],
+  ["/etc/group-", "root:x:0:\nstaff:abJnggxhB/yWI:50:\n", true],
   ["/etc/passwd-", "root:$6$salt$hash:0:0::/root:/bin/sh\n", true],
 ])("the backup %s with %j holds a password: %s", (path, content, holdsOne) => {
   expect(passwordSignOf(path).test(content)).toBe(holdsOne);

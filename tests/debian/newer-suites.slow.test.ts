@@ -28,12 +28,14 @@ test("a platform that needs newer base packages is installed together with them"
   for (const name of ["systemd", "libsystemd0"]) expect(packagesOf(built)).toMatch(RegExp(`^${name}\\b.*~bpo12`, "m"));
 });
 
-test("with a newer glibc the image has its locale, and a warning says that it came late", async () => {
+test("with a newer glibc the image has its locale, and a cached build too warns that it came late", async () => {
   const manifest = withPinned("glibc", "trixie");
   manifest.packages.install = ["libc6/trixie", "base-files/trixie"];
   const built = await build(manifest);
   expect(packagesOf(built)).toMatch(/^locales\t2\.41/m);
-  expect(built.stderr).toContain("The locale is set only after the packages");
+  for (const { stderr } of [built, await build(manifest)]) {
+    expect(stderr).toContain("The locale is set only after the packages");
+  }
   const locales = await withDisk(built.artifact("disk"), ({ directory }) => run("chroot", directory, "locale", "-a"));
   expect(locales).toContain("de_DE.utf8");
 });

@@ -18,8 +18,9 @@ const harmlessPaths = [
 
 /** Files that can hold a password, and what shows that they do. */
 const passwordSigns: readonly (readonly [path: RegExp, sign: RegExp])[] = [
-  // Some versions of systemd-sysusers close their backups of passwd and group to others.
-  [/^\/etc\/(g?shadow-?|passwd-|group-)$/, /^[^:]+:!*\$/m],
+  [/^\/etc\/g?shadow-?$/, /^[^:]+:!*\$/m],
+  // Some versions of systemd-sysusers close these backups to others.
+  [/^\/etc\/(passwd|group)-$/, /^[^:\n]+:(?![x*!]*:)/m],
   [/^\/var\/cache\/debconf\/passwords\.dat(-old)?$/, /^Value: \S/m],
   [/^\/etc\/apt\/auth\.conf(\.d\/.*)?$/, /\bpassword\s/],
   [/^\/etc\/mysql\/debian\.cnf$/, /^password\s*=[ \t]*\S/m],

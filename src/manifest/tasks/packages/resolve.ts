@@ -19,6 +19,7 @@ import { slot } from "../../../engine/state.ts";
 import { downloadTool } from "../../../host/download.ts";
 import { formatAge } from "../../../support/time.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
+import { warnOfLateLocale } from "../system/locale.ts";
 import { type AptSetup, architecturesOf, componentsOf, readAptSetup, sourceFilesOf } from "./apt-setup.ts";
 import { installsStandard, removalsOf, wantsExtras } from "./choice.ts";
 import { architecturesOfFiles, fetchDownloads } from "./local.ts";
@@ -114,6 +115,7 @@ export const resolvePackages: ManifestTask = {
         ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}`
         : `The sources resolve to ${resolution.all.length} packages`,
     );
+    warnOfLateLocale(context, resolution);
     const fetcher = await PackageFetcher.open(
       context,
       `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,

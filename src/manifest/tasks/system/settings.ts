@@ -18,10 +18,6 @@ export const applySettings: ManifestTask = {
     await installAhead(context, settingsPackages(context));
     await applyTimezone(context);
     // The platform's packages need no locale, so it is compiled beside them.
-    if (await canChooseLocale(context)) return chooseLocale(context);
-    context.log.warn(
-      "The locale is set only after the packages, whose scripts do not see it, because the base system cannot take " +
-        "the package locales. If the image gets glibc from a newer release, set system.release to that one",
-    );
+    if (await canChooseLocale(context)) await chooseLocale(context);
   },
 };
