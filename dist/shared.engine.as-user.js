@@ -1576,8 +1576,9 @@ var harmlessPaths = [
   /^\/var\/spool\/cron\//
 ];
 var passwordSigns = [
-  // Some versions of systemd-sysusers close their backups of passwd and group to others.
-  [/^\/etc\/(g?shadow-?|passwd-|group-)$/, /^[^:]+:!*\$/m],
+  [/^\/etc\/g?shadow-?$/, /^[^:]+:!*\$/m],
+  // Some versions of systemd-sysusers close these backups to others.
+  [/^\/etc\/(passwd|group)-$/, /^[^:\n]+:(?![x*!]*:)/m],
   [/^\/var\/cache\/debconf\/passwords\.dat(-old)?$/, /^Value: \S/m],
   [/^\/etc\/apt\/auth\.conf(\.d\/.*)?$/, /\bpassword\s/],
   [/^\/etc\/mysql\/debian\.cnf$/, /^password\s*=[ \t]*\S/m],

@@ -1140,6 +1140,84 @@ function resolutionOf({ packages, superseded }, archiveOf) {
 }
 __name(resolutionOf, "resolutionOf");
 
+// src/manifest/tasks/system/locale.ts
+var defaultsFile = "/etc/default/locale";
+var supportedFile = "/usr/share/i18n/SUPPORTED";
+var compilation = slot("compilation of the locale");
+function isBuiltIn({ system }) {
+  return ["C", "POSIX"].includes(system.locale);
+}
+__name(isBuiltIn, "isBuiltIn");
+var generateLocale = {
+  name: "generate-locale",
+  description: "Generating the locale",
+  phase: "package-installation",
+  predecessors: /* @__PURE__ */ __name(() => ["compile-bytecode"], "predecessors"),
+  concurrent: true,
+  packages: /* @__PURE__ */ __name(({ manifest }) => isBuiltIn(manifest) ? [] : ["locales"], "packages"),
+  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => [manifest.system.locale, manifest.system.charmap], "cacheInputs"),
+  // apply-settings has done this before, but a package's script may have undone it.
+  async run(context) {
+    await chooseLocale(context);
+    await compiledLocale(context);
+  }
+};
+function warnOfLateLocale({ manifest, log }, { base, all }) {
+  if (isBuiltIn(manifest) || !changesGlibc(base, all) || base.some(({ name }) => name === "locales")) return;
+  log.warn(
+    "The locale is set only after the packages, whose scripts do not see it, because the image gets a newer glibc than its base system. To avoid that, set system.release to the release that has this glibc"
+  );
+}
+__name(warnOfLateLocale, "warnOfLateLocale");
+async function canChooseLocale({ manifest, root }) {
+  return isBuiltIn(manifest) || root.exists(supportedFile);
+}
+__name(canChooseLocale, "canChooseLocale");
+async function compiledLocale({ state }) {
+  await state.find(compilation);
+}
+__name(compiledLocale, "compiledLocale");
+async function chooseLocale(context) {
+  const { manifest, root, state } = context;
+  const { locale, charmap } = manifest.system;
+  if (isBuiltIn(manifest)) {
+    const isSet = /^LANG="?[a-z]{2}/m.test(await root.readIfExists(defaultsFile) ?? "");
+    if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
+    return;
+  }
+  const entry = findEntry(linesOf(await root.read(supportedFile)), locale, charmap);
+  const template = await root.read("/etc/locale.gen");
+  if (!linesOf(template).includes(entry)) {
+    const enabled = template.replace(`# ${entry}
+`, `${entry}
+`);
+    await root.write("/etc/locale.gen", enabled === template ? template + lines(entry) : enabled);
+    state.set(compilation, root.exec(["locale-gen"]));
+    state.get(compilation).catch(() => {
+    });
+  }
+  await writeLang(context, entry.split(" ")[0] ?? "");
+}
+__name(chooseLocale, "chooseLocale");
+async function writeLang({ root, image }, lang) {
+  for (const file of [defaultsFile, ...atLeast(image.release, "trixie") ? ["/etc/locale.conf"] : []]) {
+    const others = linesOf(await root.readIfExists(file) ?? "").filter((line) => /^(LC_|LANGUAGE)/.test(line));
+    await root.write(file, lines(`LANG=${lang}`, ...others));
+  }
+}
+__name(writeLang, "writeLang");
+function findEntry(supported, locale, charmap) {
+  const plain = /* @__PURE__ */ __name((entry2) => entry2.replace(/\.[^@ ]+(?=[@ ])/, ""), "plain");
+  const wanted = plain(`${locale} ${charmap}`);
+  const entry = supported.find((each) => plain(each) === wanted);
+  if (entry) return entry;
+  const [otherLocale, otherCharmap] = nearest(wanted, supported.map(plain))?.split(" ") ?? [];
+  throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
+    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : `choose a pair from ${supportedFile}`
+  });
+}
+__name(findEntry, "findEntry");
+
 // src/manifest/tasks/packages/apt-setup.ts
 import { basename, join as join3, parse } from "node:path";
 var keyrings = "/etc/apt/keyrings";
@@ -1443,6 +1521,7 @@ var resolvePackages = {
     log.info(
       lock ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}` : `The sources resolve to ${resolution.all.length} packages`
     );
+    warnOfLateLocale(context, resolution);
     const fetcher = await PackageFetcher.open(
       context,
       `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,
@@ -1538,12 +1617,12 @@ function customaryUser({ distribution }) {
 }
 __name(customaryUser, "customaryUser");
 async function createAdministrator(root, name) {
-  if (!await findEntry(root, "/etc/passwd", name)) await createUser(root, name, {});
+  if (!await findEntry2(root, "/etc/passwd", name)) await createUser(root, name, {});
   await allowSudo(root, name);
 }
 __name(createAdministrator, "createAdministrator");
 async function createUser(root, name, { uid, group, home, shell, system }) {
-  const primary = group ?? (await findEntry(root, "/etc/group", name) ? name : void 0);
+  const primary = group ?? (await findEntry2(root, "/etc/group", name) ? name : void 0);
   const directory5 = home ?? (system ? void 0 : `/home/${name}`);
   const wasThere = directory5 !== void 0 && await root.exists(directory5);
   await root.exec([
@@ -1581,7 +1660,7 @@ async function allowSudo(root, name) {
 }
 __name(allowSudo, "allowSudo");
 async function joinGroups(root, user, groups) {
-  if (groups.length === 0 || !await findEntry(root, "/etc/passwd", user)) return;
+  if (groups.length === 0 || !await findEntry2(root, "/etc/passwd", user)) return;
   for (const group of groups) await root.exec(["groupadd", "--force", group]);
   await root.exec(["usermod", "--append", "--groups", groups.join(), user]);
 }
@@ -1591,7 +1670,7 @@ function setPassword(root, user, password, { hashed = false } = {}) {
 }
 __name(setPassword, "setPassword");
 async function authorizeKeys(root, user, keys) {
-  const [, , uid, gid, , home] = await findEntry(root, "/etc/passwd", user) ?? [];
+  const [, , uid, gid, , home] = await findEntry2(root, "/etc/passwd", user) ?? [];
   if (home === void 0) throw new BuildError(`the image has no user ${user}`);
   const file = `${home}/.ssh/authorized_keys`;
   const present = await root.readIfExists(file) ?? "";
@@ -1600,10 +1679,10 @@ async function authorizeKeys(root, user, keys) {
   for (const path of [`${home}/.ssh`, file]) await chown(await root.resolve(path), Number(uid), Number(gid));
 }
 __name(authorizeKeys, "authorizeKeys");
-async function findEntry(root, database, name) {
+async function findEntry2(root, database, name) {
   return linesOf(await root.read(database)).map((line) => line.split(":")).find(([entryName]) => entryName === name);
 }
-__name(findEntry, "findEntry");
+__name(findEntry2, "findEntry");
 
 // src/manifest/tasks/system/services.ts
 var localUnits = "/etc/systemd/system";
@@ -4176,77 +4255,6 @@ async function noteUseOfHostname(context) {
 }
 __name(noteUseOfHostname, "noteUseOfHostname");
 
-// src/manifest/tasks/system/locale.ts
-var defaultsFile = "/etc/default/locale";
-var supportedFile = "/usr/share/i18n/SUPPORTED";
-var compilation = slot("compilation of the locale");
-function isBuiltIn({ system }) {
-  return ["C", "POSIX"].includes(system.locale);
-}
-__name(isBuiltIn, "isBuiltIn");
-var generateLocale = {
-  name: "generate-locale",
-  description: "Generating the locale",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["compile-bytecode"], "predecessors"),
-  concurrent: true,
-  packages: /* @__PURE__ */ __name(({ manifest }) => isBuiltIn(manifest) ? [] : ["locales"], "packages"),
-  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => [manifest.system.locale, manifest.system.charmap], "cacheInputs"),
-  // apply-settings has done this before, but a package's script may have undone it.
-  async run(context) {
-    await chooseLocale(context);
-    await compiledLocale(context);
-  }
-};
-async function canChooseLocale({ manifest, root }) {
-  return isBuiltIn(manifest) || root.exists(supportedFile);
-}
-__name(canChooseLocale, "canChooseLocale");
-async function compiledLocale({ state }) {
-  await state.find(compilation);
-}
-__name(compiledLocale, "compiledLocale");
-async function chooseLocale(context) {
-  const { manifest, root, state } = context;
-  const { locale, charmap } = manifest.system;
-  if (isBuiltIn(manifest)) {
-    const isSet = /^LANG="?[a-z]{2}/m.test(await root.readIfExists(defaultsFile) ?? "");
-    if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
-    return;
-  }
-  const entry = findEntry2(linesOf(await root.read(supportedFile)), locale, charmap);
-  const template = await root.read("/etc/locale.gen");
-  if (!linesOf(template).includes(entry)) {
-    const enabled = template.replace(`# ${entry}
-`, `${entry}
-`);
-    await root.write("/etc/locale.gen", enabled === template ? template + lines(entry) : enabled);
-    state.set(compilation, root.exec(["locale-gen"]));
-    state.get(compilation).catch(() => {
-    });
-  }
-  await writeLang(context, entry.split(" ")[0] ?? "");
-}
-__name(chooseLocale, "chooseLocale");
-async function writeLang({ root, image }, lang) {
-  for (const file of [defaultsFile, ...atLeast(image.release, "trixie") ? ["/etc/locale.conf"] : []]) {
-    const others = linesOf(await root.readIfExists(file) ?? "").filter((line) => /^(LC_|LANGUAGE)/.test(line));
-    await root.write(file, lines(`LANG=${lang}`, ...others));
-  }
-}
-__name(writeLang, "writeLang");
-function findEntry2(supported, locale, charmap) {
-  const plain = /* @__PURE__ */ __name((entry2) => entry2.replace(/\.[^@ ]+(?=[@ ])/, ""), "plain");
-  const wanted = plain(`${locale} ${charmap}`);
-  const entry = supported.find((each) => plain(each) === wanted);
-  if (entry) return entry;
-  const [otherLocale, otherCharmap] = nearest(wanted, supported.map(plain))?.split(" ") ?? [];
-  throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
-    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : `choose a pair from ${supportedFile}`
-  });
-}
-__name(findEntry2, "findEntry");
-
 // src/manifest/tasks/system/timezone.ts
 var setTimezone = {
   name: "set-timezone",
@@ -4283,10 +4291,7 @@ var applySettings = {
   async run(context) {
     await installAhead(context, settingsPackages(context));
     await applyTimezone(context);
-    if (await canChooseLocale(context)) return chooseLocale(context);
-    context.log.warn(
-      "The locale is set only after the packages, whose scripts do not see it, because the base system cannot take the package locales. If the image gets glibc from a newer release, set system.release to that one"
-    );
+    if (await canChooseLocale(context)) await chooseLocale(context);
   }
 };
 
@@ -5945,7 +5950,7 @@ var reserveIds = {
   async run({ root, manifest }) {
     const { groups, users } = reservedAccounts(manifest.system);
     for (const [name, user] of Object.entries(users)) {
-      const isKnown = !user.group || user.group in groups || await findEntry(root, "/etc/group", user.group);
+      const isKnown = !user.group || user.group in groups || await findEntry2(root, "/etc/group", user.group);
       if (!isKnown) users[name] = { ...withoutGroup(user), system: user.system };
     }
     await createAccounts(root, { groups, users });
@@ -6006,7 +6011,7 @@ async function hasWithId(root, database, name, id2) {
 __name(hasWithId, "hasWithId");
 async function requireGroups(root, user, groups) {
   for (const group of groups) {
-    if (await findEntry(root, "/etc/group", group)) continue;
+    if (await findEntry2(root, "/etc/group", group)) continue;
     throw new BuildError(`the user ${user} is to be in the group ${group}, which the image does not have`, {
       fix: "declare it in system.groups, install the package that makes it, or correct its name"
     });
@@ -6014,7 +6019,7 @@ async function requireGroups(root, user, groups) {
 }
 __name(requireGroups, "requireGroups");
 async function changeUser(root, name, { group, home, shell }) {
-  const [, , , , , oldHome] = await findEntry(root, "/etc/passwd", name) ?? [];
+  const [, , , , , oldHome] = await findEntry2(root, "/etc/passwd", name) ?? [];
   const flags = [
     ...group ? ["--gid", group] : [],
     ...shell ? ["--shell", shell] : [],

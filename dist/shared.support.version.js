@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "35c73ac43a9db7291d3f2e2652c248af1fecaa4bed36c1d6744a0ac79046ecdd";
+var codeDigest = "63d61dc79aa5225cb67c05bb9415e3c9a5d160c404dccaa5aa884b12ac14dce3";
 
 export {
   version,
