@@ -63,6 +63,21 @@ test.each(Object.keys(kinds))("a build cancelled while %s is under way leaves no
   ]);
 });
 
+test("a refusal in one region takes back the copy in another, though that is not listed yet", async () => {
+  const aws = await useAws({ lagMs: 400 });
+  const [copying, refusing] = ["eu-west-1", "eu-west-2"];
+  const build = newBuild({ publish: { regions: [copying, refusing] }, timeouts: { appearance: 2000 } });
+  const hasStarted = () => aws.images(copying).length > 0;
+  aws.intercept("ec2:CopyImage", async ({ region }) => {
+    if (region === copying) return "hold-reply";
+    await expect.poll(hasStarted, { interval: 1 }).toBe(true);
+    return new Refusal("Unsupported", "Not today");
+  });
+
+  expect((await build.run()).message).toContain("Not today");
+  expect([aws.leftovers(), await build.journaled()]).toEqual([[], []]);
+});
+
 test("a build cancelled just before a call does not wait for its result to show", async () => {
   const aws = await useAws();
   const build = newBuild({ timeouts: { appearance: 60_000 } });

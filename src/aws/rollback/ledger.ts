@@ -48,7 +48,9 @@ export class Ledger {
       madeAt = Date.now();
       return made;
     } catch (error) {
-      const wasRefused = error instanceof AwsError && !error.mayHaveWorked;
+      // A call that another region's refusal has cut off throws that refusal, and may itself have worked.
+      const wasCutOff = error === region.caller.signal?.reason;
+      const wasRefused = error instanceof AwsError && !error.mayHaveWorked && !wasCutOff;
       madeAt = wasRefused ? 0 : Date.now();
       throw error;
     }
