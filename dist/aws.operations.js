@@ -646,7 +646,8 @@ var Ledger = class {
       madeAt = Date.now();
       return made;
     } catch (error) {
-      const wasRefused = error instanceof AwsError && !error.mayHaveWorked;
+      const wasCutOff = error === region.caller.signal?.reason;
+      const wasRefused = error instanceof AwsError && !error.mayHaveWorked && !wasCutOff;
       madeAt = wasRefused ? 0 : Date.now();
       throw error;
     }

@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "63d61dc79aa5225cb67c05bb9415e3c9a5d160c404dccaa5aa884b12ac14dce3";
+var codeDigest = "84933f0275081fcff792c3fa01aab790ddb1bcec371efaf5d41244c535666cf0";
 
 export {
   version,
