@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { attachVolume, createVolume, launchInstance } from "../../src/aws/operations.ts";
+import { attachVolume, createVolume, launchInstance, snapshotVolume } from "../../src/aws/operations.ts";
 import { cleanUpResource, isAwsResource } from "../../src/aws/rollback/cleanup.ts";
 import { Refusal } from "../stand-ins/aws/index.ts";
 import { newBuild, published, publishTinyDisk, quick, useAws, warningsOf } from "./harness.ts";
@@ -78,6 +78,18 @@ test("a refusal in one region takes back the copy in another, though that is not
   expect([aws.leftovers(), await build.journaled()]).toEqual([[], []]);
 });
 
+test("a parameter is put back though the read that followed its write was refused", async () => {
+  const aws = await useAws({ lagMs: 400 });
+  const build = newBuild({ publish: { ssm_parameter: "/images/debian" }, timeouts: { appearance: 2000 } });
+  const refusals = [];
+  aws.intercept("ssm:PutParameter", () => void refusals.push(new Refusal("Unsupported", "Not today")));
+  aws.intercept("ssm:GetParameter", () => refusals.pop());
+
+  expect((await build.run()).message).toContain("ssm:GetParameter failed");
+  expect(aws.callsOf("ssm:DeleteParameter")).toHaveLength(1);
+  expect([aws.leftovers(), [...aws.cloud.parameters], await build.journaled()]).toEqual([[], [], []]);
+});
+
 test("a build cancelled just before a call does not wait for its result to show", async () => {
   const aws = await useAws();
   const build = newBuild({ timeouts: { appearance: 60_000 } });
@@ -118,4 +130,71 @@ test("a rollback leaves alone a parameter that someone else has changed since", 
     throw new Error("a later task failed");
   });
   expect([...aws.cloud.parameters]).toEqual([["eu-west-1 /images/debian", "ami-theirs"]]);
+});
+
+async function cleanUp(killed) {
+  for (const resource of (await killed.journaled()).toReversed()) {
+    await cleanUpResource(resource, killed.log, undefined, quick);
+  }
+}
+
+test("cleanup spares a user's copy that has inherited the build's tags", async () => {
+  const aws = await useAws();
+  const killed = newBuild();
+  await publishTinyDisk(await killed.open(), killed);
+  const { id, ...image } = aws.images()[0];
+  const snapshot = aws.cloud.add("snap", "us-east-1", { tags: {} });
+  const source = { id, region: "us-east-1" };
+  const copy = aws.cloud.add("ami", "us-east-1", { ...image, name: "copy", snapshotId: snapshot.id, source });
+
+  await cleanUp(killed);
+  expect(aws.leftovers()).toEqual([snapshot.id, copy.id]);
+});
+
+test.each(["aws:backup:source-resource", "aws:dlm:lifecycle-policy-id"])(
+  "a backup of the build's volume with the tag %s outlasts the snapshot and the rollback",
+  async (mark) => {
+    const aws = await useAws({ onEc2: true, lagMs: 0 });
+    let backup;
+    const error = await newBuild({ attach: true }).run(async (publication, build) => {
+      const volume = await createVolume(publication, build.instance, 1024 ** 3);
+      backup = aws.cloud.add("snap", "us-east-1", { tags: { ...aws.cloud.all("vol")[0].tags, [mark]: "nightly" } });
+      await snapshotVolume(publication, volume.id);
+      throw new Error("a later task failed");
+    });
+    expect([error.message, aws.leftovers()]).toEqual(["a later task failed", [backup.id]]);
+  },
+);
+
+test.each([
+  ["its own keys", { credentials: { "access-key": "AKIASTANDIN", "secret-key": "any" } }, 2],
+  ["the environment's", {}, 0],
+])("cleanup that finds nothing of a build with %s says whether to look elsewhere", async (_, provider, warnings) => {
+  await useAws();
+  const killed = newBuild({ provider });
+  await publishTinyDisk(await killed.open(), killed);
+
+  const otherAccount = await useAws();
+  await cleanUp(killed);
+  expect(otherAccount.callsOf("ec2:DescribeImages")).not.toEqual([]);
+  const warning = expect.stringMatching(/tagged bootstrap-vz:build=\S+ in us-east-1.*another account/);
+  expect(warningsOf(killed)).toEqual(Array(warnings).fill(warning));
+});
+
+test("the AMIs stay if a cancel cuts off the upload of their list, and go if S3 refuses it", async () => {
+  const aws = await useAws();
+  const request = { publish: { manifest_url: "s3://images/amis.json" } };
+  const [refused, cancelled] = [newBuild(request), newBuild(request)];
+  aws.intercept("s3:PutObject", (_call, count) =>
+    count === 1 ? new Refusal("AccessDenied", "No", 403) : (cancelled.cancel() ?? "hold-reply"),
+  );
+
+  expect((await refused.run()).message).toContain("s3:PutObject");
+  expect(aws.leftovers()).toEqual([]);
+  expect((await cancelled.run()).name).toBe("AbortError");
+  expect(aws.leftovers()).toEqual([cancelled.result.snapshotId, cancelled.result.amis["us-east-1"]]);
+  expect([warningsOf(cancelled), await cancelled.journaled()]).toEqual([
+    [expect.stringContaining("may have stored")],
+    [],
+  ]);
 });

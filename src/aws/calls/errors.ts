@@ -38,14 +38,16 @@ export function failureKindOf(error: unknown): FailureKind {
 /** A call that AWS refused, or that we gave up on. */
 export class AwsError extends BuildError {
   override readonly name = "AwsError";
+  /** The IAM action, such as `ec2:RegisterImage`. */
+  readonly action: string;
   readonly code: string;
   /** Whether an attempt went unanswered, so that the call may have had its effect after all. */
   readonly mayHaveWorked: boolean;
 
-  /** `action` is the IAM action, such as `ec2:RegisterImage`. */
   constructor(action: string, region: string, cause: unknown, mayHaveWorked: boolean) {
     const [problem, fix] = explain(action, region, cause);
     super(problem, { cause, ...(fix && { fix }) });
+    this.action = action;
     this.code = codeOf(cause);
     this.mayHaveWorked = mayHaveWorked;
   }
@@ -53,6 +55,14 @@ export class AwsError extends BuildError {
 
 export function isAwsError(error: unknown, code: RegExp): error is AwsError {
   return error instanceof AwsError && code.test(error.code);
+}
+
+/** Whether the error proves that a change did not happen. `signal` is the one under which the change was asked for. */
+export function provesNoChange(error: unknown, signal: AbortSignal | undefined): boolean {
+  // A call that another region's refusal has cut off throws that refusal, and may itself have worked.
+  if (!(error instanceof AwsError) || error === signal?.reason) return false;
+  // A refused lookup says nothing about the change that it followed.
+  return !error.mayHaveWorked && !/:(Describe|Get)/.test(error.action);
 }
 
 function explain(action: string, region: string, cause: unknown): [problem: string, fix?: string] {

@@ -34,14 +34,19 @@ export async function findImages(region: Region, Filters: Filter[]): Promise<Ami
   return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 
+/** No build copies within a region, so such an AMI is not ours even if it has inherited our tags. */
+export function isUsersCopy({ sourceRegion }: Ami, region: Region): boolean {
+  return sourceRegion === region.name;
+}
+
 /**
- * The available AMIs that a build has made and given this tag, newest first. A user's copy may have the same tags, but
- * its snapshot has not, and no build copies within a region.
+ * The available AMIs that a build has made and given this tag, newest first. A user's copy from another region may have
+ * the same tags, but its snapshot has not.
  */
 export async function findPublished(region: Region, key: string, value: string): Promise<Ami[]> {
   const filters = [hasTag(ownTags.format, tagFormat), hasTag(key, value)];
   const images = (await findImages(region, filters)).filter(
-    ({ state, tags, sourceRegion }) => state === "available" && ownTags.build in tags && sourceRegion !== region.name,
+    (image) => image.state === "available" && ownTags.build in image.tags && !isUsersCopy(image, region),
   );
   const snapshots = new Set(
     (images.length > 0 ? await findSnapshots(region, filters) : []).map(({ SnapshotId }) => SnapshotId),
@@ -80,6 +85,12 @@ export async function allPages<Page extends { NextToken?: string | undefined }, 
 
 export async function findSnapshots(region: Region, Filters: Filter[]): Promise<Snapshot[]> {
   return (await region.ec2(new DescribeSnapshotsCommand({ OwnerIds: ["self"], Filters }))).Snapshots ?? [];
+}
+
+/** Like `findSnapshots`, without the backups that have inherited our volume's tags. Their services mark them. */
+export async function findOwnSnapshots(region: Region, Filters: Filter[]): Promise<Snapshot[]> {
+  const isBackup = ({ Tags = [] }: Snapshot) => Tags.some(({ Key = "" }) => /^aws:(backup|dlm):/.test(Key));
+  return (await findSnapshots(region, Filters)).filter((snapshot) => !isBackup(snapshot));
 }
 
 function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image): Ami {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { BuildContext } from "../../engine/context.ts";
 import type { Undo } from "../../engine/undo.ts";
-import { AwsError } from "../calls/errors.ts";
+import { provesNoChange } from "../calls/errors.ts";
 import type { Region } from "../calls/region.ts";
 import { removeResource } from "./removal.ts";
 import type { AwsResource, PlannedResource } from "./resource.ts";
@@ -27,7 +27,9 @@ export class Ledger {
     onRemoved?: () => void,
   ): Promise<T> {
     const { account } = region.caller;
-    const location = { region: region.name, profile: account.profile, onEc2: account.access.onEc2 };
+    const { onEc2, credentials } = account.access;
+    const usedKeysOfFile = credentials?.["access-key"] !== undefined;
+    const location = { region: region.name, profile: account.profile, onEc2, usedKeysOfFile };
     const resource: AwsResource = { ...planned, ...location, build: this.build, madeAt: Date.now() };
     const forget = await this.#context.journal.record(resource);
     // Zero while nothing can have been made, so that the removal does not wait for it to show.
@@ -48,10 +50,7 @@ export class Ledger {
       madeAt = Date.now();
       return made;
     } catch (error) {
-      // A call that another region's refusal has cut off throws that refusal, and may itself have worked.
-      const wasCutOff = error === region.caller.signal?.reason;
-      const wasRefused = error instanceof AwsError && !error.mayHaveWorked && !wasCutOff;
-      madeAt = wasRefused ? 0 : Date.now();
+      madeAt = provesNoChange(error, region.caller.signal) ? 0 : Date.now();
       throw error;
     }
   }

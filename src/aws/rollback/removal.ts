@@ -9,7 +9,7 @@ import {
   TerminateInstancesCommand,
 } from "@aws-sdk/client-ec2";
 import { isAwsError } from "../calls/errors.ts";
-import { findImages, findSnapshots } from "../calls/lookup.ts";
+import { findImages, findOwnSnapshots, isUsersCopy } from "../calls/lookup.ts";
 import { type Caller, type Command, Region, required } from "../calls/region.ts";
 import { restoreParameter } from "../calls/ssm.ts";
 import { removeTemplateVersion } from "../calls/templates.ts";
@@ -35,8 +35,9 @@ export async function removeResource(caller: Caller, resource: AwsResource): Pro
   if (resource.kind === "aws-launch-template") return removeTemplateVersion(region, resource, listedBy);
 
   const { kind, build } = resource;
+  const subject = `${kind} tagged ${ownTags.build}=${build}`;
   const removed = new Set<string>();
-  await region.waitFor(`the removal of the ${kind} tagged ${ownTags.build}=${build}`, "removal", async () => {
+  await region.waitFor(`the removal of the ${subject}`, "removal", async () => {
     const found = await finders[kind](region, [hasTag(ownTags.build, build)]);
     for (const { id, remove } of found) {
       if (removed.has(id) || !(await remove())) continue;
@@ -45,6 +46,12 @@ export async function removeResource(caller: Caller, resource: AwsResource): Pro
     }
     return found.every(({ id }) => removed.has(id)) && (removed.size > 0 || Date.now() > listedBy);
   });
+  const mayBeElsewhere = resource.usedKeysOfFile && !caller.account.access.credentials;
+  if (removed.size === 0 && mayBeElsewhere) {
+    log.warn(
+      `found no ${subject} in ${region.name}. The build had its own access keys: if they are of another account, remove it there`,
+    );
+  }
 }
 
 async function succeeds(region: Region, command: Command<unknown>): Promise<boolean> {
@@ -75,14 +82,15 @@ const finders: Record<
   },
 
   async "aws-snapshot"(region, Filters) {
-    return (await findSnapshots(region, Filters)).map(({ SnapshotId }) => ({
+    return (await findOwnSnapshots(region, Filters)).map(({ SnapshotId }) => ({
       id: required(SnapshotId, "a snapshot id"),
       remove: () => succeeds(region, new DeleteSnapshotCommand({ SnapshotId })),
     }));
   },
 
   async "aws-image"(region, Filters) {
-    return (await findImages(region, Filters)).map(({ id, protection }) => ({
+    const images = (await findImages(region, Filters)).filter((image) => !isUsersCopy(image, region));
+    return images.map(({ id, protection }) => ({
       id,
       async remove() {
         if (protection !== "disabled")

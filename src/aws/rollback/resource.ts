@@ -12,6 +12,8 @@ export type AwsResource = PlannedResource & {
   readonly build: string;
   readonly profile: string | undefined;
   readonly onEc2: boolean;
+  /** Whether the manifest or recipe gave the access keys, which a cleanup lacks. */
+  readonly usedKeysOfFile?: boolean;
   /** When it was made, in milliseconds since the epoch. A resource that was made just now may not be listed yet. */
   readonly madeAt: number;
 };

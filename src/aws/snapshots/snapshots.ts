@@ -1,6 +1,6 @@
 import { CreateSnapshotCommand, DeleteSnapshotCommand, DescribeSnapshotsCommand } from "@aws-sdk/client-ec2";
 import { BuildError } from "../../support/errors.ts";
-import { findSnapshots } from "../calls/lookup.ts";
+import { findOwnSnapshots } from "../calls/lookup.ts";
 import { type Region, required } from "../calls/region.ts";
 import type { Publication } from "../publication.ts";
 import { hasTag, ownTags, tagList } from "../tags.ts";
@@ -17,7 +17,7 @@ export async function acquireSnapshot(publication: Publication, start: () => Pro
 
 export async function snapshotVolume(publication: Publication, VolumeId: string): Promise<void> {
   const { home, request, ledger } = publication;
-  const ours = () => findSnapshots(home, [hasTag(ownTags.build, ledger.build)]);
+  const ours = () => findOwnSnapshots(home, [hasTag(ownTags.build, ledger.build)]);
   const command = new CreateSnapshotCommand({
     VolumeId,
     Description: request.name,
