@@ -227,13 +227,15 @@ var AwsError = class extends BuildError {
     __name(this, "AwsError");
   }
   name = "AwsError";
+  /** The IAM action, such as `ec2:RegisterImage`. */
+  action;
   code;
   /** Whether an attempt went unanswered, so that the call may have had its effect after all. */
   mayHaveWorked;
-  /** `action` is the IAM action, such as `ec2:RegisterImage`. */
   constructor(action, region, cause, mayHaveWorked) {
     const [problem, fix] = explain(action, region, cause);
     super(problem, { cause, ...fix && { fix } });
+    this.action = action;
     this.code = codeOf(cause);
     this.mayHaveWorked = mayHaveWorked;
   }
@@ -242,6 +244,11 @@ function isAwsError(error, code) {
   return error instanceof AwsError && code.test(error.code);
 }
 __name(isAwsError, "isAwsError");
+function provesNoChange(error, signal) {
+  if (!(error instanceof AwsError) || error === signal?.reason) return false;
+  return !error.mayHaveWorked && !/:(Describe|Get)/.test(error.action);
+}
+__name(provesNoChange, "provesNoChange");
 function explain(action, region, cause) {
   const code = codeOf(cause);
   const message = messageOf(cause).replace(/\s*Encoded authorization failure message:.*/s, "");
@@ -391,10 +398,14 @@ async function findImages(region, Filters) {
   return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 __name(findImages, "findImages");
+function isUsersCopy({ sourceRegion }, region) {
+  return sourceRegion === region.name;
+}
+__name(isUsersCopy, "isUsersCopy");
 async function findPublished(region, key, value) {
   const filters = [hasTag(ownTags.format, tagFormat), hasTag(key, value)];
   const images = (await findImages(region, filters)).filter(
-    ({ state, tags, sourceRegion }) => state === "available" && ownTags.build in tags && sourceRegion !== region.name
+    (image) => image.state === "available" && ownTags.build in image.tags && !isUsersCopy(image, region)
   );
   const snapshots = new Set(
     (images.length > 0 ? await findSnapshots(region, filters) : []).map(({ SnapshotId }) => SnapshotId)
@@ -430,6 +441,11 @@ async function findSnapshots(region, Filters) {
   return (await region.ec2(new DescribeSnapshotsCommand({ OwnerIds: ["self"], Filters }))).Snapshots ?? [];
 }
 __name(findSnapshots, "findSnapshots");
+async function findOwnSnapshots(region, Filters) {
+  const isBackup = /* @__PURE__ */ __name(({ Tags = [] }) => Tags.some(({ Key = "" }) => /^aws:(backup|dlm):/.test(Key)), "isBackup");
+  return (await findSnapshots(region, Filters)).filter((snapshot) => !isBackup(snapshot));
+}
+__name(findOwnSnapshots, "findOwnSnapshots");
 function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }) {
   return {
     id: required(image.ImageId, "an AMI id"),
@@ -548,8 +564,9 @@ async function removeResource(caller, resource) {
   if (resource.kind === "aws-parameter") return restoreParameter(region, resource, listedBy);
   if (resource.kind === "aws-launch-template") return removeTemplateVersion(region, resource, listedBy);
   const { kind, build } = resource;
+  const subject = `${kind} tagged ${ownTags.build}=${build}`;
   const removed = /* @__PURE__ */ new Set();
-  await region.waitFor(`the removal of the ${kind} tagged ${ownTags.build}=${build}`, "removal", async () => {
+  await region.waitFor(`the removal of the ${subject}`, "removal", async () => {
     const found = await finders[kind](region, [hasTag(ownTags.build, build)]);
     for (const { id, remove } of found) {
       if (removed.has(id) || !await remove()) continue;
@@ -558,6 +575,12 @@ async function removeResource(caller, resource) {
     }
     return found.every(({ id }) => removed.has(id)) && (removed.size > 0 || Date.now() > listedBy);
   });
+  const mayBeElsewhere = resource.usedKeysOfFile && !caller.account.access.credentials;
+  if (removed.size === 0 && mayBeElsewhere) {
+    log.warn(
+      `found no ${subject} in ${region.name}. The build had its own access keys: if they are of another account, remove it there`
+    );
+  }
 }
 __name(removeResource, "removeResource");
 async function succeeds(region, command) {
@@ -584,13 +607,14 @@ var finders = {
     }));
   },
   async "aws-snapshot"(region, Filters) {
-    return (await findSnapshots(region, Filters)).map(({ SnapshotId }) => ({
+    return (await findOwnSnapshots(region, Filters)).map(({ SnapshotId }) => ({
       id: required(SnapshotId, "a snapshot id"),
       remove: /* @__PURE__ */ __name(() => succeeds(region, new DeleteSnapshotCommand({ SnapshotId })), "remove")
     }));
   },
   async "aws-image"(region, Filters) {
-    return (await findImages(region, Filters)).map(({ id, protection }) => ({
+    const images = (await findImages(region, Filters)).filter((image) => !isUsersCopy(image, region));
+    return images.map(({ id, protection }) => ({
       id,
       async remove() {
         if (protection !== "disabled")
@@ -628,7 +652,9 @@ var Ledger = class {
   /** Journals the resource and arms its removal, and only then calls `make`. */
   async acquire(region, planned, make, onRemoved) {
     const { account } = region.caller;
-    const location = { region: region.name, profile: account.profile, onEc2: account.access.onEc2 };
+    const { onEc2, credentials } = account.access;
+    const usedKeysOfFile = credentials?.["access-key"] !== void 0;
+    const location = { region: region.name, profile: account.profile, onEc2, usedKeysOfFile };
     const resource = { ...planned, ...location, build: this.build, madeAt: Date.now() };
     const forget = await this.#context.journal.record(resource);
     let madeAt = 0;
@@ -646,9 +672,7 @@ var Ledger = class {
       madeAt = Date.now();
       return made;
     } catch (error) {
-      const wasCutOff = error === region.caller.signal?.reason;
-      const wasRefused = error instanceof AwsError && !error.mayHaveWorked && !wasCutOff;
-      madeAt = wasRefused ? 0 : Date.now();
+      madeAt = provesNoChange(error, region.caller.signal) ? 0 : Date.now();
       throw error;
     }
   }
@@ -797,21 +821,37 @@ async function writeUserFile(workspace, path, content) {
 __name(writeUserFile, "writeUserFile");
 
 // src/aws/publishing/ami-list.ts
-async function writeAmiList({ request, context, home, ledger }) {
+async function writeAmiList(publication) {
+  const { request, context, ledger } = publication;
   const destination = request.publish.manifest_url ?? "";
   const Body = lines(JSON.stringify(context.result.amis, null, 2));
   const object = s3ObjectOf(destination);
-  if (object) await putObject(new Region(object.region ?? home.name, home.caller), object.bucket, object.key, Body);
+  if (object) await uploadList(publication, object, Body);
   else await writeUserFile(context.workspace, destination, Body);
   await ledger.keepAll();
   context.log.info(`Wrote the AMI ids to ${destination}`);
 }
 __name(writeAmiList, "writeAmiList");
-async function putObject(region, Bucket, Key, Body) {
+async function uploadList({ home, ledger }, object, Body) {
   const { BucketClient, PutObjectCommand } = await import("./aws.calls.s3.js");
-  await region.call("s3", BucketClient, new PutObjectCommand({ Bucket, Key, Body, ContentType: "application/json" }));
+  const command = new PutObjectCommand({
+    Bucket: object.bucket,
+    Key: object.key,
+    Body,
+    ContentType: "application/json"
+  });
+  const { signal, log } = home.caller;
+  signal?.throwIfAborted();
+  try {
+    await new Region(object.region ?? home.name, home.caller).call("s3", BucketClient, command);
+  } catch (error) {
+    if (provesNoChange(error, signal)) throw error;
+    await ledger.keepAll();
+    log.warn("S3 may have stored the list of AMIs, so the AMIs that it names stay");
+    throw error;
+  }
 }
-__name(putObject, "putObject");
+__name(uploadList, "uploadList");
 
 // src/aws/publishing/images.ts
 import { CopyImageCommand, RegisterImageCommand } from "./vendor/aws-sdk.js";
@@ -1547,7 +1587,7 @@ async function acquireSnapshot(publication, start) {
 __name(acquireSnapshot, "acquireSnapshot");
 async function snapshotVolume(publication, VolumeId) {
   const { home, request, ledger } = publication;
-  const ours = /* @__PURE__ */ __name(() => findSnapshots(home, [hasTag(ownTags.build, ledger.build)]), "ours");
+  const ours = /* @__PURE__ */ __name(() => findOwnSnapshots(home, [hasTag(ownTags.build, ledger.build)]), "ours");
   const command = new CreateSnapshotCommand({
     VolumeId,
     Description: request.name,

@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "84933f0275081fcff792c3fa01aab790ddb1bcec371efaf5d41244c535666cf0";
+var codeDigest = "4c6ef70b3467bba48ffcea6920e49ddb1cb45ddf0f14a6f97ecad0a2319f4e5f";
 
 export {
   version,
