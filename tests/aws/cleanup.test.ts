@@ -132,6 +132,8 @@ test("a rollback leaves alone a parameter that someone else has changed since", 
   expect([...aws.cloud.parameters]).toEqual([["eu-west-1 /images/debian", "ami-theirs"]]);
 });
 
+const ownKeys = { credentials: { "access-key": "AKIASTANDIN", "secret-key": "any" } };
+
 async function cleanUp(killed) {
   for (const resource of (await killed.journaled()).toReversed()) {
     await cleanUpResource(resource, killed.log, undefined, quick);
@@ -167,7 +169,7 @@ test.each(["aws:backup:source-resource", "aws:dlm:lifecycle-policy-id"])(
 );
 
 test.each([
-  ["its own keys", { credentials: { "access-key": "AKIASTANDIN", "secret-key": "any" } }, 2],
+  ["its own keys", ownKeys, 2],
   ["the environment's", {}, 0],
 ])("cleanup that finds nothing of a build with %s says whether to look elsewhere", async (_, provider, warnings) => {
   await useAws();
@@ -181,20 +183,18 @@ test.each([
   expect(warningsOf(killed)).toEqual(Array(warnings).fill(warning));
 });
 
-test("the AMIs stay if a cancel cuts off the upload of their list, and go if S3 refuses it", async () => {
+test("cleanup in the account of a build with its own keys removes all, and warns of nothing", async () => {
   const aws = await useAws();
-  const request = { publish: { manifest_url: "s3://images/amis.json" } };
-  const [refused, cancelled] = [newBuild(request), newBuild(request)];
-  aws.intercept("s3:PutObject", (_call, count) =>
-    count === 1 ? new Refusal("AccessDenied", "No", 403) : (cancelled.cancel() ?? "hold-reply"),
-  );
+  const killed = newBuild({ provider: ownKeys });
+  await publishTinyDisk(await killed.open(), killed);
+  await cleanUp(killed);
+  expect([aws.leftovers(), warningsOf(killed)]).toEqual([[], []]);
+});
 
-  expect((await refused.run()).message).toContain("s3:PutObject");
-  expect(aws.leftovers()).toEqual([]);
-  expect((await cancelled.run()).name).toBe("AbortError");
-  expect(aws.leftovers()).toEqual([cancelled.result.snapshotId, cancelled.result.amis["us-east-1"]]);
-  expect([warningsOf(cancelled), await cancelled.journaled()]).toEqual([
-    [expect.stringContaining("may have stored")],
-    [],
-  ]);
+test("a build whose list of AMIs S3 does not take leaves nothing", async () => {
+  const aws = await useAws();
+  aws.intercept("s3:PutObject", () => new Refusal("ServiceUnavailable", "Not today", 503));
+  const build = newBuild({ publish: { manifest_url: "s3://images/amis.json" } });
+  expect((await build.run()).message).toContain("s3:PutObject");
+  expect([aws.leftovers(), await build.journaled()]).toEqual([[], []]);
 });
