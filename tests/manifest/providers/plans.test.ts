@@ -32,6 +32,7 @@ test("Oracle's Classic upload plans, but a build would refuse it", async () => {
 
 test.each([
   ["azure", ["provider.waagent.version=2.1.4"], "not version 2.1.4"],
+  ["gce", ["volume.partitions.root.size=8200MiB"], "add up to 8200 MiB"],
   ["kvm", ["provider.console=virtual", "system.bootloader=none"], "cannot choose the kernel's console"],
 ])("%s says that it cannot follow %j", async (name, overrides, problem) => {
   const { warnings } = await plan(name, ...overrides);

@@ -1,6 +1,6 @@
 import { openSection, text } from "../../../document/schema-parts.ts";
 import { compressionTools } from "../../../host/compression.ts";
-import { formatSize, GiB } from "../../../support/size.ts";
+import { formatSize, GiB, MiB } from "../../../support/size.ts";
 import type { Draft, Provider } from "../../extension.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
 import { deliverImage, packDisk } from "../../tasks/disk/image-file.ts";
@@ -54,7 +54,7 @@ function checkSettings(draft: Draft, { gcs_destination, gce_project }: Settings)
   if (bytes % GiB !== 0) {
     draft.warn(
       ["volume", "partitions", "root", "size"],
-      `Compute Engine asks for a whole number of GiB, but the partitions add up to ${formatSize(bytes)}`,
+      `Compute Engine asks for a whole number of GiB, but the partitions add up to ${bytes / MiB} MiB`,
       `add ${formatSize(GiB - (bytes % GiB))} to root`,
     );
   }
