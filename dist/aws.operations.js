@@ -821,37 +821,21 @@ async function writeUserFile(workspace, path, content) {
 __name(writeUserFile, "writeUserFile");
 
 // src/aws/publishing/ami-list.ts
-async function writeAmiList(publication) {
-  const { request, context, ledger } = publication;
+async function writeAmiList({ request, context, home, ledger }) {
   const destination = request.publish.manifest_url ?? "";
   const Body = lines(JSON.stringify(context.result.amis, null, 2));
   const object = s3ObjectOf(destination);
-  if (object) await uploadList(publication, object, Body);
+  if (object) await putObject(new Region(object.region ?? home.name, home.caller), object.bucket, object.key, Body);
   else await writeUserFile(context.workspace, destination, Body);
   await ledger.keepAll();
   context.log.info(`Wrote the AMI ids to ${destination}`);
 }
 __name(writeAmiList, "writeAmiList");
-async function uploadList({ home, ledger }, object, Body) {
+async function putObject(region, Bucket, Key, Body) {
   const { BucketClient, PutObjectCommand } = await import("./aws.calls.s3.js");
-  const command = new PutObjectCommand({
-    Bucket: object.bucket,
-    Key: object.key,
-    Body,
-    ContentType: "application/json"
-  });
-  const { signal, log } = home.caller;
-  signal?.throwIfAborted();
-  try {
-    await new Region(object.region ?? home.name, home.caller).call("s3", BucketClient, command);
-  } catch (error) {
-    if (provesNoChange(error, signal)) throw error;
-    await ledger.keepAll();
-    log.warn("S3 may have stored the list of AMIs, so the AMIs that it names stay");
-    throw error;
-  }
+  await region.call("s3", BucketClient, new PutObjectCommand({ Bucket, Key, Body, ContentType: "application/json" }));
 }
-__name(uploadList, "uploadList");
+__name(putObject, "putObject");
 
 // src/aws/publishing/images.ts
 import { CopyImageCommand, RegisterImageCommand } from "./vendor/aws-sdk.js";

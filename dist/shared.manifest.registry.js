@@ -7323,7 +7323,7 @@ function checkSettings(draft, { gcs_destination, gce_project }) {
   if (bytes % GiB !== 0) {
     draft.warn(
       ["volume", "partitions", "root", "size"],
-      `Compute Engine asks for a whole number of GiB, but the partitions add up to ${formatSize(bytes)}`,
+      `Compute Engine asks for a whole number of GiB, but the partitions add up to ${bytes / MiB} MiB`,
       `add ${formatSize(GiB - bytes % GiB)} to root`
     );
   }

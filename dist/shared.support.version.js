@@ -73,7 +73,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "4c6ef70b3467bba48ffcea6920e49ddb1cb45ddf0f14a6f97ecad0a2319f4e5f";
+var codeDigest = "cab465de45381870ffa97cbf2579c03843b643505265f60654ea4909e72a9441";
 
 export {
   version,
