@@ -1,6 +1,6 @@
-import { open } from "node:fs/promises";
 import { join } from "node:path";
 import type { Argv } from "../host/command.ts";
+import { readAt } from "../support/chunks.ts";
 import { linesOf } from "../support/text.ts";
 
 // What mke2fs does not take over from a tree, as commands with which debugfs puts it into the new filesystem.
@@ -23,11 +23,6 @@ const swapSignature = "SWAPSPACE2";
 const pageSizes = [4096, 65536];
 
 const quoted = (path: string) => `"${path.replaceAll('"', '""')}"`;
-
-async function readAt(file: string, position: number, bytes: number): Promise<Buffer> {
-  const handle = await open(file);
-  return (await handle.read(Buffer.alloc(bytes), 0, bytes, position).finally(() => handle.close())).buffer;
-}
 
 /** What tune2fs may have set on this device. */
 export async function tunedSettings(device: string): Promise<string[]> {

@@ -16,6 +16,7 @@ import type { BuildContext } from "./context.ts";
 import { type BuildEvent, eventLog, type Failure, type Outcome, type TaskSummary } from "./events.ts";
 import { describeFailure } from "./failure.ts";
 import { explainFullDisk } from "./full-disk.ts";
+import { nameOf } from "./graph/node.ts";
 import { phases } from "./graph/phases.ts";
 import { Journal } from "./journal.ts";
 import type { Plan, Step } from "./plan.ts";
@@ -60,7 +61,8 @@ class Execution {
   readonly #environment: ExecutionEnvironment;
   readonly #context: BuildContext;
   readonly #started = new Map<Step, Promise<void>>();
-  #finishedEarly = false;
+  /** Set once the build finishes early. */
+  #stillDue: readonly string[] | undefined;
 
   constructor(plan: Plan, environment: ExecutionEnvironment) {
     const { runId, options, signal, owner } = environment;
@@ -88,8 +90,8 @@ class Execution {
       journal: new Journal(environment.journalDirectory, runId),
       cache: new Cache({ options, workspace, log, remote: environment.remoteCache }),
       state: new State(),
-      finishEarly: () => {
-        this.#finishedEarly = true;
+      finishEarly: (stillDue = []) => {
+        this.#stillDue = stillDue.map(nameOf);
       },
     };
   }
@@ -118,7 +120,7 @@ class Execution {
   async #build(): Promise<void> {
     const context = this.#context;
     if (this.#plan.refusals.length > 0) throw new InputError(this.#plan.refusals);
-    const layers = new Layers(this.#tasks, context, this.#plan.layerGuard);
+    const layers = new Layers(this.#plan, context);
     const { steps } = this.#plan;
     const { installTools, skipUnchanged } = context.options;
     // A build that may turn out to be needless installs most of its tools only once it is past the preparation.
@@ -126,24 +128,24 @@ class Execution {
     const deferredFrom = installTools && skipUnchanged && firstWork >= 0 ? firstWork : undefined;
     // Likewise, a task that a layer may stand in for gets its tools only once that is decided.
     const isEarly = ({ task }: Step) => !(installTools && layers.mayRestore(task));
-    await this.#requireTools(steps.slice(0, deferredFrom).filter(isEarly), layers);
+    await this.#requireTools(steps.slice(0, deferredFrom).filter(isEarly));
     await this.#createScratch();
 
     for (const [index, step] of steps.entries()) {
       context.signal.throwIfAborted();
-      if (index === deferredFrom) await this.#requireTools(steps.slice(index).filter(isEarly), layers);
+      if (this.#stillDue && !this.#stillDue.includes(step.task.name)) continue;
+      if (index === deferredFrom) await this.#requireTools(steps.slice(index).filter(isEarly));
       await this.#runStep(step, index, layers);
-      if (this.#finishedEarly) break;
     }
     await context.cache.settle();
   }
 
-  async #requireTools(steps: readonly Step[], layers: Layers): Promise<void> {
+  async #requireTools(steps: readonly Step[]): Promise<void> {
     const context = this.#context;
     const needed = steps
       .flatMap(({ task, rollback }) => [task, ...rollback])
       .flatMap(({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools));
-    await requireTools(context.host, [...needed, ...layers.tools], { install: context.options.installTools });
+    await requireTools(context.host, needed, { install: context.options.installTools });
   }
 
   async #createScratch(): Promise<void> {
@@ -175,17 +177,12 @@ class Execution {
     const started = performance.now();
     let status: TaskStatus = "failed";
     try {
-      if (layers.startsWith(task)) {
-        await layers.restoreDeepestLayer();
-        await this.#requireTools(
-          this.#plan.steps.filter((each) => layers.mayRestore(each.task) && !layers.hasRestored(each.task)),
-          layers,
-        );
-      }
-      if (layers.hasRestored(task)) {
+      if (await layers.restoreFor(task)) {
         status = "cached";
         return;
       }
+      if (layers.mayRestore(task))
+        await this.#requireTools(this.#plan.steps.slice(index).filter((each) => layers.mayRestore(each.task)));
       this.#environment.emit({ type: "task-started", task: summaryOf(task) });
       const work = this.#start(step);
       for (const later of stepsAlongside(this.#plan.steps, index)) this.#start(later).catch(() => {});

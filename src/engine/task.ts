@@ -14,8 +14,10 @@ export interface Task<Context = BuildContext> extends TaskNode {
    * A miss names the entries that changed in the maps `packages`, `files` and `sources` of the inputs.
    */
   readonly cacheInputs?: (context: Context) => Json | Promise<Json>;
-  /** Also saves the image after this task, as a layer of this name. The end of the cached part is always saved. */
+  /** Ends a layer of this name. The end of the cached part ends one in any case. */
   readonly layer?: string;
+  /** Lets a `layer` of this one task follow uncached tasks: it stands for all that those are given. */
+  readonly earlierInputs?: (context: Context) => Json | Promise<Json>;
   /** The task changes no file in the image, so it runs on a cache hit too and does not end the cached part. */
   readonly alwaysRuns?: boolean;
   /** The task runs at the same time as its direct neighbours in the plan that say so too, whatever the edges. */
@@ -25,11 +27,12 @@ export interface Task<Context = BuildContext> extends TaskNode {
 
 /** Adapts a task that wants more than the plain context. */
 export function bindTask<Context>(task: Task<Context>, extend: (context: BuildContext) => Context): Task {
-  const { tools, cacheInputs, run: _run, ...rest } = task;
+  const { tools, cacheInputs, earlierInputs, run: _run, ...rest } = task;
   return {
     ...rest,
     ...(tools && { tools: typeof tools === "function" ? (context) => tools(extend(context)) : tools }),
     ...(cacheInputs && { cacheInputs: (context) => cacheInputs(extend(context)) }),
+    ...(earlierInputs && { earlierInputs: (context) => earlierInputs(extend(context)) }),
     run: (context) => task.run(extend(context)),
   };
 }

@@ -1,3 +1,4 @@
+import type { Stats } from "node:fs";
 import { lstat, readdir, readlink, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { ifExists } from "../support/errors.ts";
@@ -15,13 +16,16 @@ export async function describeFiles(path: string, name = "."): Promise<FileDiges
   const visit = async (file: string, key: string, statOf: typeof stat) => {
     const stats = await ifExists(statOf(file));
     if (!stats) return;
-    const mode = stats.mode.toString(8);
-    if (stats.isSymbolicLink()) digests.set(key, `-> ${await readlink(file)}`);
-    else digests.set(key, stats.isFile() ? `${mode} ${await sha256OfFile(file)}` : mode);
+    digests.set(key, await describeFile(file, stats));
     for (const entry of stats.isDirectory() ? (await readdir(file)).sort() : []) {
       await visit(join(file, entry), join(key, entry), lstat);
     }
   };
   await visit(path, join(name), stat);
   return Object.fromEntries(digests);
+}
+
+export async function describeFile(file: string, stats: Stats): Promise<string> {
+  if (stats.isSymbolicLink()) return `-> ${await readlink(file)}`;
+  return [stats.mode.toString(8), ...(stats.isFile() ? [await sha256OfFile(file)] : [])].join(" ");
 }

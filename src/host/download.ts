@@ -9,9 +9,9 @@ import { tool } from "./tools.ts";
 
 export const downloadTool = tool("curl");
 
-export async function sha256OfFile(file: string): Promise<string> {
+export async function sha256OfFile(file: string, bytes?: number): Promise<string> {
   const hash = createHash("sha256");
-  for await (const chunk of chunksOf(file)) hash.update(chunk);
+  for await (const chunk of chunksOf(file, bytes)) hash.update(chunk);
   return hash.digest("hex");
 }
 

@@ -19,7 +19,7 @@ const passedOn = /^((https?|ftp|rsync|all|no)_proxy|SOURCE_DATE_EPOCH)$/i;
  */
 export class Host {
   readonly log: Log;
-  readonly env: Environment;
+  env: Environment;
   readonly proxyRelays: ProxyRelays;
   #signal: AbortSignal | undefined;
 

@@ -1,4 +1,6 @@
+import { execFile } from "node:child_process";
 import { lstat, rm } from "node:fs/promises";
+import { promisify } from "node:util";
 import { BuildError, ifExists } from "../support/errors.ts";
 import { mountsUnder } from "./mounts.ts";
 
@@ -12,5 +14,7 @@ export async function removeTree(path: string): Promise<void> {
       fix: "unmount it, then run bootstrap-vz cleanup",
     });
   }
-  await rm(path, { recursive: true, force: true });
+  const remove = () => rm(path, { recursive: true, force: true });
+  // Even root cannot remove a file that is immutable or append-only.
+  await remove().catch(() => promisify(execFile)("chattr", ["-R", "-f", "-i", "-a", path]).then(remove, remove));
 }

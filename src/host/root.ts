@@ -61,6 +61,11 @@ export class Root {
     return join(this.directory, ...resolved);
   }
 
+  /** Like `resolve`, but as the image sees it. */
+  async realPath(path: string): Promise<string> {
+    return (await this.resolve(path)).slice(this.directory.length);
+  }
+
   /** Like `resolve`, but a symlink at the very end is meant itself. */
   async resolveEntry(path: string): Promise<string> {
     const name = basename(path);

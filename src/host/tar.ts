@@ -16,8 +16,8 @@ const tarMetadata = {
   /** A recipe may have set SELinux labels itself. */
   labelled: xattrs,
   unlabelled: withoutHostLabels,
-  /** A cached layer has to come back exactly as it was. */
-  exact: [...withoutHostLabels, "--acls"],
+  /** A layer has to come back as it was. ACLs travel as attributes, since `--acls` would name the host's users. */
+  exact: [...withoutHostLabels, "--sparse"],
   /** A raw disk has holes, which Google's importer reads in the old format only. */
   sparse: ["--numeric-owner", "--format=oldgnu", "--sparse"],
 } as const;

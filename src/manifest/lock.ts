@@ -1,6 +1,6 @@
 import { basename, dirname, extname, resolve } from "node:path";
 import { type Lock, type PackageRequestSummary, parseLock, requestChanges } from "../debian/lock/format.ts";
-import { type Private, sourceName } from "../debian/lock/resolution.ts";
+import { type HiddenParts, sourceName } from "../debian/lock/resolution.ts";
 import { isLocalDeb } from "../debian/package-request.ts";
 import { isAlias } from "../debian/releases.ts";
 import type { BuildRequest } from "../engine/request.ts";
@@ -27,7 +27,7 @@ export function lockOf(request: BuildRequest): Lock | undefined {
 }
 
 /** All that decides which packages an image gets, apart from the archives' content and the choice of a mirror. */
-export async function summarizeRequest(planned: Planned, hidden: Private): Promise<PackageRequestSummary> {
+export async function summarizeRequest(planned: Planned, hidden: HiddenParts): Promise<PackageRequestSummary> {
   const { manifest, image } = planned;
   const { release, tool, minimal, include, exclude, install, remove, standard, recommends, suggests } =
     packageSelectionOf(planned);

@@ -13,7 +13,7 @@ import { bindTask } from "../engine/task.ts";
 import type { Diagnostic } from "../support/errors.ts";
 import { isRecord, type Json } from "../support/json.ts";
 import { urlSecrets } from "../support/url.ts";
-import { type DraftedStep, type PlanDraft, startDraft } from "./draft.ts";
+import { type PlanDraft, startDraft } from "./draft.ts";
 import type { Extensions } from "./extension.ts";
 import { loadExternalPlugins } from "./external/load.ts";
 import { addHostAccess } from "./host-access.ts";
@@ -33,6 +33,9 @@ import { sourceFilesOf } from "./tasks/packages/apt-setup.ts";
 import { finishPackages } from "./tasks/packages/choice.ts";
 import { planCustomization } from "./tasks/plans.ts";
 import { saveManifest } from "./tasks/save-manifest.ts";
+
+/** 2020-01-01, which is before any lock. */
+const lockedLayerEpoch = 1_577_836_800;
 
 export interface PlanSettings {
   readonly builtIn?: Extensions;
@@ -82,8 +85,8 @@ export async function planManifest(
   findings.throwErrors();
 
   const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks }) => tasks));
-  const image = finishImage(draft, steps);
   const tasks = steps.map(({ task }) => task);
+  const image: Image = deepFreeze({ ...draft.image, ...finishPackages(draft, tasks) });
   const outputs = outputsOf({ manifest, image }, tasks, workspace, read.outputs);
   const sources = [
     { path: file, role: "the manifest itself" },
@@ -116,6 +119,7 @@ export async function planManifest(
     workspace,
     archive: { ...archiveQuestion(read.plannable), ...(lock && { alias: undefined }) },
     epoch,
+    layerEpoch: lock && facts?.epoch === undefined ? lockedLayerEpoch : undefined,
     steps: steps.map(({ task, after, rollback }) => ({ task: bind(task), after, rollback: rollback.map(bind) })),
     warnings: [
       ...findings.warnings,
@@ -169,16 +173,6 @@ function checkSources(draft: PlanDraft): void {
   if (packages.security !== undefined && !sources.some(({ url }) => url.startsWith(draft.image.mirrors.security))) {
     draft.warn(["packages", "security"], "the image has no security suite, so this mirror is not used", "remove it");
   }
-}
-
-function finishImage(draft: PlanDraft, steps: readonly DraftedStep[]): Image {
-  return deepFreeze({
-    ...draft.image,
-    packages: finishPackages(
-      draft,
-      steps.map(({ task }) => task),
-    ),
-  });
 }
 
 /** Only the lines of a literal block are those of the file. */

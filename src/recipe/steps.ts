@@ -3,7 +3,6 @@ import { inspectTree, reportFindings } from "../debian/inspection/inspect.ts";
 import { checkAccessFiles } from "../debian/inspection/logins.ts";
 import { warnOfSharedKeys } from "../debian/keys/shared.ts";
 import { checkArchitectureTask, takeInventoryTask, writeInventoryTask } from "../debian/tasks.ts";
-import { restoredSystem } from "../engine/cache/layers.ts";
 import type { BuildContext } from "../engine/context.ts";
 import { type Phase, phases } from "../engine/graph/phases.ts";
 import type { Step } from "../engine/plan.ts";
@@ -60,7 +59,7 @@ const checkKeys: Task = {
   name: "check-keys",
   description: "Looking for keys that all machines would share",
   phase: "volume-unmounting",
-  run: (context) => warnOfSharedKeys(context, context.state.find(restoredSystem)),
+  run: warnOfSharedKeys,
 };
 
 /** A recipe may mean to build a part of a system, so every finding is a warning. */

@@ -7,13 +7,14 @@ const spareBuffers: Buffer[] = [];
  * A file's content in pieces, each of which is overwritten by the next. A stream would take new memory for every piece,
  * and Node lets about a hundred megabytes of that pile up.
  */
-export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+export async function* chunksOf(path: string, bytes = Infinity): AsyncGenerator<Buffer> {
   const file = await open(path);
   const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
   try {
-    for (;;) {
-      const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+    for (let left = bytes; left > 0; ) {
+      const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, left), null);
       if (bytesRead === 0) return;
+      left -= bytesRead;
       yield buffer.subarray(0, bytesRead);
     }
   } finally {
@@ -22,17 +23,17 @@ export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** The strings in a file, each of which ends with a NUL, as `find -print0` writes them. */
+export async function readAt(path: string, position: number, bytes: number): Promise<Buffer> {
+  const file = await open(path);
+  return (await file.read(Buffer.alloc(bytes), 0, bytes, position).finally(() => file.close())).buffer;
+}
+
+/** The strings in a file, each of which ends with a NUL, as `find -print0` writes them. Each character is one byte. */
 export async function* recordsOf(path: string): AsyncGenerator<string> {
-  let unfinished = Buffer.alloc(0);
+  let unfinished = "";
   for await (const chunk of chunksOf(path)) {
-    let start = 0;
-    for (let end = chunk.indexOf(0); end >= 0; end = chunk.indexOf(0, start)) {
-      yield start > 0
-        ? chunk.toString("utf8", start, end)
-        : Buffer.concat([unfinished, chunk.subarray(0, end)]).toString();
-      start = end + 1;
-    }
-    unfinished = Buffer.concat(start > 0 ? [chunk.subarray(start)] : [unfinished, chunk]);
+    const records = (unfinished + chunk.toString("latin1")).split("\0");
+    unfinished = records.pop() ?? "";
+    yield* records;
   }
 }

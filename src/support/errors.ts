@@ -63,3 +63,9 @@ export async function ifExists<T>(operation: Promise<T>): Promise<T | undefined>
     throw error;
   }
 }
+
+/** Like `Promise.all`, but a failure waits for the other work, which a rollback must not overtake. */
+export async function allFinished(work: readonly Promise<unknown>[]): Promise<void> {
+  await Promise.allSettled(work);
+  await Promise.all(work);
+}

@@ -10,6 +10,6 @@ test.each([1, 2, 3, 4, 5, 6, 7])("records come whole if one ends %i bytes before
   const file = join(scratch(), "records");
   writeFileSync(file, records.map((each) => `${each}\0`).join(""));
   const read = [];
-  for await (const record of recordsOf(file)) read.push(record);
+  for await (const record of recordsOf(file)) read.push(Buffer.from(record, "latin1").toString());
   expect(read).toEqual(records);
 });

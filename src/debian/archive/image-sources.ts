@@ -1,5 +1,8 @@
-import { mkdtemp, readFile, writeFile } from "node:fs/promises";
+import { mkdtemp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { readSealed, sealed } from "../../engine/cache/seal.ts";
+import { digestOf } from "../../support/json.ts";
+import { codeDigest } from "../../support/version.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { hostArchitecture } from "../../host/emulation.ts";
 import { ifExists } from "../../support/errors.ts";
@@ -13,11 +16,11 @@ import { digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } f
 /** The digest of each source's InRelease or Release file, by that file's URL. */
 export type ReleaseDigests = Readonly<Record<string, string>>;
 
-const keyOf = (digest: string) => `sources-${digest}.txt`;
+const keyOf = (digest: string) => `sources-${digestOf([codeDigest, digest])}.txt`;
 
 /** Saves the URLs of the Release files for the next build to check. A wrong list only causes a cache miss. */
 export function rememberSources({ cache }: BuildContext, digest: string, releases: ReleaseDigests): void {
-  cache.saveInBackground(keyOf(digest), (file) => writeFile(file, lines(...Object.keys(releases))));
+  cache.saveInBackground(keyOf(digest), sealed((file) => writeFile(file, lines(...Object.keys(releases)))));
 }
 
 /** What the sources that were remembered under this digest serve today. */
@@ -25,11 +28,11 @@ export async function currentReleases(
   { cache, host, workspace }: BuildContext,
   digest: string,
 ): Promise<ReleaseDigests | null> {
-  const hint = await cache.find(keyOf(digest));
+  const hint = await cache.findSealed(keyOf(digest));
   if (!hint) return null;
   const fetchRelease = async (url: string) =>
     [url, digestOfRelease((await fetchReleaseFile(host, workspace.scratch, url)) ?? "")] as const;
-  const urls = linesOf((await ifExists(readFile(hint.file, "utf8"))) ?? "");
+  const urls = linesOf((await ifExists(readSealed(hint.file)))?.toString() ?? "");
   return Object.fromEntries(await Promise.all(urls.map(fetchRelease)));
 }
 

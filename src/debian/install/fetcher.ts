@@ -2,6 +2,7 @@ import { copyFile, mkdtemp, rename, rm } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, join } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
+import { sealed } from "../../engine/cache/seal.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { sha256OfFile } from "../../host/download.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
@@ -114,8 +115,8 @@ export class PackageFetcher {
     result.cache.push({ entry: "packages", source });
     if (source !== "miss" || !cache.hasRemote) return;
     const key = `${this.#family}${digestOf([...this.#fetches.keys()].sort())}.tar`;
-    cache.saveInBackground(key, (file, signal) =>
-      host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal }),
+    cache.saveInBackground(key, sealed((file, signal: AbortSignal) =>
+      host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal })),
     );
   }
 
@@ -199,7 +200,8 @@ export class PackageFetcher {
     const bundle = await cache.fetchRemote(`${this.#family}newest`, this.#family);
     if (!bundle) return undefined;
     const directory = await mkdtemp(join(workspace.scratch, "bundle-"));
-    // Whatever a damaged bundle does not yield is downloaded.
+    // Each package is checked by itself, so a damaged bundle still yields the others.
+    await cache.isIntact(`${this.#family}newest`, bundle, { mayLackSeal: true });
     await host.attempt(extractTarCommand({ file: bundle, directory, metadata: "none" }), { signal: this.#signal });
     await rm(bundle, { force: true });
     return directory;

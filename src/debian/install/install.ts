@@ -2,9 +2,9 @@ import { copyFile, link, mkdir, mkdtemp, readdir, readFile, rename } from "node:
 import { basename, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import { copyTree } from "../../host/copy.ts";
-import type { Host } from "../../host/host.ts";
+import { Snapshot, type TreeContext } from "../../host/tree.ts";
 import { removeTree } from "../../host/remove.ts";
-import { imageEnvironment, plainLocale, type Root } from "../../host/root.ts";
+import { imageEnvironment, plainLocale } from "../../host/root.ts";
 import { withHostname } from "../../host/shell.ts";
 import { lines } from "../../support/text.ts";
 import { createPrivateApt } from "../archive/private-apt.ts";
@@ -84,7 +84,7 @@ export async function installFiles(
     );
   const packages = [...files, ...(await readInventory(root)).packages].map(({ name }) => name);
   if (names.length + purge.length > 0)
-    await withDatabaseInMemory(host, root, directory, () =>
+    await withDatabaseInMemory({ host, root, workspace }, directory, () =>
       root.withChrootSetup(() => withShims(root, packages, runApt)),
     );
   await host.exec(["umount", mountPoint]);
@@ -112,15 +112,21 @@ function swapInRepackedCopies(files: readonly PackageFile[], debs: string): (lin
 }
 
 /** dpkg syncs its database several times a package, whatever it is told. In memory that costs nothing. */
-async function withDatabaseInMemory(host: Host, root: Root, scratch: string, work: () => Promise<void>): Promise<void> {
+async function withDatabaseInMemory(context: TreeContext, scratch: string, work: () => Promise<void>): Promise<void> {
+  const { host, root } = context;
   const [database, copy] = [await root.resolve(dpkgDatabase), join(scratch, "dpkg")];
   await mkdir(copy);
   await host.exec(["mount", "--types=tmpfs", "--options=mode=755", "tmpfs", copy]);
   await copyTree(host, database, copy);
   await host.exec(["mount", "--bind", copy, database]);
+  const before = await Snapshot.take(context, [dpkgDatabase]);
   await work();
+  const after = await Snapshot.take(context, [dpkgDatabase]);
   await host.exec(["umount", database]);
-  await root.empty(dpkgDatabase);
-  await copyTree(host, copy, database);
+  // The other files stay untouched, and so out of the layer.
+  for await (const change of before.changes(after)) {
+    if (change.before && change.after?.type !== "d") await root.remove(change.path);
+  }
+  await host.exec(["cp", "--archive", "--no-preserve=context", "--update", `${copy}/.`, database]);
   await host.exec(["umount", copy]);
 }

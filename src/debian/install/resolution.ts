@@ -8,16 +8,16 @@ import type { Archive } from "../archive/archive.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
-import { packageIdOf, packagesAfter, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
+import { checksumsByName, packageIdOf, packagesAfter, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
 import { SavedAnswers } from "./saved-answers.ts";
-import { fitsBetween } from "./steps.ts";
+import { type Stage, type StageName, stagesBetween, withDependencies } from "./stages.ts";
 
 export interface PackageSelection extends BaseSystem {
   readonly tool: "mmdebstrap" | "debootstrap";
   /** `name`, `name/suite`, `name=version` or the absolute path of a .deb. */
   readonly install: readonly string[];
-  /** Those of `install` that the image would have whatever the user lists, but for the kernel. */
-  readonly platform: readonly string[];
+  /** What the early stages are asked for. The image would have these whatever the user lists. */
+  readonly early: Readonly<Record<"settings" | "platform" | "kernel", readonly string[]>>;
   readonly remove: readonly string[];
   readonly standard: boolean;
   readonly recommends: boolean;
@@ -30,16 +30,23 @@ export interface Archives {
   readonly system: Archive;
 }
 
-/** Every build takes the same three steps, so that the first two can be layers that outlast most updates. */
+/** Every build takes the same way to its packages, so that the earlier stages can be layers that outlast most changes. */
 export interface Resolution {
   readonly base: readonly ResolvedPackage[];
-  /** What the second step adds, in the versions of the release itself. */
-  readonly platform: readonly ResolvedPackage[];
+  readonly stages: readonly Stage[];
   /** The ids of the packages that were asked for, as opposed to their dependencies. */
   readonly requested: readonly string[];
   /** Everything that the finished system has from its sources, the base included. */
   readonly all: readonly ResolvedPackage[];
 }
+
+type Packages = readonly ResolvedPackage[];
+
+/** What a system has once `apt-get` has run this command line. */
+type Ask = (system: Packages, ...command: string[]) => Promise<Packages>;
+
+/** The initramfs holds programs of these packages, and their libraries. */
+const initramfsPackages = ["initramfs-tools", "udev", "e2fsprogs"];
 
 type Context = Pick<BuildContext, "host" | "cache" | "workspace" | "result" | "log">;
 
@@ -82,14 +89,20 @@ async function resolveWithApt(
   const base = await saved.step(["base", tool, release, architecture, minimal, include, exclude], () =>
     resolveBase(context, archives.base, selection),
   );
-  const [all, platform] = await Promise.all([
-    resolveAll(archives.system, selection, base, saved),
-    saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base)),
+  const archive = archives.system;
+  // The directory of apt's own files differs from build to build.
+  const ask: Ask = (system, ...command) =>
+    saved.step([checksumsByName(system), command.map((word) => word.replace(archive.directory, ""))], () =>
+      packagesAfter(archive, command, system),
+    );
+  const [all, systems] = await Promise.all([
+    resolveAll(archive, selection, base, ask),
+    resolveStages(archive, selection, base, ask),
   ]);
   const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
     base,
-    platform: fitsBetween(base, platform, final) ? platform : [],
+    stages: stagesBetween(base, systems, final),
     requested: all.filter((each) => isRequested(each, selection)).map(packageIdOf),
     all,
   };
@@ -105,23 +118,30 @@ async function resolveBase(
   return resolve(archive, [await withoutUpdates(archive), "install", ...(await basePackages(archive, selection))]);
 }
 
-async function resolvePlatform(
+/** The system after each stage. If apt refuses one, the last step installs its packages, or says why it cannot. */
+async function resolveStages(
   archive: Archive,
-  { platform }: PackageSelection,
-  base: readonly ResolvedPackage[],
-): Promise<ResolvedPackage[]> {
-  if (platform.length === 0) return [];
-  const command = [await withoutUpdates(archive), "install", "--no-remove", ...platform];
-  // If apt refuses, the last step installs these too, or says why it cannot.
-  return resolve(archive, command, base).catch(onRefusal(() => []));
+  { early: { settings, platform, kernel } }: PackageSelection,
+  base: Packages,
+  ask: Ask,
+): Promise<Record<StageName, Packages>> {
+  const add = async (system: Packages | Promise<Packages>, requests: readonly string[], ...flags: string[]) =>
+    requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted());
+  const orNone = (system: Promise<Packages>) => system.catch(onRefusal(() => []));
+  const asReleased = await withoutUpdates(archive);
+  const withSettings = orNone(add(base, settings, asReleased));
+  if (kernel.length === 0) return { settings: await withSettings, platform: [], kernel: [], updates: [] };
+
+  const withPlatform = add(base, [...settings, ...platform], asReleased);
+  const withKernel = withPlatform.then((system) =>
+    add(system, [...kernel, ...withDependencies(system, initramfsPackages).map(packageIdOf)]),
+  );
+  const updated = add(ask(base, "dist-upgrade", "--no-remove"), [...settings, ...platform, ...kernel]);
+  const systems = await Promise.all([withSettings, orNone(withPlatform), orNone(withKernel), orNone(updated)]);
+  return { settings: systems[0], platform: systems[1], kernel: systems[2], updates: systems[3] };
 }
 
-async function resolveAll(
-  archive: Archive,
-  selection: PackageSelection,
-  base: readonly ResolvedPackage[],
-  saved: SavedAnswers,
-): Promise<ResolvedPackage[]> {
+async function resolveAll(archive: Archive, selection: PackageSelection, base: Packages, ask: Ask): Promise<Packages> {
   const standard = selection.standard
     ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"])
     : [];
@@ -131,18 +151,16 @@ async function resolveAll(
   ];
   // apt takes the last word on a package, so a removal wins over a glob or a priority.
   const requests = [...selection.install, ...standard, ...selection.remove.map((name) => `${name}-`)];
-  const after = (system: readonly ResolvedPackage[], ...command: string[]) =>
-    packagesAfter(archive, [...extras, ...command], system);
-  const inOneStep = () => after(base, ...removalFlags(selection.remove), "dist-upgrade", ...requests);
+  const inOneStep = () =>
+    packagesAfter(archive, [...extras, ...removalFlags(selection.remove), "dist-upgrade", ...requests], base);
   const pinsVersions =
     selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
   if (selection.remove.length > 0 || pinsVersions) return inOneStep();
 
   // dist-upgrade walks the whole archive for each name that it is given, and install does so once for all of them.
   // The two steps give the same answer unless a request has to hold back or remove something.
-  return saved
-    .step(["upgrade", base, extras], () => after(base, "dist-upgrade", "--no-remove"))
-    .then((upgraded) => after(upgraded, "install", "--no-remove", ...requests))
+  return ask(base, ...extras, "dist-upgrade", "--no-remove")
+    .then((upgraded) => ask(upgraded, ...extras, "install", "--no-remove", ...requests))
     .catch(onRefusal(inOneStep));
 }
 

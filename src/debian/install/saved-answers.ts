@@ -1,7 +1,8 @@
-import { readFile, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
 import type { Cache, Hit } from "../../engine/cache/cache.ts";
-import { messageOf } from "../../support/errors.ts";
+import { readSealed, sealed } from "../../engine/cache/seal.ts";
+import { ifExists } from "../../support/errors.ts";
 import { digestOf } from "../../support/json.ts";
 import { codeDigest } from "../../support/version.ts";
 
@@ -9,6 +10,7 @@ import { codeDigest } from "../../support/version.ts";
 export class SavedAnswers {
   readonly #cache: Cache;
   readonly #archiveDigests: readonly (string | undefined)[];
+  readonly #asked = new Map<string, Promise<unknown>>();
 
   constructor(cache: Cache, archiveDigests: readonly (string | undefined)[]) {
     this.#cache = cache;
@@ -20,43 +22,41 @@ export class SavedAnswers {
   }
 
   async find<T>(question: unknown): Promise<{ answer: T; source: Hit["source"] } | undefined> {
-    if (!this.#areKept) return undefined;
-    const key = this.#keyOf("resolution", question);
-    const hit = await this.#cache.find(key);
-    const answer = hit && (await this.#read<T>(key, hit.file));
+    const hit = this.#areKept ? await this.#cache.findSealed(this.#keyOf("resolution", question)) : undefined;
+    const answer = hit && (await read<T>(hit.file));
     return hit && answer ? { answer, source: hit.source } : undefined;
   }
 
   save(question: unknown, answer: unknown): void {
-    if (this.#areKept) this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
+    if (this.#areKept) this.#cache.saveInBackground(this.#keyOf("resolution", question), writerOf(answer));
   }
 
   /** One step of a resolution. It stays on this machine, since asking apt again is as quick as the remote cache. */
-  async step<T>(question: unknown, askApt: () => Promise<T>): Promise<T> {
-    if (!this.#areKept) return askApt();
+  step<T>(question: unknown, askApt: () => Promise<T>): Promise<T> {
     const key = this.#keyOf("resolution-step", question);
+    if (!this.#asked.has(key)) this.#asked.set(key, this.#areKept ? this.#keptStep(key, askApt) : askApt());
+    return this.#asked.get(key) as Promise<T>;
+  }
+
+  async #keptStep<T>(key: string, askApt: () => Promise<T>): Promise<T> {
     const found = await this.#cache.findLocal(key);
-    const earlier = found && (await this.#read<T>(key, found));
+    const earlier = found && (await this.#cache.isIntact(key, found)) && (await read<T>(found));
     if (earlier) return earlier;
     const answer = await askApt();
-    await this.#cache.store(key, (file) => write(file, answer));
+    await this.#cache.store(key, writerOf(answer));
     return answer;
   }
 
   #keyOf(kind: string, question: unknown): string {
     return `${kind}-${digestOf([codeDigest, this.#archiveDigests, question])}.json.gz`;
   }
-
-  async #read<T>(key: string, file: string): Promise<T | undefined> {
-    try {
-      return JSON.parse(gunzipSync(await readFile(file)).toString()) as T;
-    } catch (error) {
-      await this.#cache.discard(key, messageOf(error));
-      return undefined;
-    }
-  }
 }
 
-function write(file: string, answer: unknown): Promise<void> {
-  return writeFile(file, gzipSync(JSON.stringify(answer)));
+async function read<T>(file: string): Promise<T | undefined> {
+  const content = await ifExists(readSealed(file));
+  return content && JSON.parse(gunzipSync(content).toString());
+}
+
+function writerOf(answer: unknown) {
+  return sealed((file) => writeFile(file, gzipSync(JSON.stringify(answer))));
 }

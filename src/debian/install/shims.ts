@@ -8,6 +8,8 @@ export const bytecodeQueue = "/var/lib/bootstrap-vz-bytecode";
 
 /** Wrappers around slow programs that package scripts call. The files that result are the same. */
 const shims = [
+  // A package asks for a new initramfs, which is made once all are installed.
+  { program: "update-initramfs", package: "initramfs-tools", script: "\nrm -f /boot/initrd.img-*\n" },
   {
     program: "py3compile",
     package: "python3-minimal",

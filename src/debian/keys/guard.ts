@@ -1,34 +1,35 @@
-import type { LayerGuard } from "../../engine/cache/layers.ts";
+import type { LayerGuard } from "../../engine/cache/guard.ts";
+import { slot } from "../../engine/state.ts";
 import { isWithin } from "../../host/mounts.ts";
-import { lines, linesOf } from "../../support/text.ts";
 import { generatedKeys, trackGeneratedKeys } from "./generated.ts";
-import { keyKinds, pathsOfKey } from "./kinds.ts";
+import { keyKinds, pathsOfKeys } from "./kinds.ts";
 import { findSecretFiles } from "./scan.ts";
 
-/** In a layer, this file names the keys that were left out. It never stays in an image. */
-const leftOutFile = "/.bootstrap-vz-keys";
+/** Further values that no layer may hold, from a task that can see them. */
+export const valuesOfThisBuild = slot<readonly string[]>("secrets and identifiers of this build");
 
-/** Leaves out of a layer the keys that can be made again. `values` are the secrets that cached tasks are given. */
-export function keyGuard(values: readonly string[]): LayerGuard {
+/** `secrets` are those that the tasks of the cached part are given. */
+export function keyGuard(secrets: readonly string[]): LayerGuard {
   return {
-    async packWithoutSecrets(context, pack) {
-      const { root } = context;
+    async remakableKeys(context) {
       const kinds = await generatedKeys(context);
-      const excluded = (await Promise.all(kinds.map((kind) => pathsOfKey(root, kind)))).flat();
-      if (kinds.length > 0) await root.write(leftOutFile, lines(...kinds.map(({ name }) => name)));
-      const [secrets] = await Promise.all([findSecretFiles(context, { values }), pack(excluded)]);
-      await root.remove(leftOutFile);
-      return secrets.find(({ path }) => !excluded.some((each) => isWithin(each, path)))?.path;
+      return { names: kinds.map(({ name }) => name), paths: await pathsOfKeys(context.root, kinds) };
     },
 
-    async afterRestore(context) {
-      const { root } = context;
-      const names = linesOf((await root.readIfExists(leftOutFile)) ?? "");
-      if (names.length === 0) return;
-      await root.remove(leftOutFile);
-      await trackGeneratedKeys(context, async () => {
-        for (const { name, script } of keyKinds) if (names.includes(name)) await root.exec(["sh", "-ec", script]);
-      });
+    remakeKeys: (context, names) =>
+      trackGeneratedKeys(context, async () => {
+        for (const { name, script } of keyKinds) if (names.includes(name)) await context.root.exec(["sh", "-ec", script]);
+      }),
+
+    async objectionTo(context, entries, leftOut) {
+      const values = [...secrets, ...context.host.proxyRelays.tokens, ...(context.state.find(valuesOfThisBuild) ?? [])];
+      const found = await findSecretFiles(context, entries, values);
+      const secret = found.find(({ path }) => !leftOut.some((each) => isWithin(each, path)));
+      const isKnown = secret?.sign === "known value";
+      return secret && `${secret.path} ${isKnown ? "holds a secret, or a UUID of this build's disk" : "may hold a private key or a password"}`;
     },
+
+    // A shadow file without a password differs only in the day on which each account was made.
+    incidentalFiles: /^\/(tmp|var\/(tmp|log|cache|lib\/apt\/lists))\/|^\/etc\/shadow-?$/,
   };
 }

@@ -3,7 +3,8 @@ import { initiatorNamePlaceholder } from "./generated.ts";
 
 /** Files that not everyone may read for other reasons than a secret: rules, logs, caches and empty databases. */
 const harmlessPaths = [
-  /^\/root\/\.(bashrc|profile)$/,
+  /^\/root\/\.(bashrc|profile|wget-hsts)$/,
+  /^\/(root|home\/[^/]+)\/\.(cache|npm|cargo\/registry|m2\/repository)\//,
   /\/\.ssh\/(authorized_keys|known_hosts)$/,
   /^\/(tmp|var\/tmp|var\/log)\//,
   /^\/boot\/(grub|efi|extlinux)\//,

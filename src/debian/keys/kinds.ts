@@ -64,8 +64,9 @@ export const keyKinds: readonly KeyKind[] = [
   },
 ];
 
-export async function pathsOfKey(root: Root, { paths, relatedPaths }: KeyKind): Promise<string[]> {
-  return [...new Set([...paths, ...((await relatedPaths?.(root)) ?? [])])];
+export async function pathsOfKeys(root: Root, kinds: readonly KeyKind[]): Promise<string[]> {
+  const related = await Promise.all(kinds.map(({ relatedPaths }) => relatedPaths?.(root) ?? []));
+  return [...kinds.flatMap(({ paths }) => paths), ...related.flat()];
 }
 
 async function linksTo(root: Root, directory: string, file: string): Promise<string[]> {

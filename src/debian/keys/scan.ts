@@ -1,56 +1,57 @@
-import { mkdtemp, writeFile } from "node:fs/promises";
+import { lstat, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { BuildContext } from "../../engine/context.ts";
-import { CommandError } from "../../host/command.ts";
-import { virtualMountPoints } from "../../host/mounts.ts";
+import { nulSeparated } from "../../host/attributes.ts";
+import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
-import { recordsOf } from "../../support/chunks.ts";
+import type { Entry, TreeContext } from "../../host/tree.ts";
+import { ifExists } from "../../support/errors.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { KiB, MiB } from "../../support/size.ts";
 import { lines } from "../../support/text.ts";
 import { isHarmlessPath, isPlaceholder, passwordSignOf } from "./harmless.ts";
 import { ShippedFiles } from "./shipped.ts";
 
-type Context = Pick<BuildContext, "host" | "root" | "workspace">;
-
-interface ImageFile {
-  readonly path: string;
-  readonly bytes: number;
-  /** In seconds. */
-  readonly writtenAt: number;
-  /** Whether its mode, or that of a directory above it, keeps anyone out. */
-  readonly isPrivate: boolean;
-}
-
-export interface SecretFile extends ImageFile {
+export interface SecretFile extends Entry {
   /** `private` is the general rule. The others go by the content, whoever may read it. */
   readonly sign: "private" | "private key" | "password" | "known value";
 }
 
-interface Search {
-  /** Secrets that are known by their value. */
-  readonly values?: readonly string[];
-  /** A file of the host. Files that have not changed since it did are passed over. */
-  readonly changedSince?: string | undefined;
-}
-
 const pemHeader = "^-----BEGIN .*PRIVATE KEY";
 
-/** A file that no package ships, and that not everyone may read, is a secret unless it is known to be harmless. */
-export async function findSecretFiles(context: Context, { values = [], changedSince }: Search): Promise<SecretFile[]> {
+/**
+ * A file that no package ships, and that not everyone may read, is a secret unless it is known to be harmless. So is a
+ * file with one of the `values`, even if it is a package's configuration file.
+ */
+export async function findSecretFiles(
+  context: TreeContext,
+  entries: AsyncIterable<Entry>,
+  values: readonly string[],
+): Promise<SecretFile[]> {
   const { root } = context;
   const shipped = new ShippedFiles(root);
-  const unshipped = await shipped.without(listFiles(context, changedSince));
-  // A name that is not UTF-8 cannot be passed on, so only its mode speaks for such a file.
-  const readable = unshipped.filter(({ path }) => !path.includes("\uFFFD"));
-  const texts = readable.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
+  const [unshipped, configuration]: [Entry[], Entry[]] = [[], []];
+  for await (const entry of entries) {
+    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path))) continue;
+    if (!(await shipped.lists(entry.path))) unshipped.push(entry);
+    else if (entry.path.startsWith("/etc/")) configuration.push(entry);
+  }
+  const texts = unshipped.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
   const distinctive = values.flatMap((value) => value.split("\n")).filter(({ length }) => length >= distinctiveLength);
   const [keys, known] = await Promise.all([
     grep(context, texts, "--binary-files=without-match", [pemHeader]),
-    grep(context, readable, "--fixed-strings", distinctive),
+    grep(context, [...unshipped, ...configuration], "--fixed-strings", distinctive),
   ]);
 
-  const signOf = async ({ path, bytes, isPrivate }: ImageFile): Promise<SecretFile["sign"] | undefined> => {
+  const closed = new Map([["/", false]]);
+  const isClosed = async (directory: string): Promise<boolean> => {
+    if (!closed.has(directory)) {
+      const mode = (await ifExists(lstat(join(root.directory, directory))))?.mode ?? 0o1;
+      closed.set(directory, (mode & 0o1) === 0 || (await isClosed(dirname(directory))));
+    }
+    return closed.get(directory) === true;
+  };
+  const signOf = async ({ path, bytes, mode }: Entry): Promise<SecretFile["sign"] | undefined> => {
+    const isPrivate = (mode & 0o4) === 0 || (await isClosed(dirname(path)));
     const passwordSign = passwordSignOf(path);
     if (!known.has(path) && passwordSign) return passwordSign.test(await root.read(path)) ? "password" : undefined;
     const isSuspect = known.has(path) || keys.has(path) || (isPrivate && !isHarmlessPath(path));
@@ -63,46 +64,17 @@ export async function findSecretFiles(context: Context, { values = [], changedSi
     return known.has(path) ? "known value" : keys.has(path) ? "private key" : "private";
   };
   const secrets: SecretFile[] = [];
-  for (const file of unshipped) {
+  for (const file of [...unshipped, ...configuration.filter(({ path }) => known.has(path))]) {
     const sign = await signOf(file);
     if (sign) secrets.push({ ...file, sign });
   }
   return secrets.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-/** The regular files that are not empty. A desktop has over 100,000, so they come by way of a file. */
-async function* listFiles(
-  { host, root, workspace }: Context,
-  changedSince: string | undefined,
-): AsyncGenerator<ImageFile> {
-  const listing = join(await mkdtemp(join(workspace.scratch, "scan-")), "files");
-  const print = (format: string) => ["-fprintf", listing, String.raw`${format} /%P\0`];
-  const skipped = virtualMountPoints.flatMap((path) => ["-path", `.${path}`, "-prune", "-o"]);
-  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", ...print("d 0 0 0"), "-o"];
-  const files = ["-type", "f", "-size", "+0", ...(changedSince ? ["-cnewer", changedSince] : [])];
-  const argv = ["find", ".", "-mindepth", "1", "-ignore_readdir_race", ...skipped, ...closedDirectories, ...files];
-  const command = [...argv, ...print("f %m %s %T@")];
-  const found = await host.attempt(command, { cwd: root.directory, env: plainLocale });
-  // A recipe may mount the root a second time below itself. find complains, and goes on.
-  const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
-  if (found.status !== 0 && !isLoop) throw new CommandError(command, found);
-
-  const closed = new Set<string>();
-  const isBelowClosed = (path: string): boolean => path !== "/" && (closed.has(path) || isBelowClosed(dirname(path)));
-  // find lists a directory before what is in it.
-  for await (const entry of recordsOf(listing)) {
-    const [, type, mode = "", bytes, writtenAt, path = ""] = /^(.) (\d+) (\d+) (\S+) (.*)$/s.exec(entry) ?? [];
-    if (type === "d") closed.add(path);
-    if (type !== "f") continue;
-    const isPrivate = (Number.parseInt(mode, 8) & 0o4) === 0 || isBelowClosed(dirname(path));
-    yield { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
-  }
-}
-
 /** The paths of the files that match. The patterns may be secrets, so they go into a file and not an argument. */
 async function grep(
-  { host, root, workspace }: Context,
-  files: readonly ImageFile[],
+  { host, root, workspace }: TreeContext,
+  files: readonly Entry[],
   flag: string,
   patterns: readonly string[],
 ): Promise<Set<string>> {
@@ -112,7 +84,7 @@ async function grep(
   // grep's status 1 only says that nothing matched.
   const script = 'grep --files-with-matches --null "$@" || [ $? = 1 ]';
   const argv = ["xargs", "--null", "sh", "-c", script, "grep", flag, `--file=${patternFile}`];
-  const input = files.map(({ path }) => `.${path}\0`).join("");
+  const input = nulSeparated(files.map(({ rawPath }) => rawPath));
   const names = await host.output(argv, { cwd: root.directory, input, env: plainLocale });
   return new Set(names.split("\0").map((name) => name.slice(1)));
 }

@@ -1,4 +1,6 @@
 import { stat } from "node:fs/promises";
+import { layeredTree } from "../../engine/cache/layers.ts";
+import { entriesAfter, Snapshot } from "../../host/tree.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
 import { sha256OfFile } from "../../host/download.ts";
@@ -6,15 +8,21 @@ import { isWithin } from "../../host/mounts.ts";
 import { ifExists } from "../../support/errors.ts";
 import { dpkgStatusFile } from "../inventory/installed.ts";
 import { generatedKeys } from "./generated.ts";
-import { pathsOfKey } from "./kinds.ts";
+import { pathsOfKeys } from "./kinds.ts";
 import { findSecretFiles, type SecretFile } from "./scan.ts";
 
 const pathsShown = 10;
 
-/** Warns of the keys that the finished image still holds. `changedSince` spares a scan of what came from a layer. */
-export async function warnOfSharedKeys(context: BuildContext, changedSince?: string): Promise<void> {
-  const { host, root, log } = context;
-  const found = await findSecretFiles(context, { values: host.proxyRelays.tokens, changedSince });
+/** Warns of the keys that the finished image still holds. What is in a layer has been searched already. */
+export async function warnOfSharedKeys(context: BuildContext): Promise<void> {
+  const { host, root, log, state } = context;
+  const remade = await pathsOfKeys(root, await generatedKeys(context));
+  const layered = state.find(layeredTree);
+  async function* unsearched() {
+    if (layered) yield* entriesAfter(layered.changes());
+    yield* (await Snapshot.take(context, layered ? remade : undefined)).entries();
+  }
+  const found = await findSecretFiles(context, unsearched(), host.proxyRelays.tokens);
   const relayed = found.filter(({ sign }) => sign === "known value");
   if (relayed.length > 0) {
     log.warn(
@@ -24,7 +32,6 @@ export async function warnOfSharedKeys(context: BuildContext, changedSince?: str
 
   // A private file that appeared after dpkg's last run is the user's own work, and so is a password.
   const lastInstall = ((await ifExists(stat(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1000;
-  const remade = (await Promise.all((await generatedKeys(context)).map((kind) => pathsOfKey(root, kind)))).flat();
   const isOfPackage = ({ path, writtenAt }: SecretFile) =>
     writtenAt <= lastInstall + 0.001 || remade.some((each) => isWithin(each, path));
   const made = found.filter((file) => file.sign === "private key" || (file.sign === "private" && isOfPackage(file)));
@@ -51,6 +58,6 @@ async function withoutCopiesOfInputs(
 }
 
 function listOf(files: readonly SecretFile[]): string {
-  const more = files.length > pathsShown ? [`${files.length - pathsShown} more`] : [];
-  return [...files.slice(0, pathsShown).map(({ path }) => path), ...more].join(", ");
+  const paths = [...new Set(files.map(({ path }) => path))];
+  return [...paths.slice(0, pathsShown), ...(paths.length > pathsShown ? [`${paths.length - pathsShown} more`] : [])].join(", ");
 }

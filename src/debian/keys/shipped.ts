@@ -12,23 +12,17 @@ const dpkgInfo = "/var/lib/dpkg/info";
 /** What the installed packages bring with them, which is public. */
 export class ShippedFiles {
   readonly #root: Root;
+  #paths: ReadonlySet<string> | undefined;
   #checksums: Promise<string[]> | undefined;
 
   constructor(root: Root) {
     this.#root = root;
   }
 
-  /** Those of the files that no package lists. They are looked at one by one, so the caller need not hold them all. */
-  async without<File extends { readonly path: string }>(files: Iterable<File> | AsyncIterable<File>): Promise<File[]> {
-    const others: File[] = [];
-    let listed: ReadonlySet<string> | undefined;
-    for await (const file of files) {
-      listed ??= await this.#readPaths();
-      // With a merged /usr, dpkg may know a file under its old path.
-      const oldPath = file.path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "");
-      if (!listed.has(file.path) && !listed.has(oldPath)) others.push(file);
-    }
-    return others;
+  async lists(path: string): Promise<boolean> {
+    this.#paths ??= await this.#readPaths();
+    // With a merged /usr, dpkg may know a file under its old path.
+    return this.#paths.has(path) || this.#paths.has(path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, ""));
   }
 
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */

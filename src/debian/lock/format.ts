@@ -1,3 +1,4 @@
+import type { StageName } from "../install/stages.ts";
 import { InputError, messageOf } from "../../support/errors.ts";
 import { isRecord } from "../../support/json.ts";
 import { lines } from "../../support/text.ts";
@@ -19,8 +20,8 @@ export interface LockedPackage {
   readonly source: string;
   /** The path below `source`. */
   readonly file: string;
-  /** The step that installs it, if that is not the last. */
-  readonly step?: "base" | "platform" | undefined;
+  /** The stage that installs it, if that is not the last. */
+  readonly step?: "base" | StageName | undefined;
   /** Whether it was asked for, as opposed to a dependency. */
   readonly requested?: true | undefined;
 }
@@ -33,7 +34,7 @@ export interface Lock {
   readonly indirect: readonly string[];
   /** What the finished image has. */
   readonly packages: readonly LockedPackage[];
-  /** What an early step installs, and the last one upgrades or removes. */
+  /** What an early stage installs, and a later one upgrades or removes. */
   readonly superseded: readonly LockedPackage[];
 }
 

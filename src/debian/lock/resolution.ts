@@ -1,3 +1,5 @@
+import { type Stage, stageNames } from "../install/stages.ts";
+import { versionParts } from "../version.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { withoutLogins } from "../../support/url.ts";
 import type { Resolution } from "../install/resolution.ts";
@@ -5,14 +7,14 @@ import { packageIdOf, type ResolvedPackage } from "../install/resolve.ts";
 import type { Lock, LockedPackage } from "./format.ts";
 
 /** What a lock must not spell out. */
-export interface Private {
+export interface HiddenParts {
   readonly secrets: readonly string[];
   /** The manifest's directory, which differs between checkouts. */
   readonly directory: string;
 }
 
 /** An archive's URL as a lock names it: in one spelling, with no login, and with nothing private in its path. */
-export function sourceName(url: string, hidden?: Private): string {
+export function sourceName(url: string, hidden?: HiddenParts): string {
   const name = withoutLogins(url)
     .replace(/^(file|copy):\/+/, "$1:///")
     .replace(/\/\.(?=\/|$)/g, "")
@@ -28,12 +30,12 @@ export function sourceName(url: string, hidden?: Private): string {
 
 /** The packages of a resolution as a lock lists them. `sources` are the URLs of the archives. */
 export function lockedPackages(
-  { base, platform, all, requested }: Resolution,
+  { base, stages, all, requested }: Resolution,
   {
     sources,
     removed,
     hidden,
-  }: Readonly<Record<"sources" | "removed", readonly string[]>> & { readonly hidden: Private },
+  }: Readonly<Record<"sources" | "removed", readonly string[]>> & { readonly hidden: HiddenParts },
 ): Pick<Lock, "packages" | "superseded"> {
   const roots = sources.map((url) => sourceName(url)).sort((a, b) => b.length - a.length);
   const has = (some: readonly ResolvedPackage[], { sha256 }: ResolvedPackage) =>
@@ -42,7 +44,7 @@ export function lockedPackages(
     const { name, version, architecture, sha256, bytes } = each;
     const url = sourceName(each.url);
     const source = roots.find((root) => url.startsWith(`${root}/`)) ?? url.replace(/\/(pool\/.*|[^/]*)$/, "");
-    const step = has(base, each) ? "base" : has(platform, each) ? "platform" : undefined;
+    const step = has(base, each) ? "base" : stages.find(({ packages }) => has(packages, each))?.name;
     const isRequested = requested.includes(packageIdOf(each)) || undefined;
     return {
       name,
@@ -59,7 +61,8 @@ export function lockedPackages(
   const sorted = (some: readonly ResolvedPackage[]) =>
     some.toSorted((a, b) => (`${a.name} ${a.architecture}` < `${b.name} ${b.architecture}` ? -1 : 1)).map(locked);
   const final = all.filter(({ name }) => !removed.includes(name));
-  return { packages: sorted(final), superseded: sorted([...base, ...platform].filter((each) => !has(final, each))) };
+  const early = [...base, ...stages.flatMap(({ packages }) => packages)];
+  return { packages: sorted(final), superseded: sorted(early.filter((each) => !has(final, each))) };
 }
 
 /** The resolution that a lock records. `archiveOf` tells where one of its sources is today. */
@@ -77,10 +80,21 @@ export function resolutionOf({ packages, superseded }: Lock, archiveOf: (source:
       .filter((each) => each.step === step)
       .map(resolved)
       .sort((a, b) => (packageIdOf(a) < packageIdOf(b) ? -1 : 1));
+  const [base, all] = [ofStep("base"), packages.map(resolved)];
+  const stages = stageNames.map((name) => ({ name, packages: ofStep(name) }));
   return {
-    base: ofStep("base"),
-    platform: ofStep("platform"),
+    base,
+    stages: ofStep("settings").length > 0 ? stages : [impliedSettings(base, all), ...stages],
     requested: packages.filter(({ requested }) => requested).map(packageIdOf),
-    all: packages.map(resolved),
+    all,
   };
+}
+
+/** A lock of an earlier release marks no stage for the settings. Their packages install on the base of their own glibc. */
+function impliedSettings(base: readonly ResolvedPackage[], all: readonly ResolvedPackage[]): Stage {
+  const glibcOf = (system: readonly ResolvedPackage[]) =>
+    versionParts(system.find(({ name }) => name === "libc-bin")?.version ?? "")[1];
+  const names = glibcOf(base) === glibcOf(all) ? /^(tzdata(-legacy)?|libc-l10n|locales)$/ : /^tzdata(-legacy)?$/;
+  const isNew = (name: string) => !base.some((each) => each.name === name);
+  return { name: "settings", packages: all.filter(({ name }) => names.test(name) && isNew(name)) };
 }

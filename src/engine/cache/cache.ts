@@ -7,6 +7,7 @@ import { GiB } from "../../support/size.ts";
 import type { BuildOptions } from "../request.ts";
 import type { Workspace } from "../workspace.ts";
 import type { RemoteCache } from "./remote.ts";
+import { checkSeal } from "./seal.ts";
 
 /** Names the directory of the entries and starts every remote key. */
 export const cacheFormat = "v1";
@@ -29,7 +30,7 @@ interface Dependencies {
 
 /**
  * Files by key, in a local directory with a remote cache behind it. An entry appears in one step and never changes, so
- * builds share the directory without locks. Readers check what they read and `discard` what is damaged or gone.
+ * builds share the directory without locks. A package is checked against its index, and any other entry against its seal.
  * A fault of the cache only warns.
  */
 export class Cache {
@@ -61,6 +62,20 @@ export class Cache {
     if (!fetched) return undefined;
     const file = await this.store(key, (unfinished) => moveFile(fetched, unfinished));
     return file === undefined ? undefined : { file, source: "remote" };
+  }
+
+  /** An entry that was written through `sealed`, if it is intact. */
+  async findSealed(key: string): Promise<Hit | undefined> {
+    const hit = await this.find(key);
+    return hit && (await this.isIntact(key, hit.file)) ? hit : undefined;
+  }
+
+  /** Discards an entry whose seal is broken. `mayLackSeal` admits one that an earlier release wrote. */
+  async isIntact(key: string, file: string, { mayLackSeal = false } = {}): Promise<boolean> {
+    const seal = await checkSeal(file).catch(() => "broken");
+    const isIntact = seal === "intact" || (seal === "absent" && mayLackSeal);
+    if (!isIntact) await this.discard(key, "it fails its checksum");
+    return isIntact;
   }
 
   async findLocal(key: string): Promise<string | undefined> {

@@ -1,7 +1,7 @@
-import { lstat, readdir } from "node:fs/promises";
+import { lstat, statfs } from "node:fs/promises";
 import { join } from "node:path";
-import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
 import type { Root } from "../../host/root.ts";
+import type { Snapshot } from "../../host/tree.ts";
 import { digestOf, isRecord, type Json } from "../../support/json.ts";
 import { codeDigest } from "../../support/version.ts";
 import type { BuildContext } from "../context.ts";
@@ -10,42 +10,63 @@ import type { Ingredients } from "./changes.ts";
 
 export interface Layer {
   readonly name: string;
-  readonly key: string;
-  /** The tasks whose work the layer holds. */
+  /** The tasks whose changes the layer holds. */
   readonly tasks: readonly Task[];
+  /** The layer is not in the cached part, and so lies on the work of tasks that run in every build. */
+  readonly isDetached: boolean;
 }
 
-/** What is in the image before the first cached task: the directories of its mount points, or a file that no key covers. */
-export type StartingTree = { readonly directories: Json } | { readonly strayFile: string };
+export interface Keys {
+  readonly byLayer: ReadonlyMap<Layer, string>;
+  /** What the keys of the cached part are made of. */
+  readonly ingredients: Ingredients;
+}
 
-/** The one place where the keys of layers are made. Each task's key covers those of the tasks before it. */
-export async function computeLayers(
-  tasks: readonly Task[],
-  context: BuildContext,
-  directories: Json,
-): Promise<{ layers: Layer[]; ingredients: Ingredients }> {
-  const layers: Layer[] = [];
+/** The tasks from the first that declares its inputs up to the next that declares none. */
+export function cachedPart(tasks: readonly Task[]): Task[] {
+  const first = tasks.findIndex(({ cacheInputs, earlierInputs }) => cacheInputs && !earlierInputs);
+  const changing = first < 0 ? [] : tasks.slice(first).filter(({ alwaysRuns }) => !alwaysRuns);
+  const end = changing.findIndex(({ cacheInputs }) => !cacheInputs);
+  return end < 0 ? changing : changing.slice(0, end);
+}
+
+export function layersOf(tasks: readonly Task[]): Layer[] {
+  const cached = cachedPart(tasks);
+  const ends = cached.filter((task) => task.layer || task === cached.at(-1));
+  const after = (end: Task | undefined) => (end ? cached.indexOf(end) + 1 : 0);
+  const layer = (end: Task, own: Task[]) => ({ name: end.layer ?? "system", tasks: own, isDetached: !cached.includes(end) });
+  return [
+    ...ends.map((end, index) => layer(end, cached.slice(after(ends[index - 1]), after(end)))),
+    ...tasks.filter((task) => task.earlierInputs && !cached.includes(task)).map((task) => layer(task, [task])),
+  ];
+}
+
+/** The one place where the keys of layers are made. Each covers those before it, and the first the `startingTree`. */
+export async function computeKeys(layers: readonly Layer[], context: BuildContext, startingTree: Json): Promise<Keys> {
+  const byLayer = new Map<Layer, string>();
   const [packages, files]: [Record<string, string>, Record<string, string>] = [{}, {}];
   const others: Record<string, string> = {
     "the code of bootstrap-vz": codeDigest,
     SOURCE_DATE_EPOCH: context.host.env.SOURCE_DATE_EPOCH ?? "",
-    "the set of mount points": digestOf(directories),
+    "the set of filesystems": digestOf(startingTree),
   };
   let digest = digestOf(others);
-  for (const [index, task] of tasks.entries()) {
-    const inputs = (await task.cacheInputs?.(context)) ?? null;
-    digest = digestOf([digest, task.name, inputs]);
-    const name = task.layer ?? (index === tasks.length - 1 ? "system" : undefined);
-    if (name) layers.push({ name, key: `layer-${digest}.tar.zst`, tasks: tasks.slice(0, index + 1) });
+  for (const layer of layers) {
+    for (const task of layer.tasks) {
+      const inputs = (await task.cacheInputs?.(context)) ?? null;
+      digest = digestOf([digest, task.name, inputs, layer.isDetached && (await task.earlierInputs?.(context))]);
+      if (layer.isDetached) continue;
 
-    const named: Record<string, unknown> = isRecord(inputs) ? inputs : { inputs };
-    const { packages: ownPackages, files: ownFiles, sources, ...rest } = named;
-    merge(packages, ownPackages);
-    merge(files, ownFiles);
-    merge(others, sources, (url) => `the source ${url}`);
-    others[`what ${task.name} is given`] = digestOf(rest);
+      const named: Record<string, unknown> = isRecord(inputs) ? inputs : { inputs };
+      const { packages: ownPackages, files: ownFiles, sources, ...rest } = named;
+      merge(packages, ownPackages);
+      merge(files, ownFiles);
+      merge(others, sources, (url) => `the source ${url}`);
+      others[`what ${task.name} is given`] = digestOf(rest);
+    }
+    byLayer.set(layer, `layer-${digest}.tar.zst`);
   }
-  return { layers, ingredients: { packages, files, others } };
+  return { byLayer, ingredients: { packages, files, others } };
 }
 
 function merge(into: Record<string, string>, parts: unknown, label = (name: string) => name): void {
@@ -54,17 +75,15 @@ function merge(into: Record<string, string>, parts: unknown, label = (name: stri
   }
 }
 
-/** A task that ran before the cached part, such as a plugin's, may have written into the image. */
-export async function startingTree(root: Root): Promise<StartingTree> {
+/** What the first cached task finds: the directories of the mount points, or a file that no key covers. */
+export async function describeStart(root: Root, tree: Snapshot): Promise<{ directories: Json; strayFile?: string }> {
   const directories: Record<string, Json> = {};
-  const pending = ["/"];
-  for (const path of pending) {
-    const stats = await lstat(join(root.directory, path));
-    if (!stats.isDirectory()) return { strayFile: path };
-    directories[path] = [stats.mode, stats.uid, stats.gid];
-    if (virtualMountPoints.some((mountPoint) => isWithin(mountPoint, path))) continue;
-    const names = (await readdir(join(root.directory, path))).filter((name) => name !== "lost+found");
-    pending.push(...names.map((name) => join(path, name)));
+  for await (const { path, type } of tree.entries()) {
+    if (type !== "d") return { directories: null, strayFile: path };
+    if (path.endsWith("/lost+found")) continue;
+    const { mode, uid, gid } = await lstat(join(root.directory, path));
+    // Packages' scripts set flags and attributes as far as the filesystem has them.
+    directories[path] = [mode, uid, gid, (await statfs(join(root.directory, path))).type];
   }
   return { directories };
 }

@@ -1,75 +1,116 @@
-import { readdir, rm } from "node:fs/promises";
-import { join } from "node:path";
+import { rm, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { bareDirectories, changeFlags, type Flags, nulSeparated, readFlags, runOnPaths } from "../../host/attributes.ts";
 import type { Host } from "../../host/host.ts";
-import { isWithin, mountsUnder, virtualMountPoints } from "../../host/mounts.ts";
-import { removeTree } from "../../host/remove.ts";
-import type { Root } from "../../host/root.ts";
+import { isMountPoint, isWithin } from "../../host/mounts.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
+import { type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
+import { readAt } from "../../support/chunks.ts";
+import { frameHeaderBytes, skippableFrame } from "./seal.ts";
 
-export const layerTools = [tool("tar"), tool("zstd")];
+export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
 
-/** Copies the image's files into a plain tar file, which is quick, so that compressing can happen later. */
-export async function packLayer(host: Host, root: Root, tarFile: string, excluded: readonly string[] = []) {
-  const virtualMounts = virtualMountPoints.map((path) => join(root.directory, path));
-  const mounted = (await mountsUnder(root.directory)).filter((mountPoint) => virtualMounts.includes(mountPoint));
-  const flags = [
-    "--blocking-factor=2048",
-    "--exclude=lost+found",
-    "--anchored",
-    "--no-wildcards",
-    ...excluded.map((path) => `--exclude=.${path}`),
-  ];
-  const tar = createTarCommand({ directory: root.directory, file: tarFile, metadata: "exact", flags });
-  // In a mount namespace of its own, tar sees the files that the virtual filesystems cover.
-  const uncover = mounted.flatMap((mountPoint) => ["sh", "-c", 'umount --lazy "$0" && exec "$@"', mountPoint]);
-  await host.exec(["unshare", "--mount", ...uncover, ...tar]);
+/** What a tar file cannot say of a step's changes. The paths are raw ones. */
+export interface LayerIndex {
+  /** What is gone, or has become another type of file. */
+  readonly removed: readonly string[];
+  /** The files, and then the directories, that were there before and are unpacked again. */
+  readonly overwritten: readonly string[];
+  readonly directories: readonly string[];
+  readonly flags: Flags;
+  /** What got its time from the clock, as opposed to a package. */
+  readonly clockDated: readonly string[];
 }
 
-export async function compressLayer(host: Host, tarFile: string, layerFile: string, signal: AbortSignal) {
+interface Packing {
+  readonly before: Snapshot;
+  readonly after: Snapshot;
+  readonly tarFile: string;
+  readonly leftOut: readonly string[];
+  /** A time since this one, in seconds, is the clock's. */
+  readonly clockSince?: number | undefined;
+}
+
+/** Copies what has changed into a plain tar file, which is quick, so that compressing can happen later. */
+export async function packLayer(context: TreeContext, packing: Packing): Promise<LayerIndex> {
+  const { before, after, tarFile, leftOut, clockSince = Infinity } = packing;
+  const [removed, added, overwritten, clockDated]: [string[], string[], string[], string[]] = [[], [], [], []];
+  const [changed, parents, sharedInodes] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  // Unpacking a file moves the time of its directory, which therefore has to come along.
+  const addParents = (path: string) => {
+    for (let child = path; child !== "." && !parents.has(dirname(child)); child = dirname(child)) parents.add(dirname(child));
+  };
+  for await (const change of before.changes(after)) {
+    const { before: old, after: now } = change;
+    if (old && old.type !== now?.type) removed.push(old.rawPath);
+    if (!now || leftOut.some((path) => isWithin(path, now.path))) continue;
+    if (old?.type !== now.type) added.push(now.rawPath);
+    else if (now.type === "d") parents.add(now.rawPath);
+    else overwritten.push(now.rawPath);
+    addParents(now.rawPath);
+    if (now.writtenAt >= clockSince) clockDated.push(now.rawPath);
+    if (now.type === "d" || now.links === 1) continue;
+    sharedInodes.add(now.inode);
+    changed.add(now.rawPath);
+  }
+  // Renaming a directory changes none of its files, whose other names tar must see too.
+  for await (const { inode, rawPath } of sharedInodes.size > 0 ? after.entries() : []) {
+    if (!sharedInodes.has(inode) || changed.has(rawPath)) continue;
+    overwritten.push(rawPath);
+    addParents(rawPath);
+  }
+  for (const path of added) parents.delete(path);
+
+  const directories = [...parents].sort();
+  const members = [...directories, ...added, ...overwritten].sort();
+  const flags = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
+  const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
+  const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
+  const [found] = await Promise.all([readFlags(context, members), packed]);
+  return { removed, overwritten, directories, flags: found, clockDated };
+}
+
+/** Makes the file of a layer, which starts with its index. */
+export async function compressLayer(host: Host, tarFile: string, index: LayerIndex, file: string, signal: AbortSignal) {
   try {
-    await host.exec(["nice", "zstd", "--quiet", "--check", "-2", tarFile, "-o", layerFile], { signal });
+    await writeFile(file, skippableFrame(Buffer.from(JSON.stringify(index)).toString("latin1")));
+    await host.exec(["sh", "-c", 'exec nice zstd --quiet --check -2 --stdout "$0" >>"$1"', tarFile, file], { signal });
   } finally {
     await rm(tarFile, { force: true });
   }
 }
 
-/** Unpacks a layer. If its file turns out damaged or gone, leaves the root empty and returns false. */
-export async function unpackLayer(host: Host, root: Root, layerFile: string): Promise<boolean> {
-  try {
-    const tar = extractTarCommand({
-      file: layerFile,
-      directory: root.directory,
-      metadata: "exact",
-      compressor: ["zstd"],
-    });
-    await withWriteback(host, root, host.exec(tar));
-    if ((await root.list("/")).some((name) => name !== "lost+found")) return true;
-  } catch (error) {
-    if ((await host.attempt(["zstd", "--quiet", "--test", layerFile])).status === 0) throw error;
-  }
-  await emptyAroundMounts(root.directory, await mountsUnder(root.directory));
-  return false;
+/** A plain tarball has no index, and is a layer that only adds files. */
+export async function readIndex<Index extends LayerIndex>(file: string): Promise<Index | undefined> {
+  const header = await readAt(file, 0, frameHeaderBytes);
+  if (header.readUInt32LE(0) !== skippableFrame("").readUInt32LE(0)) return undefined;
+  return JSON.parse((await readAt(file, frameHeaderBytes, header.readUInt32LE(4))).toString());
+}
+
+/** Makes a step's changes again. The file must have been verified. */
+export async function applyLayer(context: TreeContext, file: string, index: LayerIndex | undefined): Promise<void> {
+  const { removed = [], overwritten = [], directories = [], flags = {}, clockDated = [] } = index ?? {};
+  await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
+  await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
+  await bareDirectories(context, directories);
+  const options = { file, directory: ".", compressor: ["zstd"], flags: ["--delay-directory-restore"] };
+  const tar = await uncovered(context.root, extractTarCommand({ ...options, metadata: "exact" }));
+  await withWriteback(context, context.host.exec(tar));
+  await runOnPaths(context, ["touch", "--no-create", "--no-dereference"], clockDated);
+  await changeFlags(context, "+", flags);
 }
 
 /** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
-async function withWriteback(host: Host, root: Root, work: Promise<void>): Promise<void> {
+async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = work.then(
     () => true,
     () => true,
   );
-  const volume = (await mountsUnder(root.directory)).includes(root.directory);
-  while (volume && !(await Promise.race([ended, sleep(200)]))) {
+  const isVolume = await isMountPoint(root.directory);
+  while (isVolume && !(await Promise.race([ended, sleep(200)]))) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }
   await work;
-}
-
-async function emptyAroundMounts(directory: string, mountPoints: readonly string[]): Promise<void> {
-  for (const name of await readdir(directory)) {
-    const path = join(directory, name);
-    if (mountPoints.some((mountPoint) => isWithin(path, mountPoint))) await emptyAroundMounts(path, mountPoints);
-    else if (name !== "lost+found") await removeTree(path);
-  }
 }

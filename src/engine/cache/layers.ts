@@ -1,142 +1,188 @@
-import { rm, writeFile } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { Tool } from "../../host/tools.ts";
+import type { Environment } from "../../host/command.ts";
+import type { FileDigests } from "../../host/content.ts";
+import { requireTools } from "../../host/tools.ts";
+import { entriesAfter, Snapshot } from "../../host/tree.ts";
+import { ifExists, messageOf } from "../../support/errors.ts";
 import type { Json } from "../../support/json.ts";
 import type { BuildContext } from "../context.ts";
+import type { Plan } from "../plan.ts";
 import type { CacheResult } from "../result.ts";
 import { slot } from "../state.ts";
 import type { Task } from "../task.ts";
-import { IngredientHistory, type Ingredients } from "./changes.ts";
-import { computeLayers, type Layer, startingTree } from "./keys.ts";
-import { compressLayer, layerTools, packLayer, unpackLayer } from "./layer-file.ts";
+import type { Hit } from "./cache.ts";
+import { IngredientHistory } from "./changes.ts";
+import { cachedPart, computeKeys, describeStart, type Keys, type Layer, layersOf } from "./keys.ts";
+import { applyLayer, compressLayer, type LayerIndex, layerTools, packLayer, readIndex } from "./layer-file.ts";
+import { sealed } from "./seal.ts";
+import { describeUnderlying, firstConflict } from "./underlying.ts";
 
-/** Set by a cached task that finds its cache inputs incomplete. No layer is saved from then on. */
+/** Set by a cached task that finds its cache inputs incomplete. No more of the cached part is saved from then on. */
 export const layerVeto = slot<string>("reason not to cache");
 
 /** Set by a cached task whose cache inputs changed as it ran. The keys are then computed again at each save. */
 export const inputsRevised = slot<true>("revision of the cache inputs");
 
-/** Set if the whole cached part came from a layer: a file that is newer than all of the layer's, which hold no secret. */
-export const restoredSystem = slot<string>("mark of the restored system");
+/** The tree after the latest layer of the cached part that was restored or saved. It holds no secret but remakable keys. */
+export const layeredTree = slot<Snapshot>("tree of the latest layer");
 
-/** Keeps secrets out of layers, which others may read and which start many builds. */
-export interface LayerGuard {
-  /** Calls `pack` with the paths to leave out. Gives the path of a secret that is in the layer all the same, if any. */
-  packWithoutSecrets(
-    context: BuildContext,
-    pack: (excluded: readonly string[]) => Promise<void>,
-  ): Promise<string | undefined>;
-  /** Makes anew what was left out. */
-  afterRestore(context: BuildContext): Promise<void>;
+interface Index extends LayerIndex {
+  /** The keys that were left out. */
+  readonly keys: readonly string[];
+  /** What uncached tasks had left at the paths that a detached layer overwrites. */
+  readonly underlying: FileDigests;
 }
 
-/** The tasks from the first that declares its inputs up to the next that declares none. */
-export function cachedPart(tasks: readonly Task[]): Task[] {
-  const first = tasks.findIndex(({ cacheInputs }) => cacheInputs);
-  const changing = first < 0 ? [] : tasks.slice(first).filter(({ alwaysRuns }) => !alwaysRuns);
-  const end = changing.findIndex(({ cacheInputs }) => !cacheInputs);
-  return end < 0 ? changing : changing.slice(0, end);
-}
-
-/** Lets a saved image stand in for the cached part of a plan, or for as much of it as still applies. */
+/** Lets layers stand in for the tasks of a plan, and saves those of the tasks that had to run. */
 export class Layers {
-  readonly #cachedTasks: readonly Task[];
+  readonly #plan: Plan;
   readonly #context: BuildContext;
-  readonly #guard: LayerGuard;
+  readonly #cachedPart: readonly Task[];
   readonly #history: IngredientHistory;
-  #directories: Json = null;
-  #keys: { readonly layers: readonly Layer[]; readonly ingredients: Ingredients } | undefined;
-  #restored: Layer | undefined;
+  readonly #hostEnvironment: Environment;
+  readonly #startedAt = Date.now() / 1000 - 1;
+  readonly #lookups = new Map<Layer, Promise<Hit | undefined>>();
+  readonly #restored = new Set<Task>();
+  #layers: readonly Layer[];
+  #startingTree: Json = null;
+  #keys: Keys | undefined;
+  /** What the layer in the making starts from. */
+  #before: Snapshot | undefined;
+  #underlying: FileDigests = {};
 
-  constructor(tasks: readonly Task[], context: BuildContext, guard: LayerGuard) {
-    this.#guard = guard;
-    this.#cachedTasks = context.cache.enabled ? cachedPart(tasks) : [];
+  constructor(plan: Plan, context: BuildContext) {
+    const tasks = plan.steps.map(({ task }) => task);
+    this.#plan = plan;
     this.#context = context;
+    this.#cachedPart = cachedPart(tasks);
+    this.#layers = context.cache.enabled ? layersOf(tasks) : [];
     this.#history = new IngredientHistory(context, "layer");
-  }
-
-  get tools(): readonly Tool[] {
-    return this.#cachedTasks.length > 0 ? layerTools : [];
-  }
-
-  /** Whether the cached part of the plan starts with this task. */
-  startsWith(task: Task): boolean {
-    return task === this.#cachedTasks[0];
+    this.#hostEnvironment = context.host.env;
   }
 
   mayRestore(task: Task): boolean {
-    return this.#cachedTasks.includes(task);
+    return this.#layers.some(({ tasks }) => tasks.includes(task));
   }
 
-  async restoreDeepestLayer(): Promise<void> {
-    const { root, log, result, workspace, state } = this.#context;
-    const start = await startingTree(root);
-    if ("strayFile" in start) {
-      return log.info(
-        `No system is cached, because a task that declares no cache inputs has written ${start.strayFile}`,
-      );
-    }
-    this.#directories = start.directories;
-    this.#keys = await computeLayers(this.#cachedTasks, this.#context, this.#directories);
-    for (const [depth, layer] of this.#keys.layers.toReversed().entries()) {
-      const source = await this.#unpack(layer);
-      const reasons =
-        source === "miss" && depth === 0 ? await this.#explainMiss(layer, this.#keys.ingredients) : undefined;
-      result.cache.push({ entry: layer.name, source, ...(reasons && { reasons }) });
-      if (source === "miss") continue;
-      this.#restored = layer;
-      log.info(`Restored the ${layer.name} tarball from the ${source === "remote" ? "cache service" : "cache"}`);
-      if (depth === 0) {
-        state.set(restoredSystem, join(workspace.scratch, "restored"));
-        await writeFile(state.get(restoredSystem), "");
-      }
-      return this.#guard.afterRestore(this.#context);
-    }
-  }
+  /** Readies the image for a task, and tells whether a layer has done the task's work. */
+  async restoreFor(task: Task): Promise<boolean> {
+    const { layerEpoch } = this.#plan;
+    const isTimeless = layerEpoch !== undefined && this.#cachedPart.includes(task);
+    this.#context.host.env = { ...this.#hostEnvironment, ...(isTimeless && { SOURCE_DATE_EPOCH: String(layerEpoch) }) };
 
-  /** Whether the restored layer holds this task's work. */
-  hasRestored(task: Task): boolean {
-    return this.#restored?.tasks.includes(task) ?? false;
+    if (!this.#keys && task === this.#layers[0]?.tasks[0]) await this.#restoreCachedPart();
+    const detached = this.#layers.find(({ tasks, isDetached }) => isDetached && tasks[0] === task);
+    if (detached) await this.#restoreDetached(detached);
+    return this.#restored.has(task);
   }
 
   async saveAfter(task: Task): Promise<void> {
     const context = this.#context;
-    const { host, root, cache, workspace, log, state } = context;
-    if (!this.#keys?.layers.some(({ tasks }) => tasks.at(-1) === task)) return;
-    if (state.find(inputsRevised)) this.#keys = await computeLayers(this.#cachedTasks, context, this.#directories);
-    const { layers, ingredients } = this.#keys;
-    const layer = layers.find(({ tasks }) => tasks.at(-1) === task);
-    if (!layer) return;
-    const veto = state.find(layerVeto);
-    if (veto) return log.info(`The ${layer.name} tarball is not cached, because ${veto}`);
+    const { host, cache, workspace, log, state } = context;
+    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#before];
+    if (!layer || !before) return;
+    const veto = !layer.isDetached && state.find(layerVeto);
+    if (veto) return log.info(`The ${layer.name} layer is not cached, because ${veto}`);
+    if (state.find(inputsRevised)) this.#keys = await computeKeys(this.#layers, context, this.#startingTree);
 
-    const tarFile = join(workspace.scratch, `${layer.key}.tar`);
-    const secret = await this.#guard.packWithoutSecrets(context, (excluded) =>
-      packLayer(host, root, tarFile, excluded),
-    );
-    if (secret) {
-      await rm(tarFile);
-      return log.warn(
-        `The ${layer.name} tarball is not cached, because ${secret} may hold a private key or a password`,
-      );
+    const guard = this.#plan.layerGuard;
+    const keys = layer.isDetached ? { names: [], paths: [] } : await guard.remakableKeys(context);
+    const [after, tarFile] = [await Snapshot.take(context), join(workspace.scratch, `layer-${layer.name}.tar`)];
+    // A locked image has the lock's date wherever the clock would show, even if the layer is older than the lock.
+    const clockSince = this.#plan.layerEpoch === undefined ? undefined : this.#startedAt;
+    const [objection, changes] = await Promise.all([
+      guard.objectionTo(context, entriesAfter(before.changes(after)), keys.paths),
+      packLayer(context, { before, after, tarFile, leftOut: keys.paths, clockSince }),
+    ]);
+    if (objection) {
+      log.warn(`The ${layer.name} layer is not cached, because ${objection}`);
+      state.set(layerVeto, `it follows the ${layer.name} layer`);
+      return rm(tarFile);
     }
-    cache.saveInBackground(layer.key, (file, signal) => compressLayer(host, tarFile, file, signal));
+    const met = new Set([...changes.overwritten, ...changes.directories]);
+    const underlying = Object.fromEntries(Object.entries(this.#underlying).filter(([path]) => met.has(path)));
+    const index: Index = { ...changes, keys: keys.names, underlying };
+    const write = sealed((file, signal: AbortSignal) => compressLayer(host, tarFile, index, file, signal));
+    cache.saveInBackground(this.#keys?.byLayer.get(layer) ?? "", write);
+    if (layer.isDetached) return;
+    this.#before = after;
+    state.set(layeredTree, after);
     // Only now is it certain that the files, whose digests the record shows, are no secrets.
-    if (layer === layers.at(-1)) await this.#history.record(ingredients);
+    if (this.#keys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#keys.ingredients);
   }
 
-  async #unpack({ key }: Layer): Promise<CacheResult["source"]> {
-    const { host, root, cache } = this.#context;
-    const hit = await cache.find(key);
-    if (hit && (await unpackLayer(host, root, hit.file))) return hit.source;
-    if (hit) await cache.discard(key, "it does not unpack");
-    return "miss";
+  async #restoreCachedPart(): Promise<void> {
+    const context = this.#context;
+    await this.#startLookups();
+    const chain = this.#layers.filter(({ isDetached }) => !isDetached);
+    const results: CacheResult[] = [];
+    let deepest: Index | undefined;
+    for (const layer of chain) {
+      const restored = results[0]?.source === "miss" ? undefined : await this.#restore(layer);
+      const isLast = layer === chain.at(-1);
+      const reasons = isLast && !restored && (await this.#explainMiss(layer));
+      // If the whole cached part is restored, its last layer stands for the others.
+      if (isLast && restored) results.length = 0;
+      results.unshift({ entry: layer.name, source: restored?.source ?? "miss", ...(reasons && { reasons }) });
+      deepest = restored?.index ?? deepest;
+    }
+    context.result.cache.push(...results);
+    await Promise.all(this.#lookups.values());
+    if (!deepest) return;
+    this.#before = await Snapshot.take(context);
+    context.state.set(layeredTree, this.#before);
+    await this.#plan.layerGuard.remakeKeys(context, deepest.keys);
   }
 
-  async #explainMiss({ name }: Layer, ingredients: Ingredients): Promise<string[]> {
-    const changes = (await this.#history.changesTo(ingredients)) ?? ["no earlier build of this image has saved one"];
-    const reasons = changes.length > 0 ? changes : ["nothing has changed, but the entry is gone"];
-    this.#context.log.info(`The ${name} tarball is not in the cache: ${reasons.join("; ")}`);
+  async #restoreDetached(layer: Layer): Promise<void> {
+    const context = this.#context;
+    const restored = await this.#restore(layer);
+    context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
+    if (restored) return;
+    this.#before = await Snapshot.take(context);
+    const layered = context.state.find(layeredTree) ?? (await Snapshot.take(context, []));
+    const uncached = entriesAfter(layered.changes(this.#before));
+    this.#underlying = await describeUnderlying(context.root, uncached, this.#plan.layerGuard.incidentalFiles);
+  }
+
+  /** All layers are fetched and verified side by side, while the first is unpacked. */
+  async #startLookups(): Promise<void> {
+    const context = this.#context;
+    const { host, root, cache, log, options } = context;
+    await requireTools(host, layerTools, { install: options.installTools }).catch((error: unknown) => {
+      log.warn(`No layer is cached, because ${messageOf(error)}. --install-tools would install that`);
+      this.#layers = [];
+    });
+    this.#before = await Snapshot.take(context);
+    const { directories, strayFile } = await describeStart(root, this.#before);
+    if (strayFile && this.#layers.length > 0) {
+      log.info(`No system is cached, because a task that declares no cache inputs has written ${strayFile}`);
+      this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
+    }
+    this.#startingTree = directories;
+    this.#keys = await computeKeys(this.#layers, context, directories);
+    for (const [layer, key] of this.#keys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
+  }
+
+  async #restore(layer: Layer): Promise<{ source: Hit["source"]; index: Index } | undefined> {
+    const { root, log } = this.#context;
+    const hit = await this.#lookups.get(layer);
+    const index = hit && (await ifExists(readIndex<Index>(hit.file)));
+    const conflict = index && (await firstConflict(root, index.underlying));
+    if (conflict) log.info(`The ${layer.name} layer is not used, because it would undo a change in ${conflict}`);
+    if (!hit || !index || conflict) return undefined;
+    await applyLayer(this.#context, hit.file, index);
+    for (const task of layer.tasks) this.#restored.add(task);
+    log.info(`Restored the ${layer.name} layer from the ${hit.source === "remote" ? "cache service" : "cache"}`);
+    return { source: hit.source, index };
+  }
+
+  async #explainMiss({ name }: Layer): Promise<string[]> {
+    const known = this.#keys && (await this.#history.changesTo(this.#keys.ingredients));
+    const changes = known ?? ["no earlier build of this image has saved one"];
+    const reasons = changes.length > 0 ? changes : ["nothing has changed, but a layer is gone"];
+    this.#context.log.info(`The ${name} layer is not in the cache: ${reasons.join("; ")}`);
     return reasons;
   }
 }

@@ -79,7 +79,13 @@ function sort(vertices: readonly Vertex[]): Vertex[] {
     sorted.add(vertex);
   };
   for (const vertex of vertices.toSorted(byPhaseAndName)) visit(vertex, []);
-  return [...sorted];
+
+  const late = new Set<Vertex>();
+  for (const vertex of sorted) {
+    const followsLate = [...vertex.predecessors].some((each) => late.has(each) && each.task.phase === vertex.task.phase);
+    if (vertex.task.closesPhase || followsLate) late.add(vertex);
+  }
+  return [...sorted].sort((a, b) => phaseNumber(a) - phaseNumber(b) || Number(late.has(a)) - Number(late.has(b)));
 }
 
 function phaseNumber({ task }: Vertex): number {

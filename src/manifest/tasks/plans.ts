@@ -11,7 +11,7 @@ import { configureServices, planServices } from "./custom/services.ts";
 import { planUsers, userTasks } from "./custom/users.ts";
 import { growRoot } from "./disk/growth.ts";
 import { planVolume, volumeTasks } from "./disk/volume.ts";
-import { packageTasks, planPackages } from "./packages/install.ts";
+import { packageTasks, planKernelStages, planPackages } from "./packages/install.ts";
 import { takeInventory, writeInventory } from "./packages/inventory.ts";
 import { planCloudDefaults } from "./system/cloud.ts";
 import { setHostname } from "./system/hostname.ts";
@@ -106,6 +106,7 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
 export function planCustomization(draft: Draft): void {
   const { manifest, image } = draft;
   const { kernel_arguments = [], network = "none" } = manifest.system;
+  planKernelStages(draft);
   planUsers(draft);
   planScripts(draft);
   planServices(draft);

@@ -1,21 +1,19 @@
 import { join } from "node:path";
 import { trackGeneratedKeys } from "../../../debian/keys/generated.ts";
 import { inputPath, section, text } from "../../../document/schema-parts.ts";
-import { compressLayer, layerTools, packLayer, unpackLayer } from "../../../engine/cache/layer-file.ts";
+import { applyLayer, compressLayer, layerTools, packLayer, readIndex } from "../../../engine/cache/layer-file.ts";
 import { copyTree } from "../../../host/copy.ts";
 import type { Root } from "../../../host/root.ts";
 import { BuildError } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
-import { buildInitramfs } from "../../tasks/boot/initramfs.ts";
 import { writeAptConfiguration } from "../../tasks/packages/apt-configuration.ts";
 import { architecturesOf } from "../../tasks/packages/apt-setup.ts";
 import { bootstrap, writeDpkgOptions } from "../../tasks/packages/bootstrap.ts";
-import { compileBytecode } from "../../tasks/packages/bytecode.ts";
-import { installPackages, installPlatform } from "../../tasks/packages/install.ts";
-import { generateLocale } from "../../tasks/system/locale.ts";
-import { applySettings } from "../../tasks/system/settings.ts";
+import { partitionMountPoints } from "../../tasks/disk/mount-points.ts";
+import { Snapshot } from "../../../host/tree.ts";
+import { buildInitramfs, installPlatform } from "../../tasks/packages/install.ts";
 
 interface Settings {
   readonly image?: string;
@@ -38,17 +36,20 @@ const saveSystem: ManifestTask = {
   name: "save-system",
   description: "Saving the installed system",
   phase: "package-installation",
-  predecessors: () => [installPackages, generateLocale, buildInitramfs],
+  predecessors: () => [buildInitramfs],
   successors: () => [writeAptConfiguration],
   alwaysRuns: true,
   outputs: ({ manifest }) => [tarballName(manifest.name)],
   tools: layerTools,
-  async run({ host, root, workspace, manifest, signal, log }) {
+  async run(context) {
+    const { host, root, workspace, manifest, signal, log } = context;
     const tarFile = join(workspace.scratch, "prebootstrapped.tar");
     await root.write(formatFile, lines(format));
-    await packLayer(host, root, tarFile);
+    const [before, after] = [await Snapshot.take(context, []), await Snapshot.take(context)];
+    const leftOut = ["", ...(await partitionMountPoints(root))].map((path) => `${path}/lost+found`);
+    const index = await packLayer(context, { before, after, tarFile, leftOut });
     await root.remove(formatFile);
-    await compressLayer(host, tarFile, `${tarFile}.zst`, signal);
+    await compressLayer(host, tarFile, index, `${tarFile}.zst`, signal);
     const name = tarballName(manifest.name);
     const { path } = await workspace.deliver(`${tarFile}.zst`, name, { kind: "archive", format: "tar.zst" });
     log.info(`To start from this system, set plugins.prebootstrapped.image to ${path}`);
@@ -71,9 +72,11 @@ const restoreSystem: ManifestTask = {
   },
 };
 
-async function unpackSystem({ host, root }: ManifestContext, tarball: string): Promise<void> {
-  if ((await unpackLayer(host, root, tarball)) && (await root.exists(formatFile))) return;
-  throw new BuildError(`${tarball} is not a tarball that this plugin saved`, { fix });
+async function unpackSystem(context: ManifestContext, tarball: string): Promise<void> {
+  const isSound = (await context.host.attempt(["zstd", "--quiet", "--test", "--format=zstd", tarball])).status === 0;
+  if (isSound) await applyLayer(context, tarball, await readIndex(tarball));
+  if (await context.root.exists(formatFile)) return;
+  throw new BuildError(`${tarball} is not a tarball that this plugin saved, or is damaged`, { fix });
 }
 
 /** A folder may come from any tool, and then has no format file. */
@@ -125,15 +128,5 @@ export const prebootstrapped: Plugin<Settings> = {
     }
     draft.replace(bootstrap, restoreSystem);
     draft.remove(installPlatform);
-    // A cache key says nothing about the saved system, so nothing that is built on it may be cached.
-    for (const { cacheInputs: _, ...uncached } of [
-      applySettings,
-      installPackages,
-      compileBytecode,
-      generateLocale,
-      buildInitramfs,
-    ]) {
-      draft.replace(uncached, uncached);
-    }
   },
 };

@@ -42,8 +42,7 @@ const reusePublishedAmi: ManifestTask = {
     const objections = new Set<string>();
     if (!(await adoptPublished(publication, identity, objections))) return explainRebuild(context, [...objections]);
     // The finishing tasks are still due for new copies, after a build that was cut short, and after a reverted change.
-    for (const task of finishingTasks(publication.request.publish)) await task.run(context);
-    context.finishEarly();
+    context.finishEarly(finishingTasks(publication.request.publish));
   },
 };
 

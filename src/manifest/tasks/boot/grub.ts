@@ -1,5 +1,5 @@
 import { atLeast } from "../../../debian/releases.ts";
-import { BuildError } from "../../../support/errors.ts";
+import { allFinished, BuildError } from "../../../support/errors.ts";
 import { shellJoin, shellQuote } from "../../../support/quote.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
@@ -65,8 +65,7 @@ export const installGrub: ManifestTask = {
   packages: grubPackages,
   async run({ root }) {
     await root.mkdir("/boot/grub");
-    const outcomes = await Promise.allSettled([root.exec([installerPath]), root.exec(["update-grub"])]);
-    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    await allFinished([root.exec([installerPath]), root.exec(["update-grub"])]);
   },
 };
 

@@ -1,15 +1,19 @@
-import { lstat, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import type { Account } from "../../../debian/users.ts";
+import { lstat } from "node:fs/promises";
+import { ifExists } from "../../../support/errors.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Argv } from "../../../host/command.ts";
+import { isWithin } from "../../../host/mounts.ts";
 import { plainLocale } from "../../../host/root.ts";
-import { ifExists } from "../../../support/errors.ts";
+import { type Change, Snapshot } from "../../../host/tree.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
-import { kernelVersions } from "../boot/initramfs.ts";
+import { checkGrubMenu } from "../boot/grub.ts";
+import { initramfsSources, kernelVersions } from "../boot/initramfs.ts";
+import { cleanApt } from "../packages/apt-configuration.ts";
 import { settleHomes } from "../system/accounts.ts";
 import { addedHosts } from "../system/hostname.ts";
-import { noteSkeleton, type Skeleton, spreadSkeleton } from "./skeleton.ts";
+import { homesFromSkeleton, spreadSkeleton } from "./skeleton.ts";
 
 /** Files that a program makes from others. */
 interface Derivation {
@@ -61,31 +65,32 @@ const derivations: readonly Derivation[] = [
     perKernel: true,
   },
   {
-    sources: [
-      ...["/etc/initramfs-tools", "/usr/share/initramfs-tools", "/etc/modprobe.d", "/lib/modprobe.d", "/lib/modules"],
-      ...["/etc/crypttab", "/etc/mdadm", "/etc/lvm/lvm.conf", "/etc/plymouth", "/lib/firmware", "/etc/systemd/network"],
-    ],
+    sources: initramfsSources,
     only: /^(?!.*\/systemd\/network(?!.*\.link$))/,
     product: (kernel) => `/boot/initrd.img-${kernel}`,
     command: (kernel) => ["update-initramfs", "-u", "-k", kernel],
     perKernel: true,
   },
-  simple(["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"], "/boot/grub/grub.cfg", "update-grub"),
 ];
 
-/** `mark` is a file of the host that is older than every change of the user's. */
-export const baselineSlot = slot<{ readonly mark: string; readonly skeleton: Skeleton }>(
-  "system before the user's changes",
-);
+/** The menu names this build's disk, so no layer can hold it. */
+const grubMenu = simple(["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"], "/boot/grub/grub.cfg", "update-grub");
+
+const watchedPaths = ["/etc", "/boot", "/usr/lib/locale", ...derivations.flatMap(({ sources }) => sources)];
+
+const baselineSlot = slot<{ readonly tree: Snapshot; readonly homes: readonly Account[] }>("system before the user's changes");
+const refreshedSlot = slot<Snapshot>("tree whose derived files are up to date");
 
 export const watchSources: ManifestTask = {
   name: "watch-sources",
   description: "Noting the system before the user's changes",
   phase: "system-modification",
-  async run({ root, workspace, state }) {
-    const mark = join(workspace.scratch, "baseline");
-    await writeFile(mark, "");
-    state.set(baselineSlot, { mark, skeleton: await noteSkeleton(root) });
+  closesPhase: true,
+  async run(context) {
+    const homes = await homesFromSkeleton(context.root);
+    const tree = await Snapshot.take(context, [...watchedPaths, ...homes.map(({ home }) => home)]);
+    context.state.set(baselineSlot, { tree, homes });
+    context.state.set(refreshedSlot, tree);
   },
 };
 
@@ -93,53 +98,57 @@ export const refreshDerivedFiles: ManifestTask = {
   name: "refresh-derived-files",
   description: "Bringing generated files up to date with the user's",
   phase: "system-cleaning",
-  successors: () => ["check-grub-menu", "clean-apt", "scrub-image"],
+  successors: () => [checkGrubMenu, cleanApt],
   async run(context) {
-    const { root, state, log } = context;
-    const { mark, skeleton } = state.get(baselineSlot);
+    const { root, state } = context;
+    const { tree, homes } = state.get(baselineSlot);
+    const changes = await tree.allChanges();
     await settleHomes(root);
-    await spreadSkeleton(root, skeleton);
-    await keepHostsFile(context, mark);
-    const kernels = await kernelVersions(root);
-    for (const { sources, only = /^/, product, command, perKernel } of derivations) {
-      const changed = (await changedSince(context, mark, sources)).filter(({ path }) => only.test(path));
-      for (const kernel of changed.length === 0 ? [] : perKernel ? kernels : [""]) {
-        const madeAt = await changeTime(context, product(kernel));
-        const cause = changed.findLast(({ time }) => time >= (madeAt ?? 0));
-        const argv = command(kernel);
-        // Without its product, grub or the initramfs is not what boots this image.
-        if (!cause || (madeAt === undefined && product(kernel).startsWith("/boot"))) continue;
-        if (await hasProgram(context, argv)) {
-          log.info(`Running ${argv[0]}, since ${cause.path} changed`);
-          await root.exec(argv, { env: plainLocale });
-        } else if (argv[0] === "update-ca-certificates") {
-          log.warn(`${cause.path} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
-        } else if (argv[0] === "locale-gen") {
-          log.warn(`${cause.path} makes no locale, because the image lacks locales; add it to packages.install`);
-        }
-      }
-    }
-    await warnOfIgnoredCertificates(context, mark);
+    await spreadSkeleton(root, homes, changes);
+    await keepHostsFile(context, changes);
+    await derive(context, derivations, state.get(refreshedSlot));
+    await derive(context, [grubMenu], tree);
+    await warnOfIdleSources(context, changes);
   },
 };
 
-/** A directory changes when a file in it is removed, so that counts too. */
-export async function changedSince({ host, root }: ManifestContext, mark: string, paths: readonly string[]) {
-  const present: string[] = [];
-  for (const path of paths) if (await root.exists(path)) present.push(await root.resolve(path));
-  if (present.length === 0) return [];
-  const found = await host.output(["find", ...present, "-cnewer", mark, "-printf", String.raw`%C@ %p\0`]);
-  return found.split("\0").flatMap((entry) => {
-    const [, seconds, file] = /^(\S+) (.*)$/s.exec(entry) ?? [];
-    return file === undefined
-      ? []
-      : { path: file.slice(root.directory.length), time: Math.floor(Number(seconds) * 1000) };
-  });
+/** What the user's files, scripts and commands have changed in /etc and the other watched paths, if that is known. */
+export async function userChanges({ state }: ManifestContext): Promise<readonly Change[] | undefined> {
+  return state.find(baselineSlot)?.tree.allChanges();
 }
 
-async function changeTime({ root }: ManifestContext, path: string): Promise<number | undefined> {
-  const stats = await ifExists(lstat(await root.resolve(path)));
-  return stats && Math.floor(stats.ctimeMs);
+/** A layer does not keep the order in which its files changed, so it has to hold what is derived from them. */
+export async function deriveForLayer(context: ManifestContext): Promise<void> {
+  const since = context.state.find(refreshedSlot);
+  if (since) await derive(context, derivations, since);
+}
+
+/** For the task that follows such a layer. */
+export async function noteDerived(context: ManifestContext): Promise<void> {
+  if (context.state.find(refreshedSlot)) context.state.set(refreshedSlot, await Snapshot.take(context, watchedPaths));
+}
+
+async function derive(context: ManifestContext, wanted: readonly Derivation[], since: Snapshot): Promise<void> {
+  const { root, log } = context;
+  let changes = await since.allChanges();
+  const kernels = await kernelVersions(root);
+  const changedAt = async (path: string) => ((await ifExists(lstat(await root.resolve(path))))?.ctimeMs ?? 0) / 1000;
+  for (const { sources, only = /^/, product, command, perKernel } of wanted) {
+    const directories = await Promise.all(sources.map((path) => root.realPath(path)));
+    const changed = changes.filter(({ path }) => only.test(path) && directories.some((each) => isWithin(each, path)));
+    for (const kernel of changed.length === 0 ? [] : perKernel ? kernels : [""]) {
+      const madeAt = await changedAt(product(kernel));
+      // Without its product, grub or the initramfs is not what boots this image.
+      if (madeAt === 0 && product(kernel).startsWith("/boot")) continue;
+      // A removal has the time of its directory, which is among the changes too.
+      const cause = changed.findLast(({ after }) => (after?.changedAt ?? 0) >= madeAt - 0.001);
+      if (!cause || !(await hasProgram(context, command(kernel)))) continue;
+      log.info(`Running ${command(kernel)[0]}, since ${cause.path} changed`);
+      await root.exec(command(kernel), { env: plainLocale });
+      // What one program makes may be a source of the next.
+      changes = await since.allChanges();
+    }
+  }
 }
 
 async function hasProgram({ root }: ManifestContext, [program]: Argv): Promise<boolean> {
@@ -149,16 +158,21 @@ async function hasProgram({ root }: ManifestContext, [program]: Argv): Promise<b
 }
 
 /** cloud-init would write the whole file anew at each boot. With `localhost` it sets only the machine's own line. */
-async function keepHostsFile(context: ManifestContext, mark: string): Promise<void> {
-  const { root, manifest } = context;
+async function keepHostsFile({ root, manifest }: ManifestContext, changes: readonly Change[]): Promise<void> {
   if (manifest.system.hostname !== undefined || !("cloud_init" in manifest.plugins)) return;
-  if ([...(await changedSince(context, mark, ["/etc/hosts"])), ...(await addedHosts(root))].length === 0) return;
+  if (!changes.some(({ path }) => path === "/etc/hosts") && (await addedHosts(root)).length === 0) return;
   await root.write("/etc/cloud/cloud.cfg.d/92_hosts.cfg", lines("manage_etc_hosts: localhost"));
 }
 
-async function warnOfIgnoredCertificates(context: ManifestContext, mark: string): Promise<void> {
-  for (const { path } of await changedSince(context, mark, ["/usr/local/share/ca-certificates"])) {
-    if (/\.(pem|cer|cert|der)$/.test(path))
-      context.log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
-  }
+/** The user's files that nothing in the image reads. */
+async function warnOfIdleSources(context: ManifestContext, changes: readonly Change[]): Promise<void> {
+  const { log } = context;
+  const paths = changes.flatMap(({ path, after }) => (after?.type === "d" || !after ? [] : path));
+  const certificates = paths.filter((path) => isWithin("/usr/local/share/ca-certificates", path));
+  if (certificates[0] && !(await hasProgram(context, ["update-ca-certificates"])))
+    log.warn(`${certificates[0]} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
+  for (const path of certificates.filter((each) => /\.(pem|cer|cert|der)$/.test(each)))
+    log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
+  if (paths.includes("/etc/locale.gen") && !(await hasProgram(context, ["locale-gen"])))
+    log.warn("/etc/locale.gen makes no locale, because the image lacks locales; add it to packages.install");
 }

@@ -3,7 +3,7 @@ import { checkAccessFiles } from "../../../debian/inspection/logins.ts";
 import { checkInit } from "../../../debian/inspection/system.ts";
 import type { ManifestTask } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
-import { baselineSlot, changedSince } from "./derived.ts";
+import { userChanges } from "./derived.ts";
 
 export const inspectImage: ManifestTask = {
   name: "inspect-image",
@@ -15,16 +15,12 @@ export const inspectImage: ManifestTask = {
     const partitions = state.find(volumeSlot)?.partitions.filter(({ filesystem }) => filesystem);
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
     // Our own settings for sshd and sudo are sound, so their slow checkers run only once someone else has been at them.
-    const mark = state.find(baselineSlot)?.mark;
+    const changes = await userChanges(context);
     const isEarly = context.result.tasks.some(
       ({ name }) => name === "copy-early-files" || name === "run-early-scripts",
     );
-    const isChanged = async (...paths: string[]) =>
-      isEarly || !mark || (await changedSince(context, mark, paths)).length > 0;
-    const asked = {
-      sshd: await isChanged("/etc/ssh/sshd_config", "/etc/ssh/sshd_config.d"),
-      sudo: await isChanged("/etc/sudoers", "/etc/sudoers.d"),
-    };
+    const isChanged = (prefix: string) => isEarly || !changes || changes.some(({ path }) => path.startsWith(prefix));
+    const asked = { sshd: isChanged("/etc/ssh/sshd_config"), sudo: isChanged("/etc/sudoers") };
     const menus = await Promise.all(
       ["/boot/grub/grub.cfg", "/boot/extlinux/extlinux.conf"].map((path) => root.readIfExists(path)),
     );

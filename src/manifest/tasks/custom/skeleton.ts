@@ -1,37 +1,36 @@
-import { lchown } from "node:fs/promises";
+import { lchown, lstat, readlink } from "node:fs/promises";
 import { type Account, readUsers } from "../../../debian/users.ts";
-import { describeFiles, type FileDigests } from "../../../host/content.ts";
 import { copyIntoImage } from "../../../host/copy.ts";
 import type { Root } from "../../../host/root.ts";
+import { type Change, isRewritten } from "../../../host/tree.ts";
+import { ifExists } from "../../../support/errors.ts";
 import { firstUid, lastUid } from "../system/accounts.ts";
 
-/** /etc/skel, and the users whose homes were filled from it. */
-export interface Skeleton {
-  readonly files: FileDigests;
-  readonly users: readonly Account[];
-}
-
-export async function noteSkeleton(root: Root): Promise<Skeleton> {
-  const users = (await readUsers(root)).filter(({ uid }) => uid >= firstUid && uid <= lastUid);
-  return { users, files: users.length === 0 ? {} : await describeFiles(await root.resolve("/etc/skel")) };
+/** The users whose homes were filled from /etc/skel. */
+export async function homesFromSkeleton(root: Root): Promise<Account[]> {
+  return (await readUsers(root)).filter(({ uid }) => uid >= firstUid && uid <= lastUid);
 }
 
 /** Gives those users what has changed in /etc/skel since, wherever their own file is still the old skeleton's. */
-export async function spreadSkeleton(root: Root, { files: before, users }: Skeleton): Promise<void> {
-  if (users.length === 0) return;
-  const now = await describeFiles(await root.resolve("/etc/skel"));
-  const changed = Object.keys(now).filter((name) => name !== "." && now[name] !== before[name]);
-  for (const { uid, gid, home } of changed.length > 0 ? users : []) {
+export async function spreadSkeleton(root: Root, users: readonly Account[], changes: readonly Change[]): Promise<void> {
+  const edits = changes.filter(
+    (change) => change.before?.mode !== change.after?.mode || (change.after?.type !== "d" && isRewritten(change)),
+  );
+  const edited = new Set(edits.map(({ path }) => path));
+  // A directory comes before what is in it.
+  const inSkeleton = edits.filter(({ path }) => path.startsWith("/etc/skel/")).sort((a, b) => (a.path < b.path ? -1 : 1));
+  for (const { uid, gid, home } of inSkeleton.length > 0 ? users : []) {
     if (!(await root.exists(home))) continue;
-    const own = await describeFiles(await root.resolve(home));
-    // A directory comes before what is in it.
-    for (const name of changed.filter((each) => own[each] === before[each])) {
-      const [digest = "", path] = [now[name], `${home}/${name}`];
-      if (digest.startsWith("-> ")) await root.symlink(digest.slice(3), path);
-      else if (digest.includes(" "))
-        await copyIntoImage(root, await root.resolve(`/etc/skel/${name}`), path, { replacesLinks: true });
-      else await root.mkdir(path, { mode: Number.parseInt(digest, 8) & 0o7777 });
-      await lchown(await root.resolveEntry(path), uid, gid);
+    for (const { path: original, before, after } of inSkeleton) {
+      const path = original.replace("/etc/skel", await root.realPath(home));
+      const [source, target] = [await root.resolveEntry(original), await root.resolveEntry(path)];
+      const own = await ifExists(lstat(target));
+      const isOldCopy = before?.type === "d" ? own?.isDirectory() : own?.size === before?.bytes;
+      if (!after || edited.has(path) || !isOldCopy) continue;
+      if (after.type === "l") await root.symlink(await readlink(source), path);
+      else if (after.type === "d") await root.mkdir(path, { mode: after.mode });
+      else await copyIntoImage(root, source, path, { replacesLinks: true });
+      await lchown(target, uid, gid);
     }
   }
 }

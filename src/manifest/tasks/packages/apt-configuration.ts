@@ -10,7 +10,6 @@ export const writeAptConfiguration: ManifestTask = {
   name: "write-apt-configuration",
   description: "Writing the apt sources, keys and settings",
   phase: "package-installation",
-  predecessors: () => ["install-packages", "generate-locale", "build-initramfs"],
   async run({ root, state }) {
     for (const [path, content] of Object.entries(state.get(packagingSlot).setup.files)) {
       // apt goes by a keyring's suffix.

@@ -11,11 +11,9 @@ import { KiB } from "../../../support/size.ts";
 import { lines } from "../../../support/text.ts";
 import type { Image } from "../../image.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
-import { partitionMountPoints } from "../disk/mount-points.ts";
 import { removePackagingTraces } from "./apt-configuration.ts";
 import { architecturesOf } from "./apt-setup.ts";
 import { packageSelectionOf, packagingSlot, resolvePackages, usesDebootstrap } from "./resolve.ts";
-import { platformPackages, settingsPackages } from "./transaction.ts";
 
 export const checkArchitecture: ManifestTask = {
   ...checkArchitectureTask<ManifestContext>((context) => architecturesOf(context)[0] ?? ""),
@@ -37,14 +35,12 @@ export const bootstrap: ManifestTask = {
   phase: "os-installation",
   layer: "base",
   tools: (planned) => [...fetcherTools, ...(usesDebootstrap(planned) ? [] : mmdebstrapTools)],
-  async cacheInputs(context) {
-    const { state, image, root } = context;
+  cacheInputs(context) {
+    const { state, image } = context;
     return {
       tool: usesDebootstrap(context) ? "debootstrap" : "mmdebstrap",
       packages: checksumsByName(state.get(packagingSlot).resolution.base),
       dpkgOptions: image.dpkgOptions,
-      // A mount point is a directory that the layer holds, and hard links cannot cross it.
-      mountPoints: await partitionMountPoints(root),
     };
   },
   run(context) {
@@ -81,7 +77,7 @@ async function installBase(context: ManifestContext, target: string): Promise<vo
   if (withDebootstrap) await fetcher.fetch(archives.base, resolution.base);
   else await fetcher.fetchAndRepack(archives.base, resolution.base);
   const inBase = new Set(resolution.base.map(({ sha256 }) => sha256));
-  const later = [[...settingsPackages(context), ...platformPackages(context)], resolution.all];
+  const later = [...resolution.stages.map(({ packages }) => packages), resolution.all];
   // The rest arrives while the base is installed. install-packages asks for it again, and so hears of any failure.
   for (const step of later)
     fetcher

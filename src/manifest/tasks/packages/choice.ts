@@ -41,7 +41,7 @@ export function wantsExtras({ manifest: { packages } }: Planned, kind: "Recommen
 }
 
 /** All that the image is to have: the manifest's packages, and those of its provider, plugins and tasks. */
-export function finishPackages(draft: Draft, tasks: readonly ManifestTask[]): string[] {
+export function finishPackages(draft: Draft, tasks: readonly ManifestTask[]) {
   const { manifest, image } = draft;
   const { remove } = manifest.packages;
   const refuseRemoval = (entry: string | undefined, user: string) => {
@@ -68,8 +68,12 @@ export function finishPackages(draft: Draft, tasks: readonly ManifestTask[]): st
   }
 
   const isDebian = image.release.distribution === "debian";
-  const requests = image.packages
-    .filter((entry) => !remove.includes(entry) && !(isDebian && entry === standardTask))
-    .map((entry) => (isDebian ? taskAsPackage(entry) : entry));
-  return mergePackageRequests([...requests, ...ofTasks]);
+  const withTasks = (entries: readonly string[]) => {
+    const kept = entries.filter((entry) => !remove.includes(entry) && !(isDebian && entry === standardTask));
+    return mergePackageRequests([...kept.map((entry) => (isDebian ? taskAsPackage(entry) : entry)), ...ofTasks]);
+  };
+  // The list starts with the manifest's own entries. One that comes again is a plugin's too.
+  const isPlatform = (entry: string, index: number) =>
+    !manifest.packages.install.includes(entry) || image.packages.indexOf(entry) < index;
+  return { packages: withTasks(image.packages), platformPackages: withTasks(image.packages.filter(isPlatform)) };
 }

@@ -1,42 +1,62 @@
 import { basename } from "node:path";
 import { fetcherTools } from "../../../debian/install/fetcher.ts";
 import { checksumsByName, packageIdOf } from "../../../debian/install/resolve.ts";
-import { deferInitiatorName, trackGeneratedKeys } from "../../../debian/keys/generated.ts";
+import { deferInitiatorName } from "../../../debian/keys/generated.ts";
+import { allFinished } from "../../../support/errors.ts";
 import { isLocalDeb } from "../../../debian/package-request.ts";
 import { sha256OfFile } from "../../../host/download.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
-import { buildInitramfs } from "../boot/initramfs.ts";
+import { dropStaleInitramfs, initramfsInputs, makeMissingInitramfs, watchInitramfs } from "../boot/initramfs.ts";
 import { adoptMountPoints } from "../disk/mount-points.ts";
-import { writeHostname } from "../system/hostname.ts";
-import { hostnameInKey, noteUseOfHostname } from "../system/hostname-use.ts";
 import { compiledLocale, generateLocale } from "../system/locale.ts";
 import { applySettings } from "../system/settings.ts";
 import { mountVirtualFilesystemsTask, unmountVirtualFilesystemsTask } from "../system/virtual-filesystems.ts";
-import { cleanApt, removePackagingTraces, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
+import { cleanApt, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
 import { bootstrap, checkArchitecture } from "./bootstrap.ts";
 import { compileBytecode, compileQueuedBytecode } from "./bytecode.ts";
 import { packagingSlot, resolvePackages } from "./resolve.ts";
-import { installAhead, installRest, platformPackages } from "./transaction.ts";
+import { installRest, stageTask } from "./transaction.ts";
 import { writeLock } from "./write-lock.ts";
 
+const [platform, kernel, updates] = [stageTask("platform"), stageTask("kernel"), stageTask("updates")];
+
 export const installPlatform: ManifestTask = {
+  ...platform,
   name: "install-platform",
   description: "Installing the platform's packages",
-  phase: "package-installation",
-  successors: () => [installPackages],
+  predecessors: () => [applySettings],
   layer: "platform",
-  tools: fetcherTools,
-  cacheInputs: (context) => ({
-    packages: checksumsByName(platformPackages(context)),
-    architectures: context.state.get(packagingSlot).setup.archive.architectures,
-  }),
   async run(context) {
-    await trackGeneratedKeys(context, () => installAhead(context, platformPackages(context)));
+    await platform.run(context);
     await compiledLocale(context);
-    // The layer then holds the bytecode, and a night with updates need not compile it again.
-    await compileQueuedBytecode(context.root);
-    await removePackagingTraces(context.root);
+  },
+};
+
+const installKernel: ManifestTask = {
+  ...kernel,
+  name: "install-kernel",
+  description: "Installing the kernel and making its initramfs",
+  predecessors: () => [installPlatform],
+  layer: "kernel",
+  cacheInputs: (context) => ({ ...kernel.cacheInputs(context), ...initramfsInputs(context) }),
+  async run(context) {
+    await kernel.run(context);
+    await deferInitiatorName(context);
+    await allFinished([makeMissingInitramfs(context), compileQueuedBytecode(context.root)]);
+    await watchInitramfs(context);
+  },
+};
+
+const installUpdates: ManifestTask = {
+  ...updates,
+  name: "install-updates",
+  description: "Installing the other updates",
+  predecessors: () => [installKernel],
+  layer: "updates",
+  async run(context) {
+    await updates.run(context);
+    await allFinished([dropStaleInitramfs(context), compileQueuedBytecode(context.root)]);
   },
 };
 
@@ -44,6 +64,8 @@ export const installPackages: ManifestTask = {
   name: "install-packages",
   description: "Installing packages",
   phase: "package-installation",
+  predecessors: () => [installUpdates],
+  successors: () => [compileBytecode],
   tools: fetcherTools,
   async cacheInputs(context) {
     const { selection, resolution, setup } = context.state.get(packagingSlot);
@@ -51,22 +73,31 @@ export const installPackages: ManifestTask = {
     return {
       packages: checksumsByName(resolution.all),
       manual: resolution.requested.filter((id) => !inBase.has(id)).sort(),
-      hostname: await hostnameInKey(context),
       files: Object.fromEntries(await Promise.all(selection.install.filter(isLocalDeb).map(describeDeb))),
       remove: selection.remove,
       architectures: setup.archive.architectures,
     };
   },
   async run(context) {
-    const { root, state } = context;
     await compiledLocale(context);
-    await writeHostname(context);
-    await trackGeneratedKeys(context, () => installRest(context));
+    await installRest(context);
     await deferInitiatorName(context);
     await adoptMountPoints(context);
-    await removePackagingTraces(root);
-    await noteUseOfHostname(context);
-    await state.get(packagingSlot).fetcher.finish();
+    await context.state.get(packagingSlot).fetcher.finish();
+  },
+};
+
+export const buildInitramfs: ManifestTask = {
+  name: "build-initramfs",
+  description: "Making the initramfs again if the packages have outdated it",
+  phase: "package-installation",
+  predecessors: () => [generateLocale],
+  successors: () => [writeAptConfiguration],
+  concurrent: true,
+  cacheInputs: initramfsInputs,
+  async run(context) {
+    await dropStaleInitramfs(context);
+    await makeMissingInitramfs(context);
   },
 };
 
@@ -92,9 +123,7 @@ const alwaysPlanned = [
 export const packageTasks: readonly ManifestTask[] = [
   ...alwaysPlanned,
   bootstrap,
-  installPlatform,
-  buildInitramfs,
-  updatePackageLists,
+  ...[installPlatform, installKernel, installUpdates, buildInitramfs, updatePackageLists],
 ];
 
 /** Plans the way from an empty directory to an installed system. Call it once the kernel is chosen. */
@@ -102,4 +131,9 @@ export function planPackages(draft: Draft): void {
   const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
   draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
   if (draft.image.kernel) draft.add(installPlatform, buildInitramfs);
+}
+
+/** A plugin that has removed one of the tasks around these stages installs the kernel in its own way. */
+export function planKernelStages(draft: Draft): void {
+  if ([installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.add(installKernel, installUpdates);
 }

@@ -21,6 +21,7 @@ async function fetchDownload(
   const hit = await cache.find(key);
   if (hit) await copyFile(hit.file, file);
   if (hit && (await sha256OfFile(file)) === sha256.toLowerCase()) return file;
+  if (hit) await cache.discard(key, "it is not the file that the manifest names");
   await download(host, url, file, sha256);
   cache.saveInBackground(key, (entry) => copyFile(file, entry));
   return file;

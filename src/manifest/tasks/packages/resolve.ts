@@ -12,14 +12,13 @@ import {
   resolveSelection,
 } from "../../../debian/install/resolution.ts";
 import type { ResolvedPackage } from "../../../debian/install/resolve.ts";
-import { type Private, resolutionOf, sourceName } from "../../../debian/lock/resolution.ts";
+import { type HiddenParts, resolutionOf, sourceName } from "../../../debian/lock/resolution.ts";
 import { SnapshotService } from "../../../debian/lock/snapshot.ts";
-import { isLocalDeb, mergePackageRequests, taskAsPackage } from "../../../debian/package-request.ts";
+import { isLocalDeb, mergePackageRequests, parsePackageRequest } from "../../../debian/package-request.ts";
 import { slot } from "../../../engine/state.ts";
 import { downloadTool } from "../../../host/download.ts";
 import { formatAge } from "../../../support/time.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
-import { warnOfLateLocale } from "../system/locale.ts";
 import { type AptSetup, architecturesOf, componentsOf, readAptSetup, sourceFilesOf } from "./apt-setup.ts";
 import { installsStandard, removalsOf, wantsExtras } from "./choice.ts";
 import { architecturesOfFiles, fetchDownloads } from "./local.ts";
@@ -36,9 +35,12 @@ export const packagingSlot = slot<{
   readonly fetcher: PackageFetcher;
 }>("package supply");
 
+/** Modules are built for the kernel, so they and its headers come after it. */
+const builtForKernel = /^linux-(image|headers)-|dkms|^zfs/;
+
 export function packageSelectionOf(planned: Planned, downloads: readonly string[] = []): PackageSelection {
   const { bootstrapper } = planned.manifest;
-  const { release, kernel } = planned.image;
+  const { release, kernel, packages, platformPackages = [] } = planned.image;
   const needsCertificates = Object.values(sourceFilesOf(planned)).some((sources) =>
     sources.some(({ url }) => url.startsWith("https:")),
   );
@@ -46,11 +48,12 @@ export function packageSelectionOf(planned: Planned, downloads: readonly string[
     ...(kernel ? ["initramfs-tools", ...(release.retired ? [] : ["zstd"])] : []),
     ...(needsCertificates ? ["ca-certificates"] : []),
   ].filter((name) => !planned.manifest.packages.remove.includes(name));
-  // Modules are built for the kernel, so they and its headers wait for it.
-  const isUsers = (entry: string) =>
-    planned.manifest.packages.install.map(taskAsPackage).includes(entry) ||
-    isLocalDeb(entry) ||
-    /^linux-(image|headers)-|dkms|^zfs/.test(entry);
+  const install = mergePackageRequests([...(kernel ? [kernel] : []), ...implied, ...packages]).sort();
+  const named = (...names: string[]) => install.filter((entry) => names.includes(parsePackageRequest(entry)?.qualifiedName ?? ""));
+  const settings = named("locales", "tzdata", "tzdata-legacy");
+  const platform = mergePackageRequests([...implied, ...platformPackages]).filter(
+    (entry) => !isLocalDeb(entry) && !builtForKernel.test(entry) && !settings.includes(entry),
+  );
   return {
     release,
     architecture: architecturesOf(planned)[0] ?? "",
@@ -58,14 +61,8 @@ export function packageSelectionOf(planned: Planned, downloads: readonly string[
     minimal: bootstrapper.variant === "minbase",
     include: bootstrapper.include_packages,
     exclude: bootstrapper.exclude_packages,
-    platform: kernel
-      ? mergePackageRequests([...implied, ...planned.image.packages])
-          .filter((entry) => !isUsers(entry))
-          .sort()
-      : [],
-    install: mergePackageRequests([...(kernel ? [kernel] : []), ...implied, ...planned.image.packages])
-      .sort()
-      .concat(downloads),
+    early: { settings, platform: platform.sort(), kernel: kernel ? named(kernel) : [] },
+    install: [...install, ...downloads],
     remove: removalsOf(planned),
     standard: installsStandard(planned),
     recommends: wantsExtras(planned, "Recommends"),
@@ -115,7 +112,6 @@ export const resolvePackages: ManifestTask = {
         ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}`
         : `The sources resolve to ${resolution.all.length} packages`,
     );
-    warnOfLateLocale(context, resolution);
     const fetcher = await PackageFetcher.open(
       context,
       `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,
@@ -131,7 +127,7 @@ export const resolvePackages: ManifestTask = {
   },
 };
 
-export function privateOf({ input }: ManifestContext): Private {
+export function hiddenPartsOf({ input }: ManifestContext): HiddenParts {
   return { secrets: input.secrets, directory: dirname(input.file) };
 }
 
@@ -142,7 +138,7 @@ export function archiveUrls({ base, system }: Archives): string[] {
 /** A lock may come from a host with another mirror. A build asks only the archives that its manifest leads to. */
 function archiveToday(context: ManifestContext, archives: Archives, source: string): string {
   const { mirrors } = context.image;
-  const same = archiveUrls(archives).find((url) => sourceName(url, privateOf(context)) === source);
+  const same = archiveUrls(archives).find((url) => sourceName(url, hiddenPartsOf(context)) === source);
   return sourceName(same ?? (source.includes("security") ? mirrors.security : mirrors.main));
 }
 

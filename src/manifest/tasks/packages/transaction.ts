@@ -1,48 +1,45 @@
+import { fetcherTools } from "../../../debian/install/fetcher.ts";
 import { type Installation, installFiles } from "../../../debian/install/install.ts";
-import { packageIdOf, type ResolvedPackage } from "../../../debian/install/resolve.ts";
-import { changesGlibc } from "../../../debian/install/steps.ts";
+import { checksumsByName, packageIdOf, type ResolvedPackage } from "../../../debian/install/resolve.ts";
+import { isUpgrade, packagesThrough, type StageName } from "../../../debian/install/stages.ts";
 import { readInventory } from "../../../debian/inventory/installed.ts";
+import { trackGeneratedKeys } from "../../../debian/keys/generated.ts";
 import { isLocalDeb } from "../../../debian/package-request.ts";
 import type { ManifestContext } from "../../task.ts";
+import { removePackagingTraces } from "./apt-configuration.ts";
 import { packagingSlot } from "./resolve.ts";
 
-const localeNames = ["libc-l10n", "locales"];
-
-/** The packages that the locale and the time zone need. They depend on nothing outside the base system. */
-const settingsNames = [...localeNames, "tzdata", "tzdata-legacy"];
-
-export function settingsPackages({ state }: ManifestContext): ResolvedPackage[] {
-  const { resolution, selection } = state.get(packagingSlot);
-  const inBase = new Set(resolution.base.map(packageIdOf));
-  const leftOut = [...selection.remove, ...(changesGlibc(resolution.base, resolution.all) ? localeNames : [])];
-  return resolution.all.filter(
-    (each) => settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !leftOut.includes(each.name),
-  );
-}
-
-export function platformPackages({ state }: ManifestContext): ResolvedPackage[] {
-  return state.get(packagingSlot).resolution.platform.filter(({ name }) => !settingsNames.includes(name));
-}
-
-/** Installs, ahead of the rest, those of these packages that the image has in no version. */
-export async function installAhead(context: ManifestContext, packages: readonly ResolvedPackage[]): Promise<void> {
-  const present = new Set((await readInventory(context.root)).packages.map(packageIdOf));
-  const missing = packages.filter((each) => !present.has(packageIdOf(each)));
-  if (missing.length > 0) await install(context, missing, { localDebs: [], automatic: [] });
+/** What a task needs to install one stage. */
+export function stageTask(name: StageName) {
+  const packagesOf = ({ state }: ManifestContext) => packagesThrough(state.get(packagingSlot).resolution.stages, name);
+  return {
+    phase: "package-installation" as const,
+    tools: fetcherTools,
+    cacheInputs: (context: ManifestContext) => ({
+      packages: checksumsByName(packagesOf(context)),
+      architectures: context.state.get(packagingSlot).setup.archive.architectures,
+    }),
+    async run(context: ManifestContext): Promise<void> {
+      // The image itself says what is missing, since it may come from a saved system.
+      const present = new Map((await readInventory(context.root)).packages.map((each) => [packageIdOf(each), each]));
+      const missing = packagesOf(context).filter((each) => isUpgrade(present.get(packageIdOf(each)), each));
+      if (missing.length > 0) await install(context, missing, { localDebs: [], automatic: [] });
+    },
+  };
 }
 
 /** Brings the image to the resolved packages, and purges those to remove. */
 export async function installRest(context: ManifestContext): Promise<void> {
-  const { root, state, manifest } = context;
+  const { root, state } = context;
   const { resolution, selection } = state.get(packagingSlot);
-  // The image itself says what is missing, since its base may come from a saved volume.
   const installed = (await readInventory(root)).packages;
   const present = new Map(installed.map((each) => [packageIdOf(each), each.version]));
   const wanted = resolution.all.filter(({ name }) => !selection.remove.includes(name));
-  const ahead = new Set([...settingsPackages(context), ...platformPackages(context)].map(packageIdOf));
+  const staged = new Set(resolution.stages.flatMap(({ packages }) => packages.map(packageIdOf)));
+  for (const each of resolution.base) staged.delete(packageIdOf(each));
   const marked = (await root.readIfExists("/var/lib/apt/extended_states")) ?? "";
   const isAutomatic = (each: ResolvedPackage) =>
-    (!present.has(packageIdOf(each)) || ahead.has(packageIdOf(each))) &&
+    (!present.has(packageIdOf(each)) || staged.has(packageIdOf(each))) &&
     !resolution.requested.includes(packageIdOf(each)) &&
     !marked.includes(`Package: ${each.name}\n`);
   await install(
@@ -52,7 +49,6 @@ export async function installRest(context: ManifestContext): Promise<void> {
       localDebs: selection.install.filter(isLocalDeb),
       purge: installed.map(({ qualifiedName }) => qualifiedName).filter((name) => selection.remove.includes(name)),
       automatic: wanted.filter(isAutomatic).map(packageIdOf),
-      hostname: manifest.system.hostname,
     },
   );
 }
@@ -60,9 +56,11 @@ export async function installRest(context: ManifestContext): Promise<void> {
 async function install(
   context: ManifestContext,
   packages: readonly ResolvedPackage[],
-  rest: Omit<Installation, "architectures" | "files">,
+  rest: Pick<Installation, "localDebs" | "purge" | "automatic">,
 ): Promise<void> {
   const { archives, fetcher, setup } = context.state.get(packagingSlot);
   const files = await fetcher.fetchForInstall(archives.system, packages);
-  await installFiles(context, { architectures: setup.archive.architectures, files, ...rest });
+  const [{ architectures }, { hostname }] = [setup.archive, context.manifest.system];
+  await trackGeneratedKeys(context, () => installFiles(context, { architectures, files, hostname, ...rest }));
+  await removePackagingTraces(context.root);
 }

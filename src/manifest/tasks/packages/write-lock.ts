@@ -5,7 +5,7 @@ import { lockedPackages } from "../../../debian/lock/resolution.ts";
 import { inventorySlot } from "../../../debian/tasks.ts";
 import { summarizeRequest } from "../../lock.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
-import { archiveUrls, packagingSlot, privateOf } from "./resolve.ts";
+import { archiveUrls, packagingSlot, hiddenPartsOf } from "./resolve.ts";
 
 /** It is not the name of a manifest's own lock, or a build into the manifest's directory would freeze all later ones. */
 const fileNameOf = ({ manifest }: Planned) => `${manifest.name}.built.lock.json`;
@@ -27,7 +27,7 @@ export const writeLock: ManifestTask = {
 
 async function newLock(context: ManifestContext): Promise<Lock> {
   const { resolution, archives, selection } = context.state.get(packagingSlot);
-  const hidden = privateOf(context);
+  const hidden = hiddenPartsOf(context);
   const lock = {
     resolved: context.input.startedAt.toISOString().replace(/\.\d+/, ""),
     request: await summarizeRequest(context, hidden),

@@ -2,8 +2,6 @@ import type { Root } from "../../../host/root.ts";
 import { lines, linesOf } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 
-export const hostFiles = ["/etc/hostname", "/etc/hosts"];
-
 export const setHostname: ManifestTask = {
   name: "set-hostname",
   description: "Setting the host name",
@@ -11,18 +9,15 @@ export const setHostname: ManifestTask = {
   run: writeHostname,
 };
 
-/** Without a name in the manifest the file is empty, and the machine takes the name that its surroundings give it. */
-export function writeHostname({ manifest, root }: ManifestContext): Promise<void> {
-  return writeHostFiles(root, manifest.system.hostname);
-}
-
 /** The lines of /etc/hosts that an early file, a script or a package has added. */
 export async function addedHosts(root: Root): Promise<string[]> {
   const usual = /^\s*(127\.0\.1\.1\s|\S+(\s+(localhost|ip6-\w+))+\s*$|#|$)/;
   return linesOf((await root.readIfExists("/etc/hosts")) ?? "").filter((line) => !usual.test(line));
 }
 
-export async function writeHostFiles(root: Root, hostname: string | undefined): Promise<void> {
+/** Without a name in the manifest the file is empty, and the machine takes the name that its surroundings give it. */
+export async function writeHostname({ manifest, root }: ManifestContext): Promise<void> {
+  const { hostname } = manifest.system;
   const names = hostname === undefined ? [] : [...new Set([hostname, hostname.replace(/\..*/, "")])];
   await root.write("/etc/hostname", lines(...names.slice(0, 1)));
   await root.write(

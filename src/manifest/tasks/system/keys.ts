@@ -1,7 +1,6 @@
 import { generatedKeys } from "../../../debian/keys/generated.ts";
-import { type KeyKind, pathsOfKey } from "../../../debian/keys/kinds.ts";
+import { type KeyKind, pathsOfKeys } from "../../../debian/keys/kinds.ts";
 import { warnOfSharedKeys } from "../../../debian/keys/shared.ts";
-import { restoredSystem } from "../../../engine/cache/layers.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { installService } from "./services.ts";
@@ -16,7 +15,7 @@ export const deferKeys: ManifestTask = {
     // A container's program starts without the init system that would make its key.
     const boots = manifest.provider.name !== "docker" && (await root.resolve("/sbin/init")).endsWith("/systemd");
     for (const kind of await generatedKeys(context)) {
-      if (boots || kind.isHostKey) await root.remove(...(await pathsOfKey(root, kind)));
+      if (boots || kind.isHostKey) await root.remove(...(await pathsOfKeys(root, [kind])));
       if (boots) await makeAtFirstBoot(context, kind);
       else if (kind.isHostKey) {
         log.warn(
@@ -24,7 +23,7 @@ export const deferKeys: ManifestTask = {
         );
       }
     }
-    await warnOfSharedKeys(context, context.state.find(restoredSystem));
+    await warnOfSharedKeys(context);
   },
 };
 

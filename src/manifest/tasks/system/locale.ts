@@ -1,5 +1,4 @@
-import type { Resolution } from "../../../debian/install/resolution.ts";
-import { changesGlibc } from "../../../debian/install/steps.ts";
+import { compileBytecode } from "../packages/bytecode.ts";
 import { atLeast } from "../../../debian/releases.ts";
 import { slot } from "../../../engine/state.ts";
 import { BuildError } from "../../../support/errors.ts";
@@ -21,7 +20,7 @@ export const generateLocale: ManifestTask = {
   name: "generate-locale",
   description: "Generating the locale",
   phase: "package-installation",
-  predecessors: () => ["compile-bytecode"],
+  predecessors: () => [compileBytecode],
   concurrent: true,
   packages: ({ manifest }) => (isBuiltIn(manifest) ? [] : ["locales"]),
   cacheInputs: ({ manifest }) => [manifest.system.locale, manifest.system.charmap],
@@ -31,15 +30,6 @@ export const generateLocale: ManifestTask = {
     await compiledLocale(context);
   },
 };
-
-/** `apply-settings` may come from the cache, so this is said when the packages are resolved. */
-export function warnOfLateLocale({ manifest, log }: ManifestContext, { base, all }: Resolution): void {
-  if (isBuiltIn(manifest) || !changesGlibc(base, all) || base.some(({ name }) => name === "locales")) return;
-  log.warn(
-    "The locale is set only after the packages, whose scripts do not see it, because the image gets a newer glibc " +
-      "than its base system. To avoid that, set system.release to the release that has this glibc",
-  );
-}
 
 export async function canChooseLocale({ manifest, root }: ManifestContext): Promise<boolean> {
   return isBuiltIn(manifest) || root.exists(supportedFile);

@@ -1,0 +1,57 @@
+import { compareVersions } from "../version.ts";
+import { packageIdOf, type ResolvedPackage } from "./resolve.ts";
+
+type Packages = readonly ResolvedPackage[];
+
+/** What comes between the base and the user's packages, from what changes least often to what changes most. */
+export const stageNames = ["settings", "platform", "kernel", "updates"] as const;
+
+export type StageName = (typeof stageNames)[number];
+
+export interface Stage {
+  readonly name: StageName;
+  /** The packages that the stage adds or upgrades. */
+  readonly packages: Packages;
+}
+
+/**
+ * Turns the systems that the stages lead to into the steps between them. A stage that would install what the `final`
+ * system lacks, or has in an older version, is left out, and so joins the next.
+ */
+export function stagesBetween(base: Packages, systems: Readonly<Record<StageName, Packages>>, final: Packages): Stage[] {
+  const [installed, finalById] = [byId(base), byId(final)];
+  return stageNames.flatMap((name) => {
+    const packages = systems[name].filter((each) => isUpgrade(installed.get(packageIdOf(each)), each));
+    const leadsToFinal = (each: ResolvedPackage) => {
+      const last = finalById.get(packageIdOf(each));
+      return last && (last.sha256 === each.sha256 || isUpgrade(each, last));
+    };
+    if (packages.length === 0 || !packages.every(leadsToFinal)) return [];
+    for (const each of packages) installed.set(packageIdOf(each), each);
+    return { name, packages };
+  });
+}
+
+/** What the stages up to this one add to the base, each package in its latest version. */
+export function packagesThrough(stages: readonly Stage[], last: StageName): ResolvedPackage[] {
+  const reached = stages.filter(({ name }) => stageNames.indexOf(name) <= stageNames.indexOf(last));
+  return [...byId(reached.flatMap(({ packages }) => packages)).values()];
+}
+
+export function isUpgrade(from: { readonly version: string } | undefined, to: ResolvedPackage): boolean {
+  return !from || compareVersions(to.version, from.version) > 0;
+}
+
+/** The packages of a system with these names, and all that they depend on. */
+export function withDependencies(system: Packages, roots: readonly string[]): ResolvedPackage[] {
+  const names = new Set(roots);
+  for (const name of names) {
+    const { Depends = "", "Pre-Depends": early = "" } = system.find((each) => each.name === name)?.control ?? {};
+    for (const [, dependency = ""] of `,${Depends},${early}`.matchAll(/[,|]\s*([^\s,|:(]+)/g)) names.add(dependency);
+  }
+  return system.filter(({ name }) => names.has(name));
+}
+
+function byId(packages: Packages): Map<string, ResolvedPackage> {
+  return new Map(packages.map((each) => [packageIdOf(each), each]));
+}

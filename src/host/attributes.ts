@@ -1,0 +1,64 @@
+import { mkdir, mkdtemp, readdir, readFile, rename, rmdir } from "node:fs/promises";
+import { join } from "node:path";
+import { linesOf } from "../support/text.ts";
+import type { Argv } from "./command.ts";
+import { isWithin, mountsUnder } from "./mounts.ts";
+import { createTarCommand } from "./tar.ts";
+import { type TreeContext, uncovered } from "./tree.ts";
+
+// The metadata that tar does not set, or does not take away. All paths are raw ones.
+
+/** chattr's letters, for the files that have any. */
+export type Flags = Readonly<Record<string, string>>;
+
+export function nulSeparated(paths: Iterable<string>): Buffer {
+  return Buffer.from([...paths, ""].join("\0"), "latin1");
+}
+
+export async function runOnPaths({ host, root }: TreeContext, argv: Argv, paths: readonly string[]): Promise<void> {
+  if (paths.length === 0) return;
+  await host.exec(await uncovered(root, ["xargs", "--null", ...argv]), { input: nulSeparated(paths) });
+}
+
+export async function readFlags(context: TreeContext, paths: readonly string[]): Promise<Flags> {
+  if (paths.length === 0) return {};
+  const listing = join(await mkdtemp(join(context.workspace.scratch, "flags-")), "listing");
+  // Links and devices have no flags, and neither have some filesystems.
+  await runOnPaths(context, ["sh", "-c", 'lsattr -d "$@" >>"$0" 2>/dev/null || true', listing], paths);
+  const records = (await readFile(listing, "latin1")).matchAll(/([-\w]{13,}) (.*?)\n(?=[-\w]{13,} \.|$)/gs);
+  const flags: Record<string, string> = {};
+  for (const [, all = "", path = ""] of records) {
+    const settable = all.replace(/[^aAcCdDijmPsStTu]/g, "");
+    if (settable) flags[path] = settable;
+  }
+  return flags;
+}
+
+/** A saved system may come from a filesystem with other flags than this one knows. */
+export async function changeFlags(context: TreeContext, sign: "+" | "-", flags: Flags): Promise<void> {
+  for (const letters of new Set(Object.values(flags))) {
+    const paths = Object.keys(flags).filter((path) => flags[path] === letters);
+    await runOnPaths(context, ["sh", "-c", 'chattr "$0" "$@" || true', sign + letters], paths);
+  }
+}
+
+/**
+ * Moves the content of each of these directories that has extended attributes or an ACL into a bare one. Not every host
+ * has setfattr, but tar marks such a directory with a star. Parents must come first, or their ACL would be inherited.
+ */
+export async function bareDirectories({ host, root }: TreeContext, directories: readonly string[]): Promise<void> {
+  const flags = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
+  const list = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags, members: [] });
+  const listed = await host.output(await uncovered(root, list), { input: nulSeparated(directories) });
+  const mounts = await mountsUnder(root.directory);
+  for (const [index, line] of linesOf(listed).entries()) {
+    const path = join(Buffer.from(root.directory).toString("latin1"), directories[index] ?? "");
+    const raw = (name = "") => Buffer.from(join(path, name), "latin1");
+    if (line[10] !== "*" || mounts.some((mount) => isWithin(raw().toString(), mount))) continue;
+    const old = "../.bootstrap-vz-directory";
+    await rename(raw(), raw(old));
+    await mkdir(raw());
+    for (const name of await readdir(raw(old), "latin1")) await rename(raw(`${old}/${name}`), raw(name));
+    await rmdir(raw(old));
+  }
+}
