@@ -31,7 +31,7 @@ export interface Draft {
 }
 
 export interface HostAccess {
-  /** The plugin's `files`: paths and globs, from the manifest's directory. With it, nothing else is read. */
+  /** The plugin's `files`: paths and globs, from the manifest's directory. Without it, whole directories count. */
   readonly declared: readonly string[] | undefined;
   /** Command lines, with their variables still in them. `at` is the path below the plugin's key. */
   readonly commands?: readonly { readonly at: KeyPath; readonly argv: readonly string[] }[];

@@ -4,17 +4,8 @@ import type { KeyPath } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 import type { NamedFile } from "../document/value.ts";
 import { rewrite } from "../document/walk.ts";
+import { expandGlob, pathsAfter } from "../engine/globs.ts";
 import { type InputFile, type InputList, inputFile, withoutNonInputs } from "../engine/inputs.ts";
-import {
-  type Command,
-  commandsOf,
-  directoryMark,
-  expandGlob,
-  goesUp,
-  markedPaths,
-  mayReadBelow,
-  withInnerCommands,
-} from "../engine/mentions.ts";
 import { type BuildRequest, movedFile } from "../engine/request.ts";
 import { isWithin } from "../host/mounts.ts";
 import type { Json } from "../support/json.ts";
@@ -34,12 +25,45 @@ interface Planning {
   readonly excluded: readonly string[];
 }
 
-/** Adds what the plugins' programs on the build host read to the inputs, or else that it is not known. */
+/** Stands for `{manifest_dir}` in an expanded command, since no argument can hold it. */
+const directoryMark = "\0";
+const parentDirectory = /(?<![\w.])\.\.(?![\w.])/;
+
+/** Adds the files that the plugins declare to the inputs. For a plugin that declares none, whole directories count. */
 export async function addHostAccess({ manifest, plugins }: Plannable, planning: Planning): Promise<void> {
+  const { inputs, request, findings, variables, excluded } = planning;
+  const own = manifestDirectory(request);
   for (const { name, schema, hostAccess } of plugins) {
     const settings = manifest.plugins[name];
     const access = hostAccess?.(settings) ?? { declared: undefined, commands: textsOf(settings as Json, schema) };
-    await new PluginReads(name, planning).add(access, hostAccess !== undefined);
+    const { declared, commands = [], programs = [] } = access;
+    const texts = commands
+      .flatMap(({ argv }) => argv)
+      .map((text) => variables.preview(text, { manifest_dir: directoryMark, root: "/image" }));
+    // `cd {manifest_dir}` must not undo a list that narrows the directory down.
+    const named = texts
+      .flatMap((text) => pathsAfter(directoryMark, text, own))
+      .filter((path) => !(declared && isWithin(path, own)));
+    const listed = (declared ?? []).flatMap((entry, index) =>
+      declaredFiles(entry, ["plugins", name, "files", index], planning),
+    );
+    inputs.addFiles(await withoutNonInputs([...listed, ...named.map((path) => inputFile(own, path))], excluded));
+    if (declared) continue;
+
+    const mayUse = (at: KeyPath, what: string, path: string | undefined) => {
+      const problem = `${name} may use ${what}, and does not declare what it reads`;
+      const fix = `list the files in plugins.${name}.files, or write files: [] if there are none`;
+      const diagnostic = findings.draftWarning(["plugins", name, ...at], problem, fix);
+      inputs.undeclared.push({ within: path === undefined ? undefined : { path, name: "." }, diagnostic });
+    };
+    for (const { at, path } of programs) mayUse(at, "the files beside it", dirname(path));
+    const at = commands[0]?.at;
+    if (!at) continue;
+    if (texts.some((text) => parentDirectory.test(text))) mayUse(at, "a parent directory", undefined);
+    else {
+      mayUse(at, "the manifest's directory", own);
+      if (hostAccess && request.workingDirectory !== own) mayUse(at, "the working directory", request.workingDirectory);
+    }
   }
 }
 
@@ -55,81 +79,13 @@ function textsOf(settings: Json, schema: Schema): NonNullable<HostAccess["comman
   return texts;
 }
 
-class PluginReads {
-  readonly #plugin: string;
-  readonly #planning: Planning;
-  readonly #directory: string;
-
-  constructor(plugin: string, planning: Planning) {
-    this.#plugin = plugin;
-    this.#planning = planning;
-    this.#directory = manifestDirectory(planning.request);
-  }
-
-  async add({ declared, commands = [], programs = [] }: HostAccess, hasPrograms: boolean): Promise<void> {
-    for (const [index, pattern] of (declared ?? []).entries()) await this.#addDeclared(pattern, index);
-    const { workingDirectory } = this.#planning.request;
-    for (const { at, argv } of commands) {
-      const parsed = this.#parse(argv);
-      const marked = markedPaths(parsed, this.#directory);
-      await this.#addPaths(
-        this.#directory,
-        declared ? marked.filter((path) => !isWithin(path, this.#directory)) : marked,
-      );
-      if (declared) continue;
-
-      const within = (directory: string) => (goesUp(parsed) ? undefined : inputFile(directory, directory));
-      const mentionsOwn = parsed.flat().some((word) => word.includes(directoryMark));
-      if (mentionsOwn) this.#addUndeclared(at, "the manifest's directory", within(this.#directory));
-      if (
-        hasPrograms &&
-        mayReadBelow(workingDirectory, parsed) &&
-        !(mentionsOwn && workingDirectory === this.#directory)
-      ) {
-        this.#addUndeclared(at, "the working directory", within(workingDirectory));
-      }
-    }
-    for (const { at, path } of declared ? [] : programs) {
-      this.#addUndeclared(at, "the files beside it", { path: dirname(path), name: "." });
-    }
-  }
-
-  #parse(argv: readonly string[]): Command[] {
-    const expand = (text: string) =>
-      this.#planning.variables.preview(text, { manifest_dir: directoryMark, root: "/image" });
-    return argv.length === 1 ? commandsOf(expand(argv.join())) : withInnerCommands(argv.map(expand));
-  }
-
-  async #addDeclared(entry: string, index: number): Promise<void> {
-    const written = entry.replace(/^\{manifest_dir\}/, ".");
-    const { request, findings } = this.#planning;
-    const paths = expandGlob(this.#directory, movedFile(request, written), { dot: true });
-    const at = ["plugins", this.#plugin, "files", index];
-    // A glob may well match what the last build wrote.
-    const literal = paths.find((path) => path === resolve(this.#directory, written));
-    if (literal) this.#planning.named.push({ path: at, written, absolute: literal });
-    if (paths.length === 0) {
-      findings.missingFile(at, written, resolve(this.#directory, written));
-    }
-    await this.#addPaths(isAbsolute(written) ? undefined : this.#directory, paths);
-  }
-
-  /** Without a base, the files are named by their absolute paths. */
-  async #addPaths(base: string | undefined, paths: readonly string[]): Promise<void> {
-    const { inputs, excluded } = this.#planning;
-    const files = paths.map((path) => (base === undefined ? { path, name: path } : inputFile(base, path)));
-    inputs.addFiles(await withoutNonInputs(files, excluded));
-  }
-
-  #addUndeclared(at: KeyPath, what: string, within: InputFile | undefined): void {
-    const { inputs, findings } = this.#planning;
-    const problem = `${this.#plugin} may use ${what}, and does not declare what it reads`;
-    if (inputs.undeclared.some((each) => each.diagnostic.problem === problem && each.within?.path === within?.path))
-      return;
-    const fix = `list the files in plugins.${this.#plugin}.files`;
-    inputs.undeclared.push({
-      within,
-      diagnostic: findings.draftWarning(["plugins", this.#plugin, ...at], problem, fix),
-    });
-  }
+function declaredFiles(entry: string, at: KeyPath, { request, findings, named }: Planning): InputFile[] {
+  const directory = manifestDirectory(request);
+  const written = entry.replace(/^\{manifest_dir\}/, ".");
+  const absolute = resolve(directory, written);
+  const paths = expandGlob(directory, movedFile(request, written), { dot: true });
+  // A glob may well match what the last build wrote.
+  if (paths.includes(absolute)) named.push({ path: at, written, absolute });
+  if (paths.length === 0) findings.missingFile(at, written, absolute);
+  return paths.map((path) => (isAbsolute(written) ? { path, name: path } : inputFile(directory, path)));
 }

@@ -1,4 +1,4 @@
-import { appendFileSync, chmodSync, renameSync, symlinkSync } from "node:fs";
+import { appendFileSync, chmodSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -18,12 +18,17 @@ const bare = {
 let runs = 0;
 
 /** Each call has a checkout of its own, with the manifest in images/. */
-async function fingerprintOf(manifest, files, { packages = { a: "aa", b: "bb" }, edit = () => {}, ...rest } = {}) {
+async function fingerprintOf(
+  manifest,
+  files,
+  { packages = { a: "aa", b: "bb" }, edit = () => {}, afterPlanning, ...rest } = {},
+) {
   const workingDirectory = place({ "images/image.yml": stringify(manifest), ...files });
   edit(workingDirectory);
   const options = { outputDirectory: join(workingDirectory, "images/out"), skipUnchanged: true };
   const settings = { file: "images/image.yml", workingDirectory, options, ...rest };
   const [{ input }, plan] = [await contextOf(manifest, settings), await planOf(manifest, settings)];
+  afterPlanning?.(workingDirectory);
   const context = { input, inputs: plan.inputs, options, runId: `${++runs}`, workspace: { directory: plan.workspace } };
   const resolved = { packages: Object.entries(packages).map(([name, sha256]) => ({ name, sha256 })), keyrings: {} };
   const ingredients = await ingredientsOf(context, resolved);
@@ -207,6 +212,14 @@ describe("a command that declares nothing", () => {
     }
   });
 
+  test("brings in a script that the image's shell reads from its input", async () => {
+    const manifest = { ...bare, plugins: { commands: { commands: [["chroot {root} sh < setup.sh"]] } } };
+    const before = await fingerprintOf(manifest, { "setup.sh": "echo a" });
+    expect((await fingerprintOf(manifest, { "setup.sh": "echo a" })).fingerprint).toBe(before.fingerprint);
+    expect((await fingerprintOf(manifest, { "setup.sh": "echo b" })).fingerprint).not.toBe(before.fingerprint);
+    expect(before.warnings).toMatch(/may use the working directory, and does not declare what it reads/);
+  });
+
   test.each([
     [["cp top/*.conf {root}/etc/"]],
     [["cp", "-r", "top", "{root}/etc"]],
@@ -214,27 +227,39 @@ describe("a command that declares nothing", () => {
     [['cp "$(pwd)/top/app.conf" {root}']],
     [["make", "install", "DESTDIR={root}"]],
     [["cp", "top/my file", "{root}"]],
-  ])("brings in the working directory with a relative path or an unknown program: %j", async (command) => {
+    [["chroot", "{root}", "true"]],
+    [[`echo {manifest_dir}/'${"*a ".repeat(40_000)}' >{root}/long`]],
+  ])("brings in the working directory: %#", async (command) => {
     const before = await withCommand(command);
     expect((await withCommand(command)).fingerprint).toBe(before.fingerprint);
     expect((await withCommand(command, "top/app.conf")).fingerprint).not.toBe(before.fingerprint);
   });
 
-  test("is never taken for unchanged if it leaves that directory", async () => {
-    const command = ["cd {manifest_dir}/.. && make"];
+  test.each([
+    [["cd {manifest_dir}/.. && make"]],
+    [["cd {manifest_dir}; cd ..; make"]],
+    [["chroot {root} sh <../setup.sh"]],
+    [["cp", "{manifest_dir}/../top/app.conf", "{root}"]],
+  ])("is never taken for unchanged if it may leave those directories: %j", async (command) => {
     const before = await withCommand(command);
     expect(before.warnings).toMatch(/so the image is built every time/);
     expect((await withCommand(command)).fingerprint).not.toBe(before.fingerprint);
   });
 
-  test.each([
-    [["chroot", "{root}", "sh", "-c", "cd /srv && ls top"]],
-    [["chroot {root} sh -c 'cd /srv && ls top' 2>&1"]],
-    [["echo '0 3 * * * root x' > {root}/etc/cron.d/x; ln -s ../a {root}/etc/b"]],
-    [[`echo '${"*a".repeat(40_000)}' >{root}/long`]],
-  ])("brings in nothing if it stays in the image: %#", async (command) => {
-    const before = await withCommand(command);
-    expect(before.warnings).toBe("");
-    expect((await withCommand(command, "top/app.conf")).fingerprint).toBe(before.fingerprint);
+  test("is never taken for unchanged, and does not fail, if a directory cannot be read", async () => {
+    const manifest = { ...bare, plugins: { commands: { commands: [["true"]] } } };
+    const settings = { afterPlanning: (directory) => rmSync(directory, { recursive: true }) };
+    const [a, b] = [await fingerprintOf(manifest, files, settings), await fingerprintOf(manifest, files, settings)];
+    expect(a.fingerprint).not.toBe(b.fingerprint);
   });
+});
+
+test("with `files: []`, only what a command names after {manifest_dir} counts", async () => {
+  const commands = { commands: [["chroot {root} sh <{manifest_dir}/../setup.sh; ln -s ../a {root}/b"]], files: [] };
+  const withFiles = (changed) =>
+    fingerprintOf({ ...bare, plugins: { commands } }, { "setup.sh": "", "images/notes": "", ...changed });
+  const before = await withFiles();
+  expect(before.warnings).toBe("");
+  expect((await withFiles({ "images/notes": "!" })).fingerprint).toBe(before.fingerprint);
+  expect((await withFiles({ "setup.sh": "!" })).fingerprint).not.toBe(before.fingerprint);
 });

@@ -25,6 +25,14 @@ describe("the files that go to a build server", () => {
     [["sh", "-c", "cat {manifest_dir}/setup.sh|sh"], ["setup.sh"]],
     [["for f in a; do cp {manifest_dir}/conf/$f-sid.conf {root}; done"], ["conf"]],
     [["cd {manifest_dir} && make"], ["conf", "my files", "scripts", "setup.sh"]],
+    [['cp "{manifest_dir}/my files"/* {root}'], ["my files/b"]],
+    [["cp {manifest_dir}/my\\ files/b {manifest_dir}/setup.sh {root}"], ["my files/b", "setup.sh"]],
+    [["cp {manifest_dir}/setup.sh $HOME"], ["setup.sh"]],
+    [["cp {manifest_dir}/setup.sh ../.."], ["setup.sh"]],
+    [["cat {manifest_dir}/setup.sh|conf"], ["setup.sh"]],
+    [["PATH={manifest_dir}/scripts:$PATH run.sh"], ["scripts"]],
+    [['echo $(cat {manifest_dir}/conf/../setup.sh) >"{manifest_dir}"/new'], ["setup.sh"]],
+    [["chroot {root} sh < setup.sh"], []],
     [["./setup.sh {root}"], []],
     [["echo '* * * * * root x' >{root}/etc/cron.d/x; cp * {root}"], []],
     [["cd {root} && find . -name '*.pyc' -delete"], []],
@@ -39,6 +47,16 @@ describe("the files that go to a build server", () => {
     };
     expect(await sent({ ...web, plugins: { commands } })).toEqual(["conf/a-sid.conf", "scripts", "out/old"]);
   });
+
+  test.each([undefined, []])(
+    "include one that is named outside the manifest's directory, with files: %j",
+    async (files) => {
+      const workingDirectory = place({ "images/key": "", "common/a": "", "common/b": "" });
+      const commands = { commands: [["cp {manifest_dir}/../common/a {root}"]], files };
+      const plan = await planOf({ ...web, plugins: { commands } }, { workingDirectory, file: "images/image.yml" });
+      expect(filesOf(plan)).toEqual([join(workingDirectory, "common/a")]);
+    },
+  );
 
   test("leave out what earlier builds wrote beside the manifest", async () => {
     const names = [
@@ -65,6 +83,7 @@ describe("the files that go to a build server", () => {
 
   test.each([
     [onHost('cp "$RECIPEDIR"/conf/*-sid.conf "$ROOTDIR"'), ["conf/a-sid.conf"]],
+    [onHost("sh ${RECIPEDIR}/setup.sh $ROOTDIR $RECIPEDIRS"), ["setup.sh"]],
     [{ action: "run", chroot: true, script: "scripts/run.sh" }, ["scripts/run.sh", "scripts"]],
     [{ action: "mmdebstrap", suite: "trixie", "dpkg-opts": ["conf/a-sid.conf", "no-debsig"] }, ["conf/a-sid.conf"]],
   ])("of the action %j", async (action, expected) => {

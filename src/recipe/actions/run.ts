@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { asOwner } from "../../engine/as-user.ts";
 import type { BuildContext } from "../../engine/context.ts";
-import { commandsOf, directoryMark, markedPaths } from "../../engine/mentions.ts";
+import { pathsAfter } from "../../engine/globs.ts";
 import type { Environment } from "../../host/command.ts";
 import { isWithin } from "../../host/mounts.ts";
 import { mayEnterImage, type ShellCommand, shellCommand } from "../../host/shell.ts";
@@ -76,8 +76,7 @@ interface ShellLine {
 }
 
 async function commandOf(draft: ActionDraft, { command = "", chroot }: Run): Promise<ShellLine> {
-  const commands = chroot ? [] : commandsOf(command.replace(/\$(RECIPEDIR\b|\{RECIPEDIR\})/g, directoryMark));
-  await draft.bringInContent(markedPaths(commands, draft.entry.directory));
+  if (!chroot) await draft.bringInContent(pathsAfter(/\$RECIPEDIR\b|\$\{RECIPEDIR\}/, command, draft.entry.directory));
   return { line: command, label: command.trim().split("\n")[0] ?? "", binds: {} };
 }
 

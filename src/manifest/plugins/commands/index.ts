@@ -50,7 +50,7 @@ export const commands: Plugin<Settings> = {
         },
       ),
       files: listOf(
-        "All that the commands read on the build host, as paths and globs from the manifest's directory. A build server and `skip-unchanged` go by the list.",
+        "All that the commands read on the build host, as paths and globs from the manifest's directory. `[]` says that they read nothing. A build server and `skip-unchanged` go by the list.",
         { type: "string", minLength: 1 },
       ),
     },

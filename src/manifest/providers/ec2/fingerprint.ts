@@ -2,6 +2,7 @@ import { type Identity, slowHash } from "../../../aws/publishing/identity.ts";
 import { checksumsByName, type ResolvedPackage } from "../../../debian/install/resolve.ts";
 import type { Ingredients } from "../../../engine/cache/changes.ts";
 import { contentOf, describeInputs, isTooLarge, nonInputs } from "../../../engine/inputs.ts";
+import type { FileDigests } from "../../../host/content.ts";
 import { digestOf } from "../../../support/json.ts";
 import { codeDigest } from "../../../support/version.ts";
 import { settingsOf } from "../../settings-digest.ts";
@@ -22,21 +23,28 @@ export interface Resolved {
 
 /** All that the fingerprint covers. */
 export async function ingredientsOf(context: Context, { packages, keyrings }: Resolved): Promise<Ingredients> {
-  const { input, inputs, workspace, options, runId } = context;
-  const excluded = nonInputs(input.file, workspace.directory, options);
-  const directories = new Map(inputs.undeclared.flatMap(({ within }) => (within ? [[within.path, within]] : [])));
-  const contents = await Promise.all([...directories.values()].map((directory) => contentOf(directory, excluded)));
-  const isUnbounded = inputs.undeclared.some(({ within }) => !within) || (await isTooLarge(contents.flat()));
+  const { input, inputs, runId } = context;
+  // The commands may need nothing from these directories, so one that cannot be read must not fail the build.
+  const files = await withUndeclaredFiles(context).catch(() => undefined);
   return {
     packages: checksumsByName(packages),
-    files: await describeInputs([...inputs.files, ...(isUnbounded ? [] : contents.flat())]),
+    files: files ?? (await describeInputs(inputs.files)),
     others: {
       ...settingsOf(input.redacted),
       ...Object.fromEntries(Object.entries(keyrings).map(([path, key]) => [`the key ${path}`, digestOf(key)])),
       "the code of bootstrap-vz": codeDigest,
-      ...(isUnbounded && { "possibly a file that the manifest does not declare": runId }),
+      ...(!files && { "possibly a file that the manifest does not declare": runId }),
     },
   };
+}
+
+/** The inputs with the whole directories of programs that declare nothing, unless there is no end to those. */
+async function withUndeclaredFiles({ input, inputs, workspace, options }: Context): Promise<FileDigests | undefined> {
+  const excluded = nonInputs(input.file, workspace.directory, options);
+  if (inputs.undeclared.some(({ within }) => !within)) return undefined;
+  const directories = new Map(inputs.undeclared.flatMap(({ within }) => (within ? [[within.path, within]] : [])));
+  const contents = (await Promise.all([...directories.values()].map((each) => contentOf(each, excluded)))).flat();
+  return (await isTooLarge(contents)) ? undefined : describeInputs([...inputs.files, ...contents]);
 }
 
 export async function identityOf({ input }: Pick<Context, "input">, ingredients: Ingredients): Promise<Identity> {

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { globSync, isDynamicPattern } from "tinyglobby";
+
+const possibleEnd = /[\s:,;&|<>()`$]|$/g;
+const mostEndsInName = 12;
+
+/** The files and directories that a path or a glob stands for. With `dot`, a wildcard matches hidden files too. */
+export function expandGlob(directory: string, pattern: string, { dot = false } = {}): string[] {
+  const literal = resolve(directory, pattern);
+  if (existsSync(literal)) return [literal];
+  if (!isDynamicPattern(pattern)) return [];
+  const options = { cwd: directory, absolute: true, dot, onlyFiles: false, expandDirectories: false };
+  return globSync(pattern, { ...options, ignore: ["**/.git/**", "**/.bootstrap-vz-*/**"] })
+    .map((path) => resolve(path))
+    .sort();
+}
+
+/** The existing paths that follow a variable for `directory` in a text. A command may well read more than these. */
+export function pathsAfter(variable: string | RegExp, text: string, directory: string): string[] {
+  const [, ...rests] = text.split(variable);
+  return rests.flatMap((rest) => {
+    const path = `./${rest.replace(/\\(?=\W)|["']/g, "")}`;
+    const [first = 0, ...later] = [...path.matchAll(possibleEnd)].map(({ index }) => index);
+    // Where another variable picks the file, it may be any in that directory.
+    if (path[first] === "$") return expandGlob(directory, dirname(`${path.slice(0, first)}_`));
+    // A name may hold spaces, so the longest reading that exists wins. A later /.. would cancel a name that does not.
+    const ends = later.slice(0, mostEndsInName).filter((end) => !path.slice(first, end).includes("/.."));
+    const readings = [first, ...ends].map((end) => path.slice(0, end).replace(/[|()]/g, "[$&]"));
+    return readings.map((pattern) => expandGlob(directory, pattern)).findLast((paths) => paths.length > 0) ?? [];
+  });
+}
