@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { BuildError, hasCode, ifExists } from "../support/errors.ts";
 import type { Argv } from "./command.ts";
 import type { Compression } from "./compression.ts";
-import { compressionOf, compressorCommand } from "./compression.ts";
+import { compressionOf, compressorCommand, detectCompression } from "./compression.ts";
 import type { Host } from "./host.ts";
 import { removeTree } from "./remove.ts";
 import type { Root } from "./root.ts";
@@ -33,8 +33,14 @@ export async function unpackArchive(host: Host, file: string, directory: string,
   const { name = file, compression, preserve = true } = options;
   const type = typeOf(name);
   if (type === "zip") return host.exec(["unzip", "-q", "-o", file, "-d", directory]);
-  if (type === "deb") return host.exec(["dpkg-deb", "--extract", file, directory]);
-  const compressor = await decompressorFor(host, compression);
+  if (type === "deb") {
+    const compressor = readToEnd(["dpkg-deb", "--fsys-tarfile", "-"]);
+    return host.exec(
+      extractTarCommand({ file, directory, metadata: "none", compressor, flags: ["--same-permissions"] }),
+    );
+  }
+  const format = compression ?? (await detectCompression(file));
+  const compressor = format && readToEnd([...(await decompressorFor(host, format)), "-d"]);
   const flags = preserve ? [] : ["--no-same-owner", "--no-same-permissions"];
   await host.exec(extractTarCommand({ file, directory, metadata: preserve ? "labelled" : "none", compressor, flags }));
 }
@@ -79,8 +85,16 @@ async function moveEntries(host: Host, root: Root, directory: string, parent: st
   }
 }
 
+/**
+ * tar stops reading at the archive's end marker, and takes the SIGPIPE of its decompressor for success. A checksum comes
+ * last, so the second cat reads whatever tar leaves. tar's --ignore-zeros would take those bytes for more files.
+ */
+function readToEnd(decompressor: Argv): Argv {
+  return ["bash", "-o", "pipefail", "-c", `'${decompressor.join(" ")} | { cat; cat >/dev/null; }'`];
+}
+
 /** Unpacking does not ask for pigz, since every host has gzip. */
-async function decompressorFor(host: Host, compression: Compression | undefined): Promise<Argv | undefined> {
+async function decompressorFor(host: Host, compression: Compression): Promise<Argv> {
   if (compression === "gz" && !(await findTool(host, "pigz"))) return ["gzip"];
-  return compression && compressorCommand(compression);
+  return compressorCommand(compression);
 }
