@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
 
 const possibleEnd = /[\s:,;&|<>()`$]|$/g;
+const longestPath = 4096;
 const mostEndsInName = 12;
 
 /** The files and directories that a path or a glob stands for. With `dot`, a wildcard matches hidden files too. */
@@ -18,9 +19,9 @@ export function expandGlob(directory: string, pattern: string, { dot = false } =
 
 /** The existing paths that follow a variable for `directory` in a text. A command may well read more than these. */
 export function pathsAfter(variable: string | RegExp, text: string, directory: string): string[] {
-  const [, ...rests] = text.split(variable);
-  return rests.flatMap((rest) => {
-    const path = `./${rest.replace(/\\(?=\W)|["']/g, "")}`;
+  const [, ...rests] = text.split(variable).map((rest) => rest.slice(0, longestPath).replace(/\\(?=\W)|"/g, ""));
+  // An apostrophe may be a quote or part of a name.
+  return [...new Set(rests.flatMap((rest) => [`./${rest.replaceAll("'", "")}`, `./${rest}`]))].flatMap((path) => {
     const [first = 0, ...later] = [...path.matchAll(possibleEnd)].map(({ index }) => index);
     // Where another variable picks the file, it may be any in that directory.
     if (path[first] === "$") return expandGlob(directory, dirname(`${path.slice(0, first)}_`));

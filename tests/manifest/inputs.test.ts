@@ -58,6 +58,14 @@ describe("the files that go to a build server", () => {
     },
   );
 
+  test.each(["bob's.conf", "R&D (old).conf", "a,b:c"])("include the name %s", async (name) => {
+    const workingDirectory = place({ [name]: "", other: "" });
+    for (const command of [["cp", `{manifest_dir}/${name}`, "{root}"], [`cp "{manifest_dir}/${name}" {root}`]]) {
+      const plan = await planOf({ ...web, plugins: { commands: { commands: [command] } } }, { workingDirectory });
+      expect(filesOf(plan)).toEqual([join(workingDirectory, name)]);
+    }
+  });
+
   test("leave out what earlier builds wrote beside the manifest", async () => {
     const names = [
       "web-1.cdx.json",
