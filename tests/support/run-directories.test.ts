@@ -2,7 +2,7 @@ import { readdirSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { writeFiles } from "./files.ts";
-import { digestOf, useDirectory } from "./run-directories.ts";
+import { digestOf, inheritPackages, useDirectory } from "./run-directories.ts";
 
 test("the digest follows names and contents, and not the place", () => {
   const digest = (files) => digestOf(writeFiles(files));
@@ -24,4 +24,18 @@ test("only directories of the same kind that were unused for a day are removed",
   release();
   expect(readdirSync(parent).sort()).toEqual([own, recent, "code-of-a-user"]);
   expect(readdirSync(path)).toEqual(["entry"]);
+});
+
+test("a new cache starts with the packages that others have used lately, also if those are removed", () => {
+  const [own, recent, stale, empty] = ["a", "b", "c", "d"].map((digit) => `code-${digit.repeat(16)}`);
+  const [inBoth, inStale, unused] = ["1", "2", "3"].map((digit) => `package-${digit.repeat(64)}.deb`);
+  const entries = { [recent]: [inBoth, unused, "layer-1.tar.zst", "packages-a-1.tar"], [stale]: [inBoth, inStale] };
+  const paths = Object.entries(entries).flatMap(([cache, names]) => names.map((name) => `${cache}/v1/${name}`));
+  const parent = writeFiles(Object.fromEntries([...paths, `${empty}/other`].map((path) => [path, ""])));
+  for (const path of [stale, `${recent}/v1/${unused}`]) utimesSync(join(parent, path), 0, 0);
+
+  const { path, release } = useDirectory(parent, "code", "a".repeat(16), inheritPackages);
+  release();
+  expect(readdirSync(parent).sort()).toEqual([own, recent, empty]);
+  expect(readdirSync(join(path, "v1")).sort()).toEqual([inBoth, inStale]);
 });

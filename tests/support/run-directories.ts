@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
+import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
+import { cacheFormat } from "../../src/engine/cache/cache.ts";
+import { hasCode } from "../../src/support/errors.ts";
 
 const hourMs = 60 * 60_000;
 
@@ -19,9 +21,10 @@ export function digestOf(...directories) {
 
 /**
  * Makes `PARENT/KIND-ID`, where the id is 16 hex digits, and keeps its modification time fresh until `release`.
- * Directories of the same kind that no run has used for a day are removed.
+ * Directories of the same kind that no run has used for a day are removed. Before that, `inherit(path, other)`
+ * may take what it wants from each of the others.
  */
-export function useDirectory(parent, kind, id) {
+export function useDirectory(parent, kind, id, inherit = () => {}) {
   const path = join(parent, `${kind}-${id}`);
   const touch = () => {
     mkdirSync(path, { recursive: true });
@@ -32,8 +35,24 @@ export function useDirectory(parent, kind, id) {
 
   const ofThisKind = new RegExp(`^${kind}-[0-9a-f]{16}$`);
   for (const name of readdirSync(parent).filter((each) => ofThisKind.test(each))) {
+    if (join(parent, name) !== path) inherit(path, join(parent, name));
     const usedAt = statSync(join(parent, name), { throwIfNoEntry: false })?.mtimeMs;
     if (Date.now() - usedAt > 24 * hourMs) rmSync(join(parent, name), { recursive: true, force: true });
   }
   return { path, release: () => clearInterval(timer) };
+}
+
+/** Links into a cache the packages of another that were used within a week. They do not depend on the code. */
+export function inheritPackages(cache, other) {
+  const [to, from] = [cache, other].map((each) => join(each, cacheFormat));
+  if (!existsSync(from)) return;
+  mkdirSync(to, { recursive: true });
+  for (const name of readdirSync(from).filter((each) => /^package-[0-9a-f]{64}\.deb$/.test(each))) {
+    try {
+      if (Date.now() - statSync(join(from, name)).mtimeMs < 7 * 24 * hourMs) linkSync(join(from, name), join(to, name));
+    } catch (error) {
+      // Another run may be pruning the one cache, or filling the other.
+      if (!hasCode(error, "EEXIST", "ENOENT")) throw error;
+    }
+  }
 }
