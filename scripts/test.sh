@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs what the tests need, and runs them as root.
-#   scripts/test.sh [--slow] [AREA...]      An area is a directory under tests/, such as aws or manifest/plugins.
+#   scripts/test.sh [--slow | --release] [AREA...]      An area is a directory under tests/, such as aws or manifest/plugins.
 set -euo pipefail
 shopt -s nullglob globstar
 project=$(cd "$(dirname "$0")/.." && pwd)
@@ -10,11 +10,12 @@ cd "$project"
 projects=(--project unit --project build)
 reporter=default
 lists=(tests/**/packages.txt)
-if [ "${1:-}" = --slow ]; then
+if [[ "${1:-}" =~ ^--(slow|release)$ ]]; then
+  suite=${BASH_REMATCH[1]}
   shift
-  projects=(--project slow)
+  projects=(--project "$suite")
   reporter=verbose
-  lists+=(tests/**/packages.slow.txt)
+  lists+=(tests/**/packages."$suite".txt)
 fi
 
 areas=()

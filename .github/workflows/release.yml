@@ -13,8 +13,27 @@ jobs:
   checks:
     uses: ./.github/workflows/checks.yml
 
+  release-tests:
+    strategy:
+      fail-fast: false
+      matrix:
+        area: [disk, hosts, manifest]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 240
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+          package-manager-cache: false
+      - run: scripts/test.sh --release "$AREA"
+        env:
+          AREA: ${{ matrix.area }}
+
   release:
-    needs: checks
+    needs: [checks, release-tests]
     runs-on: ubuntu-24.04
       # RELEASE_TOKEN may write contents and workflows. GITHUB_TOKEN cannot move a tag across a change to a workflow.
     environment: release

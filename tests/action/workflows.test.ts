@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, chmodSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { globSync } from "tinyglobby";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { condaProgram } from "../support/conda.ts";
@@ -67,6 +68,13 @@ test.each(["nightly.yml", "pull-request.yml"])("the manual shows %s as it is", (
   expect(read("docs/action.md")).toContain(
     read(`.github/workflows/${name}`).replaceAll("uses: ./", `uses: ${publishedName}`),
   );
+});
+
+test("a release waits for the release tests of every area that has any", () => {
+  const { jobs } = parse(read(".github/workflows/release.yml"));
+  const files = globSync("**/*.release.test.ts", { cwd: join(projectDirectory, "tests") });
+  expect(new Set(jobs["release-tests"].strategy.matrix.area)).toEqual(new Set(files.map((file) => file.split("/")[0])));
+  expect(jobs.release.needs).toEqual(["checks", "release-tests"]);
 });
 
 test("the major tag moves to the newest release: not to an older one, nor to a tag whose checks failed", () => {

@@ -1,11 +1,10 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { freePort } from "../../../src/qemu/setup.ts";
-import { bootDisk } from "../../support/boot.ts";
-import { build } from "../../support/cli.ts";
 import { amendLeases } from "../../support/lease.ts";
-import { cloudManifest, ec2Manifest, unpublished } from "../tasks/manifests.ts";
+import { expectInstance } from "../tasks/instance.ts";
+import { cloudManifest, ec2Manifest } from "../tasks/manifests.ts";
 
 const router = [169, 254, 169, 2];
 const lease = (name) => ({ 3: router, 6: [169, 254, 169, 3], 12: name, 15: "ec2.internal", 26: [0x23, 0x29] });
@@ -18,14 +17,13 @@ const moreMetadata = Object.fromEntries(
   }).map(([key, value]) => [`meta-data/network/interfaces/macs/${second.mac}/${key}`, value]),
 );
 
-test.each([
-  ["with cloud-init", cloudManifest(), "admin"],
-  ["without cloud-init", ec2Manifest(), "root"],
-  ["on bookworm with cloud-init", cloudManifest({ system: { release: "bookworm" } }), "admin"],
+test.for([
+  ["with cloud-init", cloudManifest(), "admin", "bios"],
+  ["without cloud-init", ec2Manifest(), "root", "bios"],
+  ["on bookworm with cloud-init", cloudManifest({ system: { release: "bookworm" } }), "admin", "uefi"],
 ])(
-  "an instance %s heeds its lease, and answers through each of two interfaces in one subnet",
-  async (_, manifest, user) => {
-    const { artifact } = await build(manifest, unpublished);
+  "an instance %s serves its owner, heeds its lease, and answers through each of two interfaces in one subnet",
+  async ([, manifest, user, firmware], context) => {
     const port = await freePort();
     const moreOptions = [
       ...[
@@ -36,12 +34,10 @@ test.each([
       ...(await amendLeases("net", lease("ip-169-254-169-15"))),
       ...(await amendLeases("second", lease("ip-169-254-169-30"))),
     ];
-    const guest = await bootDisk(artifact("disk"), { provider: "ec2", user, moreOptions, moreMetadata });
-    onTestFinished(guest.stop);
+    const guest = await expectInstance(context, manifest, { user, firmware, moreOptions, moreMetadata });
     const asRoot = (command) => guest.ssh(user === "root" ? command : `sudo ${command}`);
     const routeFrom = (address) => guest.ssh(`ip route get 198.51.100.1 from ${address}`);
 
-    expect(await guest.ssh("systemctl --failed --no-legend")).toBe("");
     expect(await guest.ssh("cat /sys/class/net/eth[01]/mtu")).toBe("9001\n9001");
     expect(await guest.ssh("cat /etc/resolv.conf")).toContain("search ec2.internal");
     expect(await guest.ssh("hostname")).toBe("ip-169-254-169-15");
