@@ -1,12 +1,5 @@
 import { ownNodeVersion } from "./node.ts";
 import { testReference } from "./reference.ts";
 
-// What reference.build.test.ts leaves out.
-testReference({
-  nodeVersion: ownNodeVersion === 24 ? 20 : 24,
-  boots: [
-    ["direct", "bios"],
-    ["attach", "bios"],
-    ["attach", "uefi"],
-  ],
-});
+// The Node, the way and the firmware that reference.build.test.ts leaves out.
+testReference({ nodeVersion: ownNodeVersion === 24 ? 20 : 24, boots: [["attach", "bios"]] });

@@ -24,14 +24,15 @@ test.each(["direct", "attach"])("a broken image fails the boot test, and nothing
   expect([aws.leftovers(), leftovers(directory)]).toEqual([[], nothing]);
 });
 
-// What was never written reads as noise once it is encrypted.
+// What was never written reads as noise once it is encrypted. With one firmware, there is one boot.
 test.each(["direct", "attach"])("an encrypted image passes it and is published: %s", async (way) => {
   const aws = await useAws({ onEc2: way === "attach" });
   const provider = { name: "ec2", snapshot_method: way, encrypted: true };
-  const { result, directory } = await build(cloudManifest({ provider, boot_test: { checks: ["id admin"] } }), { args });
+  const manifest = cloudManifest({ provider, system: { boot_mode: "uefi" }, boot_test: { checks: ["id admin"] } });
+  const { result, directory } = await build(manifest, { args });
 
   expect(result.tasks).toContainEqual(expect.objectContaining({ name: "boot-test", status: "done" }));
   expect(aws.leftovers()).toEqual([result.snapshotId, result.amis["us-east-1"]]);
   await aws.writeDisk(result.snapshotId, join(directory, "received.raw"));
-  expect(await fsck(join(directory, "received.raw"))).toEqual(["ext4", "vfat"]);
+  expect(fsck(join(directory, "received.raw")).toSorted()).toEqual(["ext4", "vfat"]);
 });

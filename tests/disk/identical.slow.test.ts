@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { checkBoot } from "../support/boot.ts";
+import { expectGrubChain } from "../support/boot-files.ts";
 import { build, runCli } from "../support/cli.ts";
 import { fsck, onPartition, partitionsOf } from "../support/disk.ts";
 import { writeFiles } from "../support/files.ts";
@@ -19,7 +20,10 @@ function offlineNode() {
   return node;
 }
 
-test.each(["trixie", "bookworm"])("two locked builds of %s give the same disk, which boots", async (release) => {
+test.each([
+  ["trixie", "bios"],
+  ["bookworm", "uefi"],
+])("two locked builds of %s give the same disk, which boots with %s", async (release, firmware) => {
   const manifest = { ...reference, system: { ...reference.system, release } };
   const [directory, cache, packagesOnly] = [writeFiles({ "image.yml": stringify(manifest) }), scratch(), scratch()];
   expect((await runCli(["lock", "image.yml"], { directory })).status).toBe(0);
@@ -49,9 +53,8 @@ test.each(["trixie", "bookworm"])("two locked builds of %s give the same disk, w
   const uuidsOf = (file) => partitionsOf(file).flatMap(({ uuid }) => uuid ?? []);
   expect(uuidsOf(another.artifact("disk")).filter((uuid) => uuidsOf(disk).includes(uuid))).toEqual([]);
 
-  for (const firmware of ["bios", "uefi"]) {
-    expect(await checkBoot(disk, { provider: "ec2", firmware })).toContain("The image boots");
-  }
+  await expectGrubChain(disk, ["bios", "uefi"]);
+  expect(await checkBoot(disk, { provider: "ec2", firmware })).toContain("The image boots");
 });
 
 test("a disk that is written anew keeps its swap file and its attributes", async () => {

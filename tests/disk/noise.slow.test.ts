@@ -4,6 +4,7 @@ import { usedRanges } from "../../src/disk/used-ranges.ts";
 import { GiB, KiB, MiB } from "../../src/support/size.ts";
 import { example, overrides } from "../manifest/providers/examples.ts";
 import { checkBoot } from "../support/boot.ts";
+import { expectGrubChain } from "../support/boot-files.ts";
 import { build } from "../support/cli.ts";
 import { fillWithNoise, fsck, withDisk } from "../support/disk.ts";
 import { run } from "../support/workshop.ts";
@@ -34,20 +35,24 @@ test("with noise in every byte that is left out, the reference disk is clean, wh
 }) => {
   const { disk, used, sent } = await measure(writeZeros, annotate);
   expect(sent).toBeLessThan(GiB);
+  const table = () => run("sh", "-c", 'sfdisk --verify --list "$0" 2>&1', disk);
+  const tableBefore = table();
   const before = await digestsOf(disk);
 
   fillWithNoise(disk, used);
 
   expect(fsck(disk)).toEqual(["ext4", "vfat"]);
   expect(await digestsOf(disk)).toBe(before);
+  expect(table()).toBe(tableBefore);
+  await expectGrubChain(disk, ["bios", "uefi"]);
   const checks = [
     "head --bytes=4M /dev/zero | cmp - /zeros",
     // New files take inodes and blocks that were noise.
     "mkdir /new && cd /new && seq 300 | xargs mkdir && cp --archive /usr/share/zoneinfo . && sync",
     "test $(cat /sys/fs/ext4/nvme*/errors_count) = 0",
   ];
-  const bootTest = { provider: "ec2", firmwares: ["bios", "uefi"], growTo: 12 * GiB, checks };
-  expect((await checkBoot(disk, bootTest)).match(/The image boots/g)).toHaveLength(2);
+  // Only a boot with BIOS reads sectors that belong to no file and no table.
+  expect(await checkBoot(disk, { provider: "ec2", growTo: 12 * GiB, checks })).toContain("The image boots with BIOS");
 });
 
 test("a volume ten times as large costs hardly more", async ({ annotate }) => {

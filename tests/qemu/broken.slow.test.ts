@@ -4,9 +4,9 @@ import { cloudManifest } from "../manifest/tasks/manifests.ts";
 import { tryBuild } from "../support/cli.ts";
 
 /** Builds an image that a shell script has broken, and returns what the failed build printed. */
-async function failureOf(script, boot_test) {
+async function failureOf(script, more) {
   const commands = [["chroot", "{root}", "sh", "-ec", script]];
-  const manifest = cloudManifest({ plugins: { commands: { commands } }, boot_test });
+  const manifest = cloudManifest({ plugins: { commands: { commands } }, ...more });
   const { status, stderr, outputDirectory } = await tryBuild(manifest, { args: ["--boot-test", "--no-publish"] });
   expect(status).toBe(1);
   expect(existsSync(outputDirectory) ? readdirSync(outputDirectory) : []).not.toContain("disk.raw");
@@ -16,8 +16,8 @@ async function failureOf(script, boot_test) {
 }
 
 test("a failed unit and a failed check are both named, with their output", async () => {
-  const checks = ["true", "echo on $(uname -s); false"];
-  const stderr = await failureOf("echo NoSuchOption yes >/etc/ssh/sshd_config.d/broken.conf", { checks });
+  const more = { system: { boot_mode: "uefi" }, boot_test: { checks: ["true", "echo on $(uname -s); false"] } };
+  const stderr = await failureOf("echo NoSuchOption yes >/etc/ssh/sshd_config.d/broken.conf", more);
   expect(stderr).toMatch(/unit ssh.service failed[\s\S]*check 2 \(echo on .*\) failed\s+on Linux/);
   expect(stderr).not.toContain("check 1");
 });

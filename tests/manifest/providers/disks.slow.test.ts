@@ -3,19 +3,15 @@ import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { GiB } from "../../../src/support/size.ts";
 import { bootDisk, checkBoot } from "../../support/boot.ts";
+import { expectGrubChain } from "../../support/boot-files.ts";
 import { build } from "../../support/cli.ts";
-import { fsck, toRaw } from "../../support/disk.ts";
+import { fsck, toRaw, withDisk } from "../../support/disk.ts";
 import { needsFilesystems } from "../../support/machine.ts";
 import { run } from "../../support/workshop.ts";
-import { example, overrides } from "./examples.ts";
+import { convertedDisks, example, keepsTimeBy, overrides } from "./examples.ts";
 import { fakeClient } from "./fake-client.ts";
 
 const describeDisk = (disk, format) => JSON.parse(run("qemu-img", "info", "--output=json", "-f", format, disk));
-
-const keepsTimeBy = (server) => [
-  "systemctl is-active systemd-timesyncd",
-  `timedatectl show-timesync | grep -x FallbackNTPServers=${server}`,
-];
 
 function unpackDisk(tarball, member) {
   expect(run("tar", "--list", "--gzip", "--file", tarball)).toBe(`${member}\n`);
@@ -37,19 +33,25 @@ test("the azure example is a fixed VHD of whole MiB that boots", async () => {
   expect(await checkBoot(toRaw(disk, "vpc"), { provider: "azure", checks })).toContain("The image boots");
 });
 
-test.each([
-  ["virtualbox", "vdi", "bios"],
-  ["virtualbox", "vmdk", "uefi"],
-  ["kvm", "qcow2", "uefi"],
-  ["oracle", "qcow2", "bios"],
-])("the %s example as %s passes qemu-img and boots with %s", async (provider, format, firmware) => {
-  const { artifact } = await build(example(provider), { args: overrides({ "volume.backing": format }) });
-  const disk = artifact("disk");
-  expect(run("qemu-img", "check", "-f", format, disk)).toContain("No errors were found");
-  expect(describeDisk(disk, format)["virtual-size"]).toBe(4 * GiB);
-  const checks = provider === "oracle" ? keepsTimeBy("169.254.169.254") : [];
-  expect(await checkBoot(disk, { provider, firmware, checks })).toContain("The image boots");
-});
+test.each(convertedDisks)(
+  "the %s example as %s passes qemu-img, and has what it needs to boot",
+  async (provider, format) => {
+    const { artifact } = await build(example(provider), { args: overrides({ "volume.backing": format }) });
+    const disk = artifact("disk");
+    expect(run("qemu-img", "check", "-f", format, disk)).toContain("No errors were found");
+    expect(describeDisk(disk, format)["virtual-size"]).toBe(4 * GiB);
+
+    const raw = toRaw(disk, format);
+    expect(fsck(raw)).toEqual(["ext4", "vfat"]);
+    await expectGrubChain(raw, ["bios", "uefi"]);
+    if (provider !== "oracle") return;
+    await withDisk(raw, async (root) => {
+      expect(await root.output(["systemctl", "--root=/", "is-enabled", "systemd-timesyncd"])).toBe("enabled");
+      const settings = await root.output(["sh", "-c", "cat /etc/systemd/timesyncd.conf.d/*"]);
+      expect(settings).toMatch(/^FallbackNTP=169\.254\.169\.254$/m);
+    });
+  },
+);
 
 test("oracle's raw backing is a tarball of the disk", async () => {
   const { artifact, result } = await build(example("oracle"), { args: overrides({ "volume.backing": "raw" }) });
@@ -73,6 +75,9 @@ test("the gce example is uploaded, becomes an image, and boots", async () => {
   expect(describeDisk(disk, "raw")["virtual-size"]).toBe(4 * GiB);
   const checks = [
     ...keepsTimeBy("metadata.google.internal"),
+    // The boot test has no mock of this cloud.
+    "cloud-init status | grep done",
+    "id admin",
     "sshd -T | grep -x 'permitrootlogin no'",
     "test $(df --output=size -BG / | tr -dc 0-9) -ge 9",
   ];

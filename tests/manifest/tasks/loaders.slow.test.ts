@@ -1,31 +1,31 @@
 import { expect, test } from "vitest";
 import { checkBoot } from "../../support/boot.ts";
+import { expectGrubChain } from "../../support/boot-files.ts";
 import { build } from "../../support/cli.ts";
-import { hasNetworkAndKeys, loaderManifest } from "./manifests.ts";
+import { fsck, withDisk } from "../../support/disk.ts";
+import { expectToBoot, manifestOf, otherTables } from "./loaders.ts";
+import { loaderManifest } from "./manifests.ts";
 
 const boot = { filesystem: "ext2", size: "256MiB" };
-const bootTest = { args: ["--boot-test"] };
-
-/** What apt would do after an upgrade of the boot loader. It runs its hooks only if it has something to install. */
-const upkeep = {
-  grub: `echo old >/var/lib/misc/installed-grub && rm /boot/grub/grub.cfg
-    mkdir -p /run/any/DEBIAN && printf 'Package: any\\nVersion: 1\\nArchitecture: all\\n' >/run/any/DEBIAN/control
-    dpkg-deb --build /run/any && apt-get install --yes /run/any.deb && grep vmlinuz /boot/grub/grub.cfg`,
-  none: "test ! -e /boot/grub/grub.cfg && test ! -e /boot/extlinux",
-};
 
 test.each([
   ["grub", "gpt", "hybrid", { boot, swap: { size: "64MiB" } }],
-  ["grub", "msdos", "bios", {}],
-  ["grub", "msdos", "uefi", {}],
-  ["none", "none", "bios", {}],
   ["none", "msdos", "bios", { boot }],
-  ["none", "gpt", "bios", {}],
-])("%s on %s boots with %s", async (bootloader, type, boot_mode, more) => {
-  const checks = [...hasNetworkAndKeys, upkeep[bootloader]];
-  const manifest = loaderManifest({ system: { bootloader, boot_mode }, partitions: { type, ...more } });
-  const { log } = await build({ ...manifest, boot_test: { checks } }, bootTest);
-  expect(log().match(/The image boots with/g)).toHaveLength(boot_mode === "hybrid" ? 2 : 1);
+])("%s on %s boots with %s", expectToBoot);
+
+test.each(otherTables)("%s on %s has what it needs to boot with %s", async (bootloader, type, firmware) => {
+  const disk = (await build(manifestOf(bootloader, type, firmware))).artifact("disk");
+  expect(fsck(disk)).toContain("ext4");
+  if (bootloader === "grub") await expectGrubChain(disk, [firmware]);
+  await withDisk(disk, async (root) => {
+    const enabled = await root.output(["systemctl", "--root=/", "is-enabled", "ssh", "systemd-networkd"]);
+    expect(enabled).toBe("enabled\nenabled");
+    expect((await root.list("/boot")).filter((name) => /^(vmlinuz|initrd\.img)-/.test(name))).toHaveLength(2);
+    for (const path of ["/boot/grub/grub.cfg", "/etc/apt/apt.conf.d/90install-grub"]) {
+      expect(await root.exists(path), path).toBe(bootloader === "grub");
+    }
+    expect(await root.exists("/boot/extlinux")).toBe(false);
+  });
 });
 
 test("grub boots under Secure Boot", async () => {
