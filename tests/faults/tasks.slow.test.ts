@@ -13,33 +13,31 @@ const directory = newDirectory();
 afterAll(() => removeTree(directory));
 const options = { directory, args: ["--no-publish"] };
 
-const ec2 = {
-  ...smallDebian,
-  provider: { name: "ec2" },
-  plugins: { cloud_init: { username: "admin", metadata_sources: "Ec2" } },
-};
-const kvmTasks = taskNames(await planOf(smallDebian));
-// The two plans share most tasks. Those that call AWS are failed in tests/aws.
-const ec2Tasks = taskNames(await planOf(ec2, { options: { publish: false } })).filter(
-  (name) => !kvmTasks.includes(name),
+const installing = taskNames(await planOf(smallDebian)).filter((name) =>
+  /^install-(platform|updates|kernel|packages)$/.test(name),
 );
 
-describe.each([
-  ["kvm", smallDebian, kvmTasks],
-  ["ec2", ec2, ec2Tasks],
-])("the %s plan", (_provider, manifest, tasks) => {
-  // This fills the cache, which a failed build does not wait for.
-  test("builds", async () => {
-    const { artifact } = await build(manifest, options);
-    expect(await fsck(artifact("disk"))).toContain("ext4");
-  });
+/** The others only change files of the image. Those that acquire something at AWS are failed in tests/aws. */
+const acquiring = [
+  // The disk file, its devices and its mounts.
+  ...["create-volume", "attach-volume", "partition-volume", "mount-volume", "mount-specials", "expose-volume"],
+  // Downloads and saves in the background, and mounts of their own.
+  ...["resolve-packages", "bootstrap", ...installing],
+  // Files among the outputs.
+  ...["deliver-image", "write-lock", "write-inventory", "save-manifest"],
+];
 
-  test.each(tasks)("leaves nothing when %s fails", async (task) => {
-    const { status, stderr, result } = await tryBuild(withFailing(manifest, task), options);
-    expect([status, result.failure], stderr).toMatchObject([1, { task, problem: "sabotaged" }]);
-    expect(stderr).not.toContain("could not");
-    expect(leftovers(directory)).toEqual(nothing);
-  });
+// This fills the cache, which a failed build does not wait for.
+test("the plan builds", async () => {
+  const { artifact } = await build(smallDebian, options);
+  expect(await fsck(artifact("disk"))).toContain("ext4");
+});
+
+test.each(acquiring)("nothing is left when %s fails", async (task) => {
+  const { status, stderr, result } = await tryBuild(withFailing(smallDebian, task), options);
+  expect([status, result.failure], stderr).toMatchObject([1, { task, problem: "sabotaged" }]);
+  expect(stderr).not.toContain("could not");
+  expect(leftovers(directory)).toEqual(nothing);
 });
 
 describe.each([
