@@ -24,9 +24,9 @@ export async function bootDisk(disk, { user = "admin", key: givenKey, ...options
   if (!givenKey) await host.exec(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key]);
   const port = await freePort();
   const settings = ["BatchMode=yes", "StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "LogLevel=ERROR"];
-  const sshCommand = (command, name = user) => [
+  const sshCommand = (command, name = user, more = []) => [
     ...["ssh", "-F", "/dev/null", "-i", key, "-p", String(port), "-l", name],
-    ...[...settings, "ConnectTimeout=90"].flatMap((setting) => ["-o", setting]),
+    ...[...settings, "ConnectTimeout=90", ...more].flatMap((setting) => ["-o", setting]),
     ...["127.0.0.1", command],
   ];
   const isReady = async ({ console }) => {
@@ -43,12 +43,14 @@ export async function bootDisk(disk, { user = "admin", key: givenKey, ...options
       throw error;
     },
   );
+  // Once the boot has ended, one login serves all commands. Its connection ends with the guest.
+  const shared = ["ControlMaster=auto", `ControlPath=${join(directory, "ssh-%r")}`, "ControlPersist=600"];
   return {
     port,
     key,
     /** The output of a command that has to succeed. */
     ssh: (command, as = {}) =>
-      host.output(sshCommand(command, as.user)).catch((error) => {
+      host.output(sshCommand(command, as.user, shared)).catch((error) => {
         throw new Error(`${command} failed in the guest:\n${error.tail?.join("\n")}`);
       }),
     console: async () => (await guest.look()).console.text,
