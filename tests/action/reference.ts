@@ -1,6 +1,8 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { cacheFormat } from "../../src/engine/cache/cache.ts";
 import { phases } from "../../src/engine/graph/phases.ts";
 import { removeTree } from "../../src/host/remove.ts";
 import { GiB } from "../../src/support/size.ts";
@@ -9,9 +11,10 @@ import { startCacheService } from "../stand-ins/actions/cache-service.ts";
 import { Job } from "../stand-ins/actions/runner.ts";
 import { startAws } from "../stand-ins/aws/index.ts";
 import { bootDisk } from "../support/boot.ts";
+import { expectGrubChain } from "../support/boot-files.ts";
 import { newDirectory } from "../support/directory.ts";
 import { fsck } from "../support/disk.ts";
-import { projectDirectory } from "../support/paths.ts";
+import { projectDirectory, sharedCacheDirectory } from "../support/paths.ts";
 import { succeeded } from "./job.ts";
 import { nodeOfVersion } from "./node.ts";
 
@@ -34,6 +37,7 @@ export function testReference({ nodeVersion, boots }) {
     } finally {
       cache.close();
     }
+    shareCacheOf(runs.direct.job);
   }, twoBuildsMs);
 
   afterAll(async () => {
@@ -87,6 +91,10 @@ export function testReference({ nodeVersion, boots }) {
     expect(fsck(runs[way].disk).toSorted()).toEqual(["ext4", "vfat"]);
   });
 
+  test.each(ways)("the disk of the %s way has what it needs to boot with either firmware", (way) =>
+    expectGrubChain(runs[way].disk, ["bios", "uefi"]),
+  );
+
   test.each(boots)("the disk of the %s way boots with %s, grows and lets admin in", (way, firmware) =>
     expectWorkingInstance(runs[way].disk, firmware),
   );
@@ -109,6 +117,19 @@ async function publishReference(directory, { way, account, cache, node }) {
     return { ...step, job, disk, images: aws.images(), resources: aws.leftovers(), operations };
   } finally {
     await aws.stop();
+  }
+}
+
+/** A job has to start with no cache. Other tests want the same system, and need not install it again. */
+function shareCacheOf(job) {
+  const [from, to] = [join(job.temp, "bootstrap-vz/cache"), sharedCacheDirectory].map((each) =>
+    join(each, cacheFormat),
+  );
+  mkdirSync(to, { recursive: true });
+  for (const name of readdirSync(from).filter((each) => !existsSync(join(to, each)))) {
+    const unfinished = join(to, `.unfinished-${randomUUID()}`);
+    copyFileSync(join(from, name), unfinished);
+    renameSync(unfinished, join(to, name));
   }
 }
 

@@ -16,6 +16,9 @@ system:
   hostname: box.example.org
 ${system}`;
 
+/** admin_user brings in sudo, so that this starts from the cached system of the full manifest. */
+const failing = (system) => `${manifest(system)}plugins: { admin_user: { username: admin } }\n`;
+
 const full = manifest(`  groups: { app: { gid: 2000 } }
   users:
     ops: { sudo: true, password: planted-password, ssh_keys: ["${key}"] }
@@ -123,8 +126,7 @@ test.each([
   ["  services: { enable: [shh] }\n", /image.yml:9: the image has no unit shh.service\s+fix: write ssh.service/],
   ["  users: { a: { groups: [dokcer] } }\n", "the group dokcer, which the image does not have"],
 ])("a fault names its place: %#", async (system, message) => {
-  const text = `${manifest(system)}plugins: { admin_user: { username: admin } }\n`;
-  const { status, stderr } = await tryBuild(text);
+  const { status, stderr } = await tryBuild(failing(system));
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
 });
 
@@ -146,7 +148,7 @@ test("locks stay locks, a pinned service stays one, and what comes before the pa
 test.each(["#!/bin/bash -", "#!/usr/bin/env -S bash --norc -x"])(
   "a script under %s stops at a failure",
   async (line) => {
-    const { stderr } = await tryBuild(manifest(`  scripts: [${JSON.stringify(`${line}\nfalse\ntrue`)}]\n`));
+    const { stderr } = await tryBuild(failing(`  scripts: [${JSON.stringify(`${line}\nfalse\ntrue`)}]\n`));
     expect(stderr).toContain("the script exited with status 1");
   },
 );
