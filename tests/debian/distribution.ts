@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { afterAll, onTestFinished } from "vitest";
 import { tryBuild } from "../support/cli.ts";
+import { makeDeb } from "../support/deb.ts";
+import { newDirectory } from "../support/directory.ts";
 import { startRepository } from "../support/repository.ts";
 import { scratch } from "../support/scratch.ts";
 
@@ -31,6 +33,10 @@ function essentials() {
   return { name: "dpkg", version: "1.22.0", architecture, priority: "required", essential: true, files };
 }
 
+// The one large package is made once for all tests of a file.
+let essentialDeb;
+afterAll(() => essentialDeb && rmSync(dirname(essentialDeb), { recursive: true }));
+
 export const greeter = (version, more) => ({
   name: "greeter",
   version,
@@ -43,10 +49,11 @@ export const greeter = (version, more) => ({
  * seconds. `build(changes, flags)` merges `changes` into the manifest's sections. All its builds share one cache.
  */
 export async function startDistribution(packages = [greeter("1.0")], options = {}) {
+  essentialDeb ??= makeDeb(newDirectory(), essentials());
   const mirror = await startRepository({
     suite: "trixie",
     architectures: [architecture],
-    packages: [essentials(), { name: "apt" }, ...packages],
+    packages: [essentialDeb, { name: "apt" }, ...packages],
     ...options,
   });
   onTestFinished(() => mirror.stop());
@@ -54,7 +61,7 @@ export async function startDistribution(packages = [greeter("1.0")], options = {
 
   const manifestWith = ({ bootstrapper, packages: wanted, ...sections } = {}) => ({
     name: "small",
-    provider: { name: "rootfs" },
+    provider: { name: "rootfs", compression: "none" },
     bootstrapper: { variant: "minbase", keyring: mirror.keyFile, ...bootstrapper },
     system: { release: "trixie", architecture, locale: "C" },
     packages: { mirror: mirror.url, security: mirror.url, suites: ["trixie"], install: ["greeter"], ...wanted },
