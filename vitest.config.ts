@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import Sequencer from "./tests/support/sequencer.ts";
 
 const minutes = 60_000;
 
@@ -7,7 +8,7 @@ const shared = { setupFiles: "tests/support/no-cloud.ts", expect: { poll: { time
 
 export default defineConfig({
   test: {
-    globalSetup: "tests/support/global-setup.ts",
+    globalSetup: ["tests/support/global-setup.ts", "tests/support/quick-starts.ts"],
     projects: [
       {
         test: {
@@ -48,5 +49,6 @@ export default defineConfig({
       },
     ],
     maxWorkers: 2,
+    sequence: { sequencer: Sequencer },
   },
 });

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { inject } from "vitest";
 import { projectDirectory } from "../support/paths.ts";
 
 export const ownNodeVersion = Number.parseInt(process.versions.node, 10);
@@ -9,6 +10,7 @@ export function nodeOfVersion(major) {
   if (major === ownNodeVersion) return process.execPath;
   const name = `node-linux-${process.arch}`;
   const prefix = join(projectDirectory, `.build/node-${major}`);
-  execFileSync("npm", ["install", "--prefix", prefix, "--ignore-scripts", `${name}@${major}`], { stdio: "pipe" });
+  const env = { NODE_EXTRA_CA_CERTS: inject("extraCertificates"), ...process.env };
+  execFileSync("npm", ["install", "--prefix", prefix, "--ignore-scripts", `${name}@${major}`], { env, stdio: "pipe" });
   return join(prefix, "node_modules", name, "bin/node");
 }
