@@ -19,7 +19,7 @@ export type { Tool } from "./host/tools.ts";
 export type { Draft, Plugin } from "./manifest/extension.ts";
 export type { Toolkit } from "./manifest/external/toolkit.ts";
 export type { Manifest } from "./manifest/manifest.ts";
-export type { ManifestContext as TaskContext, ManifestTask as Task } from "./manifest/task.ts";
+export type { ManifestContext as TaskContext, PluginTask as Task } from "./manifest/task.ts";
 export { type Diagnostic, InputError } from "./support/errors.ts";
 export { version } from "./support/version.ts";
 

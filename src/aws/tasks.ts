@@ -23,11 +23,16 @@ function runOperation(choose: (aws: Operations) => (publication: Publication) =>
   return async ({ state }) => choose(await loadAws())(state.get(publicationSlot));
 }
 
+/** What an edge needs of `connectToAws`. */
+export const connectingToAws = {
+  name: "connect-to-aws",
+  description: "Finding the AWS credentials",
+  phase: "validation",
+} as const;
+
 export function connectToAws(request: AmiRequest): Task {
   return {
-    name: "connect-to-aws",
-    description: "Finding the AWS credentials",
-    phase: "validation",
+    ...connectingToAws,
     async run(context) {
       const { openPublication } = await loadAws();
       const instance = context.state.find(instanceSlot);

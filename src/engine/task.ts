@@ -5,6 +5,9 @@ import type { TaskNode } from "./graph/node.ts";
 
 /** One small, stateless piece of a build. The plan decides whether it runs; the task does not. */
 export interface Task<Context = BuildContext> extends TaskNode {
+  /** Built-in edges are the tasks themselves, which the compiler checks. */
+  readonly predecessors?: () => readonly TaskNode[];
+  readonly successors?: () => readonly TaskNode[];
   /** What the task needs on the build host. All tools are checked, or installed, before the first task runs. */
   readonly tools?: readonly Tool[] | ((context: Context) => readonly Tool[]);
   /**

@@ -91,7 +91,9 @@ export class Snapshot {
     let change: Change | undefined;
     for await (const record of recordsOf(differences)) {
       // comm indents the records of the second listing.
-      const [side, entry] = record.startsWith("\t") ? ["after", parseEntry(record.slice(1))] : ["before", parseEntry(record)];
+      const [side, entry] = record.startsWith("\t")
+        ? ["after", parseEntry(record.slice(1))]
+        : ["before", parseEntry(record)];
       const isSame = (change?.before ?? change?.after)?.rawPath === entry.rawPath;
       if (change && !isSame) yield change;
       change = { ...(isSame && change), path: entry.path, [side]: entry };
@@ -125,6 +127,10 @@ export async function uncovered(root: Root, argv: Argv): Promise<Argv> {
   return covers.length > 0
     ? ["unshare", "--mount", "sh", "-c", script, root.directory, ...argv]
     : ["env", `--chdir=${root.directory}`, ...argv];
+}
+
+export function nulSeparated(rawPaths: readonly string[]): Buffer {
+  return Buffer.from([...rawPaths, ""].join("\0"), "latin1");
 }
 
 export function pathOf(rawPath: string): string {

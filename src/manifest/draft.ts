@@ -7,7 +7,7 @@ import { InputError } from "../support/errors.ts";
 import type { Draft } from "./extension.ts";
 import type { ImageDraft } from "./image.ts";
 import type { Plannable } from "./read.ts";
-import type { ManifestTask } from "./task.ts";
+import type { ManifestTask, PluginTask } from "./task.ts";
 
 export interface DraftedStep extends Ordered<ManifestTask> {
   readonly rollback: readonly ManifestTask[];
@@ -15,12 +15,12 @@ export interface DraftedStep extends Ordered<ManifestTask> {
 
 export interface PlanDraft extends Draft {
   /** The selected tasks in order. */
-  steps(known: readonly ManifestTask[]): DraftedStep[];
+  steps(known: readonly PluginTask[]): DraftedStep[];
 }
 
 export function startDraft(plannable: Plannable, findings: Findings, options: BuildOptions, facts: Facts): PlanDraft {
-  const selection = new TaskSelection<ManifestTask>();
-  const rollbacks: { readonly task: string; readonly rollbackTask: ManifestTask }[] = [];
+  const selection = new TaskSelection<PluginTask>();
+  const rollbacks: { readonly task: string; readonly rollbackTask: PluginTask }[] = [];
   return {
     manifest: plannable.manifest,
     options,
@@ -38,12 +38,12 @@ export function startDraft(plannable: Plannable, findings: Findings, options: Bu
       order(selection, known, findings).map((step) => ({
         ...step,
         rollback: rollbacks.filter(({ task }) => task === step.task.name).map(({ rollbackTask }) => rollbackTask),
-      })),
+      })) as DraftedStep[],
   };
 }
 
 /** Built-in edges are sound, so a cycle or an edge against the phases is reported as a fault of the plugins. */
-function order(selection: TaskSelection<ManifestTask>, known: readonly ManifestTask[], findings: Findings) {
+function order(selection: TaskSelection<PluginTask>, known: readonly PluginTask[], findings: Findings) {
   try {
     return selection.order(known);
   } catch (error) {

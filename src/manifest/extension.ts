@@ -5,7 +5,7 @@ import type { TaskReference } from "../engine/graph/node.ts";
 import type { BuildOptions, Facts } from "../engine/request.ts";
 import type { ImageDraft } from "./image.ts";
 import type { Backing, Bootloader, Manifest, TableType } from "./manifest.ts";
-import type { ManifestTask } from "./task.ts";
+import type { PluginTask } from "./task.ts";
 
 /** A plan in the making. The provider plans first, then each plugin; a removal wins over any `add`. */
 export interface Draft {
@@ -14,14 +14,14 @@ export interface Draft {
   readonly facts: Facts;
   readonly image: ImageDraft;
 
-  add(...tasks: readonly ManifestTask[]): void;
+  add(...tasks: readonly PluginTask[]): void;
   remove(...tasks: readonly TaskReference[]): void;
   /** If `task` is in the plan, `replacement` runs instead, bound by the same edges. */
-  replace(task: TaskReference, replacement: ManifestTask): void;
+  replace(task: TaskReference, replacement: PluginTask): void;
   /** Whether the task is selected so far. */
   has(task: TaskReference): boolean;
   /** Runs `counter` if the build fails once `task` has started. */
-  onRollback(task: TaskReference, counter: ManifestTask): void;
+  onRollback(task: TaskReference, counter: PluginTask): void;
 
   /** A fault that the schema cannot express. Planning goes on, so that all faults are reported at once. */
   error(path: KeyPath, problem: string, fix: string): void;
@@ -45,7 +45,7 @@ export interface Plugin<Settings = unknown> {
   /** The schema of the plugin's settings. Its description describes the plugin. */
   readonly schema: Schema;
   /** Every task that the plugin may add, so that edges through the unselected ones hold too. */
-  readonly tasks: readonly ManifestTask[];
+  readonly tasks: readonly PluginTask[];
   /** What the plugin's programs on the build host may read, besides the files that its schema marks. */
   hostAccess?(settings: Settings): HostAccess;
   /** Decides tasks and packages. It reads no file, starts no program and uses no network. */

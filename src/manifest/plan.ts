@@ -27,6 +27,7 @@ import { amiRequestOf } from "./providers/ec2/settings.ts";
 import { type Plannable, readManifest } from "./read.ts";
 import { plugins, providers } from "./registry.ts";
 import type { ManifestInput, ManifestTask, Planned } from "./task.ts";
+import { splitScripts } from "./tasks/custom/cached-scripts.ts";
 import { scriptSecretsOf } from "./tasks/custom/scripts.ts";
 import { planRepeatableDisk } from "./tasks/disk/repeatable.ts";
 import { sourceFilesOf } from "./tasks/packages/apt-setup.ts";
@@ -84,7 +85,9 @@ export async function planManifest(
   checkSources(draft);
   findings.throwErrors();
 
-  const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks }) => tasks));
+  const steps = draft
+    .steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks }) => tasks))
+    .flatMap((step) => splitScripts(step, manifest));
   const tasks = steps.map(({ task }) => task);
   const image: Image = deepFreeze({ ...draft.image, ...finishPackages(draft, tasks) });
   const outputs = outputsOf({ manifest, image }, tasks, workspace, read.outputs);

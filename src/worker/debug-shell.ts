@@ -1,5 +1,5 @@
 import { mountVirtualFilesystems } from "../disk/virtual-filesystems.ts";
-import { cachedPart } from "../engine/cache/layers.ts";
+import { cachedPart } from "../engine/cache/keys.ts";
 import type { BuildContext } from "../engine/context.ts";
 import { type Phase, phases } from "../engine/graph/phases.ts";
 import type { Plan } from "../engine/plan.ts";

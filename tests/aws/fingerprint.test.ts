@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { describeChanges } from "../../src/engine/cache/changes.ts";
-import { identityOf, ingredientsOf, withSlowDigests } from "../../src/manifest/providers/ec2/fingerprint.ts";
+import { identityOf, ingredientsOf, withSlowDigests } from "../../src/manifest/fingerprint.ts";
 import { place } from "../recipe/support.ts";
 import { contextOf, planOf } from "../support/plan.ts";
 import { check } from "../support/property.ts";

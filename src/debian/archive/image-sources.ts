@@ -1,13 +1,13 @@
 import { mkdtemp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { readSealed, sealed } from "../../engine/cache/seal.ts";
-import { digestOf } from "../../support/json.ts";
-import { codeDigest } from "../../support/version.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { hostArchitecture } from "../../host/emulation.ts";
 import { ifExists } from "../../support/errors.ts";
+import { digestOf } from "../../support/json.ts";
 import { lines, linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
+import { codeDigest } from "../../support/version.ts";
 import { createPrivateApt } from "./private-apt.ts";
 import { digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } from "./release-files.ts";
 
@@ -20,7 +20,10 @@ const keyOf = (digest: string) => `sources-${digestOf([codeDigest, digest])}.txt
 
 /** Saves the URLs of the Release files for the next build to check. A wrong list only causes a cache miss. */
 export function rememberSources({ cache }: BuildContext, digest: string, releases: ReleaseDigests): void {
-  cache.saveInBackground(keyOf(digest), sealed((file) => writeFile(file, lines(...Object.keys(releases)))));
+  cache.saveInBackground(
+    keyOf(digest),
+    sealed((file) => writeFile(file, lines(...Object.keys(releases)))),
+  );
 }
 
 /** What the sources that were remembered under this digest serve today. */

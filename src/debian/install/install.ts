@@ -2,10 +2,10 @@ import { copyFile, link, mkdir, mkdtemp, readdir, readFile, rename } from "node:
 import { basename, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import { copyTree } from "../../host/copy.ts";
-import { Snapshot, type TreeContext } from "../../host/tree.ts";
 import { removeTree } from "../../host/remove.ts";
 import { imageEnvironment, plainLocale } from "../../host/root.ts";
 import { withHostname } from "../../host/shell.ts";
+import { Snapshot, type TreeContext } from "../../host/tree.ts";
 import { lines } from "../../support/text.ts";
 import { createPrivateApt } from "../archive/private-apt.ts";
 import { readInventory } from "../inventory/installed.ts";

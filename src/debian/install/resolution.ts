@@ -8,7 +8,14 @@ import type { Archive } from "../archive/archive.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
-import { checksumsByName, packageIdOf, packagesAfter, packagesOfPriority, type ResolvedPackage, resolve } from "./resolve.ts";
+import {
+  checksumsByName,
+  packageIdOf,
+  packagesAfter,
+  packagesOfPriority,
+  type ResolvedPackage,
+  resolve,
+} from "./resolve.ts";
 import { SavedAnswers } from "./saved-answers.ts";
 import { type Stage, type StageName, stagesBetween, withDependencies } from "./stages.ts";
 

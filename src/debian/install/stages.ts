@@ -18,7 +18,11 @@ export interface Stage {
  * Turns the systems that the stages lead to into the steps between them. A stage that would install what the `final`
  * system lacks, or has in an older version, is left out, and so joins the next.
  */
-export function stagesBetween(base: Packages, systems: Readonly<Record<StageName, Packages>>, final: Packages): Stage[] {
+export function stagesBetween(
+  base: Packages,
+  systems: Readonly<Record<StageName, Packages>>,
+  final: Packages,
+): Stage[] {
   const [installed, finalById] = [byId(base), byId(final)];
   return stageNames.flatMap((name) => {
     const packages = systems[name].filter((each) => isUpgrade(installed.get(packageIdOf(each)), each));

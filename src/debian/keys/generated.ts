@@ -14,7 +14,9 @@ export const initiatorNamePlaceholder = lines("GenerateName=yes");
 /** Notes the keys that appear or change while `install` runs. */
 export async function trackGeneratedKeys(context: BuildContext, install: () => Promise<void>): Promise<void> {
   const { root, state } = context;
-  const before = await Promise.all(keyKinds.map(async (kind) => [kind, await Snapshot.take(context, kind.paths)] as const));
+  const before = await Promise.all(
+    keyKinds.map(async (kind) => [kind, await Snapshot.take(context, kind.paths)] as const),
+  );
   await install();
   for (const [kind, earlier] of before) {
     if (!(await root.exists(kind.paths[0])) || (await hasSameContent(earlier))) continue;

@@ -18,7 +18,8 @@ export function keyGuard(secrets: readonly string[]): LayerGuard {
 
     remakeKeys: (context, names) =>
       trackGeneratedKeys(context, async () => {
-        for (const { name, script } of keyKinds) if (names.includes(name)) await context.root.exec(["sh", "-ec", script]);
+        for (const { name, script } of keyKinds)
+          if (names.includes(name)) await context.root.exec(["sh", "-ec", script]);
       }),
 
     async objectionTo(context, entries, leftOut) {
@@ -26,7 +27,10 @@ export function keyGuard(secrets: readonly string[]): LayerGuard {
       const found = await findSecretFiles(context, entries, values);
       const secret = found.find(({ path }) => !leftOut.some((each) => isWithin(each, path)));
       const isKnown = secret?.sign === "known value";
-      return secret && `${secret.path} ${isKnown ? "holds a secret, or a UUID of this build's disk" : "may hold a private key or a password"}`;
+      return (
+        secret &&
+        `${secret.path} ${isKnown ? "holds a secret, or a UUID of this build's disk" : "may hold a private key or a password"}`
+      );
     },
 
     // A shadow file without a password differs only in the day on which each account was made.

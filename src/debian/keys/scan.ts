@@ -1,9 +1,8 @@
 import { lstat, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { nulSeparated } from "../../host/attributes.ts";
 import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
-import type { Entry, TreeContext } from "../../host/tree.ts";
+import { type Entry, nulSeparated, type TreeContext } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { KiB, MiB } from "../../support/size.ts";
@@ -31,7 +30,8 @@ export async function findSecretFiles(
   const shipped = new ShippedFiles(root);
   const [unshipped, configuration]: [Entry[], Entry[]] = [[], []];
   for await (const entry of entries) {
-    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path))) continue;
+    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path)))
+      continue;
     if (!(await shipped.lists(entry.path))) unshipped.push(entry);
     else if (entry.path.startsWith("/etc/")) configuration.push(entry);
   }

@@ -1,10 +1,10 @@
 import { stat } from "node:fs/promises";
 import { layeredTree } from "../../engine/cache/layers.ts";
-import { entriesAfter, Snapshot } from "../../host/tree.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
 import { sha256OfFile } from "../../host/download.ts";
 import { isWithin } from "../../host/mounts.ts";
+import { entriesAfter, Snapshot } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
 import { dpkgStatusFile } from "../inventory/installed.ts";
 import { generatedKeys } from "./generated.ts";
@@ -59,5 +59,8 @@ async function withoutCopiesOfInputs(
 
 function listOf(files: readonly SecretFile[]): string {
   const paths = [...new Set(files.map(({ path }) => path))];
-  return [...paths.slice(0, pathsShown), ...(paths.length > pathsShown ? [`${paths.length - pathsShown} more`] : [])].join(", ");
+  return [
+    ...paths.slice(0, pathsShown),
+    ...(paths.length > pathsShown ? [`${paths.length - pathsShown} more`] : []),
+  ].join(", ");
 }

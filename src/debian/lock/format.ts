@@ -1,8 +1,8 @@
-import type { StageName } from "../install/stages.ts";
 import { InputError, messageOf } from "../../support/errors.ts";
 import { isRecord } from "../../support/json.ts";
 import { lines } from "../../support/text.ts";
 import { dayMs } from "../../support/time.ts";
+import type { StageName } from "../install/stages.ts";
 import { parsePackageRequest } from "../package-request.ts";
 
 export const lockFormat = 1;

@@ -1,9 +1,9 @@
-import { type Stage, stageNames } from "../install/stages.ts";
-import { versionParts } from "../version.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { withoutLogins } from "../../support/url.ts";
 import type { Resolution } from "../install/resolution.ts";
 import { packageIdOf, type ResolvedPackage } from "../install/resolve.ts";
+import { type Stage, stageNames } from "../install/stages.ts";
+import { versionParts } from "../version.ts";
 import type { Lock, LockedPackage } from "./format.ts";
 
 /** What a lock must not spell out. */

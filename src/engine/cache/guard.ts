@@ -7,7 +7,11 @@ export interface LayerGuard {
   remakableKeys(context: BuildContext): Promise<{ names: string[]; paths: string[] }>;
   remakeKeys(context: BuildContext, names: readonly string[]): Promise<void>;
   /** Why these files, apart from those at `leftOut`, must not be cached, if there is a reason. */
-  objectionTo(context: BuildContext, files: AsyncIterable<Entry>, leftOut: readonly string[]): Promise<string | undefined>;
+  objectionTo(
+    context: BuildContext,
+    files: AsyncIterable<Entry>,
+    leftOut: readonly string[],
+  ): Promise<string | undefined>;
   /** Files that differ from day to day in ways that do not matter to the image. */
   readonly incidentalFiles: RegExp;
 }

@@ -34,7 +34,11 @@ export function layersOf(tasks: readonly Task[]): Layer[] {
   const cached = cachedPart(tasks);
   const ends = cached.filter((task) => task.layer || task === cached.at(-1));
   const after = (end: Task | undefined) => (end ? cached.indexOf(end) + 1 : 0);
-  const layer = (end: Task, own: Task[]) => ({ name: end.layer ?? "system", tasks: own, isDetached: !cached.includes(end) });
+  const layer = (end: Task, own: Task[]) => ({
+    name: end.layer ?? "system",
+    tasks: own,
+    isDetached: !cached.includes(end),
+  });
   return [
     ...ends.map((end, index) => layer(end, cached.slice(after(ends[index - 1]), after(end)))),
     ...tasks.filter((task) => task.earlierInputs && !cached.includes(task)).map((task) => layer(task, [task])),

@@ -1,13 +1,13 @@
 import { rm, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { bareDirectories, changeFlags, type Flags, nulSeparated, readFlags, runOnPaths } from "../../host/attributes.ts";
 import type { Host } from "../../host/host.ts";
 import { isMountPoint, isWithin } from "../../host/mounts.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
-import { type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
+import { nulSeparated, type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
 import { readAt } from "../../support/chunks.ts";
+import { bareDirectories, changeFlags, type Flags, readFlags, runOnPaths } from "./attributes.ts";
 import { frameHeaderBytes, skippableFrame } from "./seal.ts";
 
 export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
@@ -40,7 +40,8 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
   const [changed, parents, sharedInodes] = [new Set<string>(), new Set<string>(), new Set<string>()];
   // Unpacking a file moves the time of its directory, which therefore has to come along.
   const addParents = (path: string) => {
-    for (let child = path; child !== "." && !parents.has(dirname(child)); child = dirname(child)) parents.add(dirname(child));
+    for (let child = path; child !== "." && !parents.has(dirname(child)); child = dirname(child))
+      parents.add(dirname(child));
   };
   for await (const change of before.changes(after)) {
     const { before: old, after: now } = change;

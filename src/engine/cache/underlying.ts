@@ -11,7 +11,8 @@ import { ifExists } from "../../support/errors.ts";
 /** The digests of these entries by their raw paths, but for the `incidental` ones. */
 export async function describeUnderlying(root: Root, entries: AsyncIterable<Entry>, incidental: RegExp) {
   const digests: Record<string, string> = {};
-  for await (const { path, rawPath } of entries) if (!incidental.test(path)) digests[rawPath] = await digestAt(root, path);
+  for await (const { path, rawPath } of entries)
+    if (!incidental.test(path)) digests[rawPath] = await digestAt(root, path);
   return digests;
 }
 

@@ -82,7 +82,9 @@ function sort(vertices: readonly Vertex[]): Vertex[] {
 
   const late = new Set<Vertex>();
   for (const vertex of sorted) {
-    const followsLate = [...vertex.predecessors].some((each) => late.has(each) && each.task.phase === vertex.task.phase);
+    const followsLate = [...vertex.predecessors].some(
+      (each) => late.has(each) && each.task.phase === vertex.task.phase,
+    );
     if (vertex.task.closesPhase || followsLate) late.add(vertex);
   }
   return [...sorted].sort((a, b) => phaseNumber(a) - phaseNumber(b) || Number(late.has(a)) - Number(late.has(b)));

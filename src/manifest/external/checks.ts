@@ -6,7 +6,7 @@ import { messageOf } from "../../support/errors.ts";
 import { isRecord } from "../../support/json.ts";
 import { nearest } from "../../support/nearest.ts";
 import type { Draft, Extensions, Plugin } from "../extension.ts";
-import type { ManifestTask } from "../task.ts";
+import type { PluginTask } from "../task.ts";
 
 /** What is wrong with an export that no compiler has checked, if anything is. */
 export function pluginFault(plugin: unknown, others: Extensions): string | undefined {
@@ -91,7 +91,7 @@ export function withPlanningChecks(plugin: Plugin, code: readonly InputFile[], o
 }
 
 /** A cache key covers the code of built-in tasks by our own digest. An external task's code has to join its inputs. */
-function checkedTask(task: ManifestTask, code: readonly InputFile[]): ManifestTask {
+function checkedTask(task: PluginTask, code: readonly InputFile[]): PluginTask {
   const fault = taskFault(task);
   if (fault) throw new Error(fault);
   const { cacheInputs } = task;

@@ -3,7 +3,7 @@ import type { Root } from "../../host/root.ts";
 import { lines } from "../../support/text.ts";
 import type { Plugin } from "../extension.ts";
 import type { ManifestTask, Planned } from "../task.ts";
-import { runCommands } from "./commands/index.ts";
+import { runScripts } from "../tasks/custom/scripts.ts";
 import { copyFiles } from "./file_copy/index.ts";
 
 export interface PipSettings {
@@ -24,7 +24,7 @@ const installPythonPackages: ManifestTask = {
   phase: "user-modification",
   // file_copy may bring wheels or an /etc/pip.conf.
   predecessors: () => [copyFiles],
-  successors: () => [runCommands],
+  successors: () => [runScripts],
   packages: ["python3-venv", "ca-certificates"],
   async run(context) {
     const { root } = context;

@@ -5,6 +5,7 @@ import { BuildError } from "../../../support/errors.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import { passwordSchema, userNameSchema } from "../../schema/values.ts";
 import type { ManifestTask } from "../../task.ts";
+import { createUsers } from "../../tasks/custom/users.ts";
 import { authorizeKeys, createAdministrator, setPassword } from "../../tasks/system/accounts.ts";
 import { disableSshPasswords } from "../../tasks/system/ssh.ts";
 
@@ -31,10 +32,11 @@ const checkAdminKey: ManifestTask = {
   },
 };
 
-const createAdminUser: ManifestTask = {
+export const createAdminUser: ManifestTask = {
   name: "create-admin-user",
   description: "Creating the administrator",
   phase: "system-modification",
+  predecessors: () => [createUsers],
   packages: ["passwd", "sudo"],
   async run(context) {
     const { root } = context;

@@ -7,8 +7,8 @@ import { tool } from "../../../host/tools.ts";
 import type { Json } from "../../../support/json.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
+import { runScripts } from "../../tasks/custom/scripts.ts";
 import { updatePackageLists } from "../../tasks/packages/apt-configuration.ts";
-import { runCommands } from "../commands/index.ts";
 import { copyFiles } from "../file_copy/index.ts";
 
 interface Settings {
@@ -58,7 +58,7 @@ const runPlaybook: ManifestTask = {
   description: "Running the Ansible playbook",
   phase: "user-modification",
   predecessors: () => [copyFiles],
-  successors: () => [runCommands],
+  successors: () => [runScripts],
   packages: ["python3"],
   tools: [tool("ansible-playbook", "ansible")],
   async run(context) {

@@ -8,6 +8,7 @@ import { growthPackages } from "../../tasks/disk/growth.ts";
 import { createAdministrator, customaryUser, joinGroups } from "../../tasks/system/accounts.ts";
 import { leaseSettings, networkSlot, networkTasks } from "../../tasks/system/network.ts";
 import { installSshServer } from "../../tasks/system/ssh.ts";
+import { createAdminUser } from "../admin_user/index.ts";
 import { dataSources, idlePatterns, isCloud, overrides, type PackagedConfig } from "./configuration.ts";
 import { type Settings, schema, settings } from "./settings.ts";
 
@@ -18,7 +19,7 @@ const configureCloudInit: ManifestTask = {
   name: "configure-cloud-init",
   description: "Configuring cloud-init",
   phase: "system-modification",
-  predecessors: () => ["create-admin-user", ...networkTasks],
+  predecessors: () => [createAdminUser, ...networkTasks],
   packages: (planned) => ["cloud-init", "sudo", ...growthPackages(planned)],
   async run(context) {
     const { root, image, log, state, manifest } = context;

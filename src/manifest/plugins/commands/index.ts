@@ -4,6 +4,8 @@ import { mayEnterImage, shellCommand } from "../../../host/shell.ts";
 import { shellQuote } from "../../../support/quote.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
+import { runScripts } from "../../tasks/custom/scripts.ts";
+import { configureServices } from "../../tasks/custom/services.ts";
 import { updatePackageLists } from "../../tasks/packages/apt-configuration.ts";
 
 interface Settings {
@@ -20,6 +22,8 @@ export const runCommands: ManifestTask = {
   name: "run-commands",
   description: "Running the manifest's commands",
   phase: "user-modification",
+  predecessors: () => [runScripts],
+  successors: () => [configureServices],
   async run(context) {
     const { host, root, expand } = context;
     for (const command of settings(context).commands) {

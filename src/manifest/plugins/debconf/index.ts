@@ -3,6 +3,8 @@ import { text } from "../../../document/schema-parts.ts";
 import { secretMarker } from "../../../document/secrets.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
+import { runEarlyScripts } from "../../tasks/custom/scripts.ts";
+import { applySettings } from "../../tasks/system/settings.ts";
 
 const answers = pluginSettings<string>("debconf");
 
@@ -20,7 +22,8 @@ const preseedDebconf: ManifestTask = {
   name: "preseed-debconf",
   description: "Answering the packages' questions",
   phase: "package-installation",
-  successors: () => ["apply-settings", "install-packages"],
+  predecessors: () => [runEarlyScripts],
+  successors: () => [applySettings],
   async run(context) {
     const { root } = context;
     await root.exec(["debconf-set-selections"], { input: `${answers(context)}\n` });

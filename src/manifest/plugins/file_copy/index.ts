@@ -9,8 +9,9 @@ import { unpackIntoImage, unpackTools } from "../../../host/unpack.ts";
 import { ifExists } from "../../../support/errors.ts";
 import { type Draft, type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { runEarlyScripts, runScripts } from "../../tasks/custom/scripts.ts";
+import { reserveIds } from "../../tasks/custom/users.ts";
 import { firstUid } from "../../tasks/system/accounts.ts";
-import { runCommands } from "../commands/index.ts";
 import { checkSource, type FileSource, fetchTask, fileNameOf, hostPathOf, sourceProperties } from "../file-source.ts";
 
 interface Attributes {
@@ -39,7 +40,7 @@ export const copyFiles: ManifestTask = {
   name: "copy-files",
   description: "Copying files into the image",
   phase: "user-modification",
-  successors: () => [runCommands],
+  successors: () => [runScripts],
   tools: (context) =>
     (settings(context).files ?? []).flatMap((file) => (file.unpack ? unpackTools(fileNameOf(file)) : [])),
   async run(context) {
@@ -61,8 +62,8 @@ const copyEarlyFiles: ManifestTask = {
   name: "copy-early-files",
   description: "Copying the files that come before the packages",
   phase: "package-installation",
-  predecessors: () => ["reserve-ids"],
-  successors: () => ["preseed-debconf", "apply-settings"],
+  predecessors: () => [reserveIds],
+  successors: () => [runEarlyScripts],
   run: (context) =>
     placeFiles(
       context,

@@ -3,6 +3,7 @@ import { tool } from "../../../host/tools.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { conversionArguments, imageFile } from "../../tasks/disk/image-file.ts";
+import { rewriteDisk } from "../../tasks/disk/repeatable.ts";
 import { detachVolume, unmountVolume, volumeSlot } from "../../tasks/disk/volume.ts";
 import type { Settings } from "./settings.ts";
 
@@ -11,7 +12,7 @@ export const zeroFreeBlocks: ManifestTask = {
   description: "Zeroing the free blocks",
   phase: "volume-unmounting",
   predecessors: () => [unmountVolume],
-  successors: () => [detachVolume],
+  successors: () => [rewriteDisk, detachVolume],
   tools: [tool("zerofree")],
   async run({ host, state }) {
     for (const { filesystem, device } of state.get(volumeSlot).partitions) {

@@ -4,15 +4,15 @@ import { inputPath, section, text } from "../../../document/schema-parts.ts";
 import { applyLayer, compressLayer, layerTools, packLayer, readIndex } from "../../../engine/cache/layer-file.ts";
 import { copyTree } from "../../../host/copy.ts";
 import type { Root } from "../../../host/root.ts";
+import { Snapshot } from "../../../host/tree.ts";
 import { BuildError } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { partitionMountPoints } from "../../tasks/disk/mount-points.ts";
 import { writeAptConfiguration } from "../../tasks/packages/apt-configuration.ts";
 import { architecturesOf } from "../../tasks/packages/apt-setup.ts";
 import { bootstrap, writeDpkgOptions } from "../../tasks/packages/bootstrap.ts";
-import { partitionMountPoints } from "../../tasks/disk/mount-points.ts";
-import { Snapshot } from "../../../host/tree.ts";
 import { buildInitramfs, installPlatform } from "../../tasks/packages/install.ts";
 
 interface Settings {

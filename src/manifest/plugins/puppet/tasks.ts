@@ -4,6 +4,7 @@ import { copyIntoImage } from "../../../host/copy.ts";
 import { pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { enableUnit } from "../../tasks/system/services.ts";
+import { copyFiles } from "../file_copy/index.ts";
 import type { RepositorySettings } from "../vendor.ts";
 import { isVendorsPuppet, runPuppet } from "./run.ts";
 
@@ -56,7 +57,7 @@ export const applyPuppetManifest: ManifestTask = {
   description: "Applying the Puppet manifest",
   phase: "user-modification",
   predecessors: () => [copyPuppetAssets],
-  successors: () => ["copy-files"],
+  successors: () => [copyFiles],
   async run(context) {
     const { root } = context;
     // The run's report and state describe the build host, so they are removed with this directory.

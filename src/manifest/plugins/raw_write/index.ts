@@ -6,6 +6,8 @@ import { listItem, matching, nonEmptyListOf, section, text } from "../../../docu
 import { BuildError } from "../../../support/errors.ts";
 import { type Draft, type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { bootTest } from "../../tasks/boot/boot-test.ts";
+import { rewriteDisk } from "../../tasks/disk/repeatable.ts";
 import { detachVolume, unmountVolume, volumeSlot } from "../../tasks/disk/volume.ts";
 import { checkSource, type FileSource, fetchTask, hostPathOf, sourceProperties } from "../file-source.ts";
 import { zeroFreeBlocks } from "../minimize_size/disk.ts";
@@ -52,7 +54,7 @@ const writeRawFiles: ManifestTask = {
   description: "Writing files straight to the disk",
   phase: "volume-unmounting",
   predecessors: () => [unmountVolume, zeroFreeBlocks],
-  successors: () => ["boot-test", detachVolume],
+  successors: () => [rewriteDisk, bootTest, detachVolume],
   async run(context) {
     const { layout, device, partitions } = context.state.get(volumeSlot);
     for (const [index, write] of settings(context).writes.entries()) {

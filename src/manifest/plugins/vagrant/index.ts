@@ -7,6 +7,7 @@ import { archiveTime, packReproducibly } from "../../../host/tar.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
+import { createUsers } from "../../tasks/custom/users.ts";
 import {
   conversionArguments,
   convertImage,
@@ -33,6 +34,7 @@ const createVagrantUser: ManifestTask = {
   name: "create-vagrant-user",
   description: "Creating the user vagrant",
   phase: "system-modification",
+  predecessors: () => [createUsers],
   // Vagrant shares folders by NFS or rsync where the guest additions are missing.
   packages: ["sudo", "nfs-common", "rsync"],
   async run({ root }) {

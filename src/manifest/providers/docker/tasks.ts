@@ -8,6 +8,7 @@ import { providerSettings } from "../../extension.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
 import { deliverImage, imageFile } from "../../tasks/disk/image-file.ts";
 import { reportSize } from "../../tasks/system/image-size.ts";
+import { unmountVirtualFilesystemsTask } from "../../tasks/system/virtual-filesystems.ts";
 import { applyInstruction, baseConfig } from "./dockerfile.ts";
 import { rfc3339, writeOciArchive } from "./oci.ts";
 import { parseReference } from "./reference.ts";
@@ -24,7 +25,7 @@ export const adaptToContainer: ManifestTask = {
   name: "adapt-to-container",
   description: "Adapting the system to a container",
   phase: "volume-unmounting",
-  predecessors: () => ["unmount-specials"],
+  predecessors: () => [unmountVirtualFilesystemsTask],
   async run({ root }) {
     const policy = lines("#!/bin/sh", "# A container has no init system, so no package starts its daemon.", "exit 101");
     await root.write("/usr/sbin/policy-rc.d", policy, { mode: 0o755 });

@@ -1,6 +1,6 @@
 import { identifyInstance } from "../../../aws/calls/metadata.ts";
 import type { EbsVolume } from "../../../aws/snapshots/volumes.ts";
-import { instanceSlot, loadAws, publicationSlot, registerAmi } from "../../../aws/tasks.ts";
+import { connectingToAws, instanceSlot, loadAws, publicationSlot, registerAmi } from "../../../aws/tasks.ts";
 import { Volume } from "../../../disk/volume.ts";
 import { slot } from "../../../engine/state.ts";
 import { tool } from "../../../host/tools.ts";
@@ -17,7 +17,7 @@ function findInstance(onEc2: boolean): ManifestTask {
     name: "find-instance",
     description: "Asking which EC2 instance this is",
     phase: "validation",
-    successors: () => ["connect-to-aws"],
+    successors: () => [connectingToAws],
     run: async ({ state }) => state.set(instanceSlot, await identifyInstance(onEc2)),
   };
 }

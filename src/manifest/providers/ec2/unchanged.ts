@@ -3,9 +3,9 @@ import { checkRegions, finishingTasks, loadAws, publicationSlot } from "../../..
 import { IngredientHistory, type Ingredients } from "../../../engine/cache/changes.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Draft } from "../../extension.ts";
+import { identityOf, ingredientsOf, withSlowDigests } from "../../fingerprint.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
-import { packagingSlot, resolvedPackages, resolvePackages } from "../../tasks/packages/resolve.ts";
-import { identityOf, ingredientsOf, withSlowDigests } from "./fingerprint.ts";
+import { resolvedIn, resolvePackages } from "../../tasks/packages/resolve.ts";
 
 const identitySlot = slot<Identity>("image's identity");
 const ingredientsSlot = slot<Ingredients>("fingerprint's ingredients");
@@ -18,8 +18,7 @@ const takeFingerprint: ManifestTask = {
   predecessors: () => [resolvePackages],
   async run(context) {
     const { state, result } = context;
-    const keyrings = state.find(packagingSlot)?.setup.archive.keyrings ?? {};
-    const ingredients = await ingredientsOf(context, { packages: state.get(resolvedPackages), keyrings });
+    const ingredients = await ingredientsOf(context, resolvedIn(context));
     const identity = await identityOf(context, ingredients);
     state.set(ingredientsSlot, ingredients);
     state.set(identitySlot, identity);

@@ -3,6 +3,7 @@ import { atLeast } from "../../../debian/releases.ts";
 import { BuildError, hasCode } from "../../../support/errors.ts";
 import { shellQuote } from "../../../support/quote.ts";
 import type { ManifestTask } from "../../task.ts";
+import { mountVolume } from "../disk/volume.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 
 const directory = "/boot/extlinux";
@@ -42,7 +43,7 @@ export const checkMountedWrites: ManifestTask = {
   name: "check-mounted-writes",
   description: "Checking that this host lets extlinux write its boot sector",
   phase: "volume-mounting",
-  predecessors: () => ["mount-volume"],
+  predecessors: () => [mountVolume],
   async run({ state }) {
     try {
       await (await open(state.get(volumeSlot).holding(directory).device, "r+")).close();

@@ -1,11 +1,11 @@
-import type { Account } from "../../../debian/users.ts";
 import { lstat } from "node:fs/promises";
-import { ifExists } from "../../../support/errors.ts";
+import type { Account } from "../../../debian/users.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Argv } from "../../../host/command.ts";
 import { isWithin } from "../../../host/mounts.ts";
 import { plainLocale } from "../../../host/root.ts";
 import { type Change, Snapshot } from "../../../host/tree.ts";
+import { ifExists } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { checkGrubMenu } from "../boot/grub.ts";
@@ -74,11 +74,17 @@ const derivations: readonly Derivation[] = [
 ];
 
 /** The menu names this build's disk, so no layer can hold it. */
-const grubMenu = simple(["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"], "/boot/grub/grub.cfg", "update-grub");
+const grubMenu = simple(
+  ["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"],
+  "/boot/grub/grub.cfg",
+  "update-grub",
+);
 
 const watchedPaths = ["/etc", "/boot", "/usr/lib/locale", ...derivations.flatMap(({ sources }) => sources)];
 
-const baselineSlot = slot<{ readonly tree: Snapshot; readonly homes: readonly Account[] }>("system before the user's changes");
+const baselineSlot = slot<{ readonly tree: Snapshot; readonly homes: readonly Account[] }>(
+  "system before the user's changes",
+);
 const refreshedSlot = slot<Snapshot>("tree whose derived files are up to date");
 
 export const watchSources: ManifestTask = {

@@ -3,13 +3,14 @@ import { checkAccessFiles } from "../../../debian/inspection/logins.ts";
 import { checkInit } from "../../../debian/inspection/system.ts";
 import type { ManifestTask } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
+import { takeInventory } from "../packages/inventory.ts";
 import { userChanges } from "./derived.ts";
 
 export const inspectImage: ManifestTask = {
   name: "inspect-image",
   description: "Inspecting the finished image",
   phase: "volume-unmounting",
-  successors: () => ["take-inventory", "unmount-specials"],
+  successors: () => [takeInventory],
   async run(context) {
     const { root, state, manifest } = context;
     const partitions = state.find(volumeSlot)?.partitions.filter(({ filesystem }) => filesystem);

@@ -6,10 +6,13 @@ import { type Argv, CommandError } from "../../../host/command.ts";
 import { systemPath } from "../../../host/host.ts";
 import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
-import type { Script } from "../../manifest.ts";
-import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
+import type { Manifest, Script } from "../../manifest.ts";
+import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { kernelVersions } from "../boot/initramfs.ts";
 import { updatePackageLists } from "../packages/apt-configuration.ts";
+import { applySettings } from "../system/settings.ts";
+import { configureServices } from "./services.ts";
+import { reserveIds } from "./users.ts";
 
 /** It lies on the image's /run, which is in memory. */
 const directory = "/run/bootstrap-vz-script";
@@ -25,47 +28,55 @@ const prelude = lines(
 const unameShim = (version: string) =>
   lines("#!/bin/sh", 'said=$(/bin/uname "$@") || exit', `echo "$said" | sed "s|$(/bin/uname -r)|${version}|"`);
 
-interface PlacedScript extends Script {
+export interface PlacedScript extends Script {
+  /** Its place in the list, from 1. */
+  readonly number: number;
   readonly at: KeyPath;
   /** The path of its text. */
   readonly textAt: KeyPath;
 }
 
-function scriptsOf({ manifest }: Pick<Planned, "manifest">): PlacedScript[] {
-  return (manifest.system.scripts ?? []).map((script, index) => {
-    const at = ["system", "scripts", index];
+export function scriptsOf({ system }: Manifest, { isEarly }: { isEarly?: boolean } = {}): PlacedScript[] {
+  const placed = (system.scripts ?? []).map((script, index): PlacedScript => {
+    const [number, at] = [index + 1, ["system", "scripts", index]];
     return typeof script === "string"
-      ? { run: script, at, textAt: at }
-      : { ...script, at, textAt: [...at, script.file ? "file" : "run"] };
+      ? { run: script, number, at, textAt: at }
+      : { ...script, number, at, textAt: [...at, script.file ? "file" : "run"] };
   });
+  return placed.filter(({ before_packages = false }) => before_packages === (isEarly ?? before_packages));
+}
+
+export function isCached(script: Script | undefined): boolean {
+  return script?.cache === true && !script.secrets?.length;
 }
 
 /** A script may download anything, so it declares no cache inputs, and what is installed after it is never cached. */
-const runEarlyScripts: ManifestTask = {
+export const runEarlyScripts: ManifestTask = {
   name: "run-early-scripts",
   description: "Running the scripts that come before the packages",
   phase: "package-installation",
-  predecessors: () => ["reserve-ids", "copy-early-files"],
-  successors: () => ["preseed-debconf", "apply-settings"],
+  predecessors: () => [reserveIds],
+  successors: () => [applySettings],
   async run(context) {
-    for (const script of scriptsOf(context)) if (script.before_packages) await runScript(context, script);
+    for (const script of scriptsOf(context.manifest, { isEarly: true })) await runScript(context, script);
   },
 };
 
-const runScripts: ManifestTask = {
+export const runScripts: ManifestTask = {
   name: "run-scripts",
   description: "Running the scripts",
   phase: "user-modification",
-  predecessors: () => ["copy-files"],
-  successors: () => ["run-commands"],
+  successors: () => [configureServices],
   async run(context) {
-    for (const script of scriptsOf(context)) if (!script.before_packages) await runScript(context, script);
+    for (const script of scriptsOf(context.manifest, { isEarly: false })) await runScript(context, script);
   },
 };
 
-async function runScript(context: ManifestContext, script: PlacedScript): Promise<void> {
-  const { root, input, manifest } = context;
+export async function runScript(context: ManifestContext, script: PlacedScript): Promise<void> {
+  const { root, input, manifest, log } = context;
   const { run = "", file, env = {}, secrets = [] } = script;
+  if (script.cache && !isCached(script))
+    log.warn(`${input.placeOf(script.at)}: the script is not cached, because what it leaves may hold its secrets`);
   const content = file === undefined ? Buffer.from(run) : await readFile(file);
   const path = `${directory}/script/${file === undefined ? "script" : basename(file)}`;
   await root.write(path, content, { mode: 0o755 });
@@ -101,7 +112,7 @@ function interpreterOf(firstLine: string, path: string): { argv: Argv; isBash: b
 export const scriptTasks = [runEarlyScripts, runScripts];
 
 export function planScripts(draft: Draft): void {
-  for (const { at, run, file, env = {}, secrets = [], before_packages } of scriptsOf(draft)) {
+  for (const { at, run, file, env = {}, secrets = [], before_packages } of scriptsOf(draft.manifest)) {
     if ((run === undefined) === (file === undefined))
       draft.error(at, "a script needs exactly one of run and file", "give one of the two");
     if (file !== undefined && statSync(file, { throwIfNoEntry: false })?.isDirectory())
@@ -117,7 +128,7 @@ export function planScripts(draft: Draft): void {
 /** The given secrets that a script names. A dry run only warns of a missing one, since a pull request's check has none. */
 export function scriptSecretsOf(draft: Draft, given: Readonly<Record<string, string>>): Record<string, string> {
   const used = new Map<string, string>();
-  for (const { at, secrets = [] } of scriptsOf(draft)) {
+  for (const { at, secrets = [] } of scriptsOf(draft.manifest)) {
     for (const [index, name] of secrets.entries()) {
       const value = Object.hasOwn(given, name) && given[name];
       if (value) used.set(name, value);

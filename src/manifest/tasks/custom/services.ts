@@ -17,7 +17,6 @@ export const configureServices: ManifestTask = {
   name: "configure-services",
   description: "Enabling, disabling and masking units",
   phase: "user-modification",
-  predecessors: () => ["run-commands", "run-scripts", "apply-puppet-manifest", "install-python-packages"],
   packages: ["systemd"],
   async run(context) {
     const { manifest, root, input, log } = context;

@@ -18,7 +18,9 @@ export async function spreadSkeleton(root: Root, users: readonly Account[], chan
   );
   const edited = new Set(edits.map(({ path }) => path));
   // A directory comes before what is in it.
-  const inSkeleton = edits.filter(({ path }) => path.startsWith("/etc/skel/")).sort((a, b) => (a.path < b.path ? -1 : 1));
+  const inSkeleton = edits
+    .filter(({ path }) => path.startsWith("/etc/skel/"))
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
   for (const { uid, gid, home } of inSkeleton.length > 0 ? users : []) {
     if (!(await root.exists(home))) continue;
     for (const { path: original, before, after } of inSkeleton) {

@@ -4,6 +4,7 @@ import type { Draft } from "../../extension.ts";
 import type { System, User } from "../../manifest.ts";
 import type { ManifestTask } from "../../task.ts";
 import { allowSudo, authorizeKeys, createUser, findEntry, firstUid, setPassword } from "../system/accounts.ts";
+import { applySettings } from "../system/settings.ts";
 import { installSshServer } from "../system/ssh.ts";
 
 type Accounts = Required<Pick<System, "groups" | "users">>;
@@ -35,11 +36,11 @@ function reservedAccounts({ groups = {}, users = {} }: System) {
   };
 }
 
-const reserveIds: ManifestTask = {
+export const reserveIds: ManifestTask = {
   name: "reserve-ids",
   description: "Creating the accounts whose numbers a package could take",
   phase: "package-installation",
-  successors: () => ["apply-settings", "install-packages"],
+  successors: () => [applySettings],
   cacheInputs: ({ manifest }) => reservedAccounts(manifest.system),
   async run({ root, manifest }) {
     const { groups, users } = reservedAccounts(manifest.system);
@@ -52,11 +53,10 @@ const reserveIds: ManifestTask = {
   },
 };
 
-const createUsers: ManifestTask = {
+export const createUsers: ManifestTask = {
   name: "create-users",
   description: "Creating the groups and users",
   phase: "system-modification",
-  successors: () => ["create-admin-user", "create-vagrant-user", "configure-cloud-init"],
   packages: ({ manifest }) => [
     "passwd",
     ...(Object.values(manifest.system.users ?? {}).some(({ sudo }) => sudo) ? ["sudo"] : []),

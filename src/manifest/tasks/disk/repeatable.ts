@@ -12,6 +12,7 @@ import { digestOf } from "../../../support/json.ts";
 import type { Draft } from "../../extension.ts";
 import { settingsOf } from "../../settings-digest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { bootTest } from "../boot/boot-test.ts";
 import { relocateExtlinux } from "../boot/extlinux-sectors.ts";
 import { resolvedPackages } from "../packages/resolve.ts";
 import { imageFile, replaceImageFile } from "./image-file.ts";
@@ -43,12 +44,12 @@ const attachRepeatably: ManifestTask = {
 };
 
 /** It comes after all that writes to the volume, and the boot test gets its result. */
-const rewriteDisk: ManifestTask = {
+export const rewriteDisk: ManifestTask = {
   name: "rewrite-disk",
   description: "Writing the disk anew, so that it is the same each time",
   phase: "volume-unmounting",
-  predecessors: () => [unmountVolume, "zero-free-blocks", "write-raw-files"],
-  successors: () => ["boot-test", detachVolume],
+  predecessors: () => [unmountVolume],
+  successors: () => [bootTest, detachVolume],
   async run(context) {
     const { host, root, state, workspace, image, manifest, log } = context;
     const volume = state.get(volumeSlot);

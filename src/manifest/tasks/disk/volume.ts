@@ -5,6 +5,7 @@ import { fstabOf } from "../../../disk/fstab.ts";
 import { Volume, volumeTools } from "../../../disk/volume.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
+import { mountVirtualFilesystemsTask, unmountVirtualFilesystemsTask } from "../system/virtual-filesystems.ts";
 import { deliverImage, imageFile } from "./image-file.ts";
 import { checkVolume } from "./volume-checks.ts";
 import { layoutOf } from "./volume-layout.ts";
@@ -67,7 +68,7 @@ export const exposeVolume: ManifestTask = {
   name: "expose-volume",
   description: "Showing the volume's devices to the image",
   phase: "os-installation",
-  predecessors: () => ["mount-specials"],
+  predecessors: () => [mountVirtualFilesystemsTask],
   alwaysRuns: true,
   run: ({ state, root }) => state.get(volumeSlot).expose(root),
 };
@@ -97,7 +98,7 @@ export const unmountVolume: ManifestTask = {
   name: "unmount-volume",
   description: "Trimming and unmounting the filesystems",
   phase: "volume-unmounting",
-  predecessors: () => ["unmount-specials"],
+  predecessors: () => [unmountVirtualFilesystemsTask],
   run: ({ state, root }) => state.get(volumeSlot).unmount(root),
 };
 

@@ -5,6 +5,7 @@ import { BuildError } from "../../../support/errors.ts";
 import type { Draft } from "../../extension.ts";
 import type { Volume } from "../../manifest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { installGrub } from "../boot/grub.ts";
 import { kernelHeaders } from "../boot/kernel.ts";
 import { growRoot } from "./growth.ts";
 import { volumeSlot } from "./volume-slot.ts";
@@ -32,7 +33,7 @@ const prepareZfsBoot: ManifestTask = {
   name: "prepare-zfs-boot",
   description: "Checking that grub and the kernel can read the pool",
   phase: "system-modification",
-  successors: () => ["install-grub"],
+  successors: () => [installGrub],
   packages: (planned) => [
     ...["zfsutils-linux", "zfs-initramfs"],
     // Ubuntu's kernels come with the module.

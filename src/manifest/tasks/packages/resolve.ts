@@ -49,7 +49,8 @@ export function packageSelectionOf(planned: Planned, downloads: readonly string[
     ...(needsCertificates ? ["ca-certificates"] : []),
   ].filter((name) => !planned.manifest.packages.remove.includes(name));
   const install = mergePackageRequests([...(kernel ? [kernel] : []), ...implied, ...packages]).sort();
-  const named = (...names: string[]) => install.filter((entry) => names.includes(parsePackageRequest(entry)?.qualifiedName ?? ""));
+  const named = (...names: string[]) =>
+    install.filter((entry) => names.includes(parsePackageRequest(entry)?.qualifiedName ?? ""));
   const settings = named("locales", "tzdata", "tzdata-legacy");
   const platform = mergePackageRequests([...implied, ...platformPackages]).filter(
     (entry) => !isLocalDeb(entry) && !builtForKernel.test(entry) && !settings.includes(entry),
@@ -126,6 +127,14 @@ export const resolvePackages: ManifestTask = {
     state.set(packagingSlot, { setup, selection, archives, resolution, fetcher });
   },
 };
+
+/** What a fingerprint covers of the resolution. */
+export function resolvedIn({ state }: ManifestContext) {
+  return {
+    packages: state.find(resolvedPackages) ?? [],
+    keyrings: state.find(packagingSlot)?.setup.archive.keyrings ?? {},
+  };
+}
 
 export function hiddenPartsOf({ input }: ManifestContext): HiddenParts {
   return { secrets: input.secrets, directory: dirname(input.file) };

@@ -5,7 +5,8 @@ import { lockedPackages } from "../../../debian/lock/resolution.ts";
 import { inventorySlot } from "../../../debian/tasks.ts";
 import { summarizeRequest } from "../../lock.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
-import { archiveUrls, packagingSlot, hiddenPartsOf } from "./resolve.ts";
+import { writeInventory } from "./inventory.ts";
+import { archiveUrls, hiddenPartsOf, packagingSlot } from "./resolve.ts";
 
 /** It is not the name of a manifest's own lock, or a build into the manifest's directory would freeze all later ones. */
 const fileNameOf = ({ manifest }: Planned) => `${manifest.name}.built.lock.json`;
@@ -14,7 +15,7 @@ export const writeLock: ManifestTask = {
   name: "write-lock",
   description: "Writing the lock of the installed packages",
   phase: "cleaning",
-  successors: () => ["write-inventory"],
+  successors: () => [writeInventory],
   outputs: (planned) => [fileNameOf(planned)],
   async run(context) {
     const { workspace, input } = context;

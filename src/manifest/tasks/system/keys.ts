@@ -3,13 +3,15 @@ import { type KeyKind, pathsOfKeys } from "../../../debian/keys/kinds.ts";
 import { warnOfSharedKeys } from "../../../debian/keys/shared.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { scrubImage } from "./scrub.ts";
 import { installService } from "./services.ts";
+import { deferHostKeys } from "./ssh.ts";
 
 export const deferKeys: ManifestTask = {
   name: "defer-keys",
   description: "Leaving the packages' keys to the first boot",
   phase: "system-cleaning",
-  predecessors: () => ["defer-host-keys", "scrub-image"],
+  predecessors: () => [deferHostKeys, scrubImage],
   async run(context) {
     const { root, manifest, log } = context;
     // A container's program starts without the init system that would make its key.

@@ -1,4 +1,3 @@
-import { compileBytecode } from "../packages/bytecode.ts";
 import { atLeast } from "../../../debian/releases.ts";
 import { slot } from "../../../engine/state.ts";
 import { BuildError } from "../../../support/errors.ts";
@@ -6,6 +5,7 @@ import { nearest } from "../../../support/nearest.ts";
 import { lines, linesOf } from "../../../support/text.ts";
 import type { Manifest } from "../../manifest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { compileBytecode } from "../packages/bytecode.ts";
 
 const defaultsFile = "/etc/default/locale";
 const supportedFile = "/usr/share/i18n/SUPPORTED";

@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import { clearMachineId } from "../../../debian/machine-identity.ts";
 import type { ManifestTask } from "../../task.ts";
+import { cleanApt } from "../packages/apt-configuration.ts";
 
 /** What would make two machines from one image alike, or tell of the build and its host. */
 const traces = [
@@ -24,7 +25,7 @@ export const scrubImage: ManifestTask = {
   name: "scrub-image",
   description: "Removing the traces of the build",
   phase: "system-cleaning",
-  predecessors: () => ["clean-apt"],
+  predecessors: () => [cleanApt],
   async run({ root }) {
     await root.remove(...traces);
     for (const directory of emptiedDirectories) await root.empty(directory, /^(?!lost\+found$)/);

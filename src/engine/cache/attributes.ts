@@ -1,19 +1,15 @@
 import { mkdir, mkdtemp, readdir, readFile, rename, rmdir } from "node:fs/promises";
 import { join } from "node:path";
-import { linesOf } from "../support/text.ts";
-import type { Argv } from "./command.ts";
-import { isWithin, mountsUnder } from "./mounts.ts";
-import { createTarCommand } from "./tar.ts";
-import { type TreeContext, uncovered } from "./tree.ts";
+import type { Argv } from "../../host/command.ts";
+import { isWithin, mountsUnder } from "../../host/mounts.ts";
+import { createTarCommand } from "../../host/tar.ts";
+import { nulSeparated, type TreeContext, uncovered } from "../../host/tree.ts";
+import { linesOf } from "../../support/text.ts";
 
 // The metadata that tar does not set, or does not take away. All paths are raw ones.
 
 /** chattr's letters, for the files that have any. */
 export type Flags = Readonly<Record<string, string>>;
-
-export function nulSeparated(paths: Iterable<string>): Buffer {
-  return Buffer.from([...paths, ""].join("\0"), "latin1");
-}
 
 export async function runOnPaths({ host, root }: TreeContext, argv: Argv, paths: readonly string[]): Promise<void> {
   if (paths.length === 0) return;

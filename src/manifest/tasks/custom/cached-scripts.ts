@@ -1,0 +1,88 @@
+import { readFile } from "node:fs/promises";
+import { basename } from "node:path";
+import { slowHash } from "../../../aws/publishing/identity.ts";
+import { valuesOfThisBuild } from "../../../debian/keys/guard.ts";
+import { valueAt } from "../../../document/walk.ts";
+import { digestOf, type Json } from "../../../support/json.ts";
+import type { DraftedStep } from "../../draft.ts";
+import { identityOf, ingredientsOf } from "../../fingerprint.ts";
+import type { Manifest } from "../../manifest.ts";
+import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { volumeSlot } from "../disk/volume-slot.ts";
+import { resolvedIn } from "../packages/resolve.ts";
+import { deriveForLayer, noteDerived } from "./derived.ts";
+import { isCached, type PlacedScript, runEarlyScripts, runScript, runScripts, scriptsOf } from "./scripts.ts";
+
+/** Gives each script up to the last cached one a task of its own, in front of the task that runs the rest. */
+export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep[] {
+  const isEarly = step.task === runEarlyScripts;
+  const scripts = isEarly || step.task === runScripts ? scriptsOf(manifest, { isEarly }) : [];
+  const count = scripts.findLastIndex(isCached) + 1;
+  if (count === 0) return [step];
+
+  const taskOf = (start: number, end?: number): ManifestTask => ({
+    ...step.task,
+    async run(context) {
+      if (isCached(scripts[start - 1])) await noteDerived(context);
+      for (const script of scripts.slice(start, end)) await runScript(context, script);
+    },
+  });
+  const own = scripts.slice(0, count).map((script, index) => {
+    const task = { ...taskOf(index, index + 1), name: `run-script-${script.number}` };
+    return isCached(script) ? asLayer(task, script) : { ...task, description: `Running script ${script.number}` };
+  });
+  const tasks = [...own, { ...taskOf(count), alwaysRuns: count === scripts.length }];
+  return tasks.map((task, index) =>
+    index === 0 ? { ...step, task } : { task, after: [tasks[index - 1]?.name ?? ""], rollback: [] },
+  );
+}
+
+function asLayer(task: ManifestTask, script: PlacedScript): ManifestTask {
+  const { run, file, env, number } = script;
+  return {
+    ...task,
+    description: `Running script ${number}, unless it is cached`,
+    layer: `script-${number}`,
+    async cacheInputs({ manifest }) {
+      const text = file === undefined ? run : [basename(file), await readFile(file, "latin1")];
+      // Nothing tells whether a script's text holds a secret, so guessing at one is made slow.
+      return slowHash(digestOf([text, env, manifest.system.hostname]), task.name);
+    },
+    earlierInputs: (context) => fingerprintBefore(context, script),
+    async run(context) {
+      const partitions = context.state.find(volumeSlot)?.partitions ?? [];
+      const names = (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
+      const uuids = names.flatMap((name) => /UUID=(.*)/.exec(name)?.[1] ?? []);
+      context.state.set(valuesOfThisBuild, [...context.input.secrets, ...uuids]);
+      await task.run(context);
+      await deriveForLayer(context);
+    },
+  };
+}
+
+/** The fingerprint of the image as the script finds it, and so without the name and what comes after the script. */
+async function fingerprintBefore(context: ManifestContext, script: PlacedScript): Promise<Json> {
+  const { manifest, input, inputs } = context;
+  const all = [true, false].flatMap((isEarly) => scriptsOf(manifest, { isEarly }));
+  const position = all.findIndex(({ number }) => number === script.number);
+  const section = (...path: string[]) => ({ ...(valueAt(input.redacted, path) as Record<string, Json>) });
+  const redacted = {
+    ...section(),
+    name: null,
+    boot_test: null,
+    system: {
+      ...section("system"),
+      services: null,
+      scripts: all.slice(0, position).map(({ at }) => valueAt(input.redacted, at) as Json),
+    },
+    plugins: { ...section("plugins"), commands: null, ec2_publish: null },
+  };
+  // A later script's file may be copied into the image too.
+  const earlier = JSON.stringify([manifest.plugins, all.slice(0, position)]);
+  const isLater = (path: string) => all.some(({ file }) => file === path) && !earlier.includes(JSON.stringify(path));
+  const files = inputs.files.filter(({ path }) => !isLater(path));
+  const undeclared = inputs.undeclared.filter(({ plugin }) => plugin !== "commands");
+  const before = { ...context, input: { ...input, redacted }, inputs: { ...inputs, files, undeclared } };
+  const { fingerprint } = await identityOf(before, await ingredientsOf(before, resolvedIn(context)));
+  return [fingerprint, input.lock?.resolved ?? null];
+}
