@@ -1,8 +1,7 @@
 import type { Release } from "../debian/releases.ts";
 import type { Undo } from "../engine/undo.ts";
 import type { Host } from "../host/host.ts";
-import { labelMountOption } from "../host/inheritance.ts";
-import { isMountPoint, mountCommand, unmountUnder } from "../host/mounts.ts";
+import { isMountPoint, labelMountOption, mountCommand, unmountUnder } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
 import type { Root } from "../host/root.ts";
 import { BuildError } from "../support/errors.ts";

@@ -1,7 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Host } from "../host/host.ts";
-import { stopInheritance } from "../host/inheritance.ts";
 import { isRestricted, unmountUnder } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
 import { removeTree } from "../host/remove.ts";
@@ -25,7 +24,7 @@ import type { BuildResult, TaskStatus } from "./result.ts";
 import { State } from "./state.ts";
 import type { Task } from "./task.ts";
 import { UndoStack } from "./undo.ts";
-import { type Owner, Workspace } from "./workspace.ts";
+import { type Owner, stopInheritance, Workspace } from "./workspace.ts";
 
 /** What the process that runs a plan provides: its ids, its cancellation and its way to the front end. */
 export interface ExecutionEnvironment {

@@ -1,4 +1,4 @@
-import { lchown, mkdir, rename, rm, stat } from "node:fs/promises";
+import { chmod, chown, lchown, mkdir, rename, rm, stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import type { Host } from "../host/host.ts";
 import { isWithin } from "../host/mounts.ts";
@@ -73,4 +73,13 @@ export class Workspace {
       }
     }
   }
+}
+
+/** Keeps what is made in a private directory from getting the default ACL or the group of the directories above it. */
+export async function stopInheritance(host: Host, directory: string): Promise<void> {
+  // Not every host has setfacl, but tar too removes a default ACL that the archive does not have.
+  const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
+  await host.exec(["sh", "-c", dropAcl], { cwd: directory });
+  await chown(directory, 0, 0);
+  await chmod(directory, 0o700);
 }

@@ -44,3 +44,9 @@ async function readMounts(): Promise<{ mountPoint: string; options: string }[]> 
     .map((line) => line.split(" "))
     .map((fields) => ({ mountPoint: decode(fields[4]), options: fields[5] ?? "" }));
 }
+
+/** On a host with SELinux, the mount option that keeps the host's labels from being written to a filesystem. */
+export async function labelMountOption(): Promise<string | undefined> {
+  const context = await readFile("/proc/self/attr/current", "utf8").catch(() => "");
+  return /^\w+_u:\w+_r:/.test(context) ? "context=system_u:object_r:tmp_t:s0" : undefined;
+}

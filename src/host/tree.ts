@@ -63,8 +63,8 @@ export class Snapshot {
     if (starts.length === 0) return new Snapshot(context, scope, "/dev/null");
 
     const listing = join(await mkdtemp(join(workspace.scratch, "tree-")), "listing");
-    // The next change must fall on another tick of the filesystem's clock, which on an old one is a second.
-    const tick = sleep((await stat(root.directory, { bigint: true })).ctimeNs % 1_000_000_000n === 0n ? 1000 : 10);
+    // The next change must fall on another tick of the filesystem's clock, which on an old workspace is a second.
+    const tick = sleep((await stat(workspace.scratch, { bigint: true })).ctimeNs % 1_000_000_000n === 0n ? 1000 : 10);
     const find = await uncovered(root, ["find", ...starts, "-ignore_readdir_race", "-fprintf", listing, recordFormat]);
     const found = await host.attempt(find, { env: plainLocale });
     // A recipe may mount the root a second time below itself. find complains, and goes on.

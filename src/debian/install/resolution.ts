@@ -136,7 +136,8 @@ async function resolveStages(
     requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted());
   const orNone = (system: Promise<Packages>) => system.catch(onRefusal(() => []));
   const asReleased = await withoutUpdates(archive);
-  const withSettings = orNone(add(base, settings, asReleased));
+  // Upgrading the locales later would compile them a second time.
+  const withSettings = orNone(add(base, settings));
   if (kernel.length === 0) return { settings: await withSettings, platform: [], kernel: [], updates: [] };
 
   const withPlatform = add(base, [...settings, ...platform], asReleased);

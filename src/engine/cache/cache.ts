@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { access, chmod, constants, copyFile, lchown, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import { hasCode, ifExists, messageOf } from "../../support/errors.ts";
 import type { Log } from "../../support/log.ts";
 import { GiB } from "../../support/size.ts";
@@ -38,6 +39,8 @@ export class Cache {
   readonly #dependencies: Dependencies;
   readonly #saves: Promise<unknown>[] = [];
   readonly #closing = new AbortController();
+  /** The first layer of a chain can then be unpacked while the next is checked. */
+  readonly #oneAtATime = pLimit(1);
   #grown = false;
   #isReadOnly = false;
 
@@ -72,7 +75,7 @@ export class Cache {
 
   /** Discards an entry whose seal is broken. `mayLackSeal` admits one that an earlier release wrote. */
   async isIntact(key: string, file: string, { mayLackSeal = false } = {}): Promise<boolean> {
-    const seal = await checkSeal(file).catch(() => "broken");
+    const seal = await this.#oneAtATime(() => checkSeal(file)).catch(() => "broken");
     const isIntact = seal === "intact" || (seal === "absent" && mayLackSeal);
     if (!isIntact) await this.discard(key, "it fails its checksum");
     return isIntact;

@@ -98,13 +98,13 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
   await bareDirectories(context, directories);
   const options = { file, directory: ".", compressor: ["zstd"], flags: ["--delay-directory-restore"] };
   const tar = await uncovered(context.root, extractTarCommand({ ...options, metadata: "exact" }));
-  await withWriteback(context, context.host.exec(tar));
+  await context.host.exec(tar);
   await runOnPaths(context, ["touch", "--no-create", "--no-dereference"], clockDated);
   await changeFlags(context, "+", flags);
 }
 
 /** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
-async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
+export async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = work.then(
     () => true,
     () => true,

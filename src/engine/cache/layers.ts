@@ -14,7 +14,15 @@ import type { Task } from "../task.ts";
 import type { Hit } from "./cache.ts";
 import { IngredientHistory } from "./changes.ts";
 import { cachedPart, computeKeys, describeStart, type Keys, type Layer, layersOf } from "./keys.ts";
-import { applyLayer, compressLayer, type LayerIndex, layerTools, packLayer, readIndex } from "./layer-file.ts";
+import {
+  applyLayer,
+  compressLayer,
+  type LayerIndex,
+  layerTools,
+  packLayer,
+  readIndex,
+  withWriteback,
+} from "./layer-file.ts";
 import { sealed } from "./seal.ts";
 import { describeUnderlying, firstConflict } from "./underlying.ts";
 
@@ -71,7 +79,8 @@ export class Layers {
     const isTimeless = layerEpoch !== undefined && this.#cachedPart.includes(task);
     this.#context.host.env = { ...this.#hostEnvironment, ...(isTimeless && { SOURCE_DATE_EPOCH: String(layerEpoch) }) };
 
-    if (!this.#keys && task === this.#layers[0]?.tasks[0]) await this.#restoreCachedPart();
+    if (!this.#keys && task === this.#layers[0]?.tasks[0])
+      await withWriteback(this.#context, this.#restoreCachedPart());
     const detached = this.#layers.find(({ tasks, isDetached }) => isDetached && tasks[0] === task);
     if (detached) await this.#restoreDetached(detached);
     return this.#restored.has(task);

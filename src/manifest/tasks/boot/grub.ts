@@ -5,6 +5,7 @@ import { lines } from "../../../support/text.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
 import { writeFstab } from "../disk/volume.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
+import { prepareZfsBoot } from "../disk/zfs.ts";
 import { grubInstaller } from "./grub-installer.ts";
 import { machinePackage } from "./kernel.ts";
 
@@ -61,7 +62,7 @@ export const installGrub: ManifestTask = {
   name: "install-grub",
   description: "Installing grub",
   phase: "system-modification",
-  predecessors: () => [configureGrub, writeFstab],
+  predecessors: () => [configureGrub, writeFstab, prepareZfsBoot],
   packages: grubPackages,
   async run({ root }) {
     await root.mkdir("/boot/grub");

@@ -85,6 +85,8 @@ const watchedPaths = ["/etc", "/boot", "/usr/lib/locale", ...derivations.flatMap
 const baselineSlot = slot<{ readonly tree: Snapshot; readonly homes: readonly Account[] }>(
   "system before the user's changes",
 );
+/** What the user's files, scripts and commands have changed in /etc and the other watched paths. */
+export const userChangesSlot = slot<readonly Change[]>("user's changes");
 const refreshedSlot = slot<Snapshot>("tree whose derived files are up to date");
 
 export const watchSources: ManifestTask = {
@@ -109,19 +111,15 @@ export const refreshDerivedFiles: ManifestTask = {
     const { root, state } = context;
     const { tree, homes } = state.get(baselineSlot);
     const changes = await tree.allChanges();
+    state.set(userChangesSlot, changes);
     await settleHomes(root);
     await spreadSkeleton(root, homes, changes);
     await keepHostsFile(context, changes);
-    await derive(context, derivations, state.get(refreshedSlot));
-    await derive(context, [grubMenu], tree);
+    if (changes.length > 0) await derive(context, derivations, state.get(refreshedSlot));
+    if (changes.length > 0) await derive(context, [grubMenu], tree);
     await warnOfIdleSources(context, changes);
   },
 };
-
-/** What the user's files, scripts and commands have changed in /etc and the other watched paths, if that is known. */
-export async function userChanges({ state }: ManifestContext): Promise<readonly Change[] | undefined> {
-  return state.find(baselineSlot)?.tree.allChanges();
-}
 
 /** A layer does not keep the order in which its files changed, so it has to hold what is derived from them. */
 export async function deriveForLayer(context: ManifestContext): Promise<void> {

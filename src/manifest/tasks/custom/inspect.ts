@@ -4,7 +4,7 @@ import { checkInit } from "../../../debian/inspection/system.ts";
 import type { ManifestTask } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 import { takeInventory } from "../packages/inventory.ts";
-import { userChanges } from "./derived.ts";
+import { userChangesSlot } from "./derived.ts";
 
 export const inspectImage: ManifestTask = {
   name: "inspect-image",
@@ -16,7 +16,7 @@ export const inspectImage: ManifestTask = {
     const partitions = state.find(volumeSlot)?.partitions.filter(({ filesystem }) => filesystem);
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
     // Our own settings for sshd and sudo are sound, so their slow checkers run only once someone else has been at them.
-    const changes = await userChanges(context);
+    const changes = state.find(userChangesSlot);
     const isEarly = context.result.tasks.some(
       ({ name }) => name === "copy-early-files" || name === "run-early-scripts",
     );

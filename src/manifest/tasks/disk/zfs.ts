@@ -5,7 +5,6 @@ import { BuildError } from "../../../support/errors.ts";
 import type { Draft } from "../../extension.ts";
 import type { Volume } from "../../manifest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
-import { installGrub } from "../boot/grub.ts";
 import { kernelHeaders } from "../boot/kernel.ts";
 import { growRoot } from "./growth.ts";
 import { volumeSlot } from "./volume-slot.ts";
@@ -29,11 +28,10 @@ const checkZfsHost: ManifestTask = {
 };
 
 /** The image sees the pool only from here on, so no package's script ever sees the pools of the host. */
-const prepareZfsBoot: ManifestTask = {
+export const prepareZfsBoot: ManifestTask = {
   name: "prepare-zfs-boot",
   description: "Checking that grub and the kernel can read the pool",
   phase: "system-modification",
-  successors: () => [installGrub],
   packages: (planned) => [
     ...["zfsutils-linux", "zfs-initramfs"],
     // Ubuntu's kernels come with the module.
