@@ -111,7 +111,7 @@ test("the step ends while its cache upload is held up, and the next job restores
   expect(succeeded(await job.post(main)).log.text).toMatch(/Saved \S+layer\S+ in the cache service/);
   const { outputs, log } = succeeded(await jobFor(tinyImage(), cache.env).run(buildInputs));
   expect([main.outputs["cache-hit"], outputs["cache-hit"]]).toEqual(["false", "true"]);
-  expect(log.text).toContain("Restored the system tarball from the cache service");
+  expect(log.text).toContain("Restored the system layer from the cache service");
 });
 
 test.each([

@@ -75,14 +75,14 @@ export function testReference({ nodeVersion, boots }) {
     expect(summary).toMatch(/Uploaded to the snapshot: [\d.]+ [MG]iB/);
   });
 
-  test("the second job restores the tarball from the cache service and says so", () => {
+  test("the second job restores the layers from the cache service and says so", () => {
     expect(runs.direct.outputs["cache-hit"]).toBe("false");
     expect(runs.direct.post.log.text).toMatch(/Saved \S+layer\S+ in the cache service/);
 
     const { outputs, log, summary } = runs.attach;
     expect(outputs["cache-hit"]).toBe("true");
     expect(JSON.parse(outputs.tasks).find(({ name }) => name === "bootstrap").status).toBe("cached");
-    expect(log.text).toContain("Restored the system tarball from the cache service");
+    expect(log.text).toContain("Restored the system layer from the cache service");
     expect(summary).toContain("| system | restored from the cache service |");
     expect(summary).toContain("The packages are those of the previous build.");
   });

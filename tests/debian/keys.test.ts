@@ -22,7 +22,7 @@ test.each([
   const { build, cacheEntries } = await installing(postinst);
   const built = await build({ plugins: inImage(`chmod u-w ${path}`) });
   expect(built.read(path)).toContain("made-42");
-  expect(built.stderr).toContain(`system tarball is not cached, because ${path} may hold a private key`);
+  expect(built.stderr).toContain(`system layer is not cached, because ${path} may hold a private key`);
   expect(built.stderr).toContain(`All machines made from this image will share ${path},`);
   expect(contentOfEntries(cacheEntries).includes("made-42")).toBe(false);
 });

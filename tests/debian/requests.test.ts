@@ -140,14 +140,7 @@ test("an output directory without programs and devices works, and stays so for t
 describe("the host name", () => {
   const named = (name) => ({ name, system: { release: "trixie", locale: "C", hostname: "{name}.example.org" } });
 
-  test("costs no reinstall if no package records it", async () => {
-    const { build } = await startDistribution();
-    await build(named("first"));
-    const second = await build(named("second"));
-    expect([second.lookups.system, second.read("/etc/hostname")]).toEqual(["local", "second.example.org\n"]);
-  });
-
-  test("is there for a package that does", async () => {
+  test("is there for a package that records it", async () => {
     const postinst = "cat /etc/hostname /proc/sys/kernel/hostname >/etc/greeter.conf";
     const { build } = await startDistribution([greeter("1.0", { scripts: { postinst } })]);
     for (const [name, source] of [

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { cachedPart } from "../../src/engine/cache/layers.ts";
+import { cachedPart } from "../../src/engine/cache/keys.ts";
 import { requestOf } from "../../src/planning/request.ts";
 import { printRecipe } from "../../src/recipe/plan.ts";
 import { faultsOf, filesOf, planOf, taskNames } from "../support/plan.ts";

@@ -22,6 +22,8 @@ export interface LayerIndex {
   readonly flags: Flags;
   /** What got its time from the clock, as opposed to a package. */
   readonly clockDated: readonly string[];
+  /** A file that would not come back as it is: tar parts the links of a device or a pipe, and only an empty file takes +C. */
+  readonly inexact?: string | undefined;
 }
 
 interface Packing {
@@ -38,6 +40,7 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
   const { before, after, tarFile, leftOut, clockSince = Infinity } = packing;
   const [removed, added, overwritten, clockDated]: [string[], string[], string[], string[]] = [[], [], [], []];
   const [changed, parents, sharedInodes] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  let inexact: string | undefined;
   // Unpacking a file moves the time of its directory, which therefore has to come along.
   const addParents = (path: string) => {
     for (let child = path; child !== "." && !parents.has(dirname(child)); child = dirname(child))
@@ -55,6 +58,7 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
     if (now.type === "d" || now.links === 1) continue;
     sharedInodes.add(now.inode);
     changed.add(now.rawPath);
+    if (!"fl".includes(now.type)) inexact = now.rawPath;
   }
   // Renaming a directory changes none of its files, whose other names tar must see too.
   for await (const { inode, rawPath } of sharedInodes.size > 0 ? after.entries() : []) {
@@ -70,7 +74,10 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
   const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
   const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
   const [found] = await Promise.all([readFlags(context, members), packed]);
-  return { removed, overwritten, directories, flags: found, clockDated };
+  for await (const { rawPath, type, bytes } of Object.values(found).join().includes("C") ? after.entries() : []) {
+    if (found[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
+  }
+  return { removed, overwritten, directories, flags: found, clockDated, inexact };
 }
 
 /** Makes the file of a layer, which starts with its index. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Environment } from "../../host/command.ts";
 import type { FileDigests } from "../../host/content.ts";
 import { requireTools } from "../../host/tools.ts";
-import { entriesAfter, Snapshot } from "../../host/tree.ts";
+import { entriesAfter, pathOf, Snapshot } from "../../host/tree.ts";
 import { ifExists, messageOf } from "../../support/errors.ts";
 import type { Json } from "../../support/json.ts";
 import type { BuildContext } from "../context.ts";
@@ -100,10 +100,11 @@ export class Layers {
     const [after, tarFile] = [await Snapshot.take(context), join(workspace.scratch, `layer-${layer.name}.tar`)];
     // A locked image has the lock's date wherever the clock would show, even if the layer is older than the lock.
     const clockSince = this.#plan.layerEpoch === undefined ? undefined : this.#startedAt;
-    const [objection, changes] = await Promise.all([
+    const [secret, changes] = await Promise.all([
       guard.objectionTo(context, entriesAfter(before.changes(after)), keys.paths),
       packLayer(context, { before, after, tarFile, leftOut: keys.paths, clockSince }),
     ]);
+    const objection = secret ?? (changes.inexact && `${pathOf(changes.inexact)} could not be restored exactly`);
     if (objection) {
       log.warn(`The ${layer.name} layer is not cached, because ${objection}`);
       state.set(layerVeto, `it follows the ${layer.name} layer`);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { cachedPart } from "../../../src/engine/cache/layers.ts";
+import { cachedPart } from "../../../src/engine/cache/keys.ts";
 import { plugins } from "../../../src/manifest/registry.ts";
 import { contextOf, faultsOf, filesOf, planOf, taskNames } from "../../support/plan.ts";
 import { diskWith, onRelease, treeWith } from "./manifests.ts";
