@@ -4,7 +4,7 @@ import type { AmiRequest } from "../aws/settings/request.ts";
 import type { Release } from "../debian/releases.ts";
 import type { Findings } from "../document/findings.ts";
 import type { KeyPath } from "../document/node.ts";
-import type { Schema } from "../document/schema.ts";
+import type { Schema, ValueOf } from "../document/schema.ts";
 import type { BuildContext } from "../engine/context.ts";
 import type { Phase } from "../engine/graph/phases.ts";
 import { type InputList, inputFile, nonInputs, withoutNonInputs } from "../engine/inputs.ts";
@@ -25,6 +25,13 @@ export interface Action<Settings = never> {
   readonly name: string;
   readonly schema: Schema;
   plan(draft: ActionDraft, settings: Settings): void | Promise<void>;
+}
+
+/** An action whose settings have the type that its schema describes. */
+export function defineAction<S extends Schema>(
+  action: Action<ValueOf<S>> & { readonly schema: S },
+): Action<ValueOf<S>> {
+  return action;
 }
 
 /** `files` has the digests of the host's files by name, so that a cache miss can tell which one changed. */

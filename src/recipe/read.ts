@@ -3,7 +3,7 @@ import { conform } from "../document/conform.ts";
 import { decodeText, readDocument } from "../document/decode.ts";
 import { Findings } from "../document/findings.ts";
 import { childOf, childrenOf, type Node } from "../document/node.ts";
-import type { Schema } from "../document/schema.ts";
+import type { Schema, ValueOf } from "../document/schema.ts";
 import { checkValue } from "../document/value.ts";
 import { InputList } from "../engine/inputs.ts";
 import type { BuildRequest, Facts } from "../engine/request.ts";
@@ -29,11 +29,6 @@ interface Input {
   readonly depth: number;
 }
 
-interface Header {
-  readonly architecture: string;
-  readonly sectorsize: number;
-}
-
 const headerSchema = keys(
   {
     architecture: { ...text, pattern: "^[a-z0-9][\\w-]*$", "x-fix": "write a Debian architecture, such as amd64" },
@@ -43,11 +38,11 @@ const headerSchema = keys(
   ["architecture", "actions"],
 );
 
-const kindSchema: Schema = {
+const kindSchema = {
   type: "object",
   required: ["action"],
   properties: { action: { type: "string", enum: actions.map(({ name }) => name) } },
-};
+} as const;
 
 /** Reads a recipe and those that it includes, and has each action add to one draft. It gathers every fault. */
 export class RecipeReader {
@@ -105,7 +100,7 @@ export class RecipeReader {
     if (!root) return;
     const findings = this.#findingsOf(root);
     const directory = dirname(resolve(this.#request.workingDirectory, input.file));
-    const header = this.#check<Header>(root, headerSchema, findings, directory);
+    const header = this.#check(root, headerSchema, findings, directory);
     if (!header) return;
 
     this.#draft ??= this.#startDraft(header, directory);
@@ -147,11 +142,11 @@ export class RecipeReader {
 
   async #readAction(draft: RecipeDraft, node: Node, directory: string, depth: number): Promise<void> {
     const findings = this.#findingsOf(node);
-    const kind = this.#check<{ action: string }>(node, kindSchema, findings, directory);
+    const kind = this.#check(node, kindSchema, findings, directory);
     const action = actions.find(({ name }) => name === kind?.action);
     if (!action) return;
-    const schema = { ...action.schema, properties: { action: text, description: text, ...action.schema.properties } };
-    const settings = this.#check<{ description?: string }>(node, schema, findings, directory);
+    const properties = { action: text, description: text, ...action.schema.properties };
+    const settings = this.#check(node, { ...action.schema, type: "object" as const, properties }, findings, directory);
     if (!settings) return;
 
     const include = async (file: string, variables: Variables) => {
@@ -173,12 +168,12 @@ export class RecipeReader {
   }
 
   /** The value of a node, if it fits the schema. */
-  #check<T>(node: Node, schema: Schema, findings: Findings, directory: string): T | undefined {
+  #check<S extends Schema>(node: Node, schema: S, findings: Findings, directory: string): ValueOf<S> | undefined {
     const directories = { manifest: directory, "working-directory": this.#request.workingDirectory };
     const conformed = conform(withoutBlanks(node, schema), schema, findings);
     const { value, faulty, secrets } = checkValue(conformed, schema, findings, directories);
     this.inputs.addSecrets(secrets);
-    return faulty.length === 0 ? (value as T) : undefined;
+    return faulty.length === 0 ? (value as ValueOf<S>) : undefined;
   }
 
   #findingsOf(node: Node): Findings {
@@ -187,7 +182,7 @@ export class RecipeReader {
     return findings;
   }
 
-  #startDraft({ architecture, sectorsize }: Header, topDirectory: string): RecipeDraft {
+  #startDraft({ architecture, sectorsize }: ValueOf<typeof headerSchema>, topDirectory: string): RecipeDraft {
     const request = this.#request;
     return {
       request,

@@ -1,15 +1,18 @@
 import type { Node } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 
-export const text: Schema = { type: "string" };
-export const texts: Schema = { type: "array", items: text, default: [] };
-export const on: Schema = { type: "boolean", default: true };
-export const off: Schema = { type: "boolean", default: false };
-export const textMap: Schema = { type: "object", additionalProperties: text, default: {} };
+export const text = { type: "string" } as const satisfies Schema;
+export const texts = { type: "array", items: text, default: [] } as const satisfies Schema;
+export const on = { type: "boolean", default: true } as const satisfies Schema;
+export const off = { type: "boolean", default: false } as const satisfies Schema;
+export const textMap = { type: "object", additionalProperties: text, default: {} } as const satisfies Schema;
 
 /** A map in which an unknown key only warns: debos ignores one, so published recipes have typos. */
-export function keys(properties: Readonly<Record<string, Schema>>, required: readonly string[] = []): Schema {
-  return { type: "object", properties, required, additionalProperties: false, "x-lenient": true };
+export function keys<
+  const Properties extends Record<string, Schema>,
+  const Needed extends keyof Properties & string = never,
+>(properties: Properties, required: readonly Needed[] = []) {
+  return { type: "object", properties, required, additionalProperties: false, "x-lenient": true } as const;
 }
 
 /** Templates leave keys and list items with nothing after them, which to debos are as good as absent. */

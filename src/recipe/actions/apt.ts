@@ -1,26 +1,20 @@
 import { chmod, copyFile, mkdtemp, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { glob, globSync } from "tinyglobby";
+import type { Fields } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
 import type { Argv } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
-import type { Action, ActionDraft, ActionTask } from "../action.ts";
+import { type ActionDraft, type ActionTask, defineAction } from "../action.ts";
 import { inImage, withoutProxyVariables } from "../commands.ts";
 import { imageOrigin } from "../origins.ts";
 import { keys, off, on, text, texts } from "../schema.ts";
 
-type Apt = {
-  readonly packages: readonly string[];
-  readonly recommends: boolean;
-  readonly unauthenticated: boolean;
-  readonly update: boolean;
-};
-
 const properties = { packages: texts, recommends: off, unauthenticated: off, update: on };
 const debsInImage = "/tmp/debs";
 
-export const apt: Action<Apt> = {
+export const apt = defineAction({
   name: "apt",
   schema: keys(properties),
   plan(draft, settings) {
@@ -35,9 +29,9 @@ export const apt: Action<Apt> = {
       run: (context) => inImage(context, { variables }, commands),
     });
   },
-};
+});
 
-export const installDeb: Action<Apt & { readonly origin?: string }> = {
+export const installDeb = defineAction({
   name: "install-deb",
   schema: keys({ ...properties, origin: text }),
   plan(draft, settings) {
@@ -75,13 +69,16 @@ export const installDeb: Action<Apt & { readonly origin?: string }> = {
       },
     });
   },
-};
+});
 
 function installing(update: boolean): Pick<ActionTask, "phase" | "entersImage" | "installsFrom"> {
   return { phase: "package-installation", entersImage: true, installsFrom: update ? "archives" : "lists" };
 }
 
-function commandsOf({ recommends, unauthenticated, update }: Apt, packages: readonly string[]): Argv[] {
+function commandsOf(
+  { recommends, unauthenticated, update }: Fields<typeof properties>,
+  packages: readonly string[],
+): Argv[] {
   // A build that is cut short is thrown away, so nothing has to reach the disk in order.
   const options = ["Acquire::Retries=4", "Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
   const aptGet = ["apt-get", "--quiet", ...options.flatMap((each) => ["--option", each])];

@@ -1,21 +1,14 @@
 import { stat } from "node:fs/promises";
 import { join, normalize } from "node:path";
-import { type Compression, compressionOf, compressions, compressorCommand } from "../../host/compression.ts";
+import { compressionOf, compressions, compressorCommand } from "../../host/compression.ts";
 import { createTarCommand, tarTools } from "../../host/tar.ts";
 import { requireTools } from "../../host/tools.ts";
 import { unpackIntoImage, unpackTools } from "../../host/unpack.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { keys, text } from "../schema.ts";
 
-interface Unpack {
-  readonly file?: string;
-  readonly origin?: string;
-  readonly destdir: string;
-  readonly compression?: Compression;
-}
-
-export const unpack: Action<Unpack> = {
+export const unpack = defineAction({
   name: "unpack",
   schema: keys({
     file: text,
@@ -47,15 +40,9 @@ export const unpack: Action<Unpack> = {
       },
     });
   },
-};
+});
 
-interface Pack {
-  readonly file: string;
-  readonly compression: Compression | "none" | "auto";
-  readonly subdir: string;
-}
-
-export const pack: Action<Pack> = {
+export const pack = defineAction({
   name: "pack",
   schema: keys(
     {
@@ -85,4 +72,4 @@ export const pack: Action<Pack> = {
       },
     });
   },
-};
+});

@@ -3,7 +3,6 @@ import { basename } from "node:path";
 import { distributionKeyring, readKeyring, writeKeyring } from "../../debian/archive/keys.ts";
 import { bootstrapInStage, removeHostFiles } from "../../debian/bootstrap/stage.ts";
 import type { Release } from "../../debian/releases.ts";
-import type { Schema } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
 import type { FileDigests } from "../../host/content.ts";
@@ -13,8 +12,8 @@ import { text, texts } from "../schema.ts";
 
 // What the actions debootstrap and mmdebstrap have in common.
 
-export const suite: Schema = { ...text, pattern: "^\\w\\S*$", "x-fix": "write a suite such as trixie" };
-export const components: Schema = { ...texts, default: ["main"] };
+export const suite = { ...text, pattern: "^\\w\\S*$", "x-fix": "write a suite such as trixie" };
+export const components = { ...texts, default: ["main"] };
 
 /** Nothing tells how large the system will be, so it is staged only with this much free memory. */
 const stageBytes = 6 * GiB;

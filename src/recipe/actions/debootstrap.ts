@@ -5,7 +5,7 @@ import { option } from "../../debian/bootstrap/stage.ts";
 import { findRelease } from "../../debian/releases.ts";
 import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { withoutProxyVariables, withVariables } from "../commands.ts";
 import { keys, on, text } from "../schema.ts";
 import { bootstrapRoot, components, describeByName, suite, trustedKeyring } from "./bootstrap.ts";
@@ -13,20 +13,7 @@ import { bootstrapRoot, components, describeByName, suite, trustedKeyring } from
 /** Other suites may lack the package usr-is-merged, which debootstrap's newest script asks for. */
 const suitesWithUsrIsMerged = ["sid", "unstable", "testing", "bookworm", "trixie", "forky"];
 
-type Debootstrap = {
-  readonly suite: string;
-  readonly mirror?: string;
-  readonly components: readonly string[];
-  readonly variant?: string;
-  readonly "merged-usr": boolean;
-  readonly "check-gpg": boolean;
-  readonly "keyring-file"?: string;
-  readonly "keyring-package"?: string;
-  readonly certificate?: string;
-  readonly "private-key"?: string;
-};
-
-export const debootstrap: Action<Debootstrap> = {
+export const debootstrap = defineAction({
   name: "debootstrap",
   schema: keys(
     {
@@ -95,4 +82,4 @@ export const debootstrap: Action<Debootstrap> = {
       },
     });
   },
-};
+});

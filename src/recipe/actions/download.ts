@@ -4,27 +4,17 @@ import { basename, join } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
 import type { BuildContext } from "../../engine/context.ts";
 import { slot } from "../../engine/state.ts";
-import type { Compression } from "../../host/compression.ts";
 import { compressions } from "../../host/compression.ts";
 import { downloadTool, download as fetchFile } from "../../host/download.ts";
 import { unpackArchive, unpackTools } from "../../host/unpack.ts";
 import { ifExists } from "../../support/errors.ts";
 import { withoutLogins } from "../../support/url.ts";
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { imageScratchNames } from "../disk/mounts.ts";
 import { hostFile } from "../origins.ts";
 import { keys, off, text } from "../schema.ts";
 
-interface Download {
-  readonly url: string;
-  readonly name: string;
-  readonly filename?: string;
-  readonly sha256sum?: string;
-  readonly unpack: boolean;
-  readonly compression?: Compression | "zip";
-}
-
-export const download: Action<Download> = {
+export const download = defineAction({
   name: "download",
   schema: keys(
     {
@@ -61,7 +51,7 @@ export const download: Action<Download> = {
       },
     });
   },
-};
+});
 
 /** The number of the download that has a name in the scratch directory, where scripts look for it. */
 const holderOf = (fileName: string) => slot<number>(`download named ${fileName}`);

@@ -1,18 +1,18 @@
 import { join } from "node:path";
 import { writeRaw } from "../../disk/raw-write.ts";
-import type { Schema } from "../../document/schema.ts";
+import type { Fields } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { copyTree } from "../../host/copy.ts";
 import { nearest } from "../../support/nearest.ts";
 import { lines } from "../../support/text.ts";
-import type { Action, ActionDraft } from "../action.ts";
+import { type ActionDraft, defineAction } from "../action.ts";
 import { checkImage } from "../disk/checks.ts";
 import { fstabOf, mountedSlot, rootArgumentOf, switchRoot } from "../disk/mounts.ts";
-import { type ImageSettings, imageSchema, parseImageSize, type WrittenImage } from "../disk/settings.ts";
+import { type ImageSettings, imageSchema, parseImageSize } from "../disk/settings.ts";
 import { imageTools, partitionImage } from "../disk/tasks.ts";
 import { keys, on, text } from "../schema.ts";
 
-export const imagePartition: Action<WrittenImage> = {
+export const imagePartition = defineAction({
   name: "image-partition",
   schema: imageSchema,
   plan(draft, written) {
@@ -35,22 +35,16 @@ export const imagePartition: Action<WrittenImage> = {
       run: (context) => partitionImage(context, image, recipe.release),
     });
   },
-};
+});
 
-export interface Deploy {
-  readonly "setup-fstab": boolean;
-  readonly "setup-kernel-cmdline": boolean;
-  readonly "append-kernel-cmdline"?: string;
-}
-
-export const deployProperties: Readonly<Record<keyof Deploy, Schema>> = {
+export const deployProperties = {
   "setup-fstab": on,
   "setup-kernel-cmdline": on,
   "append-kernel-cmdline": text,
 };
 
 /** Reports what would keep a deployment from writing its fstab or from naming its root. */
-export function checkDeploy(draft: ActionDraft, settings: Deploy): void {
+export function checkDeploy(draft: ActionDraft, settings: Fields<typeof deployProperties>): void {
   const mountpoints = draft.requireImage()?.mountpoints;
   if (mountpoints && !mountpoints.some(({ mountpoint }) => join(mountpoint, ".") === "/")) {
     const problem = "no partition is mounted at /, so only the files below a mount point reach the image";
@@ -70,7 +64,7 @@ export async function moveIntoImage(context: BuildContext): Promise<void> {
   await switchRoot(context);
 }
 
-export const filesystemDeploy: Action<Deploy> = {
+export const filesystemDeploy = defineAction({
   name: "filesystem-deploy",
   schema: keys(deployProperties),
   plan(draft, settings) {
@@ -90,17 +84,9 @@ export const filesystemDeploy: Action<Deploy> = {
       },
     });
   },
-};
+});
 
-interface Raw {
-  readonly source: string;
-  readonly origin?: string;
-  readonly path?: string;
-  readonly partition?: string;
-  readonly offset: string;
-}
-
-export const raw: Action<Raw> = {
+export const raw = defineAction({
   name: "raw",
   schema: keys(
     {
@@ -142,4 +128,4 @@ export const raw: Action<Raw> = {
       },
     });
   },
-};
+});

@@ -6,35 +6,37 @@ import { binarySource, formatSource } from "../../debian/archive/sources.ts";
 import { mmdebstrapFlags, mmdebstrapTools } from "../../debian/bootstrap/mmdebstrap.ts";
 import { option } from "../../debian/bootstrap/stage.ts";
 import { findRelease } from "../../debian/releases.ts";
+import type { ValueOf } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { movedFile } from "../../engine/request.ts";
 import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { withoutProxyVariables, withVariables } from "../commands.ts";
 import { keys, text, texts } from "../schema.ts";
 import { bootstrapRoot, components, describeByName, suite, trustedKeyring } from "./bootstrap.ts";
 
-type Mmdebstrap = {
-  readonly suite: string;
-  readonly variant?: string;
-  readonly "merged-usr"?: boolean;
-} & Readonly<Record<(typeof mmdebstrapLists)[number] | "components", readonly string[]>>;
+const schema = keys(
+  {
+    suite,
+    components,
+    variant: text,
+    "merged-usr": { type: "boolean" },
+    mirrors: texts,
+    include: texts,
+    "keyring-packages": texts,
+    "keyring-files": texts,
+    "dpkg-opts": texts,
+    "apt-opts": texts,
+  },
+  ["suite"],
+);
 
-const mmdebstrapLists = ["mirrors", "include", "keyring-packages", "keyring-files", "dpkg-opts", "apt-opts"] as const;
+type Mmdebstrap = ValueOf<typeof schema>;
 
-export const mmdebstrap: Action<Mmdebstrap> = {
+export const mmdebstrap = defineAction({
   name: "mmdebstrap",
-  schema: keys(
-    {
-      suite,
-      components,
-      variant: text,
-      "merged-usr": { type: "boolean" },
-      ...Object.fromEntries(mmdebstrapLists.map((key) => [key, texts])),
-    },
-    ["suite"],
-  ),
+  schema,
   plan(draft, settings) {
     const { recipe } = draft;
     const { request } = recipe;
@@ -90,7 +92,7 @@ export const mmdebstrap: Action<Mmdebstrap> = {
       cleanUp: ({ root }) => root.empty("/var/lib/apt/lists", /_/),
     });
   },
-};
+});
 
 /** mmdebstrap also reads an option from a file, where a proxy's password is out of the host's sight. */
 async function aptOptions({ inputs, workspace }: BuildContext, options: readonly string[]): Promise<string[]> {

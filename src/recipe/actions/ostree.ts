@@ -1,29 +1,18 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { ValueOf } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { tool } from "../../host/tools.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
-import type { Action, ActionDraft } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { fstabOf, mountedSlot, rootArgumentOf } from "../disk/mounts.ts";
 import { keys, text, textMap, texts } from "../schema.ts";
-import { checkDeploy, type Deploy, deployProperties, moveIntoImage } from "./image.ts";
-
-interface Branch {
-  readonly repository: string;
-  readonly branch: string;
-  readonly "collection-id"?: string;
-}
+import { checkDeploy, deployProperties, moveIntoImage } from "./image.ts";
 
 const branchProperties = { repository: text, branch: text, "collection-id": text };
 const tools = [tool("ostree")];
 
-interface Commit extends Branch {
-  readonly subject?: string;
-  readonly "ref-binding": readonly string[];
-  readonly metadata: Readonly<Record<string, string>>;
-}
-
-export const ostreeCommit: Action<Commit> = {
+export const ostreeCommit = defineAction({
   name: "ostree-commit",
   schema: keys({ ...branchProperties, subject: text, "ref-binding": texts, metadata: textMap }, [
     "repository",
@@ -31,7 +20,7 @@ export const ostreeCommit: Action<Commit> = {
   ]),
   plan(draft, settings) {
     const { branch, subject = "", "collection-id": collection, "ref-binding": given } = settings;
-    const repository = repositoryOf(draft, settings);
+    const repository = join(draft.recipe.artifacts, settings.repository);
     const bound = collection && given.length === 0 ? [branch] : given;
     const metadata = { ...settings.metadata, ...(collection && { "ostree.collection-binding": collection }) };
     const flags = [
@@ -52,32 +41,30 @@ export const ostreeCommit: Action<Commit> = {
       },
     });
   },
-};
-
-interface OstreeDeploy extends Branch, Deploy {
-  readonly os: string;
-  readonly remote_repository?: string;
-  readonly "tls-client-cert-path"?: string;
-  readonly "tls-client-key-path"?: string;
-}
+});
 
 const tlsKeys = ["tls-client-cert-path", "tls-client-key-path"] as const;
 
-export const ostreeDeploy: Action<OstreeDeploy> = {
+const deploySchema = keys(
+  {
+    ...branchProperties,
+    ...deployProperties,
+    os: { ...text, pattern: "^\\w[\\w.-]*$", "x-fix": "write a name such as debian" },
+    remote_repository: text,
+    "tls-client-cert-path": text,
+    "tls-client-key-path": text,
+  },
+  ["repository", "branch", "os"],
+);
+
+type OstreeDeploy = ValueOf<typeof deploySchema>;
+
+export const ostreeDeploy = defineAction({
   name: "ostree-deploy",
-  schema: keys(
-    {
-      ...branchProperties,
-      ...deployProperties,
-      os: { ...text, pattern: "^\\w[\\w.-]*$", "x-fix": "write a name such as debian" },
-      remote_repository: text,
-      ...Object.fromEntries(tlsKeys.map((key) => [key, text])),
-    },
-    ["repository", "branch", "os"],
-  ),
+  schema: deploySchema,
   plan(draft, settings) {
     checkDeploy(draft, settings);
-    const repository = repositoryOf(draft, settings);
+    const repository = join(draft.recipe.artifacts, settings.repository);
     draft.add({
       description: `Deploying ${settings.branch}`,
       tools,
@@ -88,7 +75,7 @@ export const ostreeDeploy: Action<OstreeDeploy> = {
       },
     });
   },
-};
+});
 
 async function deploy({ host, root, state }: BuildContext, repository: string, settings: OstreeDeploy): Promise<void> {
   const { os, branch, remote_repository: url = "", "collection-id": collection } = settings;
@@ -112,10 +99,6 @@ async function deploy({ host, root, state }: BuildContext, repository: string, s
   if (!settings["setup-fstab"]) return;
   const commit = await ostree("rev-parse", repo, `origin:${branch}`);
   await root.write(`/ostree/deploy/${os}/deploy/${commit}.0/etc/fstab`, fstabOf(mounted));
-}
-
-function repositoryOf(draft: ActionDraft, { repository }: Branch): string {
-  return join(draft.recipe.artifacts, repository);
 }
 
 async function modeOf(repository: string): Promise<string> {

@@ -1,20 +1,19 @@
 import { basename, isAbsolute, normalize } from "node:path";
+import type { ValueOf } from "../../document/schema.ts";
 import { copyIntoImage } from "../../host/copy.ts";
 import { isWithin } from "../../host/mounts.ts";
 import { BuildError } from "../../support/errors.ts";
-import type { Action, ActionDraft } from "../action.ts";
+import { type ActionDraft, defineAction } from "../action.ts";
 import { hostFile, type OriginFile } from "../origins.ts";
 import { keys, text } from "../schema.ts";
 
-interface Overlay {
-  readonly source?: string;
-  readonly origin?: string;
-  readonly destination: string;
-}
+const schema = keys({ source: text, origin: text, destination: { ...text, default: "/" } });
 
-export const overlay: Action<Overlay> = {
+type Overlay = ValueOf<typeof schema>;
+
+export const overlay = defineAction({
   name: "overlay",
-  schema: keys({ source: text, origin: text, destination: { ...text, default: "/" } }),
+  schema,
   plan(draft, settings) {
     const { source, origin, destination } = settings;
     if (!source && !origin) return draft.error([], "nothing says what to copy", "add source, or origin");
@@ -37,7 +36,7 @@ export const overlay: Action<Overlay> = {
       },
     });
   },
-};
+});
 
 /** An absolute path may differ between checkouts, so it stays out of the cache key. */
 function nameOf({ source, origin = "" }: Overlay): string {

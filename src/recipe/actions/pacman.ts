@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import { removeTree } from "../../host/remove.ts";
 import { requireTools, tool } from "../../host/tools.ts";
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { asContainer, inImage, withVariables } from "../commands.ts";
 import { keys, text, texts } from "../schema.ts";
 
@@ -16,14 +16,8 @@ const directoryFlags = {
   gpgdir: keyring,
 };
 
-interface Pacstrap {
-  readonly config: string;
-  readonly mirror: string;
-  readonly packages: readonly string[];
-}
-
 /** debos puts the two files into its virtual machine's /etc. Here the host's pacman is pointed at them instead. */
-export const pacstrap: Action<Pacstrap> = {
+export const pacstrap = defineAction({
   name: "pacstrap",
   schema: keys({ config: text, mirror: text, packages: texts }, ["config", "mirror"]),
   plan(draft, settings) {
@@ -65,7 +59,7 @@ export const pacstrap: Action<Pacstrap> = {
       },
     });
   },
-};
+});
 
 /** pacman checks signatures unless every SigLevel is Never. */
 function checksSignatures(config: string): boolean {
@@ -90,7 +84,7 @@ async function makeKeyring({ host, root, undo, options }: BuildContext, config: 
   await release.run();
 }
 
-export const pacman: Action<{ readonly packages: readonly string[] }> = {
+export const pacman = defineAction({
   name: "pacman",
   schema: keys({ packages: texts }),
   plan(draft, { packages }) {
@@ -104,4 +98,4 @@ export const pacman: Action<{ readonly packages: readonly string[] }> = {
       run: (context) => inImage(context, { variables }, [upgrade]),
     });
   },
-};
+});

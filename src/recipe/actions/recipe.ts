@@ -1,9 +1,8 @@
-import type { Action } from "../action.ts";
+import { defineAction } from "../action.ts";
 import { keys, text, textMap } from "../schema.ts";
-import type { Variables } from "../source.ts";
 
-export const recipe: Action<{ readonly recipe: string; readonly variables: Variables }> = {
+export const recipe = defineAction({
   name: "recipe",
   schema: keys({ recipe: text, variables: textMap }, ["recipe"]),
   plan: (draft, { recipe, variables }) => draft.entry.include(draft.path(recipe), variables),
-};
+});

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
+import type { ValueOf } from "../../document/schema.ts";
 import { asOwner } from "../../engine/as-user.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { pathsAfter } from "../../engine/globs.ts";
@@ -7,24 +8,21 @@ import type { Environment } from "../../host/command.ts";
 import { isWithin } from "../../host/mounts.ts";
 import { mayEnterImage, type ShellCommand, shellCommand } from "../../host/shell.ts";
 import { shellQuote } from "../../support/quote.ts";
-import type { Action, ActionDraft } from "../action.ts";
+import { type ActionDraft, defineAction } from "../action.ts";
 import { imageVariables, inImage, onMachine, withVariables } from "../commands.ts";
 import { mountedSlot } from "../disk/mounts.ts";
 import { uncoverHostSystem } from "../machine/throwaway-system.ts";
 import { keys, off, text } from "../schema.ts";
 
-interface Run {
-  readonly command?: string;
-  readonly script?: string;
-  readonly chroot: boolean;
-  readonly postprocess: boolean;
-  readonly label?: string;
-}
-
 const scriptsInImage = "/tmp/script";
-export const run: Action<Run> = {
+
+const schema = keys({ command: text, script: text, chroot: off, postprocess: off, label: text });
+
+type Run = ValueOf<typeof schema>;
+
+export const run = defineAction({
   name: "run",
-  schema: keys({ command: text, script: text, chroot: off, postprocess: off, label: text }),
+  schema,
   async plan(draft, settings) {
     const { chroot, postprocess } = settings;
     if ((settings.command === undefined) === (settings.script === undefined)) {
@@ -67,7 +65,7 @@ export const run: Action<Run> = {
       draft.add({ description, run: onHost });
     }
   },
-};
+});
 
 interface ShellLine {
   readonly line: string;

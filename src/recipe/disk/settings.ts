@@ -1,53 +1,14 @@
 import type { Filesystem } from "../../disk/layout.ts";
-import type { Schema } from "../../document/schema.ts";
+import type { ValueOf } from "../../document/schema.ts";
 import { keys, off, on, text, texts } from "../schema.ts";
 
-export interface PartitionSettings {
-  readonly name: string;
-  readonly start: string;
-  readonly end: string;
-  readonly fs: string;
-  readonly fslabel?: string;
-  readonly partlabel?: string;
-  readonly partuuid?: string;
-  readonly parttype?: string;
-  readonly flags: readonly string[];
-  readonly partattrs: readonly string[];
-  readonly features: readonly string[];
-  readonly extendedoptions: readonly string[];
-  readonly fsuuid?: string;
-  readonly fsck: boolean;
-}
-
-export interface MountSettings {
-  readonly mountpoint: string;
-  readonly partition: string;
-  readonly options: readonly string[];
-  readonly buildtime: boolean;
-}
-
-export interface WrittenImage {
-  readonly imagename: string;
-  readonly imagesize: string;
-  readonly partitiontype: "gpt" | "msdos";
-  readonly diskid?: string;
-  readonly gpt_gap?: string;
-  readonly partitions: readonly PartitionSettings[];
-  readonly mountpoints: readonly MountSettings[];
-}
-
-export interface ImageSettings extends WrittenImage {
-  readonly bytes: number;
-  readonly sectorSize: number;
-}
-
-const size: Schema = {
+const size = {
   ...text,
   pattern: "^\\d+(\\.\\d+)? ?([kKmMgGtTpP][iI]?)?[bB]?$",
   "x-fix": "write a size such as 4GB or 512MiB",
 };
 
-const offset: Schema = {
+const offset = {
   ...text,
   pattern: "^-?(\\d+\\.?\\d*|\\.\\d+) ?(%|[sSbB]|[kKmMgGtT]([iI]|[iI]?[bB])?)?$",
   "x-fix": "write an offset such as 1MiB, 256MB, 2048s or 100%",
@@ -105,6 +66,13 @@ export const imageSchema = keys(
   },
   ["imagename", "imagesize", "partitiontype"],
 );
+
+export type PartitionSettings = ValueOf<typeof partitionSchema>;
+
+export interface ImageSettings extends ValueOf<typeof imageSchema> {
+  readonly bytes: number;
+  readonly sectorSize: number;
+}
 
 /** `4G` and `4GB` are powers of 1000, and `4GiB` of 1024. */
 export function parseImageSize(written: string): number {
