@@ -1,25 +1,13 @@
 import { openSection, text } from "../../../document/schema-parts.ts";
-import { compressionTools } from "../../../host/compression.ts";
 import { formatSize, GiB, MiB } from "../../../support/size.ts";
 import type { Draft, Provider } from "../../extension.ts";
-import type { ManifestTask, Planned } from "../../task.ts";
-import { deliverImage, packDisk } from "../../tasks/disk/image-file.ts";
+import { packDiskTask } from "../../tasks/disk/image-file.ts";
 import { layoutOf } from "../../tasks/disk/volume-layout.ts";
 import { gceGuestTasks, planGceGuest } from "./guest.ts";
 import { checkGceProject, checkGcloudLogin, createGceImage, uploadGceTarball } from "./publish.ts";
-import { imageName, type Settings } from "./settings.ts";
+import { imageName, type Settings, tarballName } from "./settings.ts";
 
-const tarballName = (planned: Planned) => `${imageName(planned)}.tar.gz`;
-
-const packGceTarball: ManifestTask = {
-  name: "pack-gce-tarball",
-  description: "Packing the disk",
-  phase: "image-registration",
-  successors: () => [deliverImage],
-  tools: compressionTools("gz"),
-  productName: tarballName,
-  run: (context) => packDisk(context, { member: "disk.raw", name: tarballName(context) }),
-};
+const packGceTarball = packDiskTask("pack-gce-tarball", () => "disk.raw", tarballName);
 
 export const gce: Provider<Settings> = {
   name: "gce",

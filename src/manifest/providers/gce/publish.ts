@@ -4,7 +4,7 @@ import { BuildError } from "../../../support/errors.ts";
 import { linesOf } from "../../../support/text.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { deliverImage, imageFile } from "../../tasks/disk/image-file.ts";
-import { imageName, settings } from "./settings.ts";
+import { imageName, settings, tarballName } from "./settings.ts";
 
 const tools = [{ command: "gcloud" }];
 
@@ -12,7 +12,7 @@ function gcloud(context: ManifestContext, ...words: Argv): Promise<string> {
   return context.host.output(...asUser(context, ["gcloud", "--quiet", ...words], /^CLOUDSDK_|_CA_BUNDLE$/));
 }
 
-const uploadUrl = (planned: Planned) => `${settings(planned).gcs_destination}${imageName(planned)}.tar.gz`;
+const uploadUrl = (planned: Planned) => `${settings(planned).gcs_destination}${tarballName(planned)}`;
 const projectFlag = (planned: Planned) => `--project=${settings(planned).gce_project}`;
 
 export const checkGcloudLogin: ManifestTask = {

@@ -12,3 +12,5 @@ export const settings = providerSettings<Settings>();
 export function imageName({ manifest }: Planned): string {
   return manifest.name.toLowerCase().replaceAll(".", "-");
 }
+
+export const tarballName = (planned: Planned) => `${imageName(planned)}.tar.gz`;

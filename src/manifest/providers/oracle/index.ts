@@ -1,9 +1,7 @@
 import { basename } from "node:path";
 import { flag, openSection, section, text } from "../../../document/schema-parts.ts";
-import { compressionTools } from "../../../host/compression.ts";
 import type { Provider } from "../../extension.ts";
-import type { ManifestTask, Planned } from "../../task.ts";
-import { convertImage, deliverImage, packDisk } from "../../tasks/disk/image-file.ts";
+import { convertImage, packDiskTask } from "../../tasks/disk/image-file.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
 import { forbidRootLogin } from "../../tasks/system/ssh.ts";
 import { planTimeSource, timeServersTask } from "../../tasks/system/time-source.ts";
@@ -12,17 +10,11 @@ const uploadKeys = ["credentials", "container", "verify"] as const;
 
 type Settings = Readonly<Partial<Record<(typeof uploadKeys)[number], unknown>>>;
 
-const tarballName = ({ manifest }: Planned) => `${manifest.name}.tar.gz`;
-
-const packOracleTarball: ManifestTask = {
-  name: "pack-oracle-tarball",
-  description: "Packing the disk",
-  phase: "image-registration",
-  successors: () => [deliverImage],
-  tools: compressionTools("gz"),
-  productName: tarballName,
-  run: (context) => packDisk(context, { member: `${basename(context.manifest.name)}.raw`, name: tarballName(context) }),
-};
+const packOracleTarball = packDiskTask(
+  "pack-oracle-tarball",
+  ({ manifest }) => `${basename(manifest.name)}.raw`,
+  ({ manifest }) => `${manifest.name}.tar.gz`,
+);
 
 const useOracleTime = timeServersTask("Oracle", ["169.254.169.254"]);
 

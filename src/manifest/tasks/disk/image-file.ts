@@ -2,7 +2,7 @@ import { link, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { ArtifactKind } from "../../../engine/result.ts";
 import { slot } from "../../../engine/state.ts";
-import { compressorCommand } from "../../../host/compression.ts";
+import { compressionTools, compressorCommand } from "../../../host/compression.ts";
 import { createTarCommand } from "../../../host/tar.ts";
 import { tool } from "../../../host/tools.ts";
 import type { Backing } from "../../manifest.ts";
@@ -66,15 +66,29 @@ export const deliverImage: ManifestTask = {
   },
 };
 
-/** Packs the raw disk, with its holes, as the only member of a gzipped tarball. */
-export async function packDisk(context: ManifestContext, { member, name }: { member: string; name: string }) {
-  const { workspace, host, state } = context;
-  const disk = state.get(imageFile);
-  const directory = await mkdtemp(join(workspace.scratch, "tarball-"));
-  const compressor = compressorCommand("gz", { reproducible: true });
-  const path = `${directory}.tar.gz`;
-  await link(disk.path, join(directory, member));
-  await host.exec(createTarCommand({ directory, file: path, members: [member], metadata: "sparse", compressor }));
-  await rm(join(directory, member));
-  await replaceImageFile(context, { path, kind: "disk", format: "tar.gz", name });
+/** A task that packs the raw disk, with its holes, as the only member of a gzipped tarball. */
+export function packDiskTask(
+  name: string,
+  memberName: (planned: Planned) => string,
+  tarballName: (planned: Planned) => string,
+): ManifestTask {
+  return {
+    name,
+    description: "Packing the disk",
+    phase: "image-registration",
+    successors: () => [deliverImage],
+    tools: compressionTools("gz"),
+    productName: tarballName,
+    async run(context) {
+      const { workspace, host, state } = context;
+      const member = memberName(context);
+      const directory = await mkdtemp(join(workspace.scratch, "tarball-"));
+      const compressor = compressorCommand("gz", { reproducible: true });
+      const path = `${directory}.tar.gz`;
+      await link(state.get(imageFile).path, join(directory, member));
+      await host.exec(createTarCommand({ directory, file: path, members: [member], metadata: "sparse", compressor }));
+      await rm(join(directory, member));
+      await replaceImageFile(context, { path, kind: "disk", format: "tar.gz", name: tarballName(context) });
+    },
+  };
 }
