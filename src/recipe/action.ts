@@ -157,12 +157,8 @@ export class ActionDraft {
   async bringInContent(paths: readonly string[]): Promise<void> {
     const { inputs, topDirectory, request, artifacts } = this.recipe;
     const excluded = nonInputs(resolve(request.workingDirectory, request.file), artifacts, request.options);
-    inputs.addFiles(
-      await withoutNonInputs(
-        paths.map((path) => inputFile(topDirectory, path)),
-        excluded,
-      ),
-    );
+    const files = paths.map((path) => inputFile(topDirectory, path));
+    inputs.addFiles(await withoutNonInputs(files, excluded));
   }
 
   /** Like `path`, for what has to be there before the build. */

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { BuildContext } from "../engine/context.ts";
+import { describeInputs } from "../engine/inputs.ts";
 import { describeFiles, type FileDigests } from "../host/content.ts";
 import { BuildError } from "../support/errors.ts";
 
@@ -36,6 +37,11 @@ export const imageOrigin: Origin = (path) => ({
   locate: async ({ root }) => existing(await root.resolve(path)),
   content: async () => ({ [path]: "in the image" }),
 });
+
+/** Files for a cache key, without their directories, which differ between checkouts. */
+export function describeByName(paths: readonly string[]): Promise<FileDigests> {
+  return describeInputs(paths.map((path) => ({ path, name: basename(path) })));
+}
 
 function existing(path: string): string {
   if (existsSync(path)) return path;

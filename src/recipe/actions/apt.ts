@@ -3,12 +3,11 @@ import { basename, join } from "node:path";
 import { glob, globSync } from "tinyglobby";
 import type { Fields } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
-import { describeInputs } from "../../engine/inputs.ts";
 import type { Argv } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
 import { type ActionDraft, type ActionTask, defineAction } from "../action.ts";
 import { inImage, withoutProxyVariables } from "../commands.ts";
-import { imageOrigin } from "../origins.ts";
+import { describeByName, imageOrigin } from "../origins.ts";
 import { keys, off, on, text, texts } from "../schema.ts";
 
 const properties = { packages: texts, recommends: off, unauthenticated: off, update: on };
@@ -49,10 +48,7 @@ export const installDeb = defineAction({
       inputs: async (context) => ({
         commands: commandsOf(settings, []),
         packages,
-        files:
-          origin === imageOrigin
-            ? {}
-            : await describeInputs((await find(context)).map((path) => ({ path, name: basename(path) }))),
+        files: origin === imageOrigin ? {} : await describeByName(await find(context)),
         variables: withoutProxyVariables(variables),
       }),
       async run(context) {

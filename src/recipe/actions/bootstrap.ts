@@ -1,11 +1,8 @@
 import { freemem } from "node:os";
-import { basename } from "node:path";
 import { distributionKeyring, readKeyring, writeKeyring } from "../../debian/archive/keys.ts";
 import { bootstrapInStage, removeHostFiles } from "../../debian/bootstrap/stage.ts";
 import type { Release } from "../../debian/releases.ts";
 import type { BuildContext } from "../../engine/context.ts";
-import { describeInputs } from "../../engine/inputs.ts";
-import type { FileDigests } from "../../host/content.ts";
 import { mountsUnder } from "../../host/mounts.ts";
 import { GiB } from "../../support/size.ts";
 import { text, texts } from "../schema.ts";
@@ -43,9 +40,4 @@ export async function trustedKeyring(
   const keyrings = await Promise.all(files.map((file) => readKeyring(file)));
   if (alsoDistribution) keyrings.push(await distributionKeyring(release ?? { distribution: "debian", retired: false }));
   return writeKeyring(workspace.scratch, Buffer.concat(keyrings));
-}
-
-/** Files for a cache key, without their directories, which differ between checkouts. */
-export function describeByName(paths: readonly string[]): Promise<FileDigests> {
-  return describeInputs(paths.map((path) => ({ path, name: basename(path) })));
 }

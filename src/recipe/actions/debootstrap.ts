@@ -7,8 +7,9 @@ import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { defineAction } from "../action.ts";
 import { withoutProxyVariables, withVariables } from "../commands.ts";
+import { describeByName } from "../origins.ts";
 import { keys, on, text } from "../schema.ts";
-import { bootstrapRoot, components, describeByName, suite, trustedKeyring } from "./bootstrap.ts";
+import { bootstrapRoot, components, suite, trustedKeyring } from "./bootstrap.ts";
 
 /** Other suites may lack the package usr-is-merged, which debootstrap's newest script asks for. */
 const suitesWithUsrIsMerged = ["sid", "unstable", "testing", "bookworm", "trixie", "forky"];

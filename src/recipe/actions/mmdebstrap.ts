@@ -13,8 +13,9 @@ import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { defineAction } from "../action.ts";
 import { withoutProxyVariables, withVariables } from "../commands.ts";
+import { describeByName } from "../origins.ts";
 import { keys, text, texts } from "../schema.ts";
-import { bootstrapRoot, components, describeByName, suite, trustedKeyring } from "./bootstrap.ts";
+import { bootstrapRoot, components, suite, trustedKeyring } from "./bootstrap.ts";
 
 const schema = keys(
   {
