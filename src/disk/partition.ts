@@ -63,11 +63,6 @@ export class Partition {
     return UUID;
   }
 
-  /** The partition's own identifier in the table, if there is a table. */
-  get partUuid(): string | undefined {
-    return this.#identity.PART_ENTRY_UUID;
-  }
-
   /** The links that udev would make for the partition. */
   get aliases(): string[] {
     const { UUID, PART_ENTRY_UUID } = this.#identity;

@@ -87,12 +87,8 @@ export class Syntax {
     );
   }
 
-  throwFaults(): void {
-    if (this.#faults.length > 0) throw new InputError(this.#faults.slice(0, 100));
-  }
-
   finish(root: Node): Node {
-    this.throwFaults();
+    if (this.#faults.length > 0) throw new InputError(this.#faults.slice(0, 100));
     checkExpansion(root);
     return root;
   }
