@@ -1,8 +1,7 @@
 import type { Json } from "../support/json.ts";
 import { nearest } from "../support/nearest.ts";
 import type { Findings } from "./findings.ts";
-import type { KeyPath } from "./node.ts";
-import { formatPath, type MapNode, type Node, type ScalarNode } from "./node.ts";
+import { formatPath, type KeyPath, type MapNode, type Node, type ScalarNode } from "./node.ts";
 import type { Schema } from "./schema.ts";
 import { parseSize, spellSize } from "./sizes.ts";
 import { allows, narrow, schemaOfChild, typeOf } from "./walk.ts";

@@ -1,8 +1,7 @@
 import { isAbsolute } from "node:path";
 import { type Diagnostic, InputError } from "../support/errors.ts";
 import { distinctiveLength, Redactor } from "../support/redact.ts";
-import type { KeyPath } from "./node.ts";
-import { closestNode, type Node, nodeAt, positionOf } from "./node.ts";
+import { closestNode, type KeyPath, type Node, nodeAt, positionOf } from "./node.ts";
 import { hideUrlSecrets } from "./secrets.ts";
 
 type Kind = "error" | "warning" | "refusal";

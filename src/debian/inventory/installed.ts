@@ -1,6 +1,5 @@
 import type { Root } from "../../host/root.ts";
-import type { Stanza } from "../control.ts";
-import { parseStanzas } from "../control.ts";
+import { parseStanzas, type Stanza } from "../control.ts";
 
 export const dpkgStatusFile = "/var/lib/dpkg/status";
 

@@ -1,8 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import type { BuildRequest } from "../../engine/request.ts";
-import { movedFile } from "../../engine/request.ts";
+import { type BuildRequest, movedFile } from "../../engine/request.ts";
 import { isRecord } from "../../support/json.ts";
 
 export interface Located {

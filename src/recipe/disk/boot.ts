@@ -1,5 +1,4 @@
-import type { BootMode } from "../../debian/machine.ts";
-import { isArchitecture } from "../../debian/machine.ts";
+import { type BootMode, isArchitecture } from "../../debian/machine.ts";
 import { partitionTypes } from "../../disk/layout.ts";
 import type { Task } from "../../engine/task.ts";
 import { bootTestTask, firmwaresOf } from "../../qemu/task.ts";
