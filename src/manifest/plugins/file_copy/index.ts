@@ -45,15 +45,11 @@ export const copyFiles: ManifestTask = {
     (settings(context).files ?? []).flatMap((file) => (file.unpack ? unpackTools(fileNameOf(file)) : [])),
   async run(context) {
     const { root } = context;
-    const { mkdirs = [], files = [] } = settings(context);
-    for (const directory of mkdirs) {
+    for (const directory of settings(context).mkdirs ?? []) {
       await root.mkdir(directory.dir);
       await setAttributes(root, directory.dir, directory);
     }
-    await placeFiles(
-      context,
-      files.filter(({ before_packages }) => !before_packages),
-    );
+    await placeFiles(context, { early: false });
   },
 };
 
@@ -64,14 +60,11 @@ const copyEarlyFiles: ManifestTask = {
   phase: "package-installation",
   predecessors: () => [reserveIds],
   successors: () => [runEarlyScripts],
-  run: (context) =>
-    placeFiles(
-      context,
-      (settings(context).files ?? []).filter(({ before_packages }) => before_packages),
-    ),
+  run: (context) => placeFiles(context, { early: true }),
 };
 
-async function placeFiles(context: ManifestContext, files: readonly FileEntry[]): Promise<void> {
+async function placeFiles(context: ManifestContext, { early }: { early: boolean }): Promise<void> {
+  const files = settings(context).files?.filter(({ before_packages = false }) => before_packages === early) ?? [];
   for (const file of files) await setAttributes(context.root, await placeFile(context, file), file);
 }
 
