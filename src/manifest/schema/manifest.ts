@@ -1,5 +1,5 @@
 import type { Schema } from "../../document/schema.ts";
-import { choice, listOf, matching, section } from "../../document/schema-parts.ts";
+import { choice, listOf, mapOf, matching, section } from "../../document/schema-parts.ts";
 import type { Plugin, Provider } from "../extension.ts";
 import { bootstrapperSchema, packagesSchema } from "./packages.ts";
 import { systemSchema } from "./system.ts";
@@ -27,6 +27,8 @@ const nameSchema = matching(
     "x-variables": true,
   },
 );
+
+const textWithVariables: Schema = { type: "string", "x-variables": true };
 
 const bootTestSchema = section(
   "What `--boot-test` checks, besides that the system comes up with no failed or restarting unit.",
@@ -59,12 +61,7 @@ export function manifestSchema({ providerNames, provider, plugins }: SchemaParts
         { default: {} },
       ),
       external_plugins: externalPluginsSchema,
-      tags: {
-        type: "object",
-        description: "For ec2: the tags of the AMI and its snapshot.",
-        default: {},
-        additionalProperties: { type: "string", "x-variables": true },
-      },
+      tags: mapOf("For ec2: the tags of the AMI and its snapshot.", textWithVariables, { default: {} }),
       boot_test: bootTestSchema,
     },
   };

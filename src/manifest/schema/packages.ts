@@ -1,5 +1,5 @@
 import type { Schema } from "../../document/schema.ts";
-import { choice, flag, listItem, listOf, matching, section } from "../../document/schema-parts.ts";
+import { choice, flag, listItem, listOf, mapOf, matching, section } from "../../document/schema-parts.ts";
 import { sha256Schema, urlSchema } from "./values.ts";
 
 const mirror = (description: string) =>
@@ -11,13 +11,11 @@ const keyring: Schema = { type: "string", minLength: 1 };
 const oneLine = (description: string) => matching(/^[^\n]+$/, "write one line of text", { description });
 
 /** Files of one directory of `/etc/apt`, by name. apt skips those with other characters in their names. */
-const aptFiles = (description: string, content: Schema, names: Schema = {}): Schema => ({
-  type: "object",
-  description,
-  default: {},
-  propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names),
-  additionalProperties: content,
-});
+const aptFiles = (description: string, content: Schema, names: Schema = {}) =>
+  mapOf(description, content, {
+    default: {},
+    propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names),
+  });
 
 export const bootstrapperSchema = section(
   "How the base system is installed.",

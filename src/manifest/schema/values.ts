@@ -16,11 +16,10 @@ export const hostSchema = matching(
 
 export const packageNameSchema = matching(/^[a-z0-9][a-z0-9.+-]+$/, "write the name of one package");
 
-export const userNameSchema: Schema = {
-  type: "string",
-  pattern: "^[A-Za-z_][A-Za-z0-9_.-]{0,31}$",
-  "x-fix": "write up to 32 letters, digits, dots, dashes and underscores, starting with a letter",
-};
+export const userNameSchema = matching(
+  /^[A-Za-z_][A-Za-z0-9_.-]{0,31}$/,
+  "write up to 32 letters, digits, dots, dashes and underscores, starting with a letter",
+);
 
 /** chpasswd reads one account a line. */
 export const passwordSchema: Schema = {

@@ -1,5 +1,5 @@
 import type { Schema } from "../../document/schema.ts";
-import { choice, listOf, matching, section } from "../../document/schema-parts.ts";
+import { choice, listOf, mapOf, matching, section } from "../../document/schema-parts.ts";
 import type { Provider } from "../extension.ts";
 
 const size: Schema = {
@@ -37,12 +37,8 @@ const partition = (description: string) =>
 const lvmName = (description: string) =>
   matching(/^[\w+][\w+.-]*$/, "use letters, digits and + _ . -", { description });
 
-const zfsProperties = (description: string): Schema => ({
-  type: "object",
-  description,
-  propertyNames: matching(/^[a-z][a-z0-9_.:@-]*$/, "write the name of a ZFS property, in lower case"),
-  additionalProperties: { type: "string" },
-});
+const zfsName = matching(/^[a-z][a-z0-9_.:@-]*$/, "write the name of a ZFS property, in lower case");
+const zfsProperties = (description: string) => mapOf(description, { type: "string" }, { propertyNames: zfsName });
 
 const zfs = section("The pool of a root partition with `filesystem: zfs`.", {
   pool: matching(/^[A-Za-z][\w.-]*$/, "start with a letter, and use letters, digits and _ . -", {
@@ -52,13 +48,11 @@ const zfs = section("The pool of a root partition with `filesystem: zfs`.", {
   properties: zfsProperties(
     "Properties that every dataset inherits, on top of lz4 compression, no atime and POSIX ACLs.",
   ),
-  datasets: {
-    type: "object",
-    description:
-      "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
-    propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log"),
-    additionalProperties: zfsProperties("The properties of the dataset."),
-  },
+  datasets: mapOf(
+    "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
+    zfsProperties("The properties of the dataset."),
+    { propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log") },
+  ),
 });
 
 export function volumeSchema(provider?: Provider): Schema {
