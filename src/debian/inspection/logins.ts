@@ -23,18 +23,10 @@ export async function checkLogins(root: Root): Promise<Finding[]> {
   const hasPassword = /^[^:\n]+:[^!*]/m.test((await root.readIfExists("/etc/shadow")) ?? "");
   if (hasPassword || (await anyExists(agents)) || (await hasAutologin(root))) return [];
   const hasKeys = await anyExists((await readUsers(root)).map(({ home }) => `${home}/.ssh/authorized_keys`));
-  if (hasKeys && (await anyExists(sshServers))) return [];
-  return [
-    hasKeys
-      ? {
-          problem: "nobody can log in: a user has SSH keys, but the image has no SSH server",
-          fix: "install openssh-server",
-        }
-      : {
-          problem: "nobody can log in: no user has a password or an SSH key",
-          fix: "give a user one, or install cloud-init",
-        },
-  ];
+  const lockedOut = (reason: string, fix: string) => [{ problem: `nobody can log in: ${reason}`, fix }];
+  if (!hasKeys) return lockedOut("no user has a password or an SSH key", "give a user one, or install cloud-init");
+  if (await anyExists(sshServers)) return [];
+  return lockedOut("a user has SSH keys, but the image has no SSH server", "install openssh-server");
 }
 
 export async function checkShells(root: Root): Promise<Finding[]> {

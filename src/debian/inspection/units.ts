@@ -42,8 +42,8 @@ export async function enabledAmong(
 export async function checkUnits(root: Root): Promise<Finding[]> {
   const enabled = await enabledUnits(root);
   const accounts = {
-    user: (await readUsers(root)).map(({ name }) => name),
-    group: (await root.readIfExists("/etc/group"))?.match(/^[^:\n]+/gm) ?? [],
+    User: (await readUsers(root)).map(({ name }) => name),
+    Group: (await root.readIfExists("/etc/group"))?.match(/^[^:\n]+/gm) ?? [],
   };
   const services = enabled
     .filter((unit) => /\.(service|timer|socket|path)$/.test(unit))
@@ -111,7 +111,7 @@ async function activeNetworkManagers(root: Root, enabled: readonly string[]): Pr
 async function checkService(
   root: Root,
   unit: string,
-  accounts: Record<"user" | "group", readonly string[]>,
+  accounts: Record<"User" | "Group", readonly string[]>,
 ): Promise<Finding[]> {
   const settings = await readUnit(root, unit);
   // A unit with a condition may be meant for machines that have more than this image.
@@ -126,12 +126,10 @@ async function checkService(
         fix: "install or copy the program with permissions 755, or disable the unit",
       });
   }
-  for (const [kind, key] of [
-    ["user", "User"],
-    ["group", "Group"],
-  ] as const) {
+  for (const [key, known] of Object.entries(accounts)) {
+    const kind = key.toLowerCase();
     const name = settings.get(key)?.at(-1) ?? "";
-    if (!/^[a-z_][\w.-]*$/i.test(name) || accounts[kind].includes(name) || settings.has("DynamicUser")) continue;
+    if (!/^[a-z_][\w.-]*$/i.test(name) || known.includes(name) || settings.has("DynamicUser")) continue;
     findings.push({
       problem: `${unit} is enabled, but its ${kind} ${name} does not exist`,
       fix: `create the ${kind}, as with system.${kind}s`,
