@@ -67,18 +67,9 @@ export const createGceImage: ManifestTask = {
     const { architecture, boot_mode } = context.manifest.system;
     const { description = `${distribution} ${codename} ${architecture}`, gce_project } = settings(context);
     const features = ["VIRTIO_SCSI_MULTIQUEUE", "GVNIC", ...(boot_mode === "bios" ? [] : ["UEFI_COMPATIBLE"])];
-    await gcloud(
-      context,
-      ...[
-        "compute",
-        "images",
-        "create",
-        imageName(context),
-        projectFlag(context),
-        `--source-uri=${uploadUrl(context)}`,
-      ],
-      ...[`--description=${description}`, `--guest-os-features=${features.join()}`],
-    );
+    const create = ["compute", "images", "create", imageName(context), projectFlag(context)];
+    const details = [`--description=${description}`, `--guest-os-features=${features.join()}`];
+    await gcloud(context, ...create, `--source-uri=${uploadUrl(context)}`, ...details);
     context.log.info(`Created the image ${imageName(context)} in ${gce_project}`);
   },
 };
