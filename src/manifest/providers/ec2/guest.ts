@@ -1,5 +1,5 @@
 import { atLeast } from "../../../debian/releases.ts";
-import { type Draft, providerSettings } from "../../extension.ts";
+import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
 import { configureNetworkd } from "../../tasks/system/network.ts";
@@ -7,8 +7,7 @@ import { installService } from "../../tasks/system/services.ts";
 import { planTimeSource, timeServersTask } from "../../tasks/system/time-source.ts";
 import { getCredentialsScript, runUserDataScript } from "./guest-scripts.ts";
 import { routeBySource } from "./routing.ts";
-
-const settings = providerSettings<{ readonly install_init_scripts?: boolean }>();
+import { settings } from "./settings.ts";
 
 const afterNetwork = ["Wants=network-online.target", "After=network-online.target"];
 

@@ -10,10 +10,11 @@ export interface Settings extends Ec2Settings {
   readonly install_init_scripts?: boolean;
 }
 
+export const settings = providerSettings<Settings>();
 const publishSettings = pluginSettings<PublishSettings | undefined>("ec2_publish");
 
 export function amiRequestOf(draft: Draft): AmiRequest {
-  const provider = providerSettings<Settings>()(draft);
+  const provider = settings(draft);
   const { name, system, tags, plugins } = draft.manifest;
   return {
     name,

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { slowHash } from "../../../aws/publishing/identity.ts";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
-import { attachLoop, createDiskFile, loopTools } from "../../../disk/disk.ts";
+import { attachLoop, createDiskFile } from "../../../disk/disk.ts";
 import { withDerivedIdentifiers } from "../../../disk/identifiers.ts";
 import type { Layout } from "../../../disk/layout.ts";
 import { isRewritable, rewriteFilesystems } from "../../../disk/rewrite.ts";
@@ -35,7 +35,6 @@ async function seedOf({ input, inputs, state, host }: ManifestContext): Promise<
 
 const attachRepeatably: ManifestTask = {
   ...attachVolume,
-  tools: loopTools,
   async run(context) {
     const { state, manifest } = context;
     const layout = withDerivedIdentifiers(layoutOf(manifest), await seedOf(context));
