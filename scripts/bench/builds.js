@@ -32,31 +32,44 @@ async function measure(name, run) {
 
 const medianOf = (name, peer) => ({ ...middle(runs.get(name)), peer: runs.has(peer) ? medianOf(peer) : undefined });
 
-function referenceWith(name, packages) {
+function referenceWith(name, { packages, scripts }) {
   const manifest = join(directory, `${name}.yml`);
-  writeFileSync(manifest, stringify({ ...parse(readFileSync(reference, "utf8")), packages }));
+  const { system, ...rest } = parse(readFileSync(reference, "utf8"));
+  writeFileSync(manifest, stringify({ ...rest, system: { ...system, scripts }, packages }));
   return manifest;
 }
 
 /** The newer version comes from a signed security suite on loopback, which the manifest lists beside Debian's. */
-async function withNewerPackage(ours, name) {
-  const repository = await support.startRepository({ suite: "local-security", packages: [ours.newerVersionOf(name)] });
+async function withNewerPackage(ours, name, { locked = false } = {}) {
+  const repository = await support.startRepository({ suite: "local-security", packages: [{ name: "unrelated" }] });
   try {
     const packages = { sources: { newer: [repository.source] }, "trusted-keys": [repository.keyFile] };
-    return await ours.build(referenceWith("newer", packages));
+    const manifest = referenceWith(locked ? "locked" : "newer", { packages });
+    if (locked) await ours.lock(manifest).then(() => ours.build(manifest));
+    repository.publish([ours.newerVersionOf(name)]);
+    if (locked) await ours.lock(manifest);
+    return await ours.build(manifest);
   } finally {
     await repository.stop();
   }
+}
+
+async function withEditedScript(ours) {
+  const slow = { run: "apt-get install --yes jq; sleep 5", cache: true };
+  await ours.build(referenceWith("scripts", { scripts: [slow, "echo 1 >/etc/edited"] }));
+  return ours.build(referenceWith("scripts", { scripts: [slow, "echo 2 >/etc/edited"] }));
 }
 
 /** Each round runs every case and every peer once, so that a slow spell of the machine hits all of them. */
 async function benchManifest() {
   const ours = new Ours(cli, join(directory, "manifest"));
   const builds = {
-    "empty cache": () => ours.build(reference),
+    "empty cache": async () => ({ ...(await ours.build(reference)), layerBytes: ours.layerBytes() }),
     "full cache": () => median(3, () => ours.build(reference)),
-    "added package": () => ours.build(referenceWith("added", { install: ["jq"] })),
+    "added package": () => ours.build(referenceWith("added", { packages: { install: ["jq"] } })),
     "newer package": () => withNewerPackage(ours, "sudo"),
+    "newer package, locked": () => withNewerPackage(ours, "sudo", { locked: true }),
+    "edited script": () => withEditedScript(ours),
   };
   let packages;
   let mkosi;
@@ -100,6 +113,7 @@ try {
   console.log(
     `${packages.length} packages; ${availableParallelism()} cores of ${cpus()[0].model}; Node ${process.version}`,
   );
+  console.log(`The layers take ${Math.round(builds[0].layerBytes / 1e6)} MB`);
   console.log(`\n${totals(cases)}\n\n${timePerTask(builds)}`);
 } finally {
   remove(directory);

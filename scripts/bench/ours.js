@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { output, remove, timed } from "./run.js";
 
@@ -27,6 +27,16 @@ export class Ours {
     const argv = [process.execPath, this.#cli, "--json", "--no-publish", ...places, ...flags, input];
     const { seconds, stdout } = await timed(argv);
     return { seconds, result: JSON.parse(stdout) };
+  }
+
+  lock(manifest) {
+    return timed([process.execPath, this.#cli, "lock", manifest]);
+  }
+
+  layerBytes() {
+    const entries = join(this.#directory, "cache/v1");
+    const layers = readdirSync(entries).filter((name) => name.startsWith("layer-"));
+    return layers.reduce((sum, name) => sum + statSync(join(entries, name)).size, 0);
   }
 
   /** Makes a .deb of a package in the cache, with a higher version. */

@@ -14,7 +14,7 @@ export function totals(cases) {
 
 /** A column for each of these builds, and a row for each task that takes a while in any of them. */
 export function timePerTask(builds) {
-  const secondsOf = ({ result }, task) => result.tasks.find(({ name }) => name === task).seconds;
+  const secondsOf = ({ result }, task) => result.tasks.find(({ name }) => name === task)?.seconds ?? 0;
   const tasks = builds[0].result.tasks
     .map(({ name }) => name)
     .filter((task) => builds.some((build) => secondsOf(build, task) >= 0.3));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { buildMinbase } from "./debian.ts";
 
-test("the real debootstrap gives the packages that mmdebstrap gives, and its tarball is cached", async () => {
+test("the real debootstrap gives the packages that mmdebstrap gives, and its layer is cached", async () => {
   const withDebootstrap = await buildMinbase("trixie", "debootstrap");
   expect(withDebootstrap.read("/usr/lib/os-release")).toContain("VERSION_CODENAME=trixie");
   expect(withDebootstrap.packages).toEqual((await buildMinbase("trixie", "mmdebstrap")).packages);

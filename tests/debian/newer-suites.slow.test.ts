@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { build } from "../support/cli.ts";
+import { makeDeb } from "../support/deb.ts";
 import { withDisk } from "../support/disk.ts";
+import { scratch } from "../support/scratch.ts";
 import { run } from "../support/workshop.ts";
 
 /** bookworm, whose base comes from that release alone, with one source package pinned to a newer suite. */
@@ -23,19 +25,19 @@ const withPinned = (source, suite) => ({
 });
 const packagesOf = ({ artifact }) => readFileSync(artifact("packages"), "utf8");
 
-test("a platform that needs newer base packages is installed together with them", async () => {
+test("a platform that needs newer base packages gets them", async () => {
   const built = await build(withPinned("systemd", "bookworm-backports"));
   for (const name of ["systemd", "libsystemd0"]) expect(packagesOf(built)).toMatch(RegExp(`^${name}\\b.*~bpo12`, "m"));
 });
 
-test("with a newer glibc the image has its locale, and a cached build too warns that it came late", async () => {
+test("with a newer glibc the packages still see the locale, on a cached build too", async () => {
   const manifest = withPinned("glibc", "trixie");
-  manifest.packages.install = ["libc6/trixie", "base-files/trixie"];
-  const built = await build(manifest);
-  expect(packagesOf(built)).toMatch(/^locales\t2\.41/m);
-  for (const { stderr } of [built, await build(manifest)]) {
-    expect(stderr).toContain("The locale is set only after the packages");
+  const witness = makeDeb(scratch(), { name: "witness", scripts: { postinst: "locale -a >/etc/locales-seen" } });
+  manifest.packages.install = ["libc6/trixie", "base-files/trixie", witness];
+  for (const built of [await build(manifest), await build(manifest)]) {
+    expect(packagesOf(built)).toMatch(/^locales\t2\.41/m);
+    const check = "locale -a; cat /etc/locales-seen";
+    const seen = await withDisk(built.artifact("disk"), ({ directory }) => run("chroot", directory, "sh", "-c", check));
+    expect(seen.match(/de_DE.utf8/g)).toHaveLength(2);
   }
-  const locales = await withDisk(built.artifact("disk"), ({ directory }) => run("chroot", directory, "locale", "-a"));
-  expect(locales).toContain("de_DE.utf8");
 });

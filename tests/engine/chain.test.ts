@@ -7,7 +7,7 @@ import { contentOfEntries, filesIn } from "../support/cache.ts";
 import { runCli } from "../support/cli.ts";
 import { writeFiles } from "../support/files.ts";
 import { inImage } from "../support/tiny.ts";
-import { sha256Of } from "../support/workshop.ts";
+import { run, sha256Of } from "../support/workshop.ts";
 
 const installing = (postinst) => startDistribution([greeter("1.0", { scripts: { postinst } })]);
 const system = (more) => ({ system: { release: "trixie", locale: "C", ...more } });
@@ -29,7 +29,7 @@ test("a flipped bit in any entry gives a warning and the right image", async () 
   for (const share of [0, 0.5, 1]) {
     const damaged = flip([""], share);
     expect(new Set(damaged.map((name) => /^[a-z]+(-step)?/.exec(name)[0]))).toEqual(
-      new Set(["ingredients", "inventory", "layer", "package", "resolution", "resolution-step"]),
+      new Set(["ingredients", "inventory", "layer", "lists", "package", "resolution", "resolution-step"]),
     );
     const built = await build({}, [], withEpoch);
     expect(damaged.filter((name) => !built.stderr.includes(`${name} is damaged`))).toEqual([]);
@@ -52,12 +52,27 @@ test("a package history without a seal, as earlier releases wrote it, is still r
 });
 
 test("a cached build has a package's holes and flags", async () => {
-  const { build } = await installing("mkdir /data; busybox truncate -s 64M /data/db; busybox touch /data/log");
-  const commands = { commands: [["du -k {root}/data/db | cut -f1 >{root}/used; chattr +a {root}/data/log"]] };
+  const files = { "/usr/bin/chattr": { from: "/usr/bin/chattr" } };
+  for (const path of run("ldd", "/usr/bin/chattr").match(/\/\S+lib(e2p|com_err)\S+/g)) files[path] = { from: path };
+  const postinst = "mkdir /data; busybox truncate -s 64M /data/db; echo >/data/log; chattr +a /data/log";
+  const { build } = await startDistribution([greeter("1.0", { files, scripts: { postinst } })]);
+  const commands = { commands: [["cd {root}/data; { du -k db; lsattr log; } >../seen"]] };
   for (const source of ["miss", "local"]) {
     const built = await build({ plugins: { commands } });
-    expect([built.lookups.system, built.read("/used")]).toEqual([source, "0\n"]);
+    expect([built.lookups.system, built.read("/seen")]).toEqual([source, expect.stringMatching(/^0\tdb\n-+a-/)]);
   }
+});
+
+test("nothing is cached on top of a saved system, which no key covers", async () => {
+  const { build, cacheEntries } = await startDistribution();
+  const saved = await build({ plugins: { prebootstrapped: {} } }, ["--no-cache"]);
+  const image = saved.artifact("archive");
+  expect((await build({ plugins: { prebootstrapped: { image } } })).read("/usr/share/greeter/version")).toBe("1.0");
+  expect(filesIn(cacheEntries, "layer-")).toEqual([]);
+
+  const content = readFileSync(image);
+  writeFileSync(image, content.with(content.length >> 1, content[content.length >> 1] ^ 1));
+  expect((await build({ plugins: { prebootstrapped: { image } } })).stderr).toContain("or is damaged");
 });
 
 test("one host name's layer never serves another", async () => {
@@ -136,7 +151,7 @@ describe("a script with cache: true", () => {
 
   test.each([
     ["has secrets", [sh("echo $TOKEN >/token", { cache: true, secrets: ["TOKEN"] })], "may hold its secrets"],
-    ["leaves a key", [sh("umask 077; echo planted-$((6 * 7)) >/key", { cache: true })], "/key may hold a private key"],
+    ["leaves a key", [sh("umask 077; echo planted-$((6 * 8)) >/key", { cache: true })], "/key may hold a private key"],
     [
       "copies a secret",
       [sh("echo $TOKEN >/token", { secrets: ["TOKEN"] }), sh("cat /token >>/etc/group", { cache: true })],
@@ -146,6 +161,6 @@ describe("a script with cache: true", () => {
     const { build, cacheEntries } = await startDistribution();
     const built = await build(system({ scripts }), ["--secret", "TOKEN"], { env: { TOKEN: "planted-42" } });
     expect(built.log()).toMatch(RegExp(`not cached, because .*${reason}`));
-    expect(contentOfEntries(cacheEntries).includes("planted-42")).toBe(false);
+    expect(contentOfEntries(cacheEntries).toString("latin1")).not.toMatch(/planted-4\d/);
   });
 });

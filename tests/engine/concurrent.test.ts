@@ -6,12 +6,13 @@ import { scratch } from "../support/scratch.ts";
 /** Runs tasks that each take some milliseconds, and lists what happened. */
 async function run(descriptions) {
   const happened = [];
-  const steps = Object.entries(descriptions).map(([name, { takes = 0, fails, ...fields }]) => {
-    const work = async ({ undo }) => {
+  const steps = Object.entries(descriptions).map(([name, { takes = 0, fails, stillDue, ...fields }]) => {
+    const work = async ({ undo, finishEarly }) => {
       happened.push(`${name} starts`);
       undo.onFailure(`undo ${name}`, async () => void happened.push(`${name} is undone`));
       await setTimeout(takes);
       happened.push(`${name} ends`);
+      if (stillDue) finishEarly(stillDue);
       if (fails) throw new Error(`${name} failed`);
     };
     return { task: { name, description: name, phase: "cleaning", run: work, ...fields }, after: [], rollback: [] };
@@ -48,4 +49,9 @@ test("the rollback waits for the neighbours of a task that fails", async () => {
 test("a failure is reported under the task that had it, even if that ended before its turn", async () => {
   const { failure } = await run({ a: { concurrent, takes: 50 }, b: { concurrent, fails: true } });
   expect(failure).toMatchObject({ task: "b", problem: "b failed" });
+});
+
+test("a build that finishes early still runs the tasks that are due, as steps of their own", async () => {
+  const { result } = await run({ a: { stillDue: ["c"] }, b: {}, c: {}, d: {} });
+  expect(result.tasks.map(({ status }) => status)).toEqual(["done", "planned", "done", "planned"]);
 });

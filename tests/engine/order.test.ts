@@ -115,3 +115,13 @@ describe("a selection", () => {
     expect(namesOf(selection.order([]))).toEqual(["z", "new", "a"]);
   });
 });
+
+test("a task that closes its phase follows all others but its own successors, whatever the names", () => {
+  const tasks = [
+    { ...task("m"), closesPhase: true },
+    task("a", { after: ["m"] }),
+    task("z"),
+    task("b", { phase: "cleaning" }),
+  ];
+  expect(namesOf(orderTasks(tasks, []))).toEqual(["z", "m", "a", "b"]);
+});

@@ -1,10 +1,13 @@
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { checkBoot } from "../support/boot.ts";
 import { build } from "../support/cli.ts";
+import { makeDeb } from "../support/deb.ts";
+import { withDisk } from "../support/disk.ts";
 import { projectDirectory, sharedCacheDirectory } from "../support/paths.ts";
+import { startRepository } from "../support/repository.ts";
 import { scratch } from "../support/scratch.ts";
 import { run, sha256Of } from "../support/workshop.ts";
 
@@ -47,4 +50,60 @@ test("an image from cached layers holds what its packages shipped, and can be up
     "systemctl is-active ssh && ls /usr/lib/python3/dist-packages/jinja2/__pycache__/*.pyc",
   ];
   expect(await checkBoot(artifact("disk"), { provider: "ec2", checks })).toContain("The image boots");
+});
+
+const initramfsOf = ({ artifact }) =>
+  withDisk(artifact("disk"), ({ directory }) => {
+    const [name] = readdirSync(join(directory, "boot")).filter((each) => each.startsWith("initrd.img-"));
+    const files = run("chroot", directory, "lsinitramfs", `/boot/${name}`);
+    return { sha256: sha256Of(join(directory, "boot", name)), files };
+  });
+const missedBy = ({ result }) => result.cache.flatMap(({ entry, source }) => (source === "miss" ? entry : []));
+const layersMissedBy = (built) => missedBy(built).filter((entry) => !["resolution", "packages"].includes(entry));
+
+test("the initramfs is made again only for a package that changes what it is made from", async () => {
+  const plain = await build(reference, { args });
+  const original = await initramfsOf(plain);
+  const withDeb = (description) => build({ ...reference, packages: [makeDeb(scratch(), description)] }, { args });
+
+  const harmless = await withDeb({ name: "harmless", files: { "/usr/lib/harmless/libharmless.so": "" } });
+  expect([layersMissedBy(harmless), await initramfsOf(harmless)]).toEqual([["system"], original]);
+  const configuring = await withDeb({ name: "configuring", files: { "/etc/modprobe.d/ours.conf": "blacklist a\n" } });
+  expect((await initramfsOf(configuring)).files).toContain("etc/modprobe.d/ours.conf");
+  for (const postinst of ["update-initramfs -u", "echo >>/usr/bin/udevadm"]) {
+    const asking = await withDeb({ name: "asking", scripts: { postinst } });
+    expect((await initramfsOf(asking)).sha256).not.toBe(original.sha256);
+  }
+});
+
+test.each([
+  ["sudo", ["system", "updates"]],
+  ["kmod", ["system", "updates", "kernel"]],
+])("an update of %s costs the layers %j", async (name, layers) => {
+  const directory = repositoryOfNewer((await build(reference, { args })).artifact("lock"), [name]);
+  const repository = await startRepository({ suite: "local-security", packages: [join(directory, `${name}.deb`)] });
+  onTestFinished(() => repository.stop());
+  const packages = { sources: { newer: [repository.source] }, "trusted-keys": [repository.keyFile] };
+  const built = await build({ ...reference, packages }, { args });
+  expect(readFileSync(built.artifact("packages"), "utf8")).toMatch(RegExp(`^${name}\\t\\S+\\+newer`, "m"));
+  expect(layersMissedBy(built)).toEqual(layers);
+});
+
+test("a cached script's layer holds what is derived from it, and never the UUID of a disk", async () => {
+  const scripts = [
+    { run: "echo blacklist a >/etc/modprobe.d/ours.conf; echo GRUB_TIMEOUT=7 >>/etc/default/grub", cache: true },
+    { run: "echo 'tmpfs /mnt tmpfs defaults 0 0' >>/etc/fstab", cache: true },
+  ];
+  const again = () => build({ ...reference, system: { ...reference.system, scripts } }, { args });
+  const [first, second] = [await again(), await again()];
+  expect(layersMissedBy(second)).toEqual(["script-2"]);
+  expect(second.stderr).toContain("/etc/fstab holds a secret, or a UUID of this build's disk");
+  expect(await initramfsOf(second)).toEqual({
+    ...(await initramfsOf(first)),
+    files: expect.stringContaining("ours.conf"),
+  });
+  const menu = await withDisk(second.artifact("disk"), ({ directory }) =>
+    run("cat", `${directory}/boot/grub/grub.cfg`),
+  );
+  expect(menu).toContain("set timeout=7");
 });

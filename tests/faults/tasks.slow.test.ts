@@ -42,7 +42,7 @@ test.each(acquiring)("nothing is left when %s fails", async (task) => {
 
 describe.each([
   ["bootstrap", "Setting up "],
-  ["install-packages", "Unpacking "],
+  ["install-kernel", "Unpacking "],
 ])("while dpkg works in %s", (task, sign) => {
   async function interrupt(stop) {
     const running = startBuild(withFailing(smallDebian, task), { directory, args: ["--debug"] });

@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gunzipSync } from "node:zlib";
 
 export const filesIn = (directory, prefix = "") =>
   readdirSync(directory).flatMap((name) => (name.startsWith(prefix) ? [join(directory, name)] : []));
@@ -10,7 +9,7 @@ export const filesIn = (directory, prefix = "") =>
 export function contentOfEntries(directory) {
   const unpack = (file) => {
     if (file.endsWith(".zst")) return execFileSync("zstd", ["-dc", file], { maxBuffer: 2 ** 31 });
-    return file.endsWith(".gz") ? gunzipSync(readFileSync(file)) : readFileSync(file);
+    return readFileSync(file);
   };
   return Buffer.concat(filesIn(directory).map(unpack));
 }

@@ -27,7 +27,7 @@ test.for(phases)("rollback in phase %s", async (phase, context) => {
 
 test.for([
   ["bootstrap", "Bootstrapping the base system", "Setting up "],
-  ["install-packages", "Installing packages", "Unpacking "],
+  ["install-kernel", "Installing the kernel", "Unpacking "],
 ])("rollback while dpkg works in %s", async ([task, description, sign], context) => {
   const running = startBuild(withFailing(smallDebian, task), { args: ["--debug"] });
   await running.shows(description);

@@ -61,7 +61,9 @@ export class Archive {
   readonly #host: Host;
   readonly #env: Environment;
   readonly #identity: string;
-  #updated = false;
+  #current: Promise<string | undefined> | undefined;
+  /** The digest of the verified indexes that are in `lists`. */
+  updatedTo: string | undefined;
 
   private constructor(host: Host, directory: string, setup: ArchiveSetup, env: Environment, inherited: string) {
     this.#host = host;
@@ -90,7 +92,12 @@ export class Archive {
    * signature, so it only serves to find what was saved under the same digest by way of `update`. There is none if a
    * source can change without a Release file that shows it.
    */
-  async currentDigest(): Promise<string | undefined> {
+  currentDigest(): Promise<string | undefined> {
+    this.#current ??= this.#fetchDigest();
+    return this.#current;
+  }
+
+  async #fetchDigest(): Promise<string | undefined> {
     const fetchRelease = async (url: string) => {
       for (const name of releaseFileNames) {
         const text = await fetchReleaseFile(this.#host, this.directory, url + name, this.#env);
@@ -108,8 +115,8 @@ export class Archive {
     for (let attempt = 1; ; attempt++) {
       try {
         await this.query(["apt-get", "update", "--quiet", ...flags]);
-        this.#updated = true;
-        return this.#digest(await this.#verifiedReleases());
+        this.updatedTo = this.#digest(await this.#verifiedReleases());
+        return this.updatedTo;
       } catch (error) {
         if (attempt === updateAttempts || !mirrorIsChanging(error)) throw error;
         this.#host.log.info("The mirror changed while its indexes were fetched; trying again");
@@ -138,11 +145,10 @@ export class Archive {
 
   /** Gives another apt with the same sources the very indexes that this one has verified. */
   async copyListsTo(directory: string): Promise<void> {
-    if (!this.#updated) await this.update();
-    const names = (await readdir(this.#lists)).filter((name) => name.includes("_"));
+    const names = (await readdir(this.lists)).filter((name) => name.includes("_"));
     await mkdir(directory, { recursive: true });
     await this.#host.exec(["cp", "--preserve=timestamps", `--target-directory=${directory}`, ...names], {
-      cwd: this.#lists,
+      cwd: this.lists,
     });
   }
 
@@ -165,13 +171,13 @@ export class Archive {
     await this.query([aptHelper, "--quiet", "download-file", ...triples], { signal });
   }
 
-  get #lists(): string {
+  get lists(): string {
     return join(this.directory, "var/lib/apt/lists");
   }
 
   async #verifiedReleases(): Promise<string[]> {
-    const names = (await readdir(this.#lists)).filter((name) => /_(In)?Release$/.test(name));
-    return Promise.all(names.map((name) => readFile(join(this.#lists, name), "utf8")));
+    const names = (await readdir(this.lists)).filter((name) => /_(In)?Release$/.test(name));
+    return Promise.all(names.map((name) => readFile(join(this.lists, name), "utf8")));
   }
 
   #digest(releases: readonly string[]): string {

@@ -5,6 +5,7 @@ import { sha256OfFile } from "../../host/download.ts";
 import { lines } from "../../support/text.ts";
 import { isRefusal } from "../archive/apt-failure.ts";
 import type { Archive } from "../archive/archive.ts";
+import { fetchLists } from "../archive/saved-lists.ts";
 import { type BaseSystem, debootstrapPackages } from "../bootstrap/debootstrap.ts";
 import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../package-request.ts";
 import { atLeast } from "../releases.ts";
@@ -77,7 +78,7 @@ export async function resolveSelection(
     if (hit) return hit.answer;
   }
 
-  const verified = await Promise.all(distinct.map((archive) => archive.update()));
+  const verified = await Promise.all(distinct.map((archive) => fetchLists(context, archive)));
   // `update` gives a digest even for an archive whose Release files do not show its changes.
   const digests = verified.map((digest, index) => (current[index] === undefined ? undefined : digest));
   const saved = new SavedAnswers(cache, digests);

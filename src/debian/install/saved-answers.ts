@@ -1,5 +1,4 @@
 import { writeFile } from "node:fs/promises";
-import { gunzipSync, gzipSync } from "node:zlib";
 import type { Cache, Hit } from "../../engine/cache/cache.ts";
 import { readSealed, sealed } from "../../engine/cache/seal.ts";
 import { ifExists } from "../../support/errors.ts";
@@ -48,15 +47,15 @@ export class SavedAnswers {
   }
 
   #keyOf(kind: string, question: unknown): string {
-    return `${kind}-${digestOf([codeDigest, this.#archiveDigests, question])}.json.gz`;
+    return `${kind}-${digestOf([codeDigest, this.#archiveDigests, question])}.json`;
   }
 }
 
 async function read<T>(file: string): Promise<T | undefined> {
   const content = await ifExists(readSealed(file));
-  return content && JSON.parse(gunzipSync(content).toString());
+  return content && JSON.parse(content.toString());
 }
 
 function writerOf(answer: unknown) {
-  return sealed((file) => writeFile(file, gzipSync(JSON.stringify(answer))));
+  return sealed((file) => writeFile(file, JSON.stringify(answer)));
 }

@@ -128,10 +128,14 @@ export class Cache {
     }
   }
 
-  /** Stores an entry locally and remotely while the build goes on. `write` must stop when its signal aborts. */
-  saveInBackground(key: string, write: (file: string, signal: AbortSignal) => Promise<unknown>): void {
+  /** Stores an entry locally, and remotely if it `isShared`, while the build goes on. `write` must stop when its signal aborts. */
+  saveInBackground(
+    key: string,
+    write: (file: string, signal: AbortSignal) => Promise<unknown>,
+    { isShared = true } = {},
+  ): void {
     const saved = this.store(key, (file) => write(file, this.#closing.signal));
-    this.#saves.push(saved.then((file) => file && this.#dependencies.remote?.offer(remoteKey(key), file)));
+    this.#saves.push(saved.then((file) => file && isShared && this.#dependencies.remote?.offer(remoteKey(key), file)));
   }
 
   async discard(key: string, reason: string): Promise<void> {

@@ -8,6 +8,8 @@ import type { BuildContext } from "../context.ts";
 import type { Task } from "../task.ts";
 import type { Ingredients } from "./changes.ts";
 
+const btrfsMagic = 0x9123683e;
+
 export interface Layer {
   readonly name: string;
   /** The tasks whose changes the layer holds. */
@@ -86,8 +88,8 @@ export async function describeStart(root: Root, tree: Snapshot): Promise<{ direc
     if (type !== "d") return { directories: null, strayFile: path };
     if (path.endsWith("/lost+found")) continue;
     const { mode, uid, gid } = await lstat(join(root.directory, path));
-    // Packages' scripts set flags and attributes as far as the filesystem has them.
-    directories[path] = [mode, uid, gid, (await statfs(join(root.directory, path))).type];
+    // Packages turn off copy-on-write, and only btrfs keeps that flag.
+    directories[path] = [mode, uid, gid, (await statfs(join(root.directory, path))).type === btrfsMagic];
   }
   return { directories };
 }

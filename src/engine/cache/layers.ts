@@ -167,7 +167,7 @@ export class Layers {
     this.#before = await Snapshot.take(context);
     const { directories, strayFile } = await describeStart(root, this.#before);
     if (strayFile && this.#layers.length > 0) {
-      log.info(`No system is cached, because a task that declares no cache inputs has written ${strayFile}`);
+      log.info(`The packages get no layer, because a task that declares no cache inputs has written ${strayFile}`);
       this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
     }
     this.#startingTree = directories;

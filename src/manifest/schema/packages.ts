@@ -33,7 +33,7 @@ export const bootstrapperSchema = section(
       "auto",
     ),
     mirror: mirror("The mirror for the base system only. Defaults to `packages.mirror`."),
-    tarball: flag("Whether the base system is cached as a tarball of its own.", true),
+    tarball: flag("Whether the base system is a layer of its own in the cache.", true),
     include_packages: listOf("Packages to add to the base system.", packageName, { default: [] }),
     exclude_packages: listOf("Packages to leave out of the base system.", packageName, { default: [] }),
     variant: choice("`minbase` installs only the required packages and apt.", ["minbase"]),

@@ -140,10 +140,9 @@ test("a proxy's login is encoded, and an IPv6 address is bracketed", async () =>
   expect(image.aptProxy).toBe("http://a%40b:c%22d%2Fe@[::1]:3142");
 });
 
-test("nothing is cached on top of a saved system or of debconf answers", async () => {
+test("a saved system replaces the bootstrap, and nothing is cached on top of debconf answers", async () => {
   const saved = await planOf(diskWith({ prebootstrapped: { folder: here } }));
   expect(taskNames(saved)).not.toContain("bootstrap");
-  expect(saved.steps.filter(({ task }) => task.cacheInputs)).toEqual([]);
 
   const { steps } = await planOf(treeWith({ debconf: "a a/b string c" }));
   expect(cachedPart(steps.map(({ task }) => task)).map(({ name }) => name)).toEqual(["bootstrap"]);

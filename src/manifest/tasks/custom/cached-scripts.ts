@@ -69,6 +69,7 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
   const redacted = {
     ...section(),
     name: null,
+    tags: null,
     boot_test: null,
     system: {
       ...section("system"),

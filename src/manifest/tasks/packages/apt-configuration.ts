@@ -1,4 +1,5 @@
 import { armor } from "../../../debian/archive/keys.ts";
+import { fetchLists } from "../../../debian/archive/saved-lists.ts";
 import { clearMachineId, removeHostKeys } from "../../../debian/machine-identity.ts";
 import type { Root } from "../../../host/root.ts";
 import { BuildError } from "../../../support/errors.ts";
@@ -23,11 +24,12 @@ export const updatePackageLists: ManifestTask = {
   name: "update-package-lists",
   description: "Fetching the image's package lists",
   phase: "system-modification",
-  async run({ root, state, input, log }) {
+  async run(context) {
+    const { root, state, input, log } = context;
     const lists = await root.resolve("/var/lib/apt/lists");
-    await state
-      .get(packagingSlot)
-      .archives.system.copyListsTo(lists)
+    const archive = state.get(packagingSlot).archives.system;
+    await fetchLists(context, archive)
+      .then(() => archive.copyListsTo(lists))
       .catch((error: unknown) => {
         if (!input.lock || !(error instanceof BuildError)) throw error;
         log.warn(
