@@ -18,9 +18,14 @@ export const publicationSlot = slot<Publication>("publication");
 /** The build host, if the image is built on a volume that is attached to it. */
 export const instanceSlot = slot<Instance>("EC2 instance");
 
-/** The body of a task that is one operation on the publication. */
-function runOperation(choose: (aws: Operations) => (publication: Publication) => Promise<void>): Task["run"] {
-  return async ({ state }) => choose(await loadAws())(state.get(publicationSlot));
+interface AmiTaskDetails extends Partial<Pick<Task, "phase" | "predecessors">> {
+  operation(aws: Operations): (publication: Publication) => Promise<void>;
+}
+
+/** A task that is one operation on the publication. Its phase is image-registration, unless it names another. */
+function amiTask(name: string, description: string, { operation, ...place }: AmiTaskDetails): Task {
+  const run: Task["run"] = async ({ state }) => operation(await loadAws())(state.get(publicationSlot));
+  return { name, description, phase: "image-registration", ...place, run };
 }
 
 /** What an edge needs of `connectToAws`. */
@@ -41,12 +46,10 @@ export function connectToAws(request: AmiRequest): Task {
   };
 }
 
-export const checkRegions: Task = {
-  name: "check-regions",
-  description: "Checking that each region can take the AMI",
+export const checkRegions = amiTask("check-regions", "Checking that each region can take the AMI", {
   phase: "preparation",
-  run: runOperation((aws) => aws.checkRegions),
-};
+  operation: (aws) => aws.checkRegions,
+});
 
 /** `diskOf` gives a raw file among the outputs, where it outlives a failure. */
 export function uploadDisk(diskOf: (context: BuildContext) => string): Task {
@@ -73,83 +76,55 @@ export function uploadDisk(diskOf: (context: BuildContext) => string): Task {
   };
 }
 
-export const registerAmi: Task = {
-  name: "register-ami",
-  description: "Registering the AMI",
-  phase: "image-registration",
-  run: runOperation((aws) => aws.registerImage),
-};
+export const registerAmi = amiTask("register-ami", "Registering the AMI", {
+  operation: (aws) => aws.registerImage,
+});
 
-export const testLaunch: Task = {
-  name: "test-launch",
-  description: "Starting the AMI on EC2",
-  phase: "image-registration",
+export const testLaunch = amiTask("test-launch", "Starting the AMI on EC2", {
   predecessors: () => [registerAmi],
-  run: runOperation((aws) => aws.testLaunch),
-};
+  operation: (aws) => aws.testLaunch,
+});
 
-export const copyAmi: Task = {
-  name: "copy-ami",
-  description: "Copying the AMI to the other regions",
-  phase: "image-registration",
+export const copyAmi = amiTask("copy-ami", "Copying the AMI to the other regions", {
   predecessors: () => [registerAmi, testLaunch],
-  run: runOperation((aws) => aws.copyImage),
-};
+  operation: (aws) => aws.copyImage,
+});
 
-export const deprecateAmis: Task = {
-  name: "deprecate-amis",
-  description: "Setting the date of deprecation",
-  phase: "image-registration",
+export const deprecateAmis = amiTask("deprecate-amis", "Setting the date of deprecation", {
   predecessors: () => [copyAmi],
-  run: runOperation((aws) => aws.deprecateImages),
-};
+  operation: (aws) => aws.deprecateImages,
+});
 
-export const shareAmis: Task = {
-  name: "share-amis",
-  description: "Sharing the AMIs and their snapshots",
-  phase: "image-registration",
+export const shareAmis = amiTask("share-amis", "Sharing the AMIs and their snapshots", {
   predecessors: () => [deprecateAmis],
-  run: runOperation((aws) => aws.shareImages),
-};
+  operation: (aws) => aws.shareImages,
+});
 
-export const pointParameters: Task = {
-  name: "point-parameters",
-  description: "Pointing the SSM parameters at the AMIs",
-  phase: "image-registration",
+export const pointParameters = amiTask("point-parameters", "Pointing the SSM parameters at the AMIs", {
   predecessors: () => [shareAmis],
-  run: runOperation((aws) => aws.pointParameters),
-};
+  operation: (aws) => aws.pointParameters,
+});
 
-export const updateLaunchTemplates: Task = {
-  name: "update-launch-templates",
-  description: "Adding the AMIs to the launch templates",
-  phase: "image-registration",
+export const updateLaunchTemplates = amiTask("update-launch-templates", "Adding the AMIs to the launch templates", {
   predecessors: () => [pointParameters],
-  run: runOperation((aws) => aws.updateLaunchTemplates),
-};
+  operation: (aws) => aws.updateLaunchTemplates,
+});
 
-export const protectAmis: Task = {
-  name: "protect-amis",
-  description: "Protecting the AMIs from deregistration",
-  phase: "image-registration",
+export const protectAmis = amiTask("protect-amis", "Protecting the AMIs from deregistration", {
   predecessors: () => [updateLaunchTemplates],
-  run: runOperation((aws) => aws.protectImages),
-};
+  operation: (aws) => aws.protectImages,
+});
 
-export const writeAmiList: Task = {
-  name: "write-ami-list",
-  description: "Writing the list of AMIs",
+export const writeAmiList = amiTask("write-ami-list", "Writing the list of AMIs", {
   phase: "cleaning",
-  run: runOperation((aws) => aws.writeAmiList),
-};
+  operation: (aws) => aws.writeAmiList,
+});
 
-export const removeOldAmis: Task = {
-  name: "remove-old-amis",
-  description: "Removing the family's older AMIs",
+export const removeOldAmis = amiTask("remove-old-amis", "Removing the family's older AMIs", {
   phase: "cleaning",
   predecessors: () => [writeAmiList],
-  run: runOperation((aws) => aws.removeOldImages),
-};
+  operation: (aws) => aws.removeOldImages,
+});
 
 /** What follows once every region has its AMI, in order. Each of these is safe to repeat. */
 export function finishingTasks(publish: PublishSettings): Task[] {
