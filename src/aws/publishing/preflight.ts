@@ -17,18 +17,19 @@ import { awsManagedKey, copyRegions, isShared, keyArn } from "../settings/reques
 import { templatesIn } from "./launch-templates.ts";
 
 type Obstacle = readonly [problem: string, fix: string];
+type ObstacleReporter = (...obstacle: Obstacle) => void;
 
 /** Finds, in all regions that lack the AMI, what would stop it only after the build. */
 export async function checkRegions(publication: Publication, name = publication.request.name): Promise<void> {
   const found = new Map<string, Obstacle[]>();
   await publication.inParallel(publication.regionsWithoutImage, async (region) => {
-    const obstacles = [
-      ...(await parameterObstacles(publication, region)),
-      ...keyObstacles(publication, region),
-      ...(await nameObstacles(region, name)),
-      ...(await sharingObstacles(publication, region)),
-      ...(await templateObstacles(publication, region)),
-    ];
+    const obstacles: Obstacle[] = [];
+    const report: ObstacleReporter = (problem, fix) => obstacles.push([problem, fix]);
+    await checkParameter(publication, region, report);
+    checkKey(publication, region, report);
+    await checkName(region, name, report);
+    await checkSharing(publication, region, report);
+    await checkTemplates(publication, region, report);
     if (publication.isOptional(region)) throwAny(obstacles);
     found.set(region.name, obstacles);
   });
@@ -42,26 +43,18 @@ function throwAny(obstacles: readonly Obstacle[]): void {
 }
 
 /** Reading the parameter also reveals a policy that does not cover its path. */
-async function parameterObstacles({ request }: Publication, region: Region): Promise<Obstacle[]> {
+async function checkParameter({ request }: Publication, region: Region, report: ObstacleReporter): Promise<void> {
   const name = request.publish.ssm_parameter;
   const { Type = "String" } = (name !== undefined && (await describeParameter(region, name))) || {};
-  return Type === "String"
-    ? []
-    : [
-        [
-          `${name} in ${region.name} is a ${Type}, which cannot hold an AMI`,
-          "delete that parameter, or choose another",
-        ],
-      ];
+  const fix = "delete that parameter, or choose another";
+  if (Type !== "String") report(`${name} in ${region.name} is a ${Type}, which cannot hold an AMI`, fix);
 }
 
-async function templateObstacles(publication: Publication, region: Region): Promise<Obstacle[]> {
-  const obstacles: Obstacle[] = [];
+async function checkTemplates(publication: Publication, region: Region, report: ObstacleReporter): Promise<void> {
   for (const { name } of templatesIn(publication, region)) {
     if (await findTemplateVersion(region, name, "$Default")) continue;
-    obstacles.push([`${region.name} has no launch template ${name}`, "create the template, or give its region"]);
+    report(`${region.name} has no launch template ${name}`, "create the template, or give its region");
   }
-  return obstacles;
 }
 
 function strayTemplates({ request: { publish }, home }: Publication): Obstacle[] {
@@ -73,42 +66,34 @@ function strayTemplates({ request: { publish }, home }: Publication): Obstacle[]
     ]);
 }
 
-function keyObstacles(publication: Publication, region: Region): Obstacle[] {
+function checkKey(publication: Publication, region: Region, report: ObstacleReporter): void {
   const { home, request, uploads } = publication;
   const key = publication.keyIn(region);
   if (key === undefined) {
-    if (publication.keyIn(home) === undefined) return [];
-    return [
-      [`the key for ${home.name} does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids"],
-    ];
+    if (publication.keyIn(home) === undefined) return;
+    report(`the key for ${home.name} does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids");
+  } else if (key !== (request.publish.kms_key_ids?.[region.name] ?? key)) {
+    report(`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two");
+  } else if (uploads && region.name === home.name && !keyArn.test(key)) {
+    report(`the upload to ${region.name} needs the key's ARN, not ${key}`, "write arn:aws:kms:REGION:ACCOUNT:key/ID");
+  } else if ((regionOfKey(key) ?? region.name) !== region.name) {
+    report(`the key for ${region.name} is in ${regionOfKey(key)}`, "name a key in the AMI's own region");
   }
-  if (key !== (request.publish.kms_key_ids?.[region.name] ?? key)) {
-    return [[`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two"]];
-  }
-  if (uploads && region.name === home.name && !keyArn.test(key)) {
-    return [
-      [`the upload to ${region.name} needs the key's ARN, not ${key}`, "write arn:aws:kms:REGION:ACCOUNT:key/ID"],
-    ];
-  }
-  const keyRegion = regionOfKey(key) ?? region.name;
-  if (keyRegion === region.name) return [];
-  return [[`the key for ${region.name} is in ${keyRegion}`, "name a key in the AMI's own region"]];
 }
 
-async function nameObstacles(region: Region, name: string): Promise<Obstacle[]> {
+async function checkName(region: Region, name: string, report: ObstacleReporter): Promise<void> {
   const taken = await findImageNamed(region, name);
-  if (!taken) return [];
   const fix = "deregister that AMI, or put the time into the name, as in {%Y}{%m}{%d}{%H}{%M}";
-  return [[`${taken.id} in ${region.name} already has the name "${name}"`, fix]];
+  if (taken) report(`${taken.id} in ${region.name} already has the name "${name}"`, fix);
 }
 
-async function sharingObstacles(publication: Publication, region: Region): Promise<Obstacle[]> {
+async function checkSharing(publication: Publication, region: Region, report: ObstacleReporter): Promise<void> {
   const { publish } = publication.request;
-  if (publish.public) return publicObstacles(region);
+  if (publish.public) return checkPublicAccess(region, report);
   const key = isShared(publish) ? await effectiveKey(publication, region) : undefined;
-  if (key === undefined || !(await isManagedKey(region, key))) return [];
+  if (key === undefined || !(await isManagedKey(region, key))) return;
   const problem = `the snapshot would be under the AWS-managed key in ${region.name}, so the AMI could not be shared`;
-  return [[problem, "name keys of your own in kms_key_id and kms_key_ids"]];
+  report(problem, "name keys of your own in kms_key_id and kms_key_ids");
 }
 
 /** The copy of an encrypted snapshot is encrypted too, with the default key of its own region. */
@@ -137,19 +122,14 @@ async function encryptsByDefault(region: Region): Promise<boolean> {
   return (await region.ec2(new GetEbsEncryptionByDefaultCommand({}))).EbsEncryptionByDefault === true;
 }
 
-async function publicObstacles(region: Region): Promise<Obstacle[]> {
-  const images = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
-  const snapshots = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
-  const encrypts = await encryptsByDefault(region);
-  const settings = [
-    [images.ImageBlockPublicAccessState?.startsWith("block"), "blocks public AMIs", "image-block-public-access"],
-    [snapshots.State?.startsWith("block"), "blocks public snapshots", "snapshot-block-public-access"],
-    [encrypts, "encrypts every snapshot, so that none can be public,", "ebs-encryption-by-default"],
-  ] as const;
-  return settings
-    .filter(([isOn]) => isOn)
-    .map(([, effect, setting]) => [
-      `the account ${effect} in ${region.name}`,
-      `run aws ec2 disable-${setting} there, or remove public`,
-    ]);
+async function checkPublicAccess(region: Region, report: ObstacleReporter): Promise<void> {
+  const reportSetting = (setting: string, effect: string) =>
+    report(`the account ${effect} in ${region.name}`, `run aws ec2 disable-${setting} there, or remove public`);
+  const { ImageBlockPublicAccessState } = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
+  if (ImageBlockPublicAccessState?.startsWith("block"))
+    reportSetting("image-block-public-access", "blocks public AMIs");
+  const { State } = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
+  if (State?.startsWith("block")) reportSetting("snapshot-block-public-access", "blocks public snapshots");
+  if (await encryptsByDefault(region))
+    reportSetting("ebs-encryption-by-default", "encrypts every snapshot, so that none can be public,");
 }
