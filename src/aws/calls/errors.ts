@@ -57,6 +57,13 @@ export function isAwsError(error: unknown, code: RegExp): error is AwsError {
   return error instanceof AwsError && code.test(error.code);
 }
 
+/** A handler for `catch` that turns an error with this code into undefined, and throws any other. */
+export function ignoring(code: RegExp): (error: unknown) => undefined {
+  return (error) => {
+    if (!isAwsError(error, code)) throw error;
+  };
+}
+
 /** Whether the error proves that a change did not happen. `signal` is the one under which the change was asked for. */
 export function provesNoChange(error: unknown, signal: AbortSignal | undefined): boolean {
   // A call that another region's refusal has cut off throws that refusal, and may itself have worked.

@@ -1,7 +1,7 @@
 import { DeleteParameterCommand, GetParameterCommand, type Parameter, PutParameterCommand } from "@aws-sdk/client-ssm";
 import { BuildError } from "../../support/errors.ts";
 import type { PlannedResource } from "../rollback/resource.ts";
-import { isAwsError } from "./errors.ts";
+import { ignoring } from "./errors.ts";
 import type { Region } from "./region.ts";
 
 const missing = /^ParameterNotFound$/;
@@ -11,12 +11,7 @@ export async function readParameter(region: Region, name: string): Promise<strin
 }
 
 export async function describeParameter(region: Region, Name: string): Promise<Parameter | undefined> {
-  try {
-    return (await region.ssm(new GetParameterCommand({ Name }))).Parameter;
-  } catch (error) {
-    if (isAwsError(error, missing)) return undefined;
-    throw error;
-  }
+  return (await region.ssm(new GetParameterCommand({ Name })).catch(ignoring(missing)))?.Parameter;
 }
 
 /** Puts the previous value back, unless someone else has changed the parameter since. */
@@ -27,13 +22,8 @@ export async function restoreParameter(
 ): Promise<void> {
   const isOurs = async () => (await readParameter(region, name)) === value;
   if (!(await region.poll(visibleBy - Date.now(), isOurs))) return;
-  if (previous === null) {
-    await region.ssm(new DeleteParameterCommand({ Name: name })).catch((error: unknown) => {
-      if (!isAwsError(error, missing)) throw error;
-    });
-  } else {
-    await writeParameter(region, name, previous);
-  }
+  if (previous === null) await region.ssm(new DeleteParameterCommand({ Name: name })).catch(ignoring(missing));
+  else await writeParameter(region, name, previous);
   region.caller.log.info(`Restored ${name} in ${region.name}`);
 }
 

@@ -7,7 +7,7 @@ import {
 import { BuildError } from "../../support/errors.ts";
 import type { AwsResource } from "../rollback/resource.ts";
 import { isTemplateId } from "../settings/request.ts";
-import { isAwsError } from "./errors.ts";
+import { ignoring } from "./errors.ts";
 import { allPages } from "./lookup.ts";
 import type { Region } from "./region.ts";
 
@@ -35,12 +35,7 @@ export async function findTemplateVersion(
   name: string,
   version: string,
 ): Promise<LaunchTemplateVersion | undefined> {
-  try {
-    return (await findTemplateVersions(region, name, [version]))[0];
-  } catch (error) {
-    if (isAwsError(error, /^InvalidLaunchTemplate.*NotFound/)) return undefined;
-    throw error;
-  }
+  return (await findTemplateVersions(region, name, [version]).catch(ignoring(/^InvalidLaunchTemplate.*NotFound/)))?.[0];
 }
 
 export async function setDefaultVersion(region: Region, name: string, version: number | undefined): Promise<void> {

@@ -2,7 +2,7 @@ import { CreateTagsCommand, GetConsoleOutputCommand } from "@aws-sdk/client-ec2"
 import { describeFailures, parseProbeReport, probeUserData, reportOnConsole } from "../../debian/boot/probe.ts";
 import { Transcript } from "../../debian/boot/transcript.ts";
 import { BuildError } from "../../support/errors.ts";
-import { AwsError, isAwsError } from "../calls/errors.ts";
+import { AwsError, ignoring } from "../calls/errors.ts";
 import type { Region } from "../calls/region.ts";
 import type { Publication } from "../publication.ts";
 import { defaultLaunchTimeout } from "../settings/request.ts";
@@ -84,11 +84,8 @@ function stopOf(region: Region, id: string): Promise<string[] | undefined> {
 
 /** Only Nitro instances give the latest output. The others post theirs a few minutes after the start. */
 async function consoleOf(region: Region, InstanceId: string): Promise<Transcript> {
-  const { Output = "" } = await region
-    .ec2(new GetConsoleOutputCommand({ InstanceId, Latest: true }))
-    .catch((error: unknown) => {
-      if (!isAwsError(error, /^UnsupportedOperation$/)) throw error;
-      return region.ec2(new GetConsoleOutputCommand({ InstanceId }));
-    });
+  const latest = new GetConsoleOutputCommand({ InstanceId, Latest: true });
+  const reply = await region.ec2(latest).catch(ignoring(/^UnsupportedOperation$/));
+  const { Output = "" } = reply ?? (await region.ec2(new GetConsoleOutputCommand({ InstanceId })));
   return new Transcript(Buffer.from(Output, "base64").toString());
 }
