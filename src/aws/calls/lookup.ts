@@ -9,21 +9,25 @@ import type { Tags } from "../settings/request.ts";
 import { hasTag, ownTags, tagFormat } from "../tags.ts";
 import { type Region, required } from "./region.ts";
 
-export interface Ami {
-  readonly id: string;
-  readonly name: string;
-  readonly state: string;
-  readonly stateReason: string | undefined;
-  readonly createdAt: string;
-  readonly deprecatedAt: string | undefined;
-  readonly lastLaunchedAt: string | undefined;
-  /** Against deregistration: `disabled`, `enabled-with-cooldown`, and so on. */
-  readonly protection: string;
-  /** Where the AMI was copied from, if it was. */
-  readonly sourceRegion: string | undefined;
-  /** The root volume's snapshot, which may be missing until the AMI is available. */
-  readonly snapshotId: string | undefined;
-  readonly tags: Tags;
+export type Ami = Readonly<ReturnType<typeof amiOf>>;
+
+function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image) {
+  return {
+    id: required(image.ImageId, "an AMI id"),
+    name: image.Name ?? "",
+    state: image.State ?? "",
+    stateReason: image.StateReason?.Message,
+    createdAt: image.CreationDate ?? "",
+    deprecatedAt: image.DeprecationTime,
+    lastLaunchedAt: image.LastLaunchedTime,
+    /** Against deregistration: `disabled`, `enabled-with-cooldown`, and so on. */
+    protection: image.DeregistrationProtection ?? "disabled",
+    /** Where the AMI was copied from, if it was. */
+    sourceRegion: image.SourceImageId && image.SourceImageRegion,
+    /** The root volume's snapshot, which may be missing until the AMI is available. */
+    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
+    tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value])) as Tags,
+  };
 }
 
 /** The account's own AMIs, newest first. Without a page size, EC2 sends them all at once. */
@@ -91,20 +95,4 @@ export async function findSnapshots(region: Region, Filters: Filter[]): Promise<
 export async function findOwnSnapshots(region: Region, Filters: Filter[]): Promise<Snapshot[]> {
   const isBackup = ({ Tags = [] }: Snapshot) => Tags.some(({ Key = "" }) => /^aws:(backup|dlm):/.test(Key));
   return (await findSnapshots(region, Filters)).filter((snapshot) => !isBackup(snapshot));
-}
-
-function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image): Ami {
-  return {
-    id: required(image.ImageId, "an AMI id"),
-    name: image.Name ?? "",
-    state: image.State ?? "",
-    stateReason: image.StateReason?.Message,
-    createdAt: image.CreationDate ?? "",
-    deprecatedAt: image.DeprecationTime,
-    lastLaunchedAt: image.LastLaunchedTime,
-    protection: image.DeregistrationProtection ?? "disabled",
-    sourceRegion: image.SourceImageId && image.SourceImageRegion,
-    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
-    tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value])),
-  };
 }
