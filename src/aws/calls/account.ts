@@ -20,6 +20,7 @@ export interface ClientSettings {
 export class Account {
   readonly access: Access;
   readonly #transport = new Transport();
+  readonly #requestHandler = { handle: this.#transport.handle };
   readonly #clients = new Map<string, unknown>();
   /** A client that sends nothing. It holds the SDK's credential chain, so that all clients share one. */
   #chain: EC2Client | undefined;
@@ -74,10 +75,6 @@ export class Account {
 
   close(): void {
     this.#transport.close();
-  }
-
-  get #requestHandler() {
-    return { handle: this.#transport.handle };
   }
 
   get #config(): EC2Client["config"] {
