@@ -3,20 +3,11 @@ import { createInterface } from "node:readline";
 import type { RemoteCache } from "../engine/cache/remote.ts";
 import type { BuildEvent, Failure } from "../engine/events.ts";
 import { spawnWorker } from "./launch.ts";
-import {
-  decode,
-  encode,
-  type FromWorker,
-  type Job,
-  type JobOutcome,
-  type Pause,
-  type ServiceCall,
-  type ToWorker,
-} from "./protocol.ts";
+import { decode, encode, type FromWorker, type Job, type JobOutcome, type Pause, type ToWorker } from "./protocol.ts";
 
 /** What a front end offers its worker. */
 export interface FrontEnd {
-  onEvent(event: BuildEvent): void;
+  readonly onEvent: (event: BuildEvent) => void;
   readonly remoteCache?: RemoteCache | undefined;
   /** Called when a task has failed, or a debug shell is due. The build waits for it. */
   readonly onPause?: ((pause: Pause) => Promise<void>) | undefined;
@@ -55,87 +46,65 @@ export class StrayLines {
   }
 }
 
-/** The front end's side of the connection to a worker. */
-export class Connection implements Session {
-  readonly ended: Promise<JobOutcome>;
-  readonly #worker = spawnWorker();
-  readonly #frontEnd: FrontEnd;
-  readonly #stray: StrayLines;
-  #outcome: JobOutcome | undefined;
-  #hasSpoken = false;
-  #cancelled = false;
+/** Starts a worker on this host and gives it its job. This is the front end's side of their connection. */
+export function startWorker(job: Job, frontEnd: FrontEnd): Session {
+  const worker = spawnWorker();
+  const stray = new StrayLines(frontEnd.onEvent);
+  const hangUp = new AbortController();
+  let outcome: JobOutcome | undefined;
+  let hasSpoken = false;
+  let cancelled = false;
+  const send = (message: Job | ToWorker) => worker.stdin.write(encode(message));
 
-  constructor(job: Job, frontEnd: FrontEnd) {
-    const worker = this.#worker;
-    this.#frontEnd = frontEnd;
-    this.#stray = new StrayLines((event) => frontEnd.onEvent(event));
-    // A worker that has stopped reading is about to end, and its end tells why.
-    worker.stdin.on("error", () => {}).write(encode(job));
-    createInterface({ input: worker.stdout }).on("line", (line) => this.#receive(line));
-    this.#stray.collectFrom(worker);
-    this.ended = new Promise((resolve) => {
-      const end = () => resolve(this.#outcome ?? { failure: this.#explainMissingOutcome() });
-      worker.once("close", end);
-      this.abandon = () => {
-        this.#cancelled = true;
-        for (const stream of [worker.stdin, worker.stdout, worker.stderr]) stream.destroy();
-        worker.unref();
-        end();
-      };
-    });
-  }
-
-  cancel(): void {
-    this.#cancelled = true;
-    this.#send({ type: "cancel" });
-  }
-
-  abandon = (): void => {};
-
-  #send(message: ToWorker): void {
-    this.#worker.stdin.write(encode(message));
-  }
-
-  #receive(line: string): void {
+  // A worker that has stopped reading is about to end, and its end tells why.
+  worker.stdin.on("error", () => {});
+  send(job);
+  stray.collectFrom(worker);
+  createInterface({ input: worker.stdout }).on("line", (line) => {
     const message = decode<FromWorker>(line);
-    this.#hasSpoken ||= message !== undefined;
-    switch (message?.type) {
-      case "event":
-        this.#frontEnd.onEvent(message.event);
-        break;
-      case "call":
-        void this.#answer(message.id, message.call);
-        break;
-      case "cache-offer":
-        this.#frontEnd.remoteCache?.offer(message.key, message.file);
-        break;
-      case "ended":
-        this.#outcome = message.outcome;
-        break;
-      default:
-        this.#stray.add(line);
-    }
-  }
+    hasSpoken ||= message !== undefined;
+    if (message?.type === "event") frontEnd.onEvent(message.event);
+    else if (message?.type === "call") void answer(message, frontEnd).then(send);
+    else if (message?.type === "cache-offer") frontEnd.remoteCache?.offer(message.key, message.file);
+    else if (message?.type === "ended") outcome = message.outcome;
+    else stray.add(line);
+  });
+  const gone = new Promise((resolve) => {
+    worker.once("close", resolve);
+    hangUp.signal.addEventListener("abort", resolve);
+  });
 
-  async #answer(id: number, { service, args }: ServiceCall): Promise<void> {
-    const frontEnd = this.#frontEnd;
-    try {
-      const value = await (service === "pause" ? frontEnd.onPause?.(...args) : frontEnd.remoteCache?.fetch(...args));
-      this.#send({ type: "answer", id, value });
-    } catch (error) {
-      frontEnd.onEvent({ type: "log", level: "warning", message: String(error) });
-      this.#send({ type: "answer", id });
-    }
-  }
+  return {
+    ended: gone.then(() => outcome ?? { failure: cancelled ? cancellation : lostWorker(hasSpoken, stray.lines) }),
+    cancel() {
+      cancelled = true;
+      send({ type: "cancel" });
+    },
+    abandon() {
+      cancelled = true;
+      for (const stream of [worker.stdin, worker.stdout, worker.stderr]) stream.destroy();
+      worker.unref();
+      hangUp.abort();
+    },
+  };
+}
 
-  #explainMissingOutcome(): Failure {
-    if (this.#cancelled) return cancellation;
-    const output = this.#stray.lines;
-    if (this.#hasSpoken) {
-      const fix = "run bootstrap-vz cleanup on the build host";
-      return { kind: "build", problem: "the worker was killed or cut off", fix, output };
-    }
-    const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
-    return { kind: "build", problem: "the worker could not be started", fix, output };
+async function answer({ id, call }: FromWorker & { type: "call" }, frontEnd: FrontEnd): Promise<ToWorker> {
+  const { service, args } = call;
+  try {
+    const value = await (service === "pause" ? frontEnd.onPause?.(...args) : frontEnd.remoteCache?.fetch(...args));
+    return { type: "answer", id, value };
+  } catch (error) {
+    frontEnd.onEvent({ type: "log", level: "warning", message: String(error) });
+    return { type: "answer", id };
   }
+}
+
+function lostWorker(hasSpoken: boolean, output: readonly string[]): Failure {
+  if (hasSpoken) {
+    const fix = "run bootstrap-vz cleanup on the build host";
+    return { kind: "build", problem: "the worker was killed or cut off", fix, output };
+  }
+  const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
+  return { kind: "build", problem: "the worker could not be started", fix, output };
 }

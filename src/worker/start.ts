@@ -6,7 +6,7 @@ import type { BuildRequest } from "../engine/request.ts";
 import type { BuildResult } from "../engine/result.ts";
 import type { Owner } from "../engine/workspace.ts";
 import { ifExists } from "../support/errors.ts";
-import { Connection, type FrontEnd, type Session } from "./connection.ts";
+import { type FrontEnd, type Session, startWorker } from "./connection.ts";
 import { journalDirectory, workerEnvironment } from "./environment.ts";
 import { LogFile } from "./log-file.ts";
 import type { BuildJob, DebugShell } from "./protocol.ts";
@@ -79,7 +79,7 @@ function connectLocally(request: BuildRequest, runId: string, settings: BuildSet
     pauseOnError: onPause !== undefined && debugShell === undefined,
     debugShell,
   };
-  return new Connection(job, settings);
+  return startWorker(job, settings);
 }
 
 /** Removes what killed builds left behind. With a run id it waits for that build to end, and removes only its own. */
@@ -93,7 +93,7 @@ export async function cleanUp(settings: Pick<BuildSettings, "runId" | "onEvent">
     return undefined;
   }
   const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory } as const;
-  return (await new Connection(job, { onEvent }).ended).failure;
+  return (await startWorker(job, { onEvent }).ended).failure;
 }
 
 function currentUser(): Owner | undefined {
