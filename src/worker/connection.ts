@@ -17,6 +17,7 @@ export interface FrontEnd {
 export interface Session {
   /** Resolves once the worker is gone, and never rejects. */
   readonly ended: Promise<JobOutcome>;
+  /** Stops the job and rolls it back. */
   cancel(): void;
   /** Hangs up. The worker takes that as a cancellation, and rolls back unwatched. */
   abandon(): void;

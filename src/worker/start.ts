@@ -27,14 +27,9 @@ export interface BuildServer {
   connect(runId: string, onEvent: (event: BuildEvent) => void): Session;
 }
 
-export interface RunningBuild {
-  readonly runId: string;
+export interface RunningBuild extends Omit<Session, "ended"> {
   /** Resolves when the worker is gone, and never rejects. */
   readonly outcome: Promise<Outcome>;
-  /** Stops the build and rolls it back. */
-  cancel(): void;
-  /** Stops waiting. The worker rolls back by itself. */
-  abandon(): void;
 }
 
 export function newRunId(): string {
@@ -44,12 +39,12 @@ export function newRunId(): string {
 /** Builds in a root process of its own, through sudo if need be. */
 export function startBuild(request: BuildRequest, settings: BuildSettings): RunningBuild {
   const { runId = newRunId(), logDirectory, server } = settings;
-  const result = emptyResult();
+  const result: BuildResult = { name: "", dryRun: false, changed: true, tasks: [], artifacts: [], cache: [], amis: {} };
   let log: LogFile | undefined;
   try {
     log = logDirectory === undefined ? undefined : new LogFile(logDirectory, request);
   } catch (error) {
-    return { runId, outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {}, abandon() {} };
+    return { outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {}, abandon() {} };
   }
 
   const onEvent = (event: BuildEvent) => {
@@ -63,7 +58,7 @@ export function startBuild(request: BuildRequest, settings: BuildSettings): Runn
     if (log) outcome.result.artifacts.push(log.close(outcome.failure));
     return outcome;
   });
-  return { runId, outcome, cancel: () => session.cancel(), abandon: () => session.abandon() };
+  return { outcome, cancel: () => session.cancel(), abandon: () => session.abandon() };
 }
 
 function connectLocally(request: BuildRequest, runId: string, settings: BuildSettings): Session {
@@ -99,10 +94,6 @@ export async function cleanUp(settings: Pick<BuildSettings, "runId" | "onEvent">
 function currentUser(): Owner | undefined {
   const [uid, gid] = [process.getuid?.(), process.getgid?.()];
   return uid && gid !== undefined ? { uid, gid } : undefined;
-}
-
-function emptyResult(): BuildResult {
-  return { name: "", dryRun: false, changed: true, tasks: [], artifacts: [], cache: [], amis: {} };
 }
 
 /** Keeps a result up to date from the events, for a worker that dies before it can send its own. */
