@@ -1,4 +1,3 @@
-import type { RemoteCache } from "../engine/cache/remote.ts";
 import type { BuildContext } from "../engine/context.ts";
 import type { Failure, Outcome } from "../engine/events.ts";
 import { execute } from "../engine/execute.ts";
@@ -20,10 +19,8 @@ export async function runBuild(job: BuildJob, channel: Channel, pid: number): Pr
   const { runId, request, journalDirectory, owner, debugShell } = job;
   const unlock = await lockRun(journalDirectory, runId, lockTimeoutSeconds);
   if (!unlock) throw new BuildError(`build ${runId} is already running`);
-  const pause = async ({ root }: BuildContext, failure?: Failure) => {
-    const entrance = { pid, root: root.directory, hasSystem: await root.exists("/bin/sh") };
-    await channel.call({ service: "pause", args: [{ ...entrance, failure: channel.redactor.redact(failure) }] });
-  };
+  const pause = async ({ root }: BuildContext, failure?: Failure) =>
+    channel.pause({ pid, root: root.directory, hasSystem: await root.exists("/bin/sh"), failure });
   const beforeRollback = (failure: Failure, context: BuildContext) =>
     withShellSetup(context, () => pause(context, failure));
   try {
@@ -34,7 +31,7 @@ export async function runBuild(job: BuildJob, channel: Channel, pid: number): Pr
       owner,
       options: request.options,
       signal: channel.signal,
-      remoteCache: job.hasRemoteCache ? cacheOfFrontEnd(channel) : undefined,
+      remoteCache: job.hasRemoteCache ? channel.cacheOfFrontEnd : undefined,
       emit: (event) => channel.emit(event),
       ...(job.pauseOnError && { beforeRollback }),
     });
@@ -54,12 +51,4 @@ async function planOnThisHost(request: BuildRequest, { redactor, log, signal }: 
   const shown = new Set(withoutFacts.warnings.map(formatDiagnostic));
   for (const warning of plan.warnings.map(formatDiagnostic)) if (!shown.has(warning)) log.warn(warning);
   return plan;
-}
-
-function cacheOfFrontEnd(channel: Channel): RemoteCache {
-  return {
-    // JSON would turn a missing argument into null.
-    fetch: (key, prefix) => channel.call({ service: "fetchFromCache", args: prefix ? [key, prefix] : [key] }),
-    offer: (key, file) => channel.offerToCache(key, file),
-  };
 }

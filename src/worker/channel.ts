@@ -1,4 +1,5 @@
 import { createInterface } from "node:readline";
+import type { RemoteCache } from "../engine/cache/remote.ts";
 import { type BuildEvent, eventLog } from "../engine/events.ts";
 import { Redactor } from "../support/redact.ts";
 import {
@@ -6,12 +7,10 @@ import {
   type FromWorker,
   type Job,
   type JobOutcome,
+  type Pause,
   type ServiceCall,
-  type Services,
   type ToWorker,
 } from "./protocol.ts";
-
-type Answer<Call extends ServiceCall> = Awaited<ReturnType<Services[Call["service"]]>>;
 
 /** The worker's side of the connection to its front end. Every event and outcome passes the redactor. */
 export class Channel {
@@ -21,6 +20,11 @@ export class Channel {
   readonly closed: Promise<void>;
   readonly redactor = new Redactor();
   readonly log = eventLog((event) => this.emit(event));
+  readonly cacheOfFrontEnd: RemoteCache = {
+    // JSON would turn a missing argument into null.
+    fetch: (key, prefix) => this.#call({ service: "fetchFromCache", args: prefix ? [key, prefix] : [key] }),
+    offer: (key, file) => void this.#send({ type: "cache-offer", key, file }),
+  };
   readonly #cancellation = new AbortController();
   readonly #waiting = new Map<number, (answer: unknown) => void>();
   #lastCallId = 0;
@@ -55,21 +59,21 @@ export class Channel {
     void this.#send({ type: "event", event: this.redactor.redact(event) });
   }
 
-  /** Calls a service of the front end. A cancellation answers every call with undefined. */
-  async call<Call extends ServiceCall>(call: Call): Promise<Answer<Call> | undefined> {
-    if (this.signal.aborted) return undefined;
-    const id = ++this.#lastCallId;
-    const answer = new Promise((resolve) => this.#waiting.set(id, resolve));
-    void this.#send({ type: "call", id, call });
-    return (await answer.finally(() => this.#waiting.delete(id))) as Answer<Call> | undefined;
-  }
-
-  offerToCache(key: string, file: string): void {
-    void this.#send({ type: "cache-offer", key, file });
+  pause(pause: Pause): Promise<void> {
+    return this.#call({ service: "pause", args: [{ ...pause, failure: this.redactor.redact(pause.failure) }] });
   }
 
   end(outcome: JobOutcome): Promise<void> {
     return this.#send({ type: "ended", outcome: this.redactor.redact(outcome) });
+  }
+
+  /** Calls a service of the front end. A cancellation answers every call with undefined. */
+  async #call<Answer>(call: ServiceCall): Promise<Answer | undefined> {
+    if (this.signal.aborted) return undefined;
+    const id = ++this.#lastCallId;
+    const answer = new Promise((resolve) => this.#waiting.set(id, resolve));
+    void this.#send({ type: "call", id, call });
+    return (await answer.finally(() => this.#waiting.delete(id))) as Answer | undefined;
   }
 
   #receive(message: ToWorker): void {

@@ -47,17 +47,10 @@ export interface Pause {
   readonly hasSystem: boolean;
 }
 
-/** What the worker may ask of its front end. */
-export interface Services {
-  fetchFromCache: RemoteCache["fetch"];
-  /** Resolves when the build may go on. */
-  pause(pause: Pause): Promise<void>;
-}
-
-/** A call from the worker to one of the services. */
-export type ServiceCall = {
-  [Name in keyof Services]: { readonly service: Name; readonly args: Parameters<Services[Name]> };
-}[keyof Services];
+/** What the worker may ask of its front end. A pause is answered when the build may go on. */
+export type ServiceCall =
+  | { readonly service: "fetchFromCache"; readonly args: Parameters<RemoteCache["fetch"]> }
+  | { readonly service: "pause"; readonly args: [Pause] };
 
 export type ToWorker = { readonly type: "cancel" } | { readonly type: "answer"; readonly id: number; value?: unknown };
 
