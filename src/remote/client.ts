@@ -1,10 +1,9 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { access, constants, mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { type BuildEvent, eventLog, type Failure } from "../engine/events.ts";
+import type { BuildEvent, Failure } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
 import { BuildError, InputError, messageOf } from "../support/errors.ts";
-import type { Log } from "../support/log.ts";
 import { version } from "../support/version.ts";
 import { cancellation, type Session, StrayLines } from "../worker/connection.ts";
 import type { JobOutcome } from "../worker/protocol.ts";
@@ -22,7 +21,6 @@ export class RemoteSession implements Session {
   readonly #server: SshServer;
   readonly #order: Order;
   readonly #onEvent: (event: BuildEvent) => void;
-  readonly #log: Log;
   readonly #stray: StrayLines;
   #ssh: ChildProcessWithoutNullStreams | undefined;
   /** Set while the server is building, and so has something to roll back. */
@@ -34,7 +32,6 @@ export class RemoteSession implements Session {
     this.#server = server;
     this.#order = order;
     this.#onEvent = onEvent;
-    this.#log = eventLog(onEvent);
     this.#stray = new StrayLines(onEvent);
     this.ended = this.#run().then(
       () => this.#outcome,
@@ -57,26 +54,19 @@ export class RemoteSession implements Session {
     const { destination, runId } = this.#order;
     const incoming = join(destination, `.bootstrap-vz-${runId}`);
     await requireWritable(destination);
-    try {
-      await this.#overSsh((wire) => this.#exchange(wire, incoming));
-    } finally {
-      await rm(incoming, { recursive: true, force: true });
-    }
-  }
-
-  async #overSsh(work: (wire: ClientWire) => Promise<void>): Promise<void> {
     const ssh = await openSession(this.#server);
     const closed = new Promise((resolve) => ssh.once("close", resolve));
     this.#ssh = ssh;
     this.#stray.collectFrom(ssh);
     if (this.#cancelled) ssh.kill();
     try {
-      await work(new Wire(ssh.stdout, ssh.stdin));
+      await this.#exchange(new Wire(ssh.stdout, ssh.stdin), incoming);
     } finally {
       // The server ends once it has removed its copy of everything.
       ssh.stdout.destroy();
       ssh.stdin.end();
       await closed;
+      await rm(incoming, { recursive: true, force: true });
     }
   }
 
@@ -87,7 +77,7 @@ export class RemoteSession implements Session {
       await wire.send(this.#order);
       await wire.sendBytes(packPaths(this.#order.files));
       if (!(await this.#relayEvents(wire))) return;
-      this.#log.info("Fetching the outputs");
+      this.#onEvent({ type: "log", level: "info", message: "Fetching the outputs" });
       await mkdir(incoming);
       await unpack(wire.receiveBytes(), incoming, ["--no-same-permissions"]);
       await moveInto(incoming, this.#order.destination);
