@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { lstat, readdir, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
@@ -30,12 +30,13 @@ export async function* pack(
   flags: readonly string[] = [],
 ): AsyncGenerator<Buffer> {
   const listFlags = ["--sparse", ...flags, "--null", "--files-from=-"];
-  const tar = start(createTarCommand({ directory, file: "-", metadata: "none", members: [], flags: listFlags }));
-  const failure = failureOf(tar);
+  const command = createTarCommand({ directory, file: "-", metadata: "none", members: [], flags: listFlags });
+  const { tar, ended } = start(command);
   tar.stdin.on("error", () => {}).end(names.map((name) => `${name}\0`).join(""));
   try {
     yield* tar.stdout;
-    await throwIfFailed(failure);
+    const failure = await ended;
+    if (failure) throw failure;
   } finally {
     tar.kill();
   }
@@ -47,17 +48,13 @@ export async function unpack(
   flags: readonly string[] = [],
 ): Promise<void> {
   const streamFlags = ["--ignore-zeros", "--no-same-owner", ...flags];
-  const tar = start(extractTarCommand({ directory, file: "-", metadata: "none", flags: streamFlags }));
-  const failure = failureOf(tar);
+  const { tar, ended } = start(extractTarCommand({ directory, file: "-", metadata: "none", flags: streamFlags }));
   tar.stdout.resume();
-  try {
-    await pipeline(archives, tar.stdin);
-  } catch (error) {
-    await failure;
-    // If our source failed, tar can only tell that its input was cut short.
-    if (error instanceof BuildError) throw error;
-  }
-  await throwIfFailed(failure);
+  const streamError = await pipeline(archives, tar.stdin).catch((error: unknown) => error);
+  const failure = await ended;
+  // If our source failed, tar can only tell that its input was cut short.
+  if (streamError instanceof BuildError) throw streamError;
+  if (failure) throw failure;
 }
 
 /** Moves what is in one directory into another. Each file takes the place of an old one in one step. */
@@ -69,21 +66,13 @@ export async function moveInto(from: string, to: string): Promise<void> {
   }
 }
 
-function start([program = "", ...args]: Argv): ChildProcessWithoutNullStreams {
-  return spawn(program, args);
-}
-
-/** What tar printed, if it failed. Never rejects, so it can be awaited late. */
-async function failureOf(tar: ChildProcessWithoutNullStreams): Promise<string | undefined> {
-  try {
-    const [message, [status]] = await Promise.all([text(tar.stderr), once(tar, "close")]);
-    return status === 0 ? undefined : message.trim();
-  } catch (error) {
-    return messageOf(error);
-  }
-}
-
-async function throwIfFailed(failure: Promise<string | undefined>): Promise<void> {
-  const message = await failure;
-  if (message !== undefined) throw new BuildError(`the files could not be copied: ${message}`);
+/** `ended` gives an error with what tar printed, if it failed. It never rejects, so it can be awaited late. */
+function start([program = "", ...args]: Argv) {
+  const tar = spawn(program, args);
+  const failure = (reason: string) => new BuildError(`the files could not be copied: ${reason}`);
+  const ended = Promise.all([text(tar.stderr), once(tar, "close")]).then(
+    ([message, [status]]) => (status === 0 ? undefined : failure(message.trim())),
+    (error: unknown) => failure(messageOf(error)),
+  );
+  return { tar, ended };
 }
