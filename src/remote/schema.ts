@@ -1,4 +1,5 @@
 import type { Schema } from "../document/schema.ts";
+import { matching } from "../document/schema-parts.ts";
 import { providers } from "../manifest/registry.ts";
 
 const text: Schema = { type: "string", minLength: 1 };
@@ -6,11 +7,7 @@ const secret: Schema = { ...text, "x-secret": true };
 const port: Schema = { type: "integer", minimum: 1, maximum: 65535 };
 const localFile: Schema = { ...text, "x-path": "manifest" };
 const serverPath: Schema = { type: "string", pattern: "^/", "x-fix": "write an absolute path on the server" };
-const word: Schema = {
-  type: "string",
-  pattern: "^[\\w.:%][\\w.:%@-]*$",
-  "x-fix": "write one word, with no leading dash",
-};
+const word = matching(/^[\w.:%][\w.:%@-]*$/, "write one word, with no leading dash");
 
 function map(properties: Readonly<Record<string, Schema>>, required: readonly string[] = []): Schema {
   return { type: "object", additionalProperties: false, properties, required };
@@ -18,6 +15,7 @@ function map(properties: Readonly<Record<string, Schema>>, required: readonly st
 
 const accessKeys = { "access-key": secret, "secret-key": secret };
 const bundleKeys = { certificate: text, "private-key": secret, "user-id": text };
+const proxyKeys = { address: text, port, username: secret, password: secret, persistent: { type: "boolean" } } as const;
 
 export const sshKeys = {
   address: word,
@@ -42,10 +40,7 @@ const server = map(
     ...sshKeys,
     build_settings: map({
       guest_additions: serverPath,
-      apt_proxy: map({ address: text, port, username: secret, password: secret, persistent: { type: "boolean" } }, [
-        "address",
-        "port",
-      ]),
+      apt_proxy: map(proxyKeys, ["address", "port"]),
       "ec2-credentials": map({ ...accessKeys, ...bundleKeys }, Object.keys(accessKeys)),
       "s3-region": text,
     }),
