@@ -1,10 +1,10 @@
-import { Document, stringify } from "yaml";
+import { stringify } from "yaml";
 import type { InitFlags } from "./flags.ts";
 import { sessionSeconds } from "./role.ts";
 
 export function newManifest({ name, release, architecture, copyTo, shareWith, keep, launchTest }: InitFlags): string {
   const family = `${name}-${release}-${architecture}`;
-  const document = new Document({
+  return stringify({
     name: `${family}-{%Y}{%m}{%d}-{%H}{%M}`,
     provider: "ec2",
     system: { release, architecture },
@@ -22,7 +22,6 @@ export function newManifest({ name, release, architecture, copyTo, shareWith, ke
       },
     },
   });
-  return document.toString();
 }
 
 interface Workflow {

@@ -75,12 +75,8 @@ export async function init(file: string, flags: InitFlags, manifestFlags: readon
     printer.line(exists ? `Kept ${path}${remark}` : `Wrote ${path}`);
   }
 
-  const stack = [
-    "--region",
-    workflow.region,
-    "--stack-name",
-    `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-"),
-  ];
+  const stackName = `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-");
+  const stack = ["--region", workflow.region, "--stack-name", stackName];
   const owner =
     flags.action === placeholderAction
       ? "Put the action's owner in the place of OWNER in both workflows, then commit"
@@ -105,19 +101,14 @@ async function lastingRequest(file: string, text: string | Uint8Array): Promise<
       `${file} publishes no AMI`,
       "name a manifest with provider ec2, a recipe that has ec2-publish without any -t, or a new file",
     );
-  const lasting = (key: "ssm_parameter" | "manifest_url") => {
+  const publish = { ...ami.publish };
+  for (const key of ["ssm_parameter", "manifest_url"] as const) {
     const [one, other = ""] = [ami.publish[key], later.publish[key]];
-    return (
-      one !== undefined &&
-      one !== other && {
-        [key]: `${one.slice(
-          0,
-          [...one].findIndex((letter, index) => letter !== other[index]),
-        )}*`,
-      }
-    );
-  };
-  return { ...ami, publish: { ...ami.publish, ...lasting("ssm_parameter"), ...lasting("manifest_url") } };
+    if (one === undefined || one === other) continue;
+    const dateStart = [...one].findIndex((letter, index) => letter !== other[index]);
+    publish[key] = `${one.slice(0, dateStart)}*`;
+  }
+  return { ...ami, publish };
 }
 
 /** Gives nothing outside a repository, or without git. */
