@@ -70,18 +70,11 @@ async function resolveLock(
     ...Object.entries(process.env).flatMap(([name, value = ""]) => (isProxyVariable(name) ? proxySecrets(value) : [])),
   ]);
   const emit = (event: BuildEvent) => onEvent(redactor.redact(event));
-  const plan = await planRequest(
-    request,
-    await gatherFacts(withoutFacts, new Host(eventLog(emit), signal), request.options),
-  );
+  const facts = await gatherFacts(withoutFacts, new Host(eventLog(emit), signal), request.options);
+  const plan = await planRequest(request, facts);
   const steps = plan.steps.filter(({ task }) => lockingTasks.includes(task.name));
-  const environment = {
-    runId: randomBytes(8).toString("hex"),
-    options: request.options,
-    signal,
-    journalDirectory: directory,
-    emit,
-  };
+  const runId = randomBytes(8).toString("hex");
+  const environment = { runId, options: request.options, signal, journalDirectory: directory, emit };
   // What keeps a build from starting, such as a missing secret, does not concern its packages.
   const { result, failure } = await execute({ ...plan, steps, refusals: [] }, environment);
   if (failure) return redactor.redact(failure);

@@ -26,12 +26,10 @@ export function recipeHasNoLock(file: string): InputError {
   );
 }
 
-async function readLock({
-  file: manifest,
-  workingDirectory,
-  options: { lock },
-}: BuildRequest): Promise<BuildRequest["lock"]> {
-  const file = lock ?? lockBeside(manifest);
+async function readLock(request: BuildRequest): Promise<BuildRequest["lock"]> {
+  const { workingDirectory } = request;
+  const { lock } = request.options;
+  const file = lock ?? lockBeside(request.file);
   if (file === false || (lock === undefined && !existsSync(resolve(workingDirectory, file)))) return undefined;
   return { file, text: Buffer.from(await readDocument(file, workingDirectory)).toString() };
 }
