@@ -22,6 +22,7 @@ const descriptionLimit = 255;
 // The upload API allows one character less than the rest of EC2.
 const tagKeyLimit = 127;
 const tagValueLimit = 255;
+const parameterName = /^(?!\/?(aws|ssm))([\w.-]+|(\/[\w.-]+){1,15})$/i;
 
 type Bounds = readonly [least: number, most: number];
 
@@ -56,10 +57,7 @@ export function checkAmiRequest(request: AmiRequest, report: FaultReporter): voi
   if (publish.public && (publish.deprecate_after_days ?? 0) > 729) {
     report(["publish", "deprecate_after_days"], "a public AMI is deprecated within two years", "write at most 729");
   }
-  if (
-    publish.ssm_parameter !== undefined &&
-    !/^(?!\/?(aws|ssm))([\w.-]+|(\/[\w.-]+){1,15})$/i.test(publish.ssm_parameter)
-  ) {
+  if (publish.ssm_parameter !== undefined && !parameterName.test(publish.ssm_parameter)) {
     report(
       ["publish", "ssm_parameter"],
       `AWS would refuse the parameter name "${publish.ssm_parameter}"`,
