@@ -27,6 +27,8 @@ export interface BootWait {
 
 export interface Guest {
   look(): Promise<GuestOutput>;
+  /** Throws if QEMU itself has failed. */
+  hasEnded(): boolean;
   /** Kills QEMU without a shutdown, and removes the overlay. */
   stop(): Promise<void>;
 }
@@ -64,12 +66,7 @@ export async function bootGuest(host: Host, setup: BootSetup, wait: BootWait): P
   }
 }
 
-interface StartedGuest extends Guest {
-  /** Throws if QEMU itself has failed. */
-  hasEnded(): boolean;
-}
-
-async function startGuest(host: Host, setup: BootSetup, parent: string): Promise<StartedGuest> {
+async function startGuest(host: Host, setup: BootSetup, parent: string): Promise<Guest> {
   const directory = await mkdtemp(join(parent, "guest-"));
   const file = (name: string) => `file,path=${optionValue(join(directory, name))}`;
   const read = async (name: string) => (await ifExists(readFile(join(directory, name), "utf8"))) ?? "";
@@ -100,12 +97,7 @@ async function startGuest(host: Host, setup: BootSetup, parent: string): Promise
   };
 }
 
-async function waitUntilReady(
-  guest: StartedGuest,
-  wait: BootWait,
-  timeout: number,
-  withFirmware: string,
-): Promise<void> {
+async function waitUntilReady(guest: Guest, wait: BootWait, timeout: number, withFirmware: string): Promise<void> {
   const deadline = performance.now() + timeout * 1000;
   for (;;) {
     await sleep(pollMs, undefined, { signal: wait.signal });
