@@ -44,34 +44,35 @@ function making({ provider: { snapshot_method }, publish, launch }: Needs): Stat
     ...(snapshot_method === "direct" ? [] : ["CreateVolume", "CreateSnapshot"]),
     ...(launch || publish.launch_test ? ["RunInstances"] : []),
   ];
+  const upload = ["ebs:StartSnapshot", "ebs:PutSnapshotBlock", "ebs:CompleteSnapshot"];
   const attachment = ["AttachVolume", "DetachVolume", "CreateSnapshot"];
+  const attaching = [
+    ...allow("AttachLook", ["DescribeVolumes"], "*"),
+    ...allow("AttachCreate", ["CreateVolume"], volume),
+    ...allow("AttachOwnVolumes", [...attachment, "DeleteVolume"], volume, madeByUs),
+    ...allow("AttachTargets", attachment, [instance, snapshot]),
+  ];
   return [
     ...allow("AlwaysLook", ["DescribeImages", "DescribeSnapshots"], "*"),
     ...allow("AlwaysRegister", ["RegisterImage"], [image, snapshot]),
     ...allow("AlwaysTagAtCreation", ["CreateTags"], "*", { StringEquals: { "ec2:CreateAction": creations } }),
     ...allow("AlwaysRemoveOwn", ["DeregisterImage", "DeleteSnapshot"], [image, snapshot], madeByUs),
-    ...(snapshot_method === "attach"
-      ? []
-      : allow("DirectUpload", ["ebs:StartSnapshot", "ebs:PutSnapshotBlock", "ebs:CompleteSnapshot"], snapshot)),
-    ...(snapshot_method === "direct"
-      ? []
-      : [
-          ...allow("AttachLook", ["DescribeVolumes"], "*"),
-          ...allow("AttachCreate", ["CreateVolume"], volume),
-          ...allow("AttachOwnVolumes", [...attachment, "DeleteVolume"], volume, madeByUs),
-          ...allow("AttachTargets", attachment, [instance, snapshot]),
-        ]),
+    ...(snapshot_method === "attach" ? [] : allow("DirectUpload", upload, snapshot)),
+    ...(snapshot_method === "direct" ? [] : attaching),
   ];
 }
 
 function publishing({ publish }: Needs): Statement[] {
   const { ssm_parameter, manifest_url = "", launch_templates = [], deregistration_protection } = publish;
   const shares = isShared(publish);
+  const parameter = ssm_parameter ? `arn:aws:ssm:*:*:parameter/${ssm_parameter.replace(/^\//, "")}` : [];
   const list = s3ObjectOf(manifest_url);
   // A template's ARN holds its id, which a name does not tell.
   const templates = launch_templates.map(
     ({ name }) => `arn:aws:ec2:*:*:launch-template/${isTemplateId(name) ? name : "*"}`,
   );
+  const versioning = ["CreateLaunchTemplateVersion", "DeleteLaunchTemplateVersions"];
+  const setsDefault = launch_templates.some((each) => each.set_default);
   const changes = [
     publish.deprecate_after_days !== undefined && "EnableImageDeprecation",
     shares && "ModifyImageAttribute",
@@ -88,38 +89,18 @@ function publishing({ publish }: Needs): Statement[] {
     ...allow("PublishCopy", [copyRegions(publish).length > 0 && "CopyImage"], [image, snapshot]),
     ...allow("PublishOwn", changes, [image, snapshot], madeByUs),
     ...allow("PublishCheckSharing", sharingChecks, "*"),
-    ...allow(
-      "PublishParameter",
-      ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"],
-      ssm_parameter ? `arn:aws:ssm:*:*:parameter/${ssm_parameter.replace(/^\//, "")}` : [],
-    ),
+    ...allow("PublishParameter", ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"], parameter),
     ...allow("PublishList", ["s3:PutObject"], list ? `arn:aws:s3:::${list.bucket}/${list.key}` : []),
     ...allow("TemplatesLook", [templates.length > 0 && "DescribeLaunchTemplateVersions"], "*"),
-    ...allow(
-      "TemplatesChange",
-      [
-        "CreateLaunchTemplateVersion",
-        "DeleteLaunchTemplateVersions",
-        launch_templates.some((each) => each.set_default) && "ModifyLaunchTemplate",
-      ],
-      [...new Set(templates)],
-    ),
+    ...allow("TemplatesChange", [...versioning, setsDefault && "ModifyLaunchTemplate"], [...new Set(templates)]),
   ];
 }
 
 function retaining({ publish: { retention } }: Needs): Statement[] {
   if (!retention || retention.keep_in_use === false) return [];
+  const groupLookups = ["autoscaling:DescribeAutoScalingGroups", "autoscaling:DescribeLaunchConfigurations"];
   return [
-    ...allow(
-      "RetentionLook",
-      [
-        "DescribeImageReferences",
-        "DescribeLaunchTemplateVersions",
-        "autoscaling:DescribeAutoScalingGroups",
-        "autoscaling:DescribeLaunchConfigurations",
-      ],
-      "*",
-    ),
+    ...allow("RetentionLook", ["DescribeImageReferences", "DescribeLaunchTemplateVersions", ...groupLookups], "*"),
     // EC2 looks for references with the caller's own permissions.
     ...allow("RetentionReferences", ["DescribeInstances", "ssm:DescribeParameters", "ssm:GetParameters"], "*", {
       "ForAnyValue:StringEquals": { "aws:CalledVia": "ec2-images.amazonaws.com" },
