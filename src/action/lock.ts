@@ -22,13 +22,8 @@ export async function updateLocks(planned: readonly PlannedBuild[], { log, summa
       return exitStatus(outcome);
     }
     setOutput("lock-path", outcome.path);
-    if (outcome.changed)
-      reports.push(
-        blocks(
-          `## ${code(request.file)}`,
-          packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same.",
-        ),
-      );
+    const changes = packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same.";
+    if (outcome.changed) reports.push(blocks(`## ${code(request.file)}`, changes));
   }
   summary.add(blocks(...reports) || "The locks are up to date.");
   setOutput("changed", reports.length > 0);

@@ -20,20 +20,16 @@ export async function testLaunch(publication: Publication): Promise<void> {
   const isProbed = request.runsUserData === true || checks.length > 0;
   const userData = probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes);
   const lasting = block_devices.filter((device) => device.delete_on_termination === false);
+  const launch = { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } };
 
-  const { id } = await startInstance(
-    publication,
-    home,
-    { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } },
-    {
-      ClientToken: `${ledger.build}-test`,
-      InstanceInitiatedShutdownBehavior: "terminate",
-      ...(isProbed && { UserData: Buffer.from(userData).toString("base64") }),
-      ...(lasting.length > 0 && {
-        BlockDeviceMappings: lasting.map(({ device }) => ({ DeviceName: device, Ebs: { DeleteOnTermination: true } })),
-      }),
-    },
-  );
+  const { id } = await startInstance(publication, home, launch, {
+    ClientToken: `${ledger.build}-test`,
+    InstanceInitiatedShutdownBehavior: "terminate",
+    ...(isProbed && { UserData: Buffer.from(userData).toString("base64") }),
+    ...(lasting.length > 0 && {
+      BlockDeviceMappings: lasting.map(({ device }) => ({ DeviceName: device, Ebs: { DeleteOnTermination: true } })),
+    }),
+  });
   context.log.info(`Watching the console of ${id}`);
   let console = new Transcript("");
   const verdict = await home.poll(timeout * 1000, async () => {

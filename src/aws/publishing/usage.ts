@@ -78,11 +78,8 @@ async function groupUses(region: Region): Promise<Use[]> {
     const reason = `the Auto Scaling group ${AutoScalingGroupName} launches it`;
     const { LaunchTemplateSpecification, Overrides = [] } = MixedInstancesPolicy?.LaunchTemplate ?? {};
     uses.push(...Overrides.map(({ ImageId }): Use => [ImageId, reason]));
-    for (const template of [
-      LaunchTemplate,
-      LaunchTemplateSpecification,
-      ...Overrides.map((each) => each.LaunchTemplateSpecification),
-    ]) {
+    const overriding = Overrides.map((each) => each.LaunchTemplateSpecification);
+    for (const template of [LaunchTemplate, LaunchTemplateSpecification, ...overriding]) {
       const name = template?.LaunchTemplateId ?? template?.LaunchTemplateName;
       const version = name ? await findTemplateVersion(region, name, template?.Version ?? "$Default") : undefined;
       uses.push([version?.LaunchTemplateData?.ImageId, reason]);
