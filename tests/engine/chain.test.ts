@@ -10,6 +10,7 @@ import { inImage } from "../support/tiny.ts";
 import { run, sha256Of } from "../support/workshop.ts";
 
 const installing = (postinst) => startDistribution([greeter("1.0", { scripts: { postinst } })]);
+const baseFiles = { name: "base-files", files: { "/etc/os-release": "VERSION_CODENAME=trixie\n" } };
 const system = (more) => ({ system: { release: "trixie", locale: "C", ...more } });
 
 test("a flipped bit in any entry gives a warning and the right image", async () => {
@@ -56,7 +57,7 @@ test("a cached build has a package's holes and flags", async () => {
   for (const path of run("ldd", "/usr/bin/chattr").match(/\/\S+lib(e2p|com_err)\S+/g)) files[path] = { from: path };
   const postinst = "mkdir /data; busybox truncate -s 64M /data/db; echo >/data/log; chattr +a /data/log";
   const { build } = await startDistribution([greeter("1.0", { files, scripts: { postinst } })]);
-  const commands = { commands: [["cd {root}/data; { du -k db; lsattr log; } >../seen"]] };
+  const commands = { commands: [["cd {root}/data; (du -k db; lsattr log) >../seen"]] };
   for (const source of ["miss", "local"]) {
     const built = await build({ plugins: { commands } });
     expect([built.lookups.system, built.read("/seen")]).toEqual([source, expect.stringMatching(/^0\tdb\n-+a-/)]);
@@ -64,7 +65,7 @@ test("a cached build has a package's holes and flags", async () => {
 });
 
 test("nothing is cached on top of a saved system, which no key covers", async () => {
-  const { build, cacheEntries } = await startDistribution();
+  const { build, cacheEntries } = await startDistribution([greeter("1.0", { depends: "base-files" }), baseFiles]);
   const saved = await build({ plugins: { prebootstrapped: {} } }, ["--no-cache"]);
   const image = saved.artifact("archive");
   expect((await build({ plugins: { prebootstrapped: { image } } })).read("/usr/share/greeter/version")).toBe("1.0");
