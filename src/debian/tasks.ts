@@ -4,8 +4,7 @@ import type { Task } from "../engine/task.ts";
 import { ensureEmulation } from "../host/emulation.ts";
 import type { Json } from "../support/json.ts";
 import { deliverInventory, type Survey, surveyImage } from "./inventory/deliver.ts";
-import type { Inventory } from "./inventory/installed.ts";
-import { dpkgStatusFile } from "./inventory/installed.ts";
+import { dpkgStatusFile, type Inventory } from "./inventory/installed.ts";
 
 // The tasks that manifests and recipes have in common. Each format adds its own edges.
 

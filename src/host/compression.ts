@@ -1,8 +1,7 @@
 import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import type { Argv } from "./command.ts";
-import type { Tool } from "./tools.ts";
-import { tool } from "./tools.ts";
+import { type Tool, tool } from "./tools.ts";
 
 interface Compressor {
   readonly tool: Tool;

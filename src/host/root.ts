@@ -1,8 +1,7 @@
 import { appendFile, chmod, lstat, mkdir, readdir, readFile, readlink, symlink, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { BuildError, ifExists } from "../support/errors.ts";
-import type { Restore } from "./chroot-setup.ts";
-import { setUpChroot } from "./chroot-setup.ts";
+import { type Restore, setUpChroot } from "./chroot-setup.ts";
 import { type Argv, CommandError, type CommandOptions, type Finished } from "./command.ts";
 import { type Host, systemPath } from "./host.ts";
 import { removeTree } from "./remove.ts";

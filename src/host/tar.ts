@@ -1,10 +1,8 @@
 import { BuildError } from "../support/errors.ts";
 import type { Argv } from "./command.ts";
-import type { Compression } from "./compression.ts";
-import { compressionTools, compressorCommand } from "./compression.ts";
+import { type Compression, compressionTools, compressorCommand } from "./compression.ts";
 import type { Host } from "./host.ts";
-import type { Tool } from "./tools.ts";
-import { tool } from "./tools.ts";
+import { type Tool, tool } from "./tools.ts";
 
 const xattrs = ["--numeric-owner", "--xattrs", "--xattrs-include=*"];
 const withoutHostLabels = [...xattrs, "--xattrs-exclude=security.selinux"];

@@ -2,8 +2,7 @@ import { chmod, lchown, lstat, mkdtemp, readdir, rename, rm } from "node:fs/prom
 import { join } from "node:path";
 import { BuildError, hasCode, ifExists } from "../support/errors.ts";
 import type { Argv } from "./command.ts";
-import type { Compression } from "./compression.ts";
-import { compressionOf, compressorCommand, detectCompression } from "./compression.ts";
+import { type Compression, compressionOf, compressorCommand, detectCompression } from "./compression.ts";
 import type { Host } from "./host.ts";
 import { removeTree } from "./remove.ts";
 import type { Root } from "./root.ts";

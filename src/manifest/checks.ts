@@ -1,7 +1,6 @@
 import { isAlias, type Release } from "../debian/releases.ts";
 import type { Findings } from "../document/findings.ts";
-import type { KeyPath } from "../document/node.ts";
-import { formatPath } from "../document/node.ts";
+import { formatPath, type KeyPath } from "../document/node.ts";
 import type { Facts } from "../engine/request.ts";
 import { nearest } from "../support/nearest.ts";
 import type { Provider } from "./extension.ts";

@@ -1,8 +1,7 @@
 import type { BootMode } from "../debian/machine.ts";
 import { isRemoval } from "../debian/package-request.ts";
 import { deepFreeze } from "../document/walk.ts";
-import type { BuildRequest } from "../engine/request.ts";
-import { movedFile } from "../engine/request.ts";
+import { type BuildRequest, movedFile } from "../engine/request.ts";
 import type { Plugin, Provider } from "./extension.ts";
 import type { Manifest, PackageDownload, Packages, Partition, Partitions, System, Volume } from "./manifest.ts";
 import { makesDisk } from "./schema/manifest.ts";

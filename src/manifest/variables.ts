@@ -1,7 +1,6 @@
 import strftime from "strftime";
 import type { Findings } from "../document/findings.ts";
-import type { KeyPath } from "../document/node.ts";
-import { formatPath, type Node, nodeAt } from "../document/node.ts";
+import { formatPath, type KeyPath, type Node, nodeAt } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 import { isSecretName } from "../document/secrets.ts";
 import { rewrite, schemaAt, valueAt } from "../document/walk.ts";
