@@ -1,8 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, readFile, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { readFile, stat } from "node:fs/promises";
+import { resolve } from "node:path";
 import type { Architecture } from "../debian/machine.ts";
 import { eventLog } from "../engine/events.ts";
 import { Host } from "../host/host.ts";
@@ -10,6 +9,7 @@ import { requireTools } from "../host/tools.ts";
 import { type Firmware, type Machine, machineTools } from "../qemu/machine.ts";
 import { diskFormat, freePort, withMachine } from "../qemu/setup.ts";
 import { InputError, ifExists } from "../support/errors.ts";
+import { withTemporaryDirectory } from "../support/temporary.ts";
 import { signalStatus, stopSignals } from "../worker/exit-status.ts";
 import type { OutputFlags } from "./flags.ts";
 import { Printer } from "./printer.ts";
@@ -38,13 +38,10 @@ export async function boot(image: string, flags: BootFlags): Promise<void> {
   await requireTools(host, machineTools(machine), { install: flags.installTools });
   const setup = { ...machine, disk, publicKey, format: await diskFormat(host, disk), sshPort: await freePort() };
   log.info(`SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A X ends the machine and discards its changes.`);
-  const directory = await mkdtemp(join(tmpdir(), "bootstrap-vz-boot-"));
-  try {
+  await withTemporaryDirectory("bootstrap-vz-boot-", async (directory) => {
     const session = { directory, console: "stdio,signal=off" };
     process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu));
-  } finally {
-    await rm(directory, { recursive: true, force: true });
-  }
+  });
 }
 
 function machineFor(image: string, { provider, memory, ...chosen }: BootFlags): Machine {

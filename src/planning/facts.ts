@@ -1,6 +1,4 @@
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFile } from "node:fs/promises";
 import type { PlannedAmi } from "../aws/settings/request.ts";
 import { loadAws } from "../aws/tasks.ts";
 import { Archive } from "../debian/archive/archive.ts";
@@ -16,6 +14,7 @@ import type { Host } from "../host/host.ts";
 import { archiveTime } from "../host/tar.ts";
 import { requireTools, tool } from "../host/tools.ts";
 import { BuildError } from "../support/errors.ts";
+import { withTemporaryDirectory } from "../support/temporary.ts";
 
 /** Finds out what a dry run's plan leaves open: the default mirror, an alias's codename, and what this host is. */
 export async function gatherFacts(
@@ -48,8 +47,7 @@ async function codenameOf(host: Host, alias: string, mirror: string, keyring: st
   const trusted = keyring
     ? await readKeyring(keyring)
     : await distributionKeyring({ distribution: "debian", retired: false });
-  const scratch = await mkdtemp(join(tmpdir(), "bootstrap-vz-"));
-  try {
+  return withTemporaryDirectory("bootstrap-vz-", async (scratch) => {
     const sources = [binarySource(mirror, alias, ["main"])];
     const archive = await Archive.open(host, scratch, { architectures: [hostArchitecture], sources, trusted });
     const codename = (await archive.releases())[0]?.Codename ?? "";
@@ -57,9 +55,7 @@ async function codenameOf(host: Host, alias: string, mirror: string, keyring: st
     throw new BuildError(`the archive says that ${alias} is "${codename}", a release that this version does not know`, {
       fix: "upgrade bootstrap-vz, or name the release by its codename",
     });
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+  });
 }
 
 /** Asks the firmware, so that a machine outside EC2 never calls the metadata address. */

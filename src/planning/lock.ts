@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { access, constants, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { access, constants, readFile, rename, writeFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
 import { changesBetween } from "../debian/inventory/history.ts";
 import { formatLock, type Lock, parseLock } from "../debian/lock/format.ts";
 import { type BuildEvent, eventLog, type Failure } from "../engine/events.ts";
@@ -12,6 +11,7 @@ import { Host } from "../host/host.ts";
 import { lockBeside } from "../manifest/lock.ts";
 import { InputError, ifExists } from "../support/errors.ts";
 import { Redactor } from "../support/redact.ts";
+import { withTemporaryDirectory } from "../support/temporary.ts";
 import { isProxyVariable, proxySecrets } from "../support/url.ts";
 import { gatherFacts } from "./facts.ts";
 import { planRequest } from "./plan.ts";
@@ -43,8 +43,7 @@ export async function updateLock(given: BuildRequest, settings: Settings): Promi
   await access(dirname(path), constants.W_OK).catch(() => {
     throw InputError.of(`the lock cannot be written to ${dirname(path)}`, "make that directory, or name another file");
   });
-  const directory = await mkdtemp(join(tmpdir(), "bootstrap-vz-lock-"));
-  try {
+  return withTemporaryDirectory("bootstrap-vz-lock-", async (directory) => {
     const options = { ...given.options, publish: false, skipUnchanged: false, outputDirectory: directory };
     const lock = await resolveLock({ ...given, lock: undefined, options }, directory, settings);
     if ("problem" in lock) return lock;
@@ -52,9 +51,7 @@ export async function updateLock(given: BuildRequest, settings: Settings): Promi
     const changed = !previous || formatLock({ ...lock, resolved: previous.resolved }) !== formatLock(previous);
     if (changed) await writeFile(`${path}.unfinished`, formatLock(lock)).then(() => rename(`${path}.unfinished`, path));
     return { path, changed, packageChanges: changesBetween(versionsOf(previous), versionsOf(lock)) };
-  } finally {
-    await rm(directory, { recursive: true, force: true });
-  }
+  });
 }
 
 async function resolveLock(

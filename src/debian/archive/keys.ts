@@ -1,5 +1,4 @@
-import { mkdtemp, readFile, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { readFile } from "node:fs/promises";
 import { type Tool, tool } from "../../host/tools.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
@@ -36,13 +35,6 @@ export async function readKeyring(file: string, shownAs = file): Promise<Buffer>
     throw new BuildError(`${shownAs} holds no OpenPGP public key`, { fix: "write it with gpg --export" });
   }
   return keyring;
-}
-
-/** Writes a binary keyring into a new directory under `scratch`, for a tool that takes it as a file. */
-export async function writeKeyring(scratch: string, keyring: Buffer): Promise<string> {
-  const file = join(await mkdtemp(join(scratch, "keyring-")), "keyring.gpg");
-  await writeFile(file, keyring);
-  return file;
 }
 
 const armouredBlock = /-----BEGIN PGP PUBLIC KEY BLOCK-----(.*?)-----END PGP PUBLIC KEY BLOCK-----/gs;

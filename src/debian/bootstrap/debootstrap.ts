@@ -1,14 +1,14 @@
-import { mkdtemp, readFile, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { mkdtemp, readFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import type { Argv, CommandOptions, Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
 import { findTool, tool } from "../../host/tools.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import { linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import type { Archive } from "../archive/archive.ts";
-import { writeKeyring } from "../archive/keys.ts";
 import { netrcOf } from "../archive/sources.ts";
 import type { Distribution, Release } from "../releases.ts";
 import { option } from "./stage.ts";
@@ -72,9 +72,7 @@ export async function runDebootstrap(host: Host, target: string, argv: Argv, opt
 
 /** A home directory in which debootstrap's wget finds the mirror's login, so that no argument has to hold it. */
 export async function homeWithLogin(scratch: string, mirror: string): Promise<string> {
-  const home = await mkdtemp(join(scratch, "home-"));
-  await writeFile(join(home, ".netrc"), netrcOf([mirror]));
-  return home;
+  return dirname(await writeTemporaryFile(scratch, ".netrc", netrcOf([mirror])));
 }
 
 async function commandLine(
@@ -85,7 +83,7 @@ async function commandLine(
   flag: string,
 ): Promise<{ argv: Argv; env: Environment }> {
   const { url = "", components = [] } = setup.sources[0] ?? {};
-  const keyring = await writeKeyring(workspace.scratch, setup.trusted);
+  const keyring = await writeTemporaryFile(workspace.scratch, "keyring.gpg", setup.trusted);
   const home = await homeWithLogin(workspace.scratch, url);
 
   const argv = [

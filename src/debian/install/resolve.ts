@@ -1,6 +1,5 @@
-import { mkdtemp, writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import { BuildError } from "../../support/errors.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import type { Archive } from "../archive/archive.ts";
 import { formatStanzas, parseStanzas, type Stanza, stanzasWithLine } from "../control.ts";
 
@@ -91,11 +90,8 @@ async function fetchedPackages(
 
 /** apt's options for a system that has these packages. They write no cache, so questions can be asked side by side. */
 async function withStatus(archive: Archive, installed: readonly ResolvedPackage[]): Promise<string[]> {
-  const file = join(await mkdtemp(join(archive.directory, "resolve-")), "status");
-  await writeFile(
-    file,
-    formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" }))),
-  );
+  const status = formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })));
+  const file = await writeTemporaryFile(archive.directory, "status", status);
   return [`--option=Dir::State::status=${file}`, "--option=Dir::Cache::pkgcache="];
 }
 

@@ -1,4 +1,4 @@
-import { lstat, mkdtemp, writeFile } from "node:fs/promises";
+import { lstat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
@@ -6,6 +6,7 @@ import { type Entry, nulSeparated, type TreeContext } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
 import { distinctiveLength } from "../../support/redact.ts";
 import { KiB, MiB } from "../../support/size.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import { lines } from "../../support/text.ts";
 import { isHarmlessPath, isPlaceholder, passwordSignOf } from "./harmless.ts";
 import { ShippedFiles } from "./shipped.ts";
@@ -79,8 +80,7 @@ async function grep(
   patterns: readonly string[],
 ): Promise<Set<string>> {
   if (files.length === 0 || patterns.length === 0) return new Set();
-  const patternFile = join(await mkdtemp(join(workspace.scratch, "scan-")), "patterns");
-  await writeFile(patternFile, lines(...patterns));
+  const patternFile = await writeTemporaryFile(workspace.scratch, "patterns", lines(...patterns));
   // grep's status 1 only says that nothing matched.
   const script = 'grep --files-with-matches --null "$@" || [ $? = 1 ]';
   const argv = ["xargs", "--null", "sh", "-c", script, "grep", flag, `--file=${patternFile}`];

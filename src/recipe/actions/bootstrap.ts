@@ -1,10 +1,11 @@
 import { freemem } from "node:os";
-import { distributionKeyring, readKeyring, writeKeyring } from "../../debian/archive/keys.ts";
+import { distributionKeyring, readKeyring } from "../../debian/archive/keys.ts";
 import { bootstrapInStage, removeHostFiles } from "../../debian/bootstrap/stage.ts";
 import type { Release } from "../../debian/releases.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { mountsUnder } from "../../host/mounts.ts";
 import { GiB } from "../../support/size.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import { text, texts } from "../schema.ts";
 
 // What the actions debootstrap and mmdebstrap have in common.
@@ -39,5 +40,5 @@ export async function trustedKeyring(
 ): Promise<string> {
   const keyrings = await Promise.all(files.map((file) => readKeyring(file)));
   if (alsoDistribution) keyrings.push(await distributionKeyring(release ?? { distribution: "debian", retired: false }));
-  return writeKeyring(workspace.scratch, Buffer.concat(keyrings));
+  return writeTemporaryFile(workspace.scratch, "keyring.gpg", Buffer.concat(keyrings));
 }

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdtemp, writeFile } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { keyringTools } from "../../debian/archive/keys.ts";
 import { binarySource, formatSource } from "../../debian/archive/sources.ts";
 import { mmdebstrapFlags, mmdebstrapTools } from "../../debian/bootstrap/mmdebstrap.ts";
@@ -9,6 +8,7 @@ import { findRelease } from "../../debian/releases.ts";
 import type { ValueOf } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { movedFile } from "../../engine/request.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { defineAction } from "../action.ts";
@@ -100,9 +100,8 @@ async function aptOptions({ inputs, workspace }: BuildContext, options: readonly
   const flags: string[] = [];
   for (const setting of options) {
     const isSecret = inputs.secrets.some((secret) => setting.includes(secret));
-    const file = isSecret ? join(await mkdtemp(join(workspace.scratch, "apt-")), "option") : undefined;
-    if (file) await writeFile(file, lines(setting.replace(/;?$/, ";")));
-    flags.push(...option("aptopt", file ?? setting));
+    const asFile = () => writeTemporaryFile(workspace.scratch, "option", lines(setting.replace(/;?$/, ";")));
+    flags.push(...option("aptopt", isSecret ? await asFile() : setting));
   }
   return flags;
 }

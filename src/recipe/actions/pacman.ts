@@ -1,8 +1,9 @@
-import { mkdtemp, readFile, symlink, writeFile } from "node:fs/promises";
+import { mkdtemp, readFile, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import { removeTree } from "../../host/remove.ts";
 import { requireTools, tool } from "../../host/tools.ts";
+import { writeTemporaryFile } from "../../support/temporary.ts";
 import { defineAction } from "../action.ts";
 import { asContainer, inImage, withVariables } from "../commands.ts";
 import { keys, text, texts } from "../schema.ts";
@@ -33,11 +34,8 @@ export const pacstrap = defineAction({
       async run(context) {
         const { host, root, workspace } = context;
         const written = await readFile(config, "utf8");
-        const ownConfig = join(await mkdtemp(join(workspace.scratch, "pacman-")), "pacman.conf");
-        await writeFile(
-          ownConfig,
-          written.replaceAll(mirrorList, () => mirror),
-        );
+        const withMirror = written.replaceAll(mirrorList, () => mirror);
+        const ownConfig = await writeTemporaryFile(workspace.scratch, "pacman.conf", withMirror);
         const flags = [
           `--config=${ownConfig}`,
           `--root=${root.directory}`,
