@@ -11,6 +11,7 @@ import { isLocalDeb, isNameOf, parsePackageRequests, removalFlags } from "../pac
 import { atLeast } from "../releases.ts";
 import {
   checksumsByName,
+  type Packages,
   packageIdOf,
   packagesAfter,
   packagesOfPriority,
@@ -40,15 +41,13 @@ export interface Archives {
 
 /** Every build takes the same way to its packages, so that the earlier stages can be layers that outlast most changes. */
 export interface Resolution {
-  readonly base: readonly ResolvedPackage[];
+  readonly base: Packages;
   readonly stages: readonly Stage[];
   /** The ids of the packages that were asked for, as opposed to their dependencies. */
   readonly requested: readonly string[];
   /** Everything that the finished system has from its sources, the base included. */
-  readonly all: readonly ResolvedPackage[];
+  readonly all: Packages;
 }
-
-type Packages = readonly ResolvedPackage[];
 
 /** What a system has once `apt-get` has run this command line. */
 type Ask = (system: Packages, ...command: string[]) => Promise<Packages>;
@@ -116,11 +115,7 @@ async function resolveWithApt(
   };
 }
 
-async function resolveBase(
-  context: Context,
-  archive: Archive,
-  selection: PackageSelection,
-): Promise<ResolvedPackage[]> {
+async function resolveBase(context: Context, archive: Archive, selection: PackageSelection): Promise<Packages> {
   if (selection.tool === "debootstrap")
     return resolve(archive, ["download", ...(await debootstrapPackages(context, archive, selection))]);
   return resolve(archive, [await withoutUpdates(archive), "install", ...(await basePackages(archive, selection))]);

@@ -1,3 +1,4 @@
+import type { Argv } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
 import { writeTemporaryFile } from "../../support/temporary.ts";
 import type { Archive } from "../archive/archive.ts";
@@ -16,6 +17,8 @@ export interface ResolvedPackage {
   readonly control?: Stanza;
 }
 
+export type Packages = readonly ResolvedPackage[];
+
 const controlFields = [
   ...["Package", "Version", "Architecture", "Multi-Arch", "Essential", "Protected", "Priority", "Installed-Size"],
   ...["Depends", "Pre-Depends", "Conflicts", "Breaks", "Replaces", "Provides", "Task"],
@@ -25,27 +28,14 @@ const controlFields = [
 const printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
 const printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
 
-/**
- * What `apt-get` would fetch for this command line on a system that has `installed`, sorted by name. The files that the
- * command line itself names are left out.
- */
-export async function resolve(
-  archive: Archive,
-  command: readonly string[],
-  installed: readonly ResolvedPackage[] = [],
-): Promise<ResolvedPackage[]> {
-  return fetchedPackages(archive, command, await askApt(archive, command, installed));
+/** What `apt-get` would fetch for this command line on an empty system, sorted by name. */
+export async function resolve(archive: Archive, command: Argv): Promise<Packages> {
+  return (await askApt(archive, command, [])).added;
 }
 
 /** What a system that has `installed` has once `apt-get` has run this command line, but for the files that it names. */
-export async function packagesAfter(
-  archive: Archive,
-  command: readonly string[],
-  installed: readonly ResolvedPackage[],
-): Promise<ResolvedPackage[]> {
-  const printed = await askApt(archive, command, installed);
-  const added = await fetchedPackages(archive, command, printed);
-  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+export async function packagesAfter(archive: Archive, command: Argv, installed: Packages): Promise<Packages> {
+  const { added, removed } = await askApt(archive, command, installed);
   const native = archive.setup.architectures[0];
   const gone = new Set([
     ...added.map(packageIdOf),
@@ -54,22 +44,18 @@ export async function packagesAfter(
   return [...installed.filter((each) => !gone.has(packageIdOf(each))), ...added];
 }
 
-async function askApt(
-  archive: Archive,
-  command: readonly string[],
-  installed: readonly ResolvedPackage[],
-): Promise<string> {
+/** The packages that a command line would fetch, and the names of those that it would remove. */
+async function askApt(archive: Archive, command: Argv, installed: Packages) {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
   // A bare --quiet would add to the level in the user's settings, and at 2 apt lists no removals.
   const flags = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
-  return archive.query(["apt-get", ...own, ...flags, ...command]);
+  const printed = await archive.query(["apt-get", ...own, ...flags, ...command]);
+  const removed: string[] = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  return { added: await fetchedPackages(archive, command, printed), removed };
 }
 
-async function fetchedPackages(
-  archive: Archive,
-  command: readonly string[],
-  printed: string,
-): Promise<ResolvedPackage[]> {
+/** The files that the command line itself names are left out. */
+async function fetchedPackages(archive: Archive, command: Argv, printed: string): Promise<Packages> {
   const isNamedFile = (url: string) => command.includes(decodeURIComponent(url).replace(/^file:/, ""));
   const files = [...printed.matchAll(printedUri)]
     .filter(([, url = ""]) => !isNamedFile(url))
@@ -89,7 +75,7 @@ async function fetchedPackages(
 }
 
 /** apt's options for a system that has these packages. They write no cache, so questions can be asked side by side. */
-async function withStatus(archive: Archive, installed: readonly ResolvedPackage[]): Promise<string[]> {
+async function withStatus(archive: Archive, installed: Packages): Promise<string[]> {
   const status = formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })));
   const file = await writeTemporaryFile(archive.directory, "status", status);
   return [`--option=Dir::State::status=${file}`, "--option=Dir::Cache::pkgcache="];

@@ -1,7 +1,5 @@
 import { compareVersions } from "../version.ts";
-import { packageIdOf, type ResolvedPackage } from "./resolve.ts";
-
-type Packages = readonly ResolvedPackage[];
+import { type Packages, packageIdOf, type ResolvedPackage } from "./resolve.ts";
 
 /** What comes between the base and the user's packages, from what changes least often to what changes most. */
 export const stageNames = ["settings", "platform", "kernel", "updates"] as const;
