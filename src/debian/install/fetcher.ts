@@ -12,7 +12,7 @@ import { digestOf } from "../../support/json.ts";
 import { formatSize, MiB } from "../../support/size.ts";
 import { mirrorIsChanging } from "../archive/apt-failure.ts";
 import type { Archive } from "../archive/archive.ts";
-import { lockMismatch, type SnapshotService } from "../lock/snapshot.ts";
+import { lockMismatch, type SnapshotFetch } from "../lock/snapshot.ts";
 import { repackUncompressed } from "./repack.ts";
 import type { ResolvedPackage } from "./resolve.ts";
 
@@ -45,7 +45,7 @@ export class PackageFetcher {
   /** Builds of one family share the bundles of the remote cache, which is too slow for single packages. */
   readonly #family: string;
   /** Set in a locked build. */
-  readonly #snapshots: SnapshotService | undefined;
+  readonly #fromSnapshot: SnapshotFetch | undefined;
   readonly #closing = new AbortController();
   readonly #signal: AbortSignal;
   readonly #network = pLimit(connections);
@@ -63,9 +63,9 @@ export class PackageFetcher {
     family: string,
     originals: string,
     repacked: string,
-    snapshots?: SnapshotService,
+    fromSnapshot?: SnapshotFetch,
   ) {
-    this.#snapshots = snapshots;
+    this.#fromSnapshot = fromSnapshot;
     this.#context = context;
     this.#family = `packages-${family}-`;
     this.originals = originals;
@@ -74,9 +74,9 @@ export class PackageFetcher {
     context.undo.add("stop the package downloads", () => this.#close());
   }
 
-  static async open(context: Context, family: string, snapshots?: SnapshotService): Promise<PackageFetcher> {
+  static async open(context: Context, family: string, fromSnapshot?: SnapshotFetch): Promise<PackageFetcher> {
     const directory = (name: string) => mkdtemp(join(context.workspace.scratch, name));
-    return new PackageFetcher(context, family, await directory("debs-"), await directory("repacked-"), snapshots);
+    return new PackageFetcher(context, family, await directory("debs-"), await directory("repacked-"), fromSnapshot);
   }
 
   async fetch(archive: Archive, packages: readonly ResolvedPackage[]): Promise<void> {
@@ -159,17 +159,12 @@ export class PackageFetcher {
       await archive.download(packages, this.#signal);
     } catch (error) {
       const [first, second] = packages;
-      if (!this.#snapshots || !first || !(error instanceof BuildError)) throw error;
+      if (!this.#fromSnapshot || !first || !(error instanceof BuildError)) throw error;
       for (const { file } of packages) await rm(file, { force: true });
+      const mirrorFault = error.message.replace(", though its index listed it", "");
       if (second) for (const each of packages) await this.#download(archive, [each]);
       else if (mirrorIsChanging(error)) throw lockMismatch(first, first.url);
-      else
-        await this.#snapshots.fetch(
-          first,
-          first.file,
-          error.message.replace(", though its index listed it", ""),
-          this.#signal,
-        );
+      else await this.#fromSnapshot(first, first.file, mirrorFault, this.#signal);
     }
   }
 

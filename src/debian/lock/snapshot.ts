@@ -19,73 +19,65 @@ interface Settings {
   readonly installTools: boolean;
 }
 
+/** Puts the package into `file`. `mirrorFault` tells why the mirror did not. */
+export type SnapshotFetch = (
+  wanted: ResolvedPackage,
+  file: string,
+  mirrorFault: string,
+  signal: AbortSignal,
+) => Promise<void>;
+
+/** Requests a path of the service into the package's file, and gives the HTTP status. */
+type Get = (path: string) => Promise<number>;
+
 /** Debian's snapshot service, which keeps every package that a mirror has dropped. It limits its rate. */
-export class SnapshotService {
-  readonly #host: Host;
-  readonly #settings: Settings;
-  readonly #oneAtATime = pLimit(1);
+export function snapshotService(host: Host, settings: Settings): SnapshotFetch {
+  const oneAtATime = pLimit(1);
+  const fetchPackage: SnapshotFetch = async (wanted, file, mirrorFault, signal) => {
+    const { name, version, url } = wanted;
+    const address = settings.address?.replace(/\/+$/, "") ?? defaultAddress(url);
+    const unavailable = (why: string) =>
+      new BuildError(`the locked ${name} ${version} cannot be had: ${mirrorFault}, and ${why}`, {
+        fix: "set packages.snapshot to a snapshot service that keeps it, or update the lock with bootstrap-vz lock",
+      });
+    if (address === undefined) throw unavailable("no snapshot service is known for that source");
+    await requireTools(host, [downloadTool], { install: settings.installTools });
+    host.log.info(`Fetching ${name} ${version} from the snapshot service`);
+    const get: Get = (path) => getPatiently(host, address + path, file, signal);
+    const status = await findPackage(wanted, settings.time, file, get);
+    const refusal = status === 404 ? "lacks it too" : status ? `answers ${status}` : "does not answer";
+    if (status !== 200) throw unavailable(`${withoutLogins(address)} ${refusal}`);
+    if ((await sha256OfFile(file)) !== wanted.sha256) throw lockMismatch(wanted, withoutLogins(address));
+  };
+  return (...request) => oneAtATime(fetchPackage, ...request);
+}
 
-  constructor(host: Host, settings: Settings) {
-    this.#host = host;
-    this.#settings = settings;
-  }
+async function findPackage(wanted: ResolvedPackage, time: string, file: string, get: Get): Promise<number> {
+  const { name, version, architecture, url } = wanted;
+  const stamp = time.replace(/[-:]|\.\d+/g, "");
+  const [, archive = "", path] = /^(.*?)\/(pool\/.*)/.exec(url) ?? [];
+  const dated = `/archive/${archive.includes("security") ? "debian-security" : "debian"}/${stamp}/${path}`;
+  const status = path ? await get(dated) : 404;
+  if (status !== 404) return status;
 
-  /** Puts the package into `file`. `mirrorFault` tells why the mirror did not. */
-  fetch(wanted: ResolvedPackage, file: string, mirrorFault: string, signal: AbortSignal): Promise<void> {
-    return this.#oneAtATime(async () => {
-      const { name, version, url } = wanted;
-      const address = this.#settings.address?.replace(/\/+$/, "") ?? defaultAddress(url);
-      const unavailable = (why: string) =>
-        new BuildError(`the locked ${name} ${version} cannot be had: ${mirrorFault}, and ${why}`, {
-          fix: "set packages.snapshot to a snapshot service that keeps it, or update the lock with bootstrap-vz lock",
-        });
-      if (address === undefined) throw unavailable("no snapshot service is known for that source");
-      await requireTools(this.#host, [downloadTool], { install: this.#settings.installTools });
-      this.#host.log.info(`Fetching ${name} ${version} from the snapshot service`);
-      const status = await this.#find(address, wanted, file, signal);
-      if (status !== 200)
-        throw unavailable(
-          `${withoutLogins(address)} ${status === 404 ? "lacks it too" : status ? `answers ${status}` : "does not answer"}`,
-        );
-      if ((await sha256OfFile(file)) !== wanted.sha256) throw lockMismatch(wanted, withoutLogins(address));
-    });
-  }
+  // The service takes in the archive a few times a day, so the snapshot of that moment may not have had it yet.
+  const listed = await get(`/mr/binary/${name}/${encodeURIComponent(version)}/binfiles`);
+  if (listed !== 200) return listed;
+  const answer: unknown = await readFile(file, "utf8")
+    .then(JSON.parse)
+    .catch(() => undefined);
+  const files: unknown[] = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
+  const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
+  return typeof hash === "string" ? get(`/file/${encodeURIComponent(hash)}`) : 404;
+}
 
-  async #find(
-    address: string,
-    { name, version, architecture, url }: ResolvedPackage,
-    file: string,
-    signal: AbortSignal,
-  ): Promise<number> {
-    const stamp = this.#settings.time.replace(/[-:]|\.\d+/g, "");
-    const [, archive = "", path] = /^(.*?)\/(pool\/.*)/.exec(url) ?? [];
-    const dated = `${address}/archive/${archive.includes("security") ? "debian-security" : "debian"}/${stamp}/${path}`;
-    const status = path ? await this.#get(dated, file, signal) : 404;
-    if (status !== 404) return status;
-
-    // The service takes in the archive a few times a day, so the snapshot of that moment may not have had it yet.
-    const listed = await this.#get(
-      `${address}/mr/binary/${name}/${encodeURIComponent(version)}/binfiles`,
-      file,
-      signal,
-    );
-    if (listed !== 200) return listed;
-    const answer: unknown = await readFile(file, "utf8")
-      .then(JSON.parse)
-      .catch(() => undefined);
-    const files: unknown[] = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
-    const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
-    return typeof hash === "string" ? this.#get(`${address}/file/${encodeURIComponent(hash)}`, file, signal) : 404;
-  }
-
-  async #get(url: string, file: string, signal: AbortSignal): Promise<number> {
-    for (let attempt = 1; ; attempt++) {
-      await rm(file, { force: true });
-      const { status, retryAfter = 0 } = await tryDownload(this.#host, url, file, signal);
-      const mayPass = status === 429 || status >= 500 || (status === 0 && attempt < 4);
-      if (!mayPass || attempt === attempts) return status;
-      await sleep(Math.min(Math.max(retryAfter, 2 ** (attempt - 1)), 120) * 1000, undefined, { signal });
-    }
+async function getPatiently(host: Host, url: string, file: string, signal: AbortSignal): Promise<number> {
+  for (let attempt = 1; ; attempt++) {
+    await rm(file, { force: true });
+    const { status, retryAfter = 0 } = await tryDownload(host, url, file, signal);
+    const mayPass = status === 429 || status >= 500 || (status === 0 && attempt < 4);
+    if (!mayPass || attempt === attempts) return status;
+    await sleep(Math.min(Math.max(retryAfter, 2 ** (attempt - 1)), 120) * 1000, undefined, { signal });
   }
 }
 
@@ -95,10 +87,8 @@ function defaultAddress(url: string): string | undefined {
 }
 
 export function lockMismatch({ name, version }: ResolvedPackage, origin: string): BuildError {
-  return new BuildError(
-    `${name} ${version} from ${origin} does not have the SHA-256 that the lock gives, and was refused`,
-    {
-      fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise do not trust this source or the lock",
-    },
-  );
+  const problem = `${name} ${version} from ${origin} does not have the SHA-256 that the lock gives, and was refused`;
+  return new BuildError(problem, {
+    fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise do not trust this source or the lock",
+  });
 }

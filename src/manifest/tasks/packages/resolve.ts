@@ -13,7 +13,7 @@ import {
 } from "../../../debian/install/resolution.ts";
 import type { ResolvedPackage } from "../../../debian/install/resolve.ts";
 import { type HiddenParts, resolutionOf, sourceName } from "../../../debian/lock/resolution.ts";
-import { SnapshotService } from "../../../debian/lock/snapshot.ts";
+import { snapshotService } from "../../../debian/lock/snapshot.ts";
 import { isLocalDeb, mergePackageRequests, parsePackageRequest } from "../../../debian/package-request.ts";
 import { slot } from "../../../engine/state.ts";
 import { downloadTool } from "../../../host/download.ts";
@@ -117,7 +117,7 @@ export const resolvePackages: ManifestTask = {
       context,
       `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,
       lock &&
-        new SnapshotService(context.host, {
+        snapshotService(context.host, {
           address: manifest.packages.snapshot,
           time: lock.resolved,
           installTools: options.installTools,
