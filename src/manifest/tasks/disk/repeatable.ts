@@ -14,7 +14,7 @@ import { settingsOf } from "../../settings-digest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { bootTest } from "../boot/boot-test.ts";
 import { relocateExtlinux } from "../boot/extlinux-sectors.ts";
-import { resolvedPackages } from "../packages/resolve.ts";
+import { packagingSlot } from "../packages/resolve.ts";
 import { imageFile, replaceImageFile } from "./image-file.ts";
 import { attachVolume, detachVolume, unmountVolume, volumeSlot } from "./volume.ts";
 import { layoutOf } from "./volume-layout.ts";
@@ -24,7 +24,7 @@ const bootBlockBytes = 1024;
 
 /** The identifiers can be read by anyone who has the image, so they cover no secret, and a guess at a file is slow. */
 async function seedOf({ input, inputs, state, host }: ManifestContext): Promise<string> {
-  const packages = checksumsByName(state.find(resolvedPackages) ?? []);
+  const packages = checksumsByName(state.find(packagingSlot)?.resolution.all ?? []);
   // A file's mode follows the umask of its checkout.
   const files = Object.entries(await describeInputs(inputs.files)).map(([name, digest]) => [
     name,

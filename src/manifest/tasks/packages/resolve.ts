@@ -11,7 +11,6 @@ import {
   type Resolution,
   resolveSelection,
 } from "../../../debian/install/resolution.ts";
-import type { ResolvedPackage } from "../../../debian/install/resolve.ts";
 import { type HiddenParts, resolutionOf, sourceName } from "../../../debian/lock/resolution.ts";
 import { snapshotService } from "../../../debian/lock/snapshot.ts";
 import { isLocalDeb, mergePackageRequests, parsePackageRequest } from "../../../debian/package-request.ts";
@@ -22,9 +21,6 @@ import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { type AptSetup, architecturesOf, componentsOf, readAptSetup, sourceFilesOf } from "./apt-setup.ts";
 import { installsStandard, removalsOf, wantsExtras } from "./choice.ts";
 import { architecturesOfFiles, fetchDownloads } from "./local.ts";
-
-/** The exact packages that the image gets from its apt sources. */
-export const resolvedPackages = slot<readonly ResolvedPackage[]>("resolved packages");
 
 /** What the tasks that install packages share. */
 export const packagingSlot = slot<{
@@ -80,29 +76,22 @@ export const resolvePackages: ManifestTask = {
   name: "resolve-packages",
   description: "Resolving the packages",
   phase: "preparation",
-  tools: (planned) => [
-    ...archiveTools,
-    ...(planned.manifest.bootstrapper.keyring ? [] : keyringTools(planned.image.release.distribution)),
-    ...(planned.image.repositories.some(({ key }) => key && "url" in key) ||
-    planned.manifest.packages.downloads.length > 0
-      ? [downloadTool]
-      : []),
-    ...(usesDebootstrap(planned) ? debootstrapTools : []),
-  ],
+  tools(context) {
+    const { manifest, image } = context;
+    const downloadsKey = image.repositories.some(({ key }) => key && "url" in key);
+    return [
+      ...archiveTools,
+      ...(manifest.bootstrapper.keyring ? [] : keyringTools(image.release.distribution)),
+      ...(downloadsKey || manifest.packages.downloads.length > 0 ? [downloadTool] : []),
+      ...(usesDebootstrap(context) ? debootstrapTools : []),
+    ];
+  },
   async run(context) {
-    const {
-      state,
-      log,
-      input: { lock },
-      manifest,
-      options,
-      result,
-    } = context;
+    const { host, state, log, manifest, options, result } = context;
+    const { lock } = context.input;
     const selection = packageSelectionOf(context, await fetchDownloads(context));
-    const setup = await readAptSetup(
-      context,
-      await architecturesOfFiles(context, selection.install.filter(isLocalDeb)),
-    );
+    const localArchitectures = await architecturesOfFiles(context, selection.install.filter(isLocalDeb));
+    const setup = await readAptSetup(context, localArchitectures);
     const archives = await openArchives(context, setup, selection);
     const resolution = lock
       ? resolutionOf(lock, (source) => archiveToday(context, archives, source))
@@ -113,27 +102,18 @@ export const resolvePackages: ManifestTask = {
         ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}`
         : `The sources resolve to ${resolution.all.length} packages`,
     );
-    const fetcher = await PackageFetcher.open(
-      context,
-      `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,
-      lock &&
-        snapshotService(context.host, {
-          address: manifest.packages.snapshot,
-          time: lock.resolved,
-          installTools: options.installTools,
-        }),
-    );
-    state.set(resolvedPackages, resolution.all);
+    const family = `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`;
+    const service = { address: manifest.packages.snapshot, installTools: options.installTools };
+    const fromSnapshot = lock && snapshotService(host, { ...service, time: lock.resolved });
+    const fetcher = await PackageFetcher.open(context, family, fromSnapshot);
     state.set(packagingSlot, { setup, selection, archives, resolution, fetcher });
   },
 };
 
 /** What a fingerprint covers of the resolution. */
 export function resolvedIn({ state }: ManifestContext) {
-  return {
-    packages: state.find(resolvedPackages) ?? [],
-    keyrings: state.find(packagingSlot)?.setup.archive.keyrings ?? {},
-  };
+  const packaging = state.find(packagingSlot);
+  return { packages: packaging?.resolution.all ?? [], keyrings: packaging?.setup.archive.keyrings ?? {} };
 }
 
 export function hiddenPartsOf({ input }: ManifestContext): HiddenParts {
