@@ -1,12 +1,14 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
+import type { LatestRecord } from "../../engine/cache/latest.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import type { ArtifactKind, PackageChanges } from "../../engine/result.ts";
+import type { Root } from "../../host/root.ts";
 import type { Json } from "../../support/json.ts";
 import { lines } from "../../support/text.ts";
 import { cvesSince, licencesOf } from "./documentation.ts";
-import { changesBetween, type History, PackageHistory } from "./history.ts";
+import { changesBetween, type History, packageHistory, readHistory, recordHistory } from "./history.ts";
 import { type Inventory, readInventory } from "./installed.ts";
 import { sbomOf } from "./sbom.ts";
 
@@ -20,7 +22,7 @@ export function inventoryFileNames(image: string): [packageList: string, sbom: s
 /** An inventory with all that has to be read while the image is mounted. */
 export interface Survey extends Inventory {
   readonly licences: ReadonlyMap<string, readonly string[]>;
-  readonly history: PackageHistory;
+  readonly history: LatestRecord;
   /** The changes since the previous build, if one is known. */
   readonly changes: PackageChanges | undefined;
 }
@@ -31,12 +33,12 @@ export async function surveyImage(
   identityOf: (inventory: Inventory) => Json,
 ): Promise<Survey> {
   const inventory = await readInventory(root);
-  const history = new PackageHistory(cache, identityOf(inventory));
+  const history = packageHistory(cache, identityOf(inventory));
   const licensed = fewAtOnce.map(
     inventory.packages,
     async (each) => [each.name, await licencesOf(root, each)] as const,
   );
-  const [previous, licences] = await Promise.all([history.latest(), licensed]);
+  const [previous, licences] = await Promise.all([readHistory(history), licensed]);
   return {
     ...inventory,
     licences: new Map(licences),
@@ -45,11 +47,7 @@ export async function surveyImage(
   };
 }
 
-async function changesSince(
-  root: BuildContext["root"],
-  previous: History,
-  inventory: Inventory,
-): Promise<PackageChanges> {
+async function changesSince(root: Root, previous: History, inventory: Inventory): Promise<PackageChanges> {
   const changes = changesBetween(previous.versions, historyOf(inventory).versions);
   const upgraded = fewAtOnce.map(changes.upgraded, async (change) => {
     const installed = inventory.packages.find(({ qualifiedName }) => qualifiedName === change.name);
@@ -85,7 +83,7 @@ export async function deliverInventory({ workspace, result, runId, log }: BuildC
     lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2)),
   );
 
-  await survey.history.record(now, runId);
+  await recordHistory(survey.history, now, runId);
   if (!survey.changes) return;
   result.packageChanges = survey.changes;
   const counts = Object.entries(survey.changes).map(([change, { length }]) => `${length} ${change}`);

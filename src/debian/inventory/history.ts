@@ -12,27 +12,21 @@ export interface History {
 }
 
 /** The packages that the latest build of one image had, kept in the cache. */
-export class PackageHistory {
-  readonly #record: LatestRecord;
+export function packageHistory(cache: Cache, imageId: Json): LatestRecord {
+  return new LatestRecord(cache, { kind: "inventory", format: 1 }, imageId);
+}
 
-  constructor(cache: Cache, imageId: Json) {
-    this.#record = new LatestRecord(cache, { kind: "inventory", format: 1 }, imageId);
-  }
+/** An entry of an earlier release has no source versions. */
+export async function readHistory(history: LatestRecord): Promise<History | undefined> {
+  const { versions, sourceVersions } = (await history.read()) ?? {};
+  const mapOf = (record: unknown) =>
+    new Map(Object.entries(isRecord(record) ? record : {}).map(([name, version]) => [name, String(version)]));
+  return isRecord(versions) ? { versions: mapOf(versions), sourceVersions: mapOf(sourceVersions) } : undefined;
+}
 
-  /** An entry of an earlier release has no source versions. */
-  async latest(): Promise<History | undefined> {
-    const { versions, sourceVersions } = (await this.#record.read()) ?? {};
-    const mapOf = (record: unknown) =>
-      new Map(Object.entries(isRecord(record) ? record : {}).map(([name, version]) => [name, String(version)]));
-    return isRecord(versions) ? { versions: mapOf(versions), sourceVersions: mapOf(sourceVersions) } : undefined;
-  }
-
-  record({ versions, sourceVersions }: History, runId: string): Promise<void> {
-    return this.#record.write(
-      { versions: Object.fromEntries(versions), sourceVersions: Object.fromEntries(sourceVersions) },
-      runId,
-    );
-  }
+export function recordHistory(history: LatestRecord, now: History, runId: string): Promise<void> {
+  const fields = { versions: Object.fromEntries(now.versions), sourceVersions: Object.fromEntries(now.sourceVersions) };
+  return history.write(fields, runId);
 }
 
 export function changesBetween(before: Versions, after: Versions): PackageChanges {
