@@ -3,12 +3,15 @@ import { dirname, join, resolve } from "node:path";
 import type { Host } from "../host/host.ts";
 import { isWithin } from "../host/mounts.ts";
 import { BuildError, hasCode } from "../support/errors.ts";
-import type { Artifact, ArtifactKind } from "./result.ts";
+import { writeTemporaryFile } from "../support/temporary.ts";
+import type { Artifact } from "./result.ts";
 
 export interface Owner {
   readonly uid: number;
   readonly gid: number;
 }
+
+type ArtifactType = Pick<Artifact, "kind" | "format">;
 
 /** Where a build works and where it leaves its outputs. */
 export class Workspace {
@@ -41,7 +44,7 @@ export class Workspace {
   }
 
   /** Moves a finished file from scratch to the outputs in one step, so that only a whole file replaces an old one. */
-  async deliver(file: string, fileName: string, { kind, format }: { kind: ArtifactKind; format: string }) {
+  async deliver(file: string, fileName: string, { kind, format }: ArtifactType) {
     const path = this.outputPath(fileName);
     await this.makeDirectory(dirname(path));
     if (this.owner) await lchown(file, this.owner.uid, this.owner.gid);
@@ -73,6 +76,11 @@ export class Workspace {
       }
     }
   }
+}
+
+/** Delivers an output that is small enough to be made in memory. */
+export async function deliverText(workspace: Workspace, fileName: string, text: string, type: ArtifactType) {
+  await workspace.deliver(await writeTemporaryFile(workspace.scratch, "output", text), fileName, type);
 }
 
 /** Keeps what is made in a private directory from getting the default ACL or the group of the directories above it. */

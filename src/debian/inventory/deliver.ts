@@ -1,9 +1,8 @@
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import pLimit from "p-limit";
 import type { LatestRecord } from "../../engine/cache/latest.ts";
 import type { BuildContext } from "../../engine/context.ts";
-import type { ArtifactKind, PackageChanges } from "../../engine/result.ts";
+import type { PackageChanges } from "../../engine/result.ts";
+import { deliverText } from "../../engine/workspace.ts";
 import type { Root } from "../../host/root.ts";
 import type { Json } from "../../support/json.ts";
 import { lines } from "../../support/text.ts";
@@ -69,19 +68,11 @@ function historyOf({ packages }: Inventory): History {
 /** Adds the package list and the SBOM to the outputs, and what has changed to the result. */
 export async function deliverInventory({ workspace, result, runId, log }: BuildContext, survey: Survey): Promise<void> {
   const [packageList, sbom] = inventoryFileNames(result.name);
-  const deliver = async (kind: ArtifactKind, format: string, name: string, content: string) => {
-    const file = join(workspace.scratch, `inventory.${format}`);
-    await writeFile(file, content);
-    await workspace.deliver(file, name, { kind, format });
-  };
   const now = historyOf(survey);
-  await deliver("packages", "tsv", packageList, lines(...[...now.versions].map((columns) => columns.join("\t"))));
-  await deliver(
-    "sbom",
-    "cyclonedx",
-    sbom,
-    lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2)),
-  );
+  const table = lines(...[...now.versions].map((columns) => columns.join("\t")));
+  await deliverText(workspace, packageList, table, { kind: "packages", format: "tsv" });
+  const document = lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2));
+  await deliverText(workspace, sbom, document, { kind: "sbom", format: "cyclonedx" });
 
   await recordHistory(survey.history, now, runId);
   if (!survey.changes) return;

@@ -1,6 +1,5 @@
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import { stringify } from "yaml";
+import { deliverText } from "../../engine/workspace.ts";
 import { version } from "../../support/version.ts";
 import type { Manifest } from "../manifest.ts";
 import type { ManifestTask } from "../task.ts";
@@ -14,9 +13,8 @@ export const saveManifest: ManifestTask = {
   phase: "cleaning",
   outputs: ({ manifest }) => [fileNameOf(manifest)],
   async run({ manifest, input, workspace }) {
-    const file = join(workspace.scratch, "manifest.yml");
     const heading = `# As built by bootstrap-vz ${version}: with overrides and defaults, and without secrets.\n`;
-    await writeFile(file, heading + stringify(input.redacted, { version: "1.1", aliasDuplicateObjects: false }));
-    await workspace.deliver(file, fileNameOf(manifest), { kind: "manifest", format: "yaml" });
+    const text = heading + stringify(input.redacted, { version: "1.1", aliasDuplicateObjects: false });
+    await deliverText(workspace, fileNameOf(manifest), text, { kind: "manifest", format: "yaml" });
   },
 };

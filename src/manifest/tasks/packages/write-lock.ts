@@ -1,8 +1,7 @@
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import { formatLock, type Lock, unlistedRequests } from "../../../debian/lock/format.ts";
 import { lockedPackages } from "../../../debian/lock/resolution.ts";
 import { inventorySlot } from "../../../debian/tasks.ts";
+import { deliverText } from "../../../engine/workspace.ts";
 import { summarizeRequest } from "../../lock.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { writeInventory } from "./inventory.ts";
@@ -20,9 +19,8 @@ export const writeLock: ManifestTask = {
   async run(context) {
     const { workspace, input } = context;
     if (input.lock) warnOfDrift(context, input.lock);
-    const file = join(workspace.scratch, "lock.json");
-    await writeFile(file, formatLock(input.lock ?? (await newLock(context))));
-    await workspace.deliver(file, fileNameOf(context), { kind: "lock", format: "json" });
+    const text = formatLock(input.lock ?? (await newLock(context)));
+    await deliverText(workspace, fileNameOf(context), text, { kind: "lock", format: "json" });
   },
 };
 
