@@ -1,4 +1,4 @@
-import { basename, dirname, extname, resolve } from "node:path";
+import { basename, extname } from "node:path";
 import { type Lock, type PackageRequestSummary, parseLock, requestChanges } from "../debian/lock/format.ts";
 import { type HiddenParts, sourceName } from "../debian/lock/resolution.ts";
 import { isLocalDeb } from "../debian/package-request.ts";
@@ -7,6 +7,7 @@ import type { BuildRequest } from "../engine/request.ts";
 import { sha256OfFile } from "../host/download.ts";
 import { InputError } from "../support/errors.ts";
 import { shellJoin } from "../support/quote.ts";
+import { manifestDirectory } from "./inputs.ts";
 import type { Planned } from "./task.ts";
 import { architecturesOf, sourceFilesOf } from "./tasks/packages/apt-setup.ts";
 import { packageSelectionOf } from "./tasks/packages/resolve.ts";
@@ -73,18 +74,9 @@ export async function checkLock(
   request: BuildRequest,
   secrets: readonly string[],
 ): Promise<void> {
-  const changes = requestChanges(
-    lock.request,
-    await summarizeRequest(planned, { secrets, directory: dirname(resolve(request.workingDirectory, request.file)) }),
-  );
+  const hidden = { secrets, directory: manifestDirectory(request) };
+  const changes = requestChanges(lock.request, await summarizeRequest(planned, hidden));
   if (changes.length === 0) return;
   const at = { file: request.lock?.file ?? "", line: 1, column: 1 };
-  throw new InputError([
-    {
-      severity: "error",
-      at,
-      problem: `the lock no longer fits ${request.file}: ${changes.join("; ")}`,
-      fix: remedy(request),
-    },
-  ]);
+  throw InputError.of(`the lock no longer fits ${request.file}: ${changes.join("; ")}`, remedy(request), at);
 }

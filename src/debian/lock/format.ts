@@ -67,8 +67,7 @@ const fieldForms = {
 };
 
 export function parseLock(text: string, file: string, fix: string): Lock {
-  const refuse = (problem: string, line = 1, remedy = fix) =>
-    new InputError([{ severity: "error", at: { file, line, column: 1 }, problem, fix: remedy }]);
+  const refuse = (problem: string, line = 1) => InputError.of(problem, fix, { file, line, column: 1 });
   let lock: unknown;
   try {
     lock = JSON.parse(text);
@@ -76,12 +75,10 @@ export function parseLock(text: string, file: string, fix: string): Lock {
     throw refuse(`the lock is not JSON: ${messageOf(error)}`);
   }
   if (!isRecord(lock) || typeof lock.format !== "number") throw refuse("this is not a lock of bootstrap-vz");
-  if (lock.format !== lockFormat)
-    throw refuse(
-      `the lock has format ${lock.format}, and this version reads format ${lockFormat}`,
-      1,
-      "upgrade bootstrap-vz",
-    );
+  if (lock.format !== lockFormat) {
+    const problem = `the lock has format ${lock.format}, and this version reads format ${lockFormat}`;
+    throw InputError.of(problem, "upgrade bootstrap-vz", { file, line: 1, column: 1 });
+  }
   const { resolved, request, indirect, packages, superseded } = lock;
   const hasRequest = isRecord(request) && [...Object.values(request), indirect].every(Array.isArray);
   if (!(Date.parse(String(resolved)) >= 0) || !hasRequest || !Array.isArray(packages) || !Array.isArray(superseded)) {
@@ -117,10 +114,8 @@ export function unlistedRequests({ request, packages }: Pick<Lock, "request" | "
 export function requestChanges(locked: PackageRequestSummary, now: PackageRequestSummary): string[] {
   return [...new Set([...Object.keys(now), ...Object.keys(locked)])].flatMap((topic) => {
     const [before = [], after = []] = [locked[topic], now[topic]];
-    const [added, dropped] = [
-      after.filter((word) => !before.includes(word)),
-      before.filter((word) => !after.includes(word)),
-    ];
+    const added = after.filter((word) => !before.includes(word));
+    const dropped = before.filter((word) => !after.includes(word));
     const parts = [
       ...(added.length > 0 ? [`now has ${added.join(", ")}`] : []),
       ...(dropped.length > 0 ? [`no longer has ${dropped.join(", ")}`] : []),
