@@ -1,7 +1,7 @@
 import { distinctiveLength } from "../../support/redact.ts";
 import { withoutLogins } from "../../support/url.ts";
 import type { Resolution } from "../install/resolution.ts";
-import { packageIdOf, type ResolvedPackage } from "../install/resolve.ts";
+import { type Packages, packageIdOf, type ResolvedPackage } from "../install/resolve.ts";
 import { type Stage, stageNames } from "../install/stages.ts";
 import { versionParts } from "../version.ts";
 import type { Lock, LockedPackage } from "./format.ts";
@@ -28,37 +28,34 @@ export function sourceName(url: string, hidden?: HiddenParts): string {
     );
 }
 
+/** The fields that a locked and a resolved package share. */
+function identityOf({ name, version, architecture, sha256 }: LockedPackage | ResolvedPackage) {
+  return { name, version, architecture, sha256 };
+}
+
 /** The packages of a resolution as a lock lists them. `sources` are the URLs of the archives. */
 export function lockedPackages(
   { base, stages, all, requested }: Resolution,
-  {
-    sources,
-    removed,
-    hidden,
-  }: Readonly<Record<"sources" | "removed", readonly string[]>> & { readonly hidden: HiddenParts },
+  sources: readonly string[],
+  removed: readonly string[],
+  hidden: HiddenParts,
 ): Pick<Lock, "packages" | "superseded"> {
   const roots = sources.map((url) => sourceName(url)).sort((a, b) => b.length - a.length);
-  const has = (some: readonly ResolvedPackage[], { sha256 }: ResolvedPackage) =>
-    some.some((each) => each.sha256 === sha256);
+  const has = (some: Packages, { sha256 }: ResolvedPackage) => some.some((each) => each.sha256 === sha256);
   const locked = (each: ResolvedPackage): LockedPackage => {
-    const { name, version, architecture, sha256, bytes } = each;
     const url = sourceName(each.url);
     const source = roots.find((root) => url.startsWith(`${root}/`)) ?? url.replace(/\/(pool\/.*|[^/]*)$/, "");
     const step = has(base, each) ? "base" : stages.find(({ packages }) => has(packages, each))?.name;
-    const isRequested = requested.includes(packageIdOf(each)) || undefined;
     return {
-      name,
-      version,
-      architecture,
-      sha256,
-      size: bytes,
+      ...identityOf(each),
+      size: each.bytes,
       source: sourceName(source, hidden),
       file: url.slice(source.length + 1),
       step,
-      requested: isRequested,
+      requested: requested.includes(packageIdOf(each)) || undefined,
     };
   };
-  const sorted = (some: readonly ResolvedPackage[]) =>
+  const sorted = (some: Packages) =>
     some.toSorted((a, b) => (`${a.name} ${a.architecture}` < `${b.name} ${b.architecture}` ? -1 : 1)).map(locked);
   const final = all.filter(({ name }) => !removed.includes(name));
   const early = [...base, ...stages.flatMap(({ packages }) => packages)];
@@ -67,13 +64,10 @@ export function lockedPackages(
 
 /** The resolution that a lock records. `archiveOf` tells where one of its sources is today. */
 export function resolutionOf({ packages, superseded }: Lock, archiveOf: (source: string) => string): Resolution {
-  const resolved = ({ name, version, architecture, sha256, size, source, file }: LockedPackage): ResolvedPackage => ({
-    name,
-    version,
-    architecture,
-    sha256,
-    bytes: size,
-    url: `${archiveOf(source)}/${file}`,
+  const resolved = (each: LockedPackage): ResolvedPackage => ({
+    ...identityOf(each),
+    bytes: each.size,
+    url: `${archiveOf(each.source)}/${each.file}`,
   });
   const ofStep = (step: LockedPackage["step"]) =>
     [...packages, ...superseded]
@@ -91,9 +85,8 @@ export function resolutionOf({ packages, superseded }: Lock, archiveOf: (source:
 }
 
 /** A lock of an earlier release marks no stage for the settings. Their packages install on the base of their own glibc. */
-function impliedSettings(base: readonly ResolvedPackage[], all: readonly ResolvedPackage[]): Stage {
-  const glibcOf = (system: readonly ResolvedPackage[]) =>
-    versionParts(system.find(({ name }) => name === "libc-bin")?.version ?? "")[1];
+function impliedSettings(base: Packages, all: Packages): Stage {
+  const glibcOf = (system: Packages) => versionParts(system.find(({ name }) => name === "libc-bin")?.version ?? "")[1];
   const names = glibcOf(base) === glibcOf(all) ? /^(tzdata(-legacy)?|libc-l10n|locales)$/ : /^tzdata(-legacy)?$/;
   const isNew = (name: string) => !base.some((each) => each.name === name);
   return { name: "settings", packages: all.filter(({ name }) => names.test(name) && isNew(name)) };

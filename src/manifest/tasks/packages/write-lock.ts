@@ -30,7 +30,7 @@ async function newLock(context: ManifestContext): Promise<Lock> {
   const lock = {
     resolved: context.input.startedAt.toISOString().replace(/\.\d+/, ""),
     request: await summarizeRequest(context, hidden),
-    ...lockedPackages(resolution, { sources: archiveUrls(archives), removed: selection.remove, hidden }),
+    ...lockedPackages(resolution, archiveUrls(archives), selection.remove, hidden),
   };
   return { ...lock, indirect: unlistedRequests(lock) };
 }
