@@ -1,7 +1,7 @@
 import type { BuildContext } from "../engine/context.ts";
+import { concurrently } from "../support/concurrently.ts";
 import { BuildError, messageOf } from "../support/errors.ts";
 import { Account } from "./calls/account.ts";
-import { concurrently } from "./calls/concurrently.ts";
 import type { Ami } from "./calls/lookup.ts";
 import type { Instance } from "./calls/metadata.ts";
 import { Region, required } from "./calls/region.ts";

@@ -4,6 +4,7 @@ import { describeFailures, installProbe, parseProbeReport } from "../debian/boot
 import type { Host } from "../host/host.ts";
 import type { Root } from "../host/root.ts";
 import type { Tool } from "../host/tools.ts";
+import { concurrently } from "../support/concurrently.ts";
 import { BuildError } from "../support/errors.ts";
 import { filesystemTools, visitFilesystems } from "./filesystems.ts";
 import { BootError, bootGuest, type GuestOutput } from "./guest.ts";
@@ -39,12 +40,10 @@ export async function verifyBoot(
 ): Promise<void> {
   const { probed, moreOptions } = await prepareCopy(host, copy, spec);
   const isReady = ({ report, console }: GuestOutput) => (probed ? parseProbeReport(report).done : console.showsLogin);
-  const firstFailure = new AbortController();
-  const wait = { ...copy, timeout: spec.timeout, isReady, signal: AbortSignal.any([signal, firstFailure.signal]) };
 
-  const bootWith = async (firmware: Firmware) => {
+  await concurrently(spec.firmwares, signal, async (firmware, stopped) => {
     const setup: BootSetup = { ...spec, firmware, moreOptions, disk: copy.file, format: "raw" };
-    const guest = await bootGuest(host, setup, wait);
+    const guest = await bootGuest(host, setup, { ...copy, timeout: spec.timeout, isReady, signal: stopped });
     const guestOutput = await guest.look().finally(guest.stop);
     for (const line of guestOutput.console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
     const failures = probed
@@ -53,9 +52,7 @@ export async function verifyBoot(
     if (failures.length > 0)
       throw new BootError(`with ${firmware.toUpperCase()}, ${failures.join("\n  ")}`, guestOutput);
     host.log.info(`The image boots with ${firmware.toUpperCase()}`);
-  };
-  await Promise.all(spec.firmwares.map((each) => bootWith(each).catch((error: unknown) => firstFailure.abort(error))));
-  firstFailure.signal.throwIfAborted();
+  });
 }
 
 /** The probe needs systemd, on a root that the host can mount. Other systems are judged by their console alone. */
