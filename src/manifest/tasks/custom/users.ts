@@ -74,14 +74,9 @@ async function createAccounts(root: Root, { groups, users }: Accounts): Promise<
     entries.sort(([, a], [, b]) => Number(id(a) === undefined) - Number(id(b) === undefined));
   for (const [name, { gid }] of numberedFirst(Object.entries(groups), (group) => group.gid)) {
     if (await hasWithId(root, "group", name, gid)) continue;
-    const isSystem =
-      gid === undefined && Object.entries(users).some(([user, { group = user, system }]) => system && group === name);
-    await root.exec([
-      "groupadd",
-      ...(isSystem ? ["--system"] : []),
-      ...(gid === undefined ? [] : ["--gid", String(gid)]),
-      name,
-    ]);
+    const isSystem = Object.entries(users).some(([user, { group = user, system }]) => system && group === name);
+    const flags = gid !== undefined ? ["--gid", String(gid)] : isSystem ? ["--system"] : [];
+    await root.exec(["groupadd", ...flags, name]);
   }
   for (const [name, user] of numberedFirst(Object.entries(users), ({ uid }) => uid)) {
     await requireGroups(root, name, user.group === undefined || user.group === name ? [] : [user.group]);
@@ -107,12 +102,10 @@ async function hasWithId(
   const own = entries.find(([each]) => each === name);
   const holder = own ?? entries.find(([, , number]) => number === String(id));
   if (id === undefined || !holder || (own && own[2] === String(id))) return own !== undefined;
-  throw new BuildError(
-    `the ${kind} ${name} cannot have the ${key} ${id}, because the image has ${holder[0]} with ${holder[2]}`,
-    {
-      fix: `remove ${key} from system.${kind}s.${name}, or choose another name or number`,
-    },
-  );
+  const reason = `the image has ${holder[0]} with ${holder[2]}`;
+  throw new BuildError(`the ${kind} ${name} cannot have the ${key} ${id}, because ${reason}`, {
+    fix: `remove ${key} from system.${kind}s.${name}, or choose another name or number`,
+  });
 }
 
 async function requireGroups(root: Root, user: string, groups: readonly string[]): Promise<void> {
@@ -154,18 +147,8 @@ export const userTasks = [reserveIds, createUsers];
 export function planUsers(draft: Draft): void {
   const { system } = draft.manifest;
   const { groups = {}, users = {} } = system;
-  checkUnique(
-    draft,
-    "users",
-    "uid",
-    Object.entries(users).map(([name, { uid }]) => [name, uid]),
-  );
-  checkUnique(
-    draft,
-    "groups",
-    "gid",
-    Object.entries(groups).map(([name, { gid }]) => [name, gid]),
-  );
+  checkUnique(draft, "users", "uid");
+  checkUnique(draft, "groups", "gid");
   for (const [name, user] of Object.entries(users)) {
     if (!user.system || !user.ssh_keys?.length || (user.home && user.shell)) continue;
     draft.error(
@@ -179,14 +162,10 @@ export function planUsers(draft: Draft): void {
   if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
 }
 
-function checkUnique(
-  draft: Draft,
-  section: string,
-  key: string,
-  ids: readonly (readonly [string, number | undefined])[],
-): void {
-  for (const [name, id] of ids) {
-    const [first] = ids.find(([, other]) => other === id) ?? [];
+function checkUnique(draft: Draft, section: keyof Accounts, key: "uid" | "gid"): void {
+  const accounts = Object.entries<{ uid?: number; gid?: number }>(draft.manifest.system[section] ?? {});
+  for (const [name, { [key]: id }] of accounts) {
+    const [first] = accounts.find(([, other]) => other[key] === id) ?? [];
     if (id !== undefined && first !== name)
       draft.error(["system", section, name, key], `${first} has the ${key} ${id} too`, "give each its own");
   }
