@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { BuildEvent, Failure, TaskSummary } from "./engine/events.ts";
+import { type BuildEvent, type Failure, summaryOf, type TaskSummary } from "./engine/events.ts";
 import { pathsOf } from "./engine/inputs.ts";
 import type { Plan, PlannedPartition } from "./engine/plan.ts";
 import type { BuildOptions, BuildRequest } from "./engine/request.ts";
@@ -73,12 +73,7 @@ export class BuildFailure extends Error {
 export async function plan(file: string, settings: Settings = {}): Promise<PlanSummary> {
   const planned = await planRequest(await requestFor(file, settings));
   const { name, provider, architecture, packages, inputs, partitions, warnings, refusals } = planned;
-  const tasks = planned.steps.map(({ task: { name, description, phase }, after }) => ({
-    name,
-    description,
-    phase,
-    after,
-  }));
+  const tasks = planned.steps.map(({ task, after }) => ({ ...summaryOf(task), after }));
   return { name, provider, architecture, tasks, packages, partitions, files: pathsOf(inputs), warnings, refusals };
 }
 

@@ -11,6 +11,15 @@ export interface TaskSummary {
   readonly phase: Phase;
 }
 
+export function summaryOf({ name, description, phase }: TaskSummary): TaskSummary {
+  return { name, description, phase };
+}
+
+/** The result of a task that has not run. */
+export function plannedTask({ name, phase }: TaskSummary): TaskResult {
+  return { name, phase, status: "planned", seconds: 0 };
+}
+
 /** What a running build tells its front end. Plain JSON. */
 export type BuildEvent =
   | { readonly type: "planned"; readonly name: string; readonly tasks: readonly TaskSummary[] }

@@ -12,7 +12,7 @@ import { Cache } from "./cache/cache.ts";
 import { Layers } from "./cache/layers.ts";
 import type { RemoteCache } from "./cache/remote.ts";
 import type { BuildContext } from "./context.ts";
-import { type BuildEvent, eventLog, type Failure, type Outcome, type TaskSummary } from "./events.ts";
+import { type BuildEvent, eventLog, type Failure, type Outcome, plannedTask, summaryOf } from "./events.ts";
 import { describeFailure } from "./failure.ts";
 import { explainFullDisk } from "./full-disk.ts";
 import { nameOf } from "./graph/node.ts";
@@ -22,7 +22,6 @@ import type { Plan, Step } from "./plan.ts";
 import type { BuildOptions } from "./request.ts";
 import type { BuildResult, TaskStatus } from "./result.ts";
 import { State } from "./state.ts";
-import type { Task } from "./task.ts";
 import { UndoStack } from "./undo.ts";
 import { type Owner, stopInheritance, Workspace } from "./workspace.ts";
 
@@ -41,12 +40,7 @@ export interface ExecutionEnvironment {
 
 /** The result of a plan of which nothing has run. */
 export function plannedResult(plan: Plan, { dryRun }: { dryRun: boolean }): BuildResult {
-  const tasks = plan.steps.map(({ task: { name, phase } }) => ({
-    name,
-    phase,
-    status: "planned" as const,
-    seconds: 0,
-  }));
+  const tasks = plan.steps.map(({ task }) => plannedTask(task));
   return { name: plan.name, dryRun, changed: true, tasks, artifacts: [], cache: [], amis: {} };
 }
 
@@ -97,7 +91,8 @@ class Execution {
 
   async run(): Promise<Outcome> {
     const { host, undo, log, result } = this.#context;
-    this.#environment.emit({ type: "planned", name: result.name, tasks: this.#tasks.map(summaryOf) });
+    const tasks = this.#plan.steps.map(({ task }) => summaryOf(task));
+    this.#environment.emit({ type: "planned", name: result.name, tasks });
     const failure = await this.#build().then(
       () => undefined,
       (error: unknown) => this.#explain(error),
@@ -110,10 +105,6 @@ class Execution {
     }
     await undo.unwind(failure ? "failed" : "succeeded", log);
     return { result, failure };
-  }
-
-  get #tasks(): Task[] {
-    return this.#plan.steps.map(({ task }) => task);
   }
 
   async #build(): Promise<void> {
@@ -229,8 +220,4 @@ function stepsAlongside(steps: readonly Step[], index: number): Step[] {
   if (!task?.concurrent || task.layer || !next?.task.concurrent) return [];
   const alike = task.phase === next.task.phase && !task.cacheInputs === !next.task.cacheInputs;
   return alike ? [next, ...stepsAlongside(steps, index + 1)] : [];
-}
-
-function summaryOf({ name, description, phase }: Task): TaskSummary {
-  return { name, description, phase };
 }

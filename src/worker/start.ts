@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { readdir } from "node:fs/promises";
-import type { BuildEvent, Failure, Outcome } from "../engine/events.ts";
+import { type BuildEvent, type Failure, type Outcome, plannedTask } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
 import type { BuildRequest } from "../engine/request.ts";
 import type { BuildResult } from "../engine/result.ts";
@@ -100,7 +100,7 @@ function currentUser(): Owner | undefined {
 function applyEvent(result: BuildResult, event: BuildEvent): void {
   if (event.type === "planned") {
     result.name = event.name;
-    result.tasks = event.tasks.map(({ name, phase }) => ({ name, phase, status: "planned", seconds: 0 }));
+    result.tasks = event.tasks.map(plannedTask);
   } else if (event.type === "task-ended") {
     const { description: _description, ...ended } = event.task;
     result.tasks = result.tasks.map((task) => (task.name === ended.name ? ended : task));
