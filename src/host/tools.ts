@@ -1,6 +1,6 @@
 import { access, constants } from "node:fs/promises";
 import { isAbsolute, join } from "node:path";
-import { BuildError } from "../support/errors.ts";
+import { BuildError, succeeds } from "../support/errors.ts";
 import { installHostPackages } from "./apt.ts";
 import type { Host } from "./host.ts";
 
@@ -20,15 +20,10 @@ export function tool(command: string, packageName: string = command): Tool {
 
 /** The full path of a program or file, if the host has it. */
 export async function findTool(host: Host, command: string): Promise<string | undefined> {
-  const candidates = isAbsolute(command)
-    ? [command]
-    : (host.env.PATH ?? "").split(":").map((directory) => join(directory, command));
-  for (const candidate of candidates) {
-    const found = await access(candidate, isAbsolute(command) ? constants.F_OK : constants.X_OK).then(
-      () => true,
-      () => false,
-    );
-    if (found) return candidate;
+  if (isAbsolute(command)) return (await succeeds(access(command))) ? command : undefined;
+  for (const directory of (host.env.PATH ?? "").split(":")) {
+    const candidate = join(directory, command);
+    if (await succeeds(access(candidate, constants.X_OK))) return candidate;
   }
   return undefined;
 }
@@ -51,12 +46,10 @@ export async function requireTools(host: Host, tools: readonly Tool[], { install
   const commands = [...new Set(missing.map(({ command }) => command))].join(", ");
   const packages = packagesOf(missing);
   if (!hasApt && packages.length > 0) {
-    throw new BuildError(
-      `the build host lacks ${commands}, and is not a Debian or Ubuntu system that could install it`,
-      {
-        fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command",
-      },
-    );
+    const problem = `the build host lacks ${commands}, and is not a Debian or Ubuntu system that could install it`;
+    throw new BuildError(problem, {
+      fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command",
+    });
   }
   throw new BuildError(`the build host lacks ${commands}`, {
     fix:

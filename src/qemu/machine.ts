@@ -1,6 +1,7 @@
 import { access, constants, readFile } from "node:fs/promises";
 import type { Architecture } from "../debian/machine.ts";
 import { type Tool, tool } from "../host/tools.ts";
+import { succeeds } from "../support/errors.ts";
 
 export type Firmware = "bios" | "uefi" | "secure-boot";
 
@@ -76,10 +77,7 @@ export async function canAccelerate({ architecture }: Machine): Promise<boolean>
   if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
   // Without the processor's help, as under PVM, KVM starts but only runs kernels that were made for it.
   if (process.arch === "x64" && !/^flags.* (vmx|svm)\b/m.test(await readFile("/proc/cpuinfo", "utf8"))) return false;
-  return access("/dev/kvm", constants.R_OK | constants.W_OK).then(
-    () => true,
-    () => false,
-  );
+  return succeeds(access("/dev/kvm", constants.R_OK | constants.W_OK));
 }
 
 /** Escapes a value for one of QEMU's comma-separated options. */

@@ -64,6 +64,12 @@ export async function ifExists<T>(operation: Promise<T>): Promise<T | undefined>
   }
 }
 
+/** Whether an operation succeeds, where the cause of a failure does not matter. */
+export async function succeeds(operation: Promise<unknown>): Promise<boolean> {
+  const [{ status }] = await Promise.allSettled([operation]);
+  return status === "fulfilled";
+}
+
 /** Like `Promise.all`, but a failure waits for the other work, which a rollback must not overtake. */
 export async function allFinished(work: readonly Promise<unknown>[]): Promise<void> {
   await Promise.allSettled(work);

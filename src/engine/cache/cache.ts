@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { access, chmod, constants, copyFile, lchown, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import { hasCode, ifExists, messageOf } from "../../support/errors.ts";
+import { hasCode, ifExists, messageOf, succeeds } from "../../support/errors.ts";
 import type { Log } from "../../support/log.ts";
 import { GiB } from "../../support/size.ts";
 import type { BuildOptions } from "../request.ts";
@@ -86,12 +86,8 @@ export class Cache {
     const file = join(this.#directory, key);
     const now = new Date();
     // The modification time is the time of last use, which decides what goes first.
-    return utimes(file, now, now)
-      .catch(() => access(file, constants.R_OK))
-      .then(
-        () => file,
-        () => undefined,
-      );
+    const isUsable = (await succeeds(utimes(file, now, now))) || (await succeeds(access(file, constants.R_OK)));
+    return isUsable ? file : undefined;
   }
 
   /** A remote entry, or the newest with that prefix, as a file for the caller to take over. */
