@@ -19,14 +19,7 @@ import { deferKeys } from "./system/keys.ts";
 import { networkTasks, planNetwork } from "./system/network.ts";
 import { scrubImage } from "./system/scrub.ts";
 import { hasSystemd } from "./system/services.ts";
-import {
-  deferHostKeys,
-  disableSshPasswords,
-  forbidRootLogin,
-  installSshServer,
-  keepSshAlive,
-  permitRootLogin,
-} from "./system/ssh.ts";
+import { deferHostKeys, disableSshPasswords, installSshServer, sshTasks } from "./system/ssh.ts";
 import { setTimezone } from "./system/timezone.ts";
 
 /** What sets one provider's disks apart from another's. */
@@ -63,21 +56,16 @@ export const systemTasks: readonly ManifestTask[] = [
   ...treeTasks,
   ...bootLoaderTasks,
   ...[...networkTasks, ...userTasks, ...scriptTasks, configureServices, growRoot, bootTest],
-  ...[installSshServer, keepSshAlive, disableSshPasswords, forbidRootLogin, permitRootLogin],
+  ...sshTasks,
 ];
 
 /** A configured system in a plain directory, with no kernel and no init system. */
 export function planRootTree(draft: Draft): void {
-  planTree(draft);
+  planPackages(draft);
+  draft.add(...treeTasks);
   const problem = `provider ${draft.manifest.provider.name} makes no disk, so there is nothing to boot`;
   if (draft.manifest.boot_test) draft.warn(["boot_test"], problem, "remove boot_test");
   else if (draft.options.bootTest) draft.warn(["provider", "name"], problem, "build it without the boot test");
-}
-
-function planTree(draft: Draft): void {
-  planPackages(draft);
-
-  draft.add(...treeTasks);
 }
 
 /** A bootable system on the manifest's volume, delivered as a raw file. */
@@ -85,7 +73,8 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
   const { manifest, image } = draft;
   planVolume(draft);
   planKernel(draft, options.kernel ?? "generic", options.consoles ?? ["tty0", serialConsole(manifest)]);
-  planTree(draft);
+  planPackages(draft);
+  draft.add(...treeTasks);
   planBootLoader(draft);
   planBootTest(draft);
 

@@ -50,6 +50,8 @@ export const permitRootLogin: ManifestTask = {
   run: (context) => configureSshd(context, "root-login", "PermitRootLogin yes"),
 };
 
+export const sshTasks = [installSshServer, keepSshAlive, disableSshPasswords, forbidRootLogin, permitRootLogin];
+
 /** Every plan defers the host keys, since any package or command may have brought an SSH server in. */
 export const deferHostKeys: ManifestTask = {
   name: "defer-host-keys",
