@@ -132,15 +132,8 @@ export class Archive {
 
   /** The lists of packages that `update` has fetched from the suites with this codename. */
   async indexesOf(codename: string): Promise<string[]> {
-    const argv = [
-      "apt-get",
-      "indextargets",
-      "--format",
-      "$(FILENAME)",
-      "Created-By: Packages",
-      `Codename: ${codename}`,
-    ];
-    return linesOf(await this.query(argv));
+    const filters = ["Created-By: Packages", `Codename: ${codename}`];
+    return linesOf(await this.query(["apt-get", "indextargets", "--format", "$(FILENAME)", ...filters]));
   }
 
   /** Gives another apt with the same sources the very indexes that this one has verified. */

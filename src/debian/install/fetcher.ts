@@ -115,12 +115,9 @@ export class PackageFetcher {
     result.cache.push({ entry: "packages", source });
     if (source !== "miss" || !cache.hasRemote) return;
     const key = `${this.#family}${digestOf([...this.#fetches.keys()].sort())}.tar`;
-    cache.saveInBackground(
-      key,
-      sealed((file, signal: AbortSignal) =>
-        host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal }),
-      ),
-    );
+    const pack = (file: string, signal: AbortSignal) =>
+      host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal });
+    cache.saveInBackground(key, sealed(pack));
   }
 
   #originalOf(each: ResolvedPackage): string {

@@ -14,6 +14,8 @@ import { dpkgProgress } from "./dpkg-progress.ts";
 import type { PackageFile } from "./fetcher.ts";
 import { withShims } from "./shims.ts";
 
+/** Where apt notes the packages that were installed automatically. */
+export const aptMarksFile = "/var/lib/apt/extended_states";
 const dpkgDatabase = "/var/lib/dpkg";
 const dpkgPath = "/usr/sbin:/usr/bin:/sbin:/bin";
 const debsInImage = "/run/bootstrap-vz-packages";
@@ -67,21 +69,15 @@ export async function installFiles(
   const mountPoint = await root.resolve(debsInImage);
   await host.exec(["mount", "--bind", debs, mountPoint]);
   const install = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades", "--purge", ...removalFlags(purge)];
-  const paths = names.map((name) => join(mountPoint, name));
+  const requests = [...names.map((name) => join(mountPoint, name)), ...purge.map((name) => `${name}-`)];
   const listeners = [dpkgProgress(log, names.length), swapInRepackedCopies(files, debs)];
   const onLine = (line: string) => {
     for (const listener of listeners) listener(line);
   };
-  const runApt = (shims: string) =>
-    host.exec(
-      withHostname(hostname, [
-        ...install,
-        `--option=DPkg::Path=${shims}:${dpkgPath}`,
-        ...paths,
-        ...purge.map((name) => `${name}-`),
-      ]),
-      { env, onLine, entersImage: true },
-    );
+  const runApt = (shims: string) => {
+    const argv = [...install, `--option=DPkg::Path=${shims}:${dpkgPath}`, ...requests];
+    return host.exec(withHostname(hostname, argv), { env, onLine, entersImage: true });
+  };
   const packages = [...files, ...(await readInventory(root)).packages].map(({ name }) => name);
   if (names.length + purge.length > 0)
     await withDatabaseInMemory({ host, root, workspace }, directory, () =>
@@ -93,10 +89,7 @@ export async function installFiles(
 
   if (automatic.length === 0) return;
   await host.output(["apt-mark", "auto", ...automatic], { env });
-  await root.append(
-    "/var/lib/apt/extended_states",
-    await readFile(join(directory, "var/lib/apt/extended_states"), "utf8"),
-  );
+  await root.append(aptMarksFile, await readFile(join(directory, aptMarksFile), "utf8"));
 }
 
 /** apt checks all files before it starts dpkg. From then on, dpkg takes whichever copy it finds, and waits for none. */

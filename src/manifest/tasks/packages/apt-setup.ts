@@ -76,11 +76,8 @@ export async function readAptSetup(
   const { manifest, image } = context;
   const sources = sourceFilesOf(context);
   const keys = await readKeys(context);
-  const preferences = filesOf(
-    { ...image.preferences, ...manifest.packages.preferences },
-    "preferences",
-    formatPreferences,
-  );
+  const pins = { ...image.preferences, ...manifest.packages.preferences };
+  const preferences = filesOf(pins, "preferences", formatPreferences);
   const settings = filesOf(manifest.packages["apt.conf.d"], "apt.conf", (text) => lines(text.trimEnd()));
   const sourceLists = Object.entries(sources).map(([path, entries]) => [path, lines(...entries.map(formatSource))]);
 
@@ -110,11 +107,10 @@ function trustedKeyFiles({ manifest, image }: Planned): ByPath<string> {
   const named = own.flatMap(({ options }) => options["signed-by"]?.split(",") ?? []);
   // A key that no source of the manifest can mean is for one that a command adds. Old releases lack signed-by.
   const isForAll = image.release.retired || (own.length === 0 && !mirror && !security);
+  const stemOf = (file: string) => basename(file).replace(/\.(gpg|asc)$/, "");
   const pathFor = (file: string) =>
     named.find((path) => path.startsWith("/") && parse(path).name === parse(file).name) ??
-    `${isForAll ? trustedForAll : keyrings}/${basename(file)
-      .replace(/\.(gpg|asc)$/, "")
-      .replace(/[^\w.-]/g, "-")}.gpg`;
+    `${isForAll ? trustedForAll : keyrings}/${stemOf(file).replace(/[^\w.-]/g, "-")}.gpg`;
   return Object.fromEntries(files.map((file) => [pathFor(file), file]));
 }
 
@@ -127,14 +123,10 @@ async function readKeys(context: ManifestContext): Promise<ByPath<Buffer>> {
   return keys;
 }
 
-async function readRepositoryKey(
-  { host, workspace }: ManifestContext,
-  name: string,
-  key: NonNullable<Repository["key"]>,
-) {
+async function readRepositoryKey(context: ManifestContext, name: string, key: NonNullable<Repository["key"]>) {
   if ("file" in key) return readKeyring(key.file);
-  const file = join(workspace.scratch, `${name}.key`);
-  await download(host, key.url, file, key.sha256);
+  const file = join(context.workspace.scratch, `${name}.key`);
+  await download(context.host, key.url, file, key.sha256);
   return readKeyring(file, withoutLogins(key.url));
 }
 

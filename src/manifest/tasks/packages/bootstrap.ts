@@ -79,13 +79,10 @@ async function installBase(context: ManifestContext, target: string): Promise<vo
   const inBase = new Set(resolution.base.map(({ sha256 }) => sha256));
   const later = [...resolution.stages.map(({ packages }) => packages), resolution.all];
   // The rest arrives while the base is installed. install-packages asks for it again, and so hears of any failure.
-  for (const step of later)
-    fetcher
-      .fetchForInstall(
-        archives.system,
-        step.filter(({ sha256 }) => !inBase.has(sha256)),
-      )
-      .catch(() => {});
+  for (const step of later) {
+    const rest = step.filter(({ sha256 }) => !inBase.has(sha256));
+    fetcher.fetchForInstall(archives.system, rest).catch(() => {});
+  }
 
   if (withDebootstrap) await debootstrap(context, archives.base, selection, target, fetcher.originals);
   else await mmdebstrap(context.host, selection, resolution.base, fetcher.repacked, target);

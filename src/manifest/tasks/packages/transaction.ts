@@ -1,5 +1,5 @@
 import { fetcherTools } from "../../../debian/install/fetcher.ts";
-import { type Installation, installFiles } from "../../../debian/install/install.ts";
+import { aptMarksFile, type Installation, installFiles } from "../../../debian/install/install.ts";
 import { checksumsByName, packageIdOf, type ResolvedPackage } from "../../../debian/install/resolve.ts";
 import { isUpgrade, packagesThrough, type StageName } from "../../../debian/install/stages.ts";
 import { readInventory } from "../../../debian/inventory/installed.ts";
@@ -37,20 +37,17 @@ export async function installRest(context: ManifestContext): Promise<void> {
   const wanted = resolution.all.filter(({ name }) => !selection.remove.includes(name));
   const staged = new Set(resolution.stages.flatMap(({ packages }) => packages.map(packageIdOf)));
   for (const each of resolution.base) staged.delete(packageIdOf(each));
-  const marked = (await root.readIfExists("/var/lib/apt/extended_states")) ?? "";
+  const marked = (await root.readIfExists(aptMarksFile)) ?? "";
   const isAutomatic = (each: ResolvedPackage) =>
     (!present.has(packageIdOf(each)) || staged.has(packageIdOf(each))) &&
     !resolution.requested.includes(packageIdOf(each)) &&
     !marked.includes(`Package: ${each.name}\n`);
-  await install(
-    context,
-    wanted.filter((each) => present.get(packageIdOf(each)) !== each.version),
-    {
-      localDebs: selection.install.filter(isLocalDeb),
-      purge: installed.map(({ qualifiedName }) => qualifiedName).filter((name) => selection.remove.includes(name)),
-      automatic: wanted.filter(isAutomatic).map(packageIdOf),
-    },
-  );
+  const changed = wanted.filter((each) => present.get(packageIdOf(each)) !== each.version);
+  await install(context, changed, {
+    localDebs: selection.install.filter(isLocalDeb),
+    purge: installed.map(({ qualifiedName }) => qualifiedName).filter((name) => selection.remove.includes(name)),
+    automatic: wanted.filter(isAutomatic).map(packageIdOf),
+  });
 }
 
 async function install(
