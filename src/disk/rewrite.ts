@@ -64,18 +64,8 @@ async function rewriteFilesystem(
       env: { E2FSPROGS_FAKE_TIME: String(epoch), LC_ALL: "C" },
     });
   const attributes = await takeAttributes(inImage, tree);
-  await host.exec([
-    "find",
-    onHost,
-    "-newermt",
-    `@${epoch}`,
-    "-exec",
-    "touch",
-    "--no-dereference",
-    `--date=@${epoch}`,
-    "{}",
-    "+",
-  ]);
+  const backdate = ["touch", "--no-dereference", `--date=@${epoch}`];
+  await host.exec(["find", onHost, "-newermt", `@${epoch}`, "-exec", ...backdate, "{}", "+"]);
 
   const extendedOptions = [`offset=${start}`, `hash_seed=${derivedUuid(filesystem.uuid ?? "", "hash seed")}`];
   const mkfs = mkfsExt({ ...filesystem, extendedOptions }, { bytes, release, sectorSize: 512, blank: true });
@@ -86,10 +76,8 @@ async function rewriteFilesystem(
   const summary = await inImage(["debugfs", "-R", "stats -h", disk]);
   const count = (name: string) => Number(new RegExp(`^${name}: *(\\d+)`, "m").exec(summary)?.[1]);
   const used = count("Inode count") - count("Free inodes");
-  const inodes = [
-    2,
-    ...Array.from({ length: used - count("First inode") + 1 }, (_, index) => count("First inode") + index),
-  ];
+  const first = count("First inode");
+  const inodes = [2, ...Array.from({ length: used - first + 1 }, (_, index) => first + index)];
   const { mode, uid, gid } = await stat(onHost);
   const script = [
     ...(await swapAllocations(inImage, tree, onHost, count("Block size"))),

@@ -25,10 +25,8 @@ export async function relocateExtlinux(
   if (!holder || !isRewritable(holder)) return;
   const path = `${holder.mount?.path === "/" ? "/boot" : ""}/extlinux/ldlinux.sys`;
   const sectorsOn = async (disk: string) => {
-    const blocks =
-      (await host.output(["debugfs", "-R", `stat ${path}`, `${disk}?offset=${holder.start}`])).split(
-        /^(?:EXTENTS|BLOCKS):/m,
-      )[1] ?? "";
+    const inode = await host.output(["debugfs", "-R", `stat ${path}`, `${disk}?offset=${holder.start}`]);
+    const [, blocks = ""] = inode.split(/^(?:EXTENTS|BLOCKS):/m);
     const runs = [...blocks.matchAll(/\((\d+)(?:-(\d+))?\):(\d+)/g)].map((run) => run.slice(1).map(Number));
     const perBlock = blockBytes / sectorBytes;
     return runs.flatMap(([first = 0, last = 0, block = 0]) =>

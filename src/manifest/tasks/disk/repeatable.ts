@@ -76,15 +76,10 @@ export const rewriteDisk: ManifestTask = {
     });
     await volume.unmount(root);
     await host.exec(["blockdev", "--flushbufs", volume.device, ...volume.partitions.map(({ device }) => device)]);
+    const copy = ["dd", `if=${old.path}`, `of=${file}`, "bs=64K", "conv=notrunc,sparse", "status=none"];
+    const inBytes = ["iflag=skip_bytes,count_bytes", "oflag=seek_bytes"];
     for (const [start, end] of untouchedRanges(layout)) {
-      const range = [
-        `skip=${start}`,
-        `seek=${start}`,
-        `count=${end - start}`,
-        "iflag=skip_bytes,count_bytes",
-        "oflag=seek_bytes",
-      ];
-      await host.exec(["dd", `if=${old.path}`, `of=${file}`, "bs=64K", "conv=notrunc,sparse", "status=none", ...range]);
+      await host.exec([...copy, `skip=${start}`, `seek=${start}`, `count=${end - start}`, ...inBytes]);
     }
     if (manifest.system.bootloader === "extlinux") await relocateExtlinux(context, old.path, file);
     await replaceImageFile(context, { ...old, path: file });
