@@ -64,10 +64,8 @@ export async function withSlowDigests(ingredients: Ingredients): Promise<Ingredi
   const groups = new Map<string, unknown[]>();
   for (const entry of entries) {
     const name = entries.length > filesToldApart ? (/^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "") : entry[0];
-    groups
-      .set(name, groups.get(name) ?? [])
-      .get(name)
-      ?.push(entry);
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)?.push(entry);
   }
   const hashed = [...groups].map(async ([name, group]) => [name, await slowHash(digestOf(group), name)] as const);
   return { ...ingredients, files: Object.fromEntries(await Promise.all(hashed)) };

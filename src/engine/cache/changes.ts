@@ -37,11 +37,9 @@ export class IngredientHistory {
 }
 
 export function describeChanges(before: Ingredients, after: Ingredients): string[] {
-  const [packages, files, others] = [
-    compare(before.packages, after.packages),
-    compare(before.files, after.files),
-    compare(before.others, after.others),
-  ];
+  const packages = compare(before.packages, after.packages);
+  const files = compare(before.files, after.files);
+  const others = Object.values(compare(before.others, after.others)).flat();
   return [
     ...phrase("package", packages.changed, "has a new version", "have new versions"),
     ...phrase("package", packages.added, "was added", "were added"),
@@ -49,9 +47,7 @@ export function describeChanges(before: Ingredients, after: Ingredients): string
     ...phrase("file", files.changed, "changed", "changed"),
     ...phrase("file", files.added, "was added", "were added"),
     ...phrase("file", files.removed, "was removed", "were removed"),
-    ...(Object.values(others).some(({ length }) => length > 0)
-      ? [`${list(Object.values(others).flat())} changed`]
-      : []),
+    ...(others.length > 0 ? [`${list(others)} changed`] : []),
   ];
 }
 
