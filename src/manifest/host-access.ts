@@ -54,11 +54,8 @@ export async function addHostAccess({ manifest, plugins }: Plannable, planning: 
       const problem = `${name} may use ${what}, and does not declare what it reads`;
       const fix = `list the files in plugins.${name}.files, or write files: [] if there are none`;
       const diagnostic = findings.draftWarning(["plugins", name, ...at], problem, fix);
-      inputs.undeclared.push({
-        plugin: name,
-        within: path === undefined ? undefined : { path, name: "." },
-        diagnostic,
-      });
+      const within = path === undefined ? undefined : { path, name: "." };
+      inputs.undeclared.push({ plugin: name, within, diagnostic });
     };
     for (const { at, path } of programs) mayUse(at, "the files beside it", dirname(path));
     const at = commands[0]?.at;

@@ -66,7 +66,7 @@ export function readManifest(root: MapNode, findings: Findings, options: ReadOpt
     now: new Date(request.startedAt),
   });
   const expanded = variables.expandManifest(findings);
-  const { value, faulty, files, outputs, secrets } = checkValue(expanded, schema, findings, {
+  const { value, faulty, files, outputs, ...checked } = checkValue(expanded, schema, findings, {
     manifest: directory,
     "working-directory": request.workingDirectory,
     moved: request.movedFiles,
@@ -74,15 +74,8 @@ export function readManifest(root: MapNode, findings: Findings, options: ReadOpt
   const effective = variables.withDroppedValues(written);
   for (const path of redactedPaths(effective, schema, variables.secretNames)) refuseRedacted(path, findings);
   const redacted = redact(effective, schema, variables.secretNames);
-  const read = {
-    effective,
-    redacted,
-    expanded,
-    files,
-    outputs,
-    secrets: [...secrets, ...variables.secrets],
-    variables,
-  };
+  const secrets = [...checked.secrets, ...variables.secrets];
+  const read = { effective, redacted, expanded, files, outputs, secrets, variables };
   if (!provider || !faulty.every(isIsolatedFault)) return read;
   if (!archive) {
     const problem = `the archive now gives this name to ${facts?.codename}, which this version does not know`;
@@ -114,11 +107,10 @@ function refuseRedacted(path: KeyPath, findings: Findings): void {
 
 /** Whether the rest can be judged with this key at its default, without faults that merely follow from that. */
 function isIsolatedFault([section, key]: KeyPath): boolean {
-  if (section === "system")
-    return !["release", "architecture", "userspace_architecture", "bootloader", "boot_mode", undefined].includes(
-      key as string,
-    );
-  return key !== undefined && ["bootstrapper", "packages", "plugins", "tags", "boot_test"].includes(String(section));
+  const decisive = ["release", "architecture", "userspace_architecture", "bootloader", "boot_mode"];
+  if (key === undefined) return false;
+  if (section === "system") return !decisive.includes(String(key));
+  return ["bootstrapper", "packages", "plugins", "tags", "boot_test"].includes(String(section));
 }
 
 function withDefaultsFor(faulty: readonly KeyPath[], value: Json, schema: Schema): unknown {

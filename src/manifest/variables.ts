@@ -61,13 +61,9 @@ export class Variables {
     const expand = (text: string, { "x-variables": variables, "x-secret": secret }: Schema, path: KeyPath) => {
       if (!variables) return text;
       const report: ReportFault = (problem, fix) => findings.error(path, `${formatPath(path)}: ${problem}`, fix);
-      const extra = variables === true ? [] : variables.map((name) => [name, ""]);
-      const expansion = this.#substitute(
-        text,
-        Object.fromEntries(extra),
-        variables !== true || secret === true,
-        report,
-      );
+      const extra = Object.fromEntries(variables === true ? [] : variables.map((name) => [name, ""]));
+      const mayBeSecret = variables !== true || secret === true;
+      const expansion = this.#substitute(text, extra, mayBeSecret, report);
       this.#noteSecrets(expansion, secret === true);
       return variables === true ? expansion.text : text;
     };
