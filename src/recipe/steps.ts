@@ -26,16 +26,15 @@ export function stepsOf(draft: RecipeDraft): Step[] {
     architecture,
     distribution.version ?? "",
   ]);
+  const entersImage = actionTasks.some((each) => each.entersImage);
+  const cacheable = leading.filter((each) => !isDownload(each));
   const tasks = [
     ...(publishing ? preflightTasks(publishing) : []),
-    ...(actionTasks.some(({ entersImage }) => entersImage) ? [checkArchitectureTask(() => architecture)] : []),
+    ...(entersImage ? [checkArchitectureTask(() => architecture)] : []),
     // Nothing before them can affect these downloads, and the cache has to know what they bring.
     ...leading.filter(isDownload).map((each) => taskOf({ ...each, phase: "preparation" })),
     ...(image ? [attachImage(image)] : []),
-    ...cachedTasks(
-      leading.filter((each) => !isDownload(each)),
-      taskOf,
-    ),
+    ...cachedTasks(cacheable, taskOf),
     ...actionTasks.slice(leading.length).map(taskOf),
     {
       ...takeInventory,
@@ -45,7 +44,7 @@ export function stepsOf(draft: RecipeDraft): Step[] {
         await takeInventory.run(context);
       },
     },
-    ...(actionTasks.some(({ entersImage }) => entersImage) ? [checkKeys, inspectImage] : []),
+    ...(entersImage ? [checkKeys, inspectImage] : []),
     ...(image ? [unmountImage, ...bootTests(draft), deliverImage(image)] : []),
     ...draft.postprocessTasks,
     writeInventoryTask,
@@ -76,16 +75,12 @@ const inspectImage: Task = {
       partitions && (await Promise.all(partitions.map((each) => each.fstabNames().catch(() => [])))).flat();
     const findings = await inspectTree(context, devices);
     if ((await root.exists("/usr/sbin/sshd")) || (await root.exists("/usr/sbin/visudo"))) {
-      await asContainer(
-        context,
-        {},
-        async () => void findings.push(...(await checkAccessFiles(root, { sshd: true, sudo: true }))),
-      );
+      await asContainer(context, {}, async () => {
+        findings.push(...(await checkAccessFiles(root, { sshd: true, sudo: true })));
+      });
     }
-    reportFindings(
-      context,
-      findings.map((finding) => ({ ...finding, isFatal: false })),
-    );
+    const warnings = findings.map((finding) => ({ ...finding, isFatal: false }));
+    reportFindings(context, warnings);
   },
 };
 
@@ -93,15 +88,8 @@ function isDownload({ name }: NamedActionTask): boolean {
   return name === "download";
 }
 
-function taskOf({
-  name,
-  description,
-  phase = "user-modification",
-  tools = [],
-  entersImage,
-  run,
-  cleanUp,
-}: NamedActionTask): Task {
+function taskOf(action: NamedActionTask): Task {
+  const { name, description, phase = "user-modification", tools = [], entersImage, run, cleanUp } = action;
   const needsRoot = entersImage || ["overlay", "unpack", "pack", "ostree-commit"].includes(name);
   return {
     name,
