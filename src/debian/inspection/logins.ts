@@ -6,13 +6,8 @@ import { enabledAmong } from "./units.ts";
 /** Programs that let someone in whom the image itself does not know: a cloud's agents, and directories of users. */
 const agents = [
   ...["/usr/bin/cloud-init", "/usr/local/sbin/ec2-get-credentials", "/usr/sbin/waagent", "/usr/bin/google_guest_agent"],
-  ...[
-    "/usr/bin/amazon-ssm-agent",
-    "/usr/sbin/one-contextd",
-    "/usr/sbin/sssd",
-    "/usr/sbin/nslcd",
-    "/usr/sbin/tailscaled",
-  ],
+  ...["/usr/bin/amazon-ssm-agent", "/usr/sbin/one-contextd"],
+  ...["/usr/sbin/sssd", "/usr/sbin/nslcd", "/usr/sbin/tailscaled"],
 ];
 
 const sshServers = ["/usr/sbin/sshd", "/usr/sbin/dropbear", "/usr/sbin/tinysshd"];

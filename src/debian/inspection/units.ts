@@ -48,12 +48,9 @@ export async function checkUnits(root: Root): Promise<Finding[]> {
   const services = enabled
     .filter((unit) => /\.(service|timer|socket|path)$/.test(unit))
     .map((unit) => unit.replace(/\.\w+$/, ".service"));
+  const managers = await activeNetworkManagers(root, enabled);
   return [
-    ...rivals(
-      "network",
-      await activeNetworkManagers(root, enabled),
-      "set system.network to the one that you want, or disable the other",
-    ),
+    ...rivals("network", managers, "set system.network to the one that you want, or disable the other"),
     ...(await checkUnservedSettings(root, enabled)),
     ...rivals("clock", await enabledAmong(root, timeDaemons, enabled), "disable all but one"),
     ...(await Promise.all([...new Set(services)].map((unit) => checkService(root, unit, accounts)))).flat(),
@@ -97,13 +94,9 @@ async function activeNetworkManagers(root: Root, enabled: readonly string[]): Pr
     ["/etc/network/interfaces", ...parts].map((path) => root.readIfExists(path).catch(() => "")),
   );
   const hasIfupdown = /^\s*iface\s+(?!lo\b)/m.test(interfaces.join("\n"));
-  const hasNetworkd = await hasNetworkdFiles(root);
+  const networkd = (await hasNetworkdFiles(root)) ? ["systemd-networkd.service"] : [];
+  const managers = await enabledAmong(root, [...networkd, ...selfConfiguringManagers], enabled);
   // Debian's NetworkManager leaves ifupdown's interfaces alone.
-  const managers = await enabledAmong(
-    root,
-    [...(hasNetworkd ? ["systemd-networkd.service"] : []), ...selfConfiguringManagers],
-    enabled,
-  );
   const isRivalOfIfupdown = hasIfupdown && managers.some((unit) => unit !== "NetworkManager.service");
   return [...managers, ...(isRivalOfIfupdown ? await enabledAmong(root, ["networking.service"], enabled) : [])];
 }
@@ -161,9 +154,8 @@ async function readUnit(root: Root, unit: string): Promise<Map<string, string[]>
   if (!file || (await root.resolve(file)).endsWith("/dev/null")) return settings;
   const files = [file];
   for (const directory of unitDirectories.toReversed().map((each) => `${each}/${unit}.d`)) {
-    files.push(
-      ...(await root.list(directory)).filter((name) => name.endsWith(".conf")).map((name) => `${directory}/${name}`),
-    );
+    const dropIns = (await root.list(directory)).filter((name) => name.endsWith(".conf"));
+    files.push(...dropIns.map((name) => `${directory}/${name}`));
   }
   for (const path of files) {
     const text = ((await root.readIfExists(path)) ?? "").replaceAll("\\\n", " ");

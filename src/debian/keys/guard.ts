@@ -26,11 +26,9 @@ export function keyGuard(secrets: readonly string[]): LayerGuard {
       const values = [...secrets, ...context.host.proxyRelays.tokens, ...(context.state.find(valuesOfThisBuild) ?? [])];
       const found = await findSecretFiles(context, entries, values);
       const secret = found.find(({ path }) => !leftOut.some((each) => isWithin(each, path)));
-      const isKnown = secret?.sign === "known value";
-      return (
-        secret &&
-        `${secret.path} ${isKnown ? "holds a secret, or a UUID of this build's disk" : "may hold a private key or a password"}`
-      );
+      if (!secret) return undefined;
+      if (secret.sign === "known value") return `${secret.path} holds a secret, or a UUID of this build's disk`;
+      return `${secret.path} may hold a private key or a password`;
     },
 
     // A shadow file without a password differs only in the day on which each account was made.

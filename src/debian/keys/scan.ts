@@ -56,12 +56,9 @@ export async function findSecretFiles(
     const passwordSign = passwordSignOf(path);
     if (!known.has(path) && passwordSign) return passwordSign.test(await root.read(path)) ? "password" : undefined;
     const isSuspect = known.has(path) || keys.has(path) || (isPrivate && !isHarmlessPath(path));
-    if (
-      !isSuspect ||
-      (bytes < KiB && isPlaceholder((await root.readIfExists(path)) ?? "")) ||
-      (await shipped.hasCopyOf(path))
-    )
-      return;
+    if (!isSuspect) return undefined;
+    const holdsPlaceholder = bytes < KiB && isPlaceholder((await root.readIfExists(path)) ?? "");
+    if (holdsPlaceholder || (await shipped.hasCopyOf(path))) return undefined;
     return known.has(path) ? "known value" : keys.has(path) ? "private key" : "private";
   };
   const secrets: SecretFile[] = [];

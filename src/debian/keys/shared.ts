@@ -59,8 +59,6 @@ async function withoutCopiesOfInputs(
 
 function listOf(files: readonly SecretFile[]): string {
   const paths = [...new Set(files.map(({ path }) => path))];
-  return [
-    ...paths.slice(0, pathsShown),
-    ...(paths.length > pathsShown ? [`${paths.length - pathsShown} more`] : []),
-  ].join(", ");
+  const rest = paths.length > pathsShown ? `, ${paths.length - pathsShown} more` : "";
+  return paths.slice(0, pathsShown).join(", ") + rest;
 }
