@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { applyInstruction, baseConfig, DockerfileError } from "../../../src/manifest/providers/docker/dockerfile.ts";
+import { applyInstruction, baseConfig } from "../../../src/manifest/providers/docker/dockerfile.ts";
 import { parseReference, qualified } from "../../../src/manifest/providers/docker/reference.ts";
+import { InputError } from "../../../src/support/errors.ts";
 import { check } from "../../support/property.ts";
 
 const apply = (...lines) => lines.reduce(applyInstruction, baseConfig({}));
@@ -31,7 +32,7 @@ test("any line gives a configuration, or a fault with its fix", () => {
       try {
         return apply(`${first} ${rest}`).Env.every((each) => each.indexOf("=") > 0);
       } catch (error) {
-        return error instanceof DockerfileError && error.fix !== "";
+        return error instanceof InputError && error.diagnostics[0].fix !== "";
       }
     }),
     1000,

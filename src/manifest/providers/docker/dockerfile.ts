@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { systemPath } from "../../../host/host.ts";
+import { InputError } from "../../../support/errors.ts";
 
 /** How a container starts, in the OCI image specification's own names. `OnBuild` is Docker's addition. */
 export interface RunConfig {
@@ -13,15 +14,6 @@ export interface RunConfig {
   readonly Volumes?: Readonly<Record<string, object>>;
   readonly ExposedPorts?: Readonly<Record<string, object>>;
   readonly OnBuild?: readonly string[];
-}
-
-export class DockerfileError extends Error {
-  readonly fix: string;
-
-  constructor(problem: string, fix: string) {
-    super(problem);
-    this.fix = fix;
-  }
 }
 
 export function baseConfig(labels: Readonly<Record<string, string>>): RunConfig {
@@ -54,12 +46,12 @@ export function applyInstruction(config: RunConfig, line: string): RunConfig {
   const [keyword, text] = splitFirstWord(line);
   const apply = instructions[keyword.toUpperCase()];
   if (!apply) {
-    throw new DockerfileError(
+    throw InputError.of(
       `${keyword || "an empty line"} cannot be applied to a finished image`,
       `use one of ${Object.keys(instructions).join(", ")}; the plugins commands and file_copy do what RUN and COPY do`,
     );
   }
-  if (text === "") throw new DockerfileError(`${keyword} has no argument`, "add one, or remove the line");
+  if (text === "") throw InputError.of(`${keyword} has no argument`, "add one, or remove the line");
   return { ...config, ...apply(text, config) };
 }
 
@@ -87,7 +79,7 @@ function parseAssignments(text: string, config: RunConfig): Record<string, strin
   const all = first.includes("=") || rest === "" || /^["']/.test(first) ? expandWords(text, config) : undefined;
   if (!all) return { [first]: expandWord(rest, config) };
   const malformed = all.find((word) => word.indexOf("=") < 1);
-  if (malformed !== undefined) throw new DockerfileError(`${malformed} is not an assignment`, 'write NAME="VALUE"');
+  if (malformed !== undefined) throw InputError.of(`${malformed} is not an assignment`, 'write NAME="VALUE"');
   return Object.fromEntries(all.map(splitAssignment));
 }
 
@@ -103,7 +95,7 @@ function parsePorts(word: string): string[] {
   const [, first, last = first, protocol = "tcp"] = /^(\d+)(?:-(\d+))?(?:\/(tcp|udp|sctp))?$/i.exec(word) ?? [];
   const [from, to] = [Number(first), Number(last)];
   if (!(from >= 1 && from <= to && to <= 65_535)) {
-    throw new DockerfileError(`${word} is not a port`, "write 80, 53/udp or 8000-8010");
+    throw InputError.of(`${word} is not a port`, "write 80, 53/udp or 8000-8010");
   }
   return Array.from({ length: to - from + 1 }, (_, index) => `${from + index}/${protocol.toLowerCase()}`);
 }
@@ -126,7 +118,7 @@ function expandWord(text: string, config: RunConfig, pattern = outsideQuotes): s
   return text.replace(pattern, (...match) => {
     const groups: Record<string, string | undefined> = match.at(-1);
     const { escaped, single, double, stray, plain, braced, operator, other = "" } = groups;
-    if (stray) throw new DockerfileError(`a ${stray} is not closed`, "close it, or put a backslash before it");
+    if (stray) throw InputError.of(`a ${stray} is not closed`, "close it, or put a backslash before it");
     if (double !== undefined) return expandWord(double, config, insideQuotes);
     const value = variablesOf(config).get(plain ?? braced ?? "") ?? "";
     return escaped ?? single ?? (operator === "+" ? value && other : value || other);

@@ -1,9 +1,10 @@
 import { listOf, openSection } from "../../../document/schema-parts.ts";
+import { InputError } from "../../../support/errors.ts";
 import type { Draft, Provider } from "../../extension.ts";
 import { deliverImage } from "../../tasks/disk/image-file.ts";
 import { planRootTree, systemTasks } from "../../tasks/plans.ts";
 import { reportSize } from "../../tasks/system/image-size.ts";
-import { applyInstruction, baseConfig, DockerfileError } from "./dockerfile.ts";
+import { applyInstruction, baseConfig } from "./dockerfile.ts";
 import { parseReference } from "./reference.ts";
 import { adaptToContainer, loadIntoDocker, packOciArchive, type Settings } from "./tasks.ts";
 
@@ -53,8 +54,8 @@ function checkDockerfile(draft: Draft, dockerfile: readonly string[]): void {
     try {
       config = applyInstruction(config, line);
     } catch (error) {
-      if (!(error instanceof DockerfileError)) throw error;
-      draft.error(["provider", "dockerfile", index], error.message, error.fix);
+      if (!(error instanceof InputError)) throw error;
+      for (const { problem, fix } of error.diagnostics) draft.error(["provider", "dockerfile", index], problem, fix);
     }
   }
 }
