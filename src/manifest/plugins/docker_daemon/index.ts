@@ -3,7 +3,7 @@ import { matching, section } from "../../../document/schema-parts.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
-import { localUnits } from "../../tasks/system/services.ts";
+import { writeDropIn } from "../../tasks/system/services.ts";
 import { addRepository, checkPinned, pinVersion, type RepositorySettings, repositorySchema } from "../vendor.ts";
 
 interface Settings {
@@ -41,15 +41,12 @@ const passDockerOptions: ManifestTask = {
   description: "Passing the options to Docker's service",
   phase: "system-modification",
   run: ({ root }) =>
-    root.write(
-      `${localUnits}/docker.service.d/options.conf`,
-      lines(
-        "[Service]",
-        "EnvironmentFile=/etc/default/docker",
-        "ExecStart=",
-        "ExecStart=/usr/bin/dockerd -H fd:// --containerd=/run/containerd/containerd.sock $DOCKER_OPTS",
-      ),
-    ),
+    writeDropIn(root, "docker.service", "options", [
+      "[Service]",
+      "EnvironmentFile=/etc/default/docker",
+      "ExecStart=",
+      "ExecStart=/usr/bin/dockerd -H fd:// --containerd=/run/containerd/containerd.sock $DOCKER_OPTS",
+    ]),
 };
 
 export const dockerDaemon: Plugin<Settings> = {

@@ -1,6 +1,6 @@
 import { lines } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
-import { localUnits } from "../../tasks/system/services.ts";
+import { writeDropIn } from "../../tasks/system/services.ts";
 
 const hostClock = "/dev/ptp_hyperv";
 const clockSettings = "/etc/chrony/conf.d/azure.conf";
@@ -14,10 +14,7 @@ export const useAzureTime: ManifestTask = {
     // chrony refuses to start with a clock that is not there, so each start looks for it.
     const source = `refclock PHC ${hostClock} poll 3 dpoll -2 offset 0 stratum 2 prefer`;
     const choose = `if [ -e ${hostClock} ]; then echo ${source}; fi >${clockSettings}`;
-    await root.write(
-      `${localUnits}/chrony.service.d/azure.conf`,
-      lines("[Service]", `ExecStartPre=+-/bin/sh -c '${choose}'`),
-    );
+    await writeDropIn(root, "chrony.service", "azure", ["[Service]", `ExecStartPre=+-/bin/sh -c '${choose}'`]);
   },
 };
 

@@ -1,10 +1,9 @@
 import { atLeast } from "../../../debian/releases.ts";
-import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { installsAnyOf } from "../../tasks/packages/choice.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
-import { localUnits } from "../../tasks/system/services.ts";
+import { writeDropIn } from "../../tasks/system/services.ts";
 import { forbidRootLogin } from "../../tasks/system/ssh.ts";
 import { planTimeSource, timeServersTask } from "../../tasks/system/time-source.ts";
 
@@ -20,12 +19,9 @@ const configureGuestAgent: ManifestTask = {
   packages: [agent],
   async run({ root }) {
     // Anywhere else the agent would fail for want of metadata, again and again, and hold up the SSH server.
-    const settings = lines(
-      "[Unit]",
-      'ConditionFirmware=smbios-field(product_name = "Google Compute Engine")',
-      "Wants=network-online.target",
-    );
-    for (const unit of agentUnits) await root.write(`${localUnits}/${unit}.service.d/compute-engine.conf`, settings);
+    const condition = 'ConditionFirmware=smbios-field(product_name = "Google Compute Engine")';
+    const settings = ["[Unit]", condition, "Wants=network-online.target"];
+    for (const unit of agentUnits) await writeDropIn(root, `${unit}.service`, "compute-engine", settings);
   },
 };
 

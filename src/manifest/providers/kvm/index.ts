@@ -1,11 +1,10 @@
 import { listOf, openSection } from "../../../document/schema-parts.ts";
-import { lines } from "../../../support/text.ts";
 import type { Provider } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { serialConsole } from "../../tasks/boot/kernel.ts";
 import { convertImage } from "../../tasks/disk/image-file.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
-import { localUnits } from "../../tasks/system/services.ts";
+import { writeDropIn } from "../../tasks/system/services.ts";
 import { logicalVolumeTasks, planLogicalVolume } from "./logical-volume.ts";
 
 interface Settings {
@@ -18,8 +17,7 @@ const keepBootMessages: ManifestTask = {
   name: "keep-boot-messages",
   description: "Keeping the boot messages on the screen",
   phase: "system-modification",
-  run: ({ root }) =>
-    root.write(`${localUnits}/getty@tty1.service.d/no-clear.conf`, lines("[Service]", "TTYVTDisallocate=no")),
+  run: ({ root }) => writeDropIn(root, "getty@tty1.service", "no-clear", ["[Service]", "TTYVTDisallocate=no"]),
 };
 
 export const kvm: Provider<Settings> = {

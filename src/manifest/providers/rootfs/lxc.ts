@@ -5,7 +5,7 @@ import { archiveTime, packReproducibly } from "../../../host/tar.ts";
 import { lines } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
 import { deliverImage } from "../../tasks/disk/image-file.ts";
-import { localUnits } from "../../tasks/system/services.ts";
+import { writeDropIn } from "../../tasks/system/services.ts";
 
 const kernelArchitectures = { amd64: "x86_64", arm64: "aarch64", i386: "i686" };
 
@@ -60,5 +60,5 @@ export const networkWithoutUdev: ManifestTask = {
   description: "Letting the network start without udev",
   phase: "system-modification",
   run: ({ root }) =>
-    root.write(`${localUnits}/systemd-networkd.service.d/container.conf`, lines("[Service]", "BindReadOnlyPaths=/sys")),
+    writeDropIn(root, "systemd-networkd.service", "container", ["[Service]", "BindReadOnlyPaths=/sys"]),
 };

@@ -6,7 +6,7 @@ import type { Draft } from "../../extension.ts";
 import type { Network } from "../../manifest.ts";
 import type { ManifestTask } from "../../task.ts";
 import { installsAnyOf } from "../packages/choice.ts";
-import { enableUnit, localUnits } from "./services.ts";
+import { enableUnit, writeDropIn } from "./services.ts";
 
 const ifupdownPackages = ["ifupdown", "ifupdown2", "ifupdown-ng"];
 
@@ -36,10 +36,8 @@ export const configureNetworkd: ManifestTask = {
     // The first file that matches an interface wins, so this one gives way to cloud-init's and to the user's.
     await root.write("/etc/systemd/network/90-dhcp.network", dhcpNetwork("eth* en*"));
     // A second interface without a lease must not hold up the boot.
-    await root.write(
-      `${localUnits}/systemd-networkd-wait-online.service.d/any-interface.conf`,
-      lines("[Service]", "ExecStart=", "ExecStart=/lib/systemd/systemd-networkd-wait-online --any"),
-    );
+    const waitForAny = ["[Service]", "ExecStart=", "ExecStart=/lib/systemd/systemd-networkd-wait-online --any"];
+    await writeDropIn(root, "systemd-networkd-wait-online.service", "any-interface", waitForAny);
     await enableUnit(root, "systemd-networkd.service");
     await enableUnit(root, "systemd-networkd.socket", "sockets.target");
     await enableUnit(root, "systemd-networkd-wait-online.service", "network-online.target");

@@ -44,6 +44,11 @@ export async function installService({ root, image }: Target, service: Service):
   for (const target of wantedBy) await enableUnit(root, path, target);
 }
 
+/** Adds these lines to a unit, as the file `NAME.conf` in its drop-in directory. */
+export function writeDropIn(root: Root, unit: string, name: string, settings: readonly string[]): Promise<void> {
+  return root.write(`${localUnits}/${unit}.d/${name}.conf`, lines(...settings));
+}
+
 /** Does what `systemctl enable` would, without starting a program. A bare name means a package's unit. */
 export function enableUnit(root: Root, unit: string, wantedBy = "multi-user.target"): Promise<void> {
   const path = unit.startsWith("/") ? unit : `/lib/systemd/system/${unit}`;
