@@ -12,14 +12,12 @@ export const inspectImage: ManifestTask = {
   phase: "volume-unmounting",
   successors: () => [takeInventory],
   async run(context) {
-    const { root, state, manifest } = context;
+    const { root, state, manifest, result } = context;
     const partitions = state.find(volumeSlot)?.partitions.filter(({ filesystem }) => filesystem);
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
     // Our own settings for sshd and sudo are sound, so their slow checkers run only once someone else has been at them.
     const changes = state.find(userChangesSlot);
-    const isEarly = context.result.tasks.some(
-      ({ name }) => name === "copy-early-files" || name === "run-early-scripts",
-    );
+    const isEarly = result.tasks.some(({ name }) => ["copy-early-files", "run-early-scripts"].includes(name));
     const isChanged = (prefix: string) => isEarly || !changes || changes.some(({ path }) => path.startsWith(prefix));
     const asked = { sshd: isChanged("/etc/ssh/sshd_config"), sudo: isChanged("/etc/sudoers") };
     const menus = await Promise.all(

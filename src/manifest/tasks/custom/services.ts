@@ -32,10 +32,8 @@ export const configureServices: ManifestTask = {
         const similar = exists ? undefined : nearest(unit, known);
         const fix = similar ? `write ${similar}` : "install its package, or copy its file to /etc/systemd/system";
         if (!exists && action === "enable") throw new BuildError(`${place}: the image has no unit ${unit}`, { fix });
-        if (!exists)
-          log.warn(
-            `${place}: the image has no unit ${unit} to ${action}${similar ? `; did you mean ${similar}?` : ""}`,
-          );
+        const hint = similar ? `; did you mean ${similar}?` : "";
+        if (!exists) log.warn(`${place}: the image has no unit ${unit} to ${action}${hint}`);
         if (action === "mask" && (await ifExists(lstat(await root.resolveEntry(`${localUnits}/${unit}`))))?.isFile())
           throw new BuildError(`${place}: a mask would replace the file ${localUnits}/${unit}`, {
             fix: "disable the unit instead, or put its file in /usr/local/lib/systemd/system",

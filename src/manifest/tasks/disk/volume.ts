@@ -87,10 +87,8 @@ export const writeFstab: ManifestTask = {
   phase: "system-modification",
   async run({ state, root, image }) {
     const checksFat = await root.exists("/sbin/fsck.vfat");
-    await root.write(
-      "/etc/fstab",
-      fstabOf(state.get(volumeSlot).partitions, { rootOptions: image.rootOptions, checksFat }),
-    );
+    const { partitions } = state.get(volumeSlot);
+    await root.write("/etc/fstab", fstabOf(partitions, { rootOptions: image.rootOptions, checksFat }));
   },
 };
 

@@ -7,11 +7,8 @@ export function planCloudDefaults(draft: Draft): void {
   const { manifest, image } = draft;
   draft.add(keepSshAlive);
   if (!atLeast(image.release, "bullseye")) return;
-  image.packages.push(
-    "apparmor",
-    "libpam-systemd",
-    ...(image.partitions.some(({ filesystem }) => filesystem === "vfat") ? ["dosfstools"] : []),
-  );
+  image.packages.push("apparmor", "libpam-systemd");
+  if (image.partitions.some(({ filesystem }) => filesystem === "vfat")) image.packages.push("dosfstools");
   const root = manifest.volume?.partitions.root;
   if (root?.filesystem === "ext4" && !root.mountopts) image.rootOptions.push("discard", "errors=remount-ro");
 }

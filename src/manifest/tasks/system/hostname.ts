@@ -20,15 +20,13 @@ export async function writeHostname({ manifest, root }: ManifestContext): Promis
   const { hostname } = manifest.system;
   const names = hostname === undefined ? [] : [...new Set([hostname, hostname.replace(/\..*/, "")])];
   await root.write("/etc/hostname", lines(...names.slice(0, 1)));
-  await root.write(
-    "/etc/hosts",
-    lines(
-      "127.0.0.1\tlocalhost",
-      ...(names.length > 0 ? [`127.0.1.1\t${names.join(" ")}`] : []),
-      "::1\tlocalhost ip6-localhost ip6-loopback",
-      "ff02::1\tip6-allnodes",
-      "ff02::2\tip6-allrouters",
-      ...(await addedHosts(root)),
-    ),
+  const hosts = lines(
+    "127.0.0.1\tlocalhost",
+    ...(names.length > 0 ? [`127.0.1.1\t${names.join(" ")}`] : []),
+    "::1\tlocalhost ip6-localhost ip6-loopback",
+    "ff02::1\tip6-allnodes",
+    "ff02::2\tip6-allrouters",
+    ...(await addedHosts(root)),
   );
+  await root.write("/etc/hosts", hosts);
 }

@@ -28,10 +28,8 @@ export const configureNetworkd: ManifestTask = {
   async run({ root, manifest, state, log }) {
     // A package may bring a network manager of its own along, as a desktop does.
     const [other] = manifest.system.network ? [] : await enabledAmong(root, selfConfiguringManagers);
-    state.set(
-      networkSlot,
-      other === undefined ? "networkd" : other === "NetworkManager.service" ? "network-manager" : "none",
-    );
+    const ofOther = other === "NetworkManager.service" ? "network-manager" : "none";
+    state.set(networkSlot, other === undefined ? "networkd" : ofOther);
     if (other) return log.info(`The image has ${other}, so systemd-networkd is left off`);
     // The first file that matches an interface wins, so this one gives way to cloud-init's and to the user's.
     await root.write("/etc/systemd/network/90-dhcp.network", dhcpNetwork("eth* en*"));
