@@ -35,10 +35,8 @@ export async function requireTools(host: Host, tools: readonly Tool[], { install
   const hasApt = (await findTool(host, "apt-get")) !== undefined;
   if (install && hasApt && packagesOf(missing).length > 0) {
     const successors = new Map(missing.map((each) => [each.package, each.successor?.package]));
-    await installHostPackages(
-      host,
-      packagesOf(missing).map((name) => ({ name, successor: successors.get(name) })),
-    );
+    const wanted = packagesOf(missing).map((name) => ({ name, successor: successors.get(name) }));
+    await installHostPackages(host, wanted);
     missing = await missingTools(host, missing);
     if (missing.length === 0) return;
   }

@@ -34,9 +34,8 @@ export async function unpackArchive(host: Host, file: string, directory: string,
   if (type === "zip") return host.exec(["unzip", "-q", "-o", file, "-d", directory]);
   if (type === "deb") {
     const compressor = readToEnd(["dpkg-deb", "--fsys-tarfile", "-"]);
-    return host.exec(
-      extractTarCommand({ file, directory, metadata: "none", compressor, flags: ["--same-permissions"] }),
-    );
+    const flags = ["--same-permissions"];
+    return host.exec(extractTarCommand({ file, directory, metadata: "none", compressor, flags }));
   }
   const format = compression ?? (await detectCompression(file));
   const compressor = format && readToEnd([...(await decompressorFor(host, format)), "-d"]);

@@ -22,10 +22,8 @@ export function settingsOf(value: unknown, path: readonly string[] = []): Record
   const name = path.join(".");
   if (incidentalKeys.has(name)) return {};
   const entries = isRecord(value) ? Object.entries(value) : [];
-  const parts = Object.assign(
-    {},
-    ...entries.map(([key, part]) => settingsOf(part, [...path, key.includes(".") ? `"${key}"` : key])),
-  );
+  const ofKeys = entries.map(([key, part]) => settingsOf(part, [...path, key.includes(".") ? `"${key}"` : key]));
+  const parts = Object.assign({}, ...ofKeys);
   // A map in which nothing counts may still turn a plugin on.
   return Object.keys(parts).length > 0 ? parts : { [name]: digestOf(isRecord(value) ? {} : value) };
 }

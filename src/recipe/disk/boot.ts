@@ -1,5 +1,6 @@
 import { type BootMode, isArchitecture } from "../../debian/machine.ts";
 import { partitionTypes } from "../../disk/layout.ts";
+import type { BuildContext } from "../../engine/context.ts";
 import type { Task } from "../../engine/task.ts";
 import { bootTestTask, firmwaresOf } from "../../qemu/task.ts";
 import type { BootTestSpec } from "../../qemu/verify.ts";
@@ -30,10 +31,6 @@ export function bootTestSpecOf({ image, ami, architecture, sectorSize }: RecipeD
 export function bootTests(draft: RecipeDraft): Task[] {
   const spec = bootTestSpecOf(draft);
   if (!spec || !draft.request.options.bootTest) return [];
-  return [
-    bootTestTask(
-      () => spec,
-      ({ state }) => state.get(diskSlot),
-    ),
-  ];
+  const diskOf = ({ state }: BuildContext) => state.get(diskSlot);
+  return [bootTestTask(() => spec, diskOf)];
 }

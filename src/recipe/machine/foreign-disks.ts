@@ -19,10 +19,8 @@ export async function foreignDisks({ state }: BuildContext): Promise<AttachedDis
 /** Takes every disk that has come since `foreign` was listed as the recipe's own, so that its next command finds it. */
 export async function adoptNewDisks({ state }: BuildContext, foreign: readonly AttachedDisk[]): Promise<void> {
   const identities = (await attachedDisks()).map(({ identity }) => identity);
-  state.set(
-    adoptedSlot,
-    identities.filter((identity) => !foreign.some((disk) => disk.identity === identity)),
-  );
+  const adopted = identities.filter((identity) => !foreign.some((disk) => disk.identity === identity));
+  state.set(adoptedSlot, adopted);
 }
 
 /** Takes disks out of the /sys and the /proc below `top`, where lsblk and losetup look. Gives the new mount points. */

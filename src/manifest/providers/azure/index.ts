@@ -16,16 +16,13 @@ interface Settings {
 
 const settings = providerSettings<Settings>();
 
+const agentPackages = { debian: "waagent", ubuntu: "walinuxagent" };
+
 const configureWaagent: ManifestTask = {
   name: "configure-waagent",
   description: "Setting up the Azure agent",
   phase: "system-modification",
-  packages: ({ image }) => [
-    image.release.distribution === "ubuntu" ? "walinuxagent" : "waagent",
-    "openssl",
-    "parted",
-    "sudo",
-  ],
+  packages: ({ image }) => [agentPackages[image.release.distribution], "openssl", "parted", "sudo"],
   async run(context) {
     const { root } = context;
     const conf = settings(context).waagent?.conf;

@@ -29,9 +29,8 @@ export async function untouchedMountPoints(root: Root): Promise<string[]> {
 export async function adoptMountPoints(context: ManifestContext): Promise<void> {
   const { host, root } = context;
   // The base system's own directories came with their modes.
-  for (const path of (await untouchedMountPoints(root)).filter(
-    (each) => !/^\/(boot|home|opt|srv|usr|var|var\/(log|lib|cache))$/.test(each),
-  )) {
+  const ofBaseSystem = /^\/(boot|home|opt|srv|usr|var|var\/(log|lib|cache))$/;
+  for (const path of (await untouchedMountPoints(root)).filter((each) => !ofBaseSystem.test(each))) {
     const { stdout } = await root.attempt(["dpkg-query", "--search", path]);
     const deb = await packageFileOf(context, /^[^:,\s]+/.exec(stdout)?.[0]);
     if (!deb) continue;
