@@ -30,7 +30,7 @@ test.each([
   const args = ["--no-publish", "--lock", join(directory, "image.lock.json"), "--cache-dir"];
 
   const first = await build(manifest, { args: [...args, cache] });
-  cpSync(cache, packagesOnly, { recursive: true, filter: (path) => !/\/(layer|resolution|unnamed)-/.test(path) });
+  cpSync(cache, packagesOnly, { recursive: true, filter: (path) => !/\/(layer|resolution|lists)-/.test(path) });
   const second = await build(manifest, {
     args: [...args, packagesOnly],
     node: offlineNode(),

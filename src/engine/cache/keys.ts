@@ -34,17 +34,14 @@ export function cachedPart(tasks: readonly Task[]): Task[] {
 
 export function layersOf(tasks: readonly Task[]): Layer[] {
   const cached = cachedPart(tasks);
-  const ends = cached.filter((task) => task.layer || task === cached.at(-1));
-  const after = (end: Task | undefined) => (end ? cached.indexOf(end) + 1 : 0);
-  const layer = (end: Task, own: Task[]) => ({
-    name: end.layer ?? "system",
-    tasks: own,
-    isDetached: !cached.includes(end),
-  });
-  return [
-    ...ends.map((end, index) => layer(end, cached.slice(after(ends[index - 1]), after(end)))),
-    ...tasks.filter((task) => task.earlierInputs && !cached.includes(task)).map((task) => layer(task, [task])),
-  ];
+  const layers: Layer[] = [];
+  const pending: Task[] = [];
+  for (const task of tasks.filter((each) => each.earlierInputs || cached.includes(each))) {
+    pending.push(task);
+    const name = task.layer ?? (task === cached.at(-1) ? "system" : undefined);
+    if (name) layers.push({ name, tasks: pending.splice(0), isDetached: !cached.includes(task) });
+  }
+  return layers;
 }
 
 /** The one place where the keys of layers are made. Each covers those before it, and the first the `startingTree`. */

@@ -112,10 +112,7 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
 
 /** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
 export async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
-  const ended = work.then(
-    () => true,
-    () => true,
-  );
+  const ended = Promise.allSettled([work]);
   const isVolume = await isMountPoint(root.directory);
   while (isVolume && !(await Promise.race([ended, sleep(200)]))) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);

@@ -124,20 +124,22 @@ export class Layers {
 
   async #restoreCachedPart(): Promise<void> {
     const context = this.#context;
+    const results = context.result.cache;
     await this.#startLookups();
     const chain = this.#layers.filter(({ isDetached }) => !isDetached);
-    const results: CacheResult[] = [];
+    const hits: CacheResult[] = [];
     let deepest: Index | undefined;
     for (const layer of chain) {
-      const restored = results[0]?.source === "miss" ? undefined : await this.#restore(layer);
-      const isLast = layer === chain.at(-1);
-      const reasons = isLast && !restored && (await this.#explainMiss(layer));
-      // If the whole cached part is restored, its last layer stands for the others.
-      if (isLast && restored) results.length = 0;
-      results.unshift({ entry: layer.name, source: restored?.source ?? "miss", ...(reasons && { reasons }) });
-      deepest = restored?.index ?? deepest;
+      const restored = await this.#restore(layer);
+      if (!restored) break;
+      hits.unshift({ entry: layer.name, source: restored.source });
+      deepest = restored.index;
     }
-    context.result.cache.push(...results);
+    const [last, ...others] = chain.slice(hits.length).reverse();
+    const missed = ({ name }: Layer) => ({ entry: name, source: "miss" as const });
+    if (last) results.push({ ...missed(last), reasons: await this.#explainMiss(last) }, ...others.map(missed), ...hits);
+    // If the whole cached part is restored, its last layer stands for the others.
+    else results.push(...hits.slice(0, 1));
     await Promise.all(this.#lookups.values());
     if (!deepest) return;
     this.#before = await Snapshot.take(context);

@@ -115,8 +115,9 @@ export const refreshDerivedFiles: ManifestTask = {
     await settleHomes(root);
     await spreadSkeleton(root, homes, changes);
     await keepHostsFile(context, changes);
-    if (changes.length > 0) await derive(context, derivations, state.get(refreshedSlot));
-    if (changes.length > 0) await derive(context, [grubMenu], tree);
+    if (changes.length === 0) return;
+    await derive(context, derivations, state.get(refreshedSlot));
+    await derive(context, [grubMenu], tree);
     await warnOfIdleSources(context, changes);
   },
 };
