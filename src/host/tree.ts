@@ -119,6 +119,12 @@ export function isRewritten({ before, after }: Change): boolean {
   return before?.type !== after?.type || before?.bytes !== after?.bytes || before?.writtenAt !== after?.writtenAt;
 }
 
+/** Whether the content or the mode differs. A directory's content counts by itself. */
+export function isEdited(change: Change): boolean {
+  const { before, after } = change;
+  return before?.mode !== after?.mode || (isRewritten(change) && !(before?.type === "d" && after?.type === "d"));
+}
+
 /** A command line that runs in the image's directory, and sees the files that the virtual filesystems cover. */
 export async function uncovered(root: Root, argv: Argv): Promise<Argv> {
   const mounts = await mountsUnder(root.directory);

@@ -1,9 +1,9 @@
-import { type Identity, slowHash } from "../aws/publishing/identity.ts";
+import type { Identity } from "../aws/publishing/identity.ts";
 import { checksumsByName, type ResolvedPackage } from "../debian/install/resolve.ts";
 import type { Ingredients } from "../engine/cache/changes.ts";
 import { contentOf, describeInputs, isTooLarge, nonInputs } from "../engine/inputs.ts";
 import type { FileDigests } from "../host/content.ts";
-import { digestOf } from "../support/json.ts";
+import { digestOf, slowHash } from "../support/json.ts";
 import { codeDigest } from "../support/version.ts";
 import { settingsOf } from "./settings-digest.ts";
 import type { ManifestContext } from "./task.ts";

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, scrypt } from "node:crypto";
 
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
 
@@ -11,4 +11,11 @@ export function digestOf(value: unknown): string {
   const sortKeys = (_key: string, part: unknown) =>
     isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
   return createHash("sha256").update(JSON.stringify(value, sortKeys)).digest("hex");
+}
+
+/** A hash that makes each guess at its input cost 16 MiB and tens of milliseconds. */
+export function slowHash(text: string, salt: string): Promise<string> {
+  return new Promise((resolve, reject) =>
+    scrypt(text, salt, 32, (error, hash) => (error ? reject(error) : resolve(hash.toString("hex")))),
+  );
 }

@@ -6,6 +6,10 @@ const mask = "***";
 /** A shorter secret, such as `root`, is also part of innocent paths and names. */
 export const distinctiveLength = 8;
 
+export function distinctiveLines(secrets: readonly string[]): string[] {
+  return secrets.flatMap((secret) => secret.split("\n")).filter(({ length }) => length >= distinctiveLength);
+}
+
 /** Fields that programs read. They hold our own names and the user's paths, never a program's output. */
 const identifiers = new Set([
   ...["type", "kind", "level", "phase", "status", "severity", "unit", "source", "entry", "format"],

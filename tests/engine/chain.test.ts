@@ -102,6 +102,12 @@ test("a lock's update keeps the layers of the packages that stay, and gives the 
   const [cached, uncached] = [await build({}, ["--lock", file]), await build({}, ["--lock", file, "--no-cache"])];
   expect(cached.lookups).toMatchObject({ base: "local", system: "miss" });
   expect(sha256Of(cached.artifact("rootfs"))).toBe(sha256Of(uncached.artifact("rootfs")));
+
+  await new Promise((resolve) => setTimeout(resolve, 2000));
+  await lockAt(Date.now() - 1000);
+  const [later, fresh] = [await build({}, ["--lock", file]), await build({}, ["--lock", file, "--no-cache"])];
+  expect(later.lookups.system).toBe("local");
+  expect(sha256Of(later.artifact("rootfs"))).toBe(sha256Of(fresh.artifact("rootfs")));
 });
 
 describe("a script with cache: true", () => {
@@ -135,12 +141,42 @@ describe("a script with cache: true", () => {
     expect([...changed, await again()].map(({ lookups }) => lookups["script-2"])).toEqual(Array(5).fill("miss"));
   });
 
-  test("does not undo what an uncached script does in this build", async () => {
+  const version = "/usr/share/greeter/version";
+  test.each([
+    ["appends to", "echo $MODE >/list", "echo more >>/list"],
+    ["makes", "[ $MODE = a ] || echo b >/list", "echo more >>/list"],
+    ["had from a package", `[ $MODE = a ] || echo b >${version}`, `echo >>${version}; cat ${version} >/list`],
+    ["moves", "mkdir /in; echo $MODE >/in/list", "busybox mv /in /out; cat /out/list >/list"],
+    ["passes on to the next", "echo $MODE >/in", "echo >>/in", "cat /in >/list"],
+  ])("runs again if an uncached script has changed a file that it %s", async (_, uncached, ...cached) => {
     const { build } = await startDistribution();
-    const scripts = [sh(stamp("/list")), sh("cat /list >/copy; echo more >>/list", { cache: true })];
-    const [first, second] = [await build(system({ scripts })), await build(system({ scripts }))];
-    expect(second.stderr).toContain("The script-2 layer is not used, because it would undo a change in /list");
-    expect(second.read("/copy")).not.toBe(first.read("/copy"));
+    const scripts = [sh(uncached, { secrets: ["MODE"] }), ...cached.map((line) => sh(line, { cache: true }))];
+    const inMode = (MODE) => build(system({ scripts }), ["--secret", "MODE"], { env: { MODE } });
+    await inMode("a");
+    const second = await inMode("b");
+    expect(second.stderr).toContain("The script-2 layer is not used, because an uncached step has left other files");
+    expect(second.read("/list")).toMatch(/^b\n/);
+  });
+
+  test("is not restored through a link that leads out of the image", async () => {
+    const { build } = await startDistribution();
+    const outside = writeFiles({ version: "the host's" });
+    const link = `mkdir -p ${outside}; echo >${outside}/version; busybox ln -s ${outside} /usr/share/greeter`;
+    const scripts = [sh(`[ $MODE = a ] || { rm -r /usr/share/greeter; ${link}; }`, { secrets: ["MODE"] }), slow];
+    for (const MODE of ["a", "b"]) await build(system({ scripts }), ["--secret", "MODE"], { env: { MODE } });
+    expect(readFileSync(join(outside, "version"), "utf8")).toBe("the host's");
+  });
+
+  test("runs again if a secret of the manifest changes", async () => {
+    const { build, mirror } = await startDistribution();
+    const withLogin = (password) => ({ mirror: mirror.url.replace("//", `//user:${password}@`) });
+    const sources = [];
+    for (const password of ["first-word", "first-word", "second-word"]) {
+      sources.push(
+        (await build({ ...system({ scripts: [slow] }), packages: withLogin(password) })).lookups["script-1"],
+      );
+    }
+    expect(sources).toEqual(["miss", "local", "miss"]);
   });
 
   test("keeps the packages cached if it comes before them", async () => {
@@ -155,8 +191,8 @@ describe("a script with cache: true", () => {
     ["leaves a key", [sh("umask 077; echo planted-$((6 * 8)) >/key", { cache: true })], "/key may hold a private key"],
     [
       "copies a secret",
-      [sh("echo $TOKEN >/token", { secrets: ["TOKEN"] }), sh("cat /token >>/etc/group", { cache: true })],
-      "/etc/group holds a secret",
+      [sh("echo $TOKEN >/token", { secrets: ["TOKEN"] }), sh(`cat /token >>${version}`, { cache: true })],
+      `${version} holds a secret`,
     ],
   ])("is not cached if it %s, and the log says why", async (_, scripts, reason) => {
     const { build, cacheEntries } = await startDistribution();

@@ -107,3 +107,13 @@ test("a cached script's layer holds what is derived from it, and never the UUID 
   );
   expect(menu).toContain("set timeout=7");
 });
+
+test("a script is not cached if its initramfs would take a secret along", async () => {
+  const scripts = [
+    { run: 'echo "options a key=$TOKEN" >/etc/modprobe.d/a.conf', secrets: ["TOKEN"] },
+    { run: "echo >/opt/harmless", cache: true },
+  ];
+  const options = { args: [...args, "--secret", "TOKEN"], env: { TOKEN: "planted-token" } };
+  const { stderr } = await build({ ...reference, system: { ...reference.system, scripts } }, options);
+  expect(stderr).toMatch(/script-2 layer is not cached, because \/boot\/initrd.img-\S+ holds a secret/);
+});

@@ -1,4 +1,5 @@
-import { randomBytes, scrypt } from "node:crypto";
+import { randomBytes } from "node:crypto";
+import { slowHash } from "../../support/json.ts";
 
 /** What makes two images the same. */
 export interface Identity {
@@ -9,13 +10,6 @@ export interface Identity {
 }
 
 const hashFormat = "1";
-
-/** A hash that makes each guess at its input cost 16 MiB and tens of milliseconds. */
-export function slowHash(text: string, salt: string): Promise<string> {
-  return new Promise((resolve, reject) =>
-    scrypt(text, salt, 32, (error, hash) => (error ? reject(error) : resolve(hash.toString("hex")))),
-  );
-}
 
 /** Lets a later build tell whether its secrets are the same. The salt hides that two images have equal secrets. */
 export async function saltedHashOf(secrets: string, salt = randomBytes(16).toString("hex")): Promise<string> {

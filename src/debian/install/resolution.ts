@@ -124,7 +124,7 @@ async function resolveBase(context: Context, archive: Archive, selection: Packag
 /** The system after each stage. If apt refuses one, the last step installs its packages, or says why it cannot. */
 async function resolveStages(
   archive: Archive,
-  { early: { settings, platform, kernel } }: PackageSelection,
+  { release, early: { settings, platform, kernel } }: PackageSelection,
   base: Packages,
   ask: Ask,
 ): Promise<Record<StageName, Packages>> {
@@ -132,8 +132,9 @@ async function resolveStages(
     requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted());
   const orNone = (system: Promise<Packages>) => system.catch(onRefusal(() => []));
   const asReleased = await withoutUpdates(archive);
-  // Upgrading the locales later would compile them a second time.
-  const withSettings = orNone(add(base, settings));
+  // Upgrading the locales later would compile them a second time. The release's own fit the base in any case.
+  const ofRelease = parsePackageRequests(settings).map(({ name }) => `${name}/${release.codename}`);
+  const withSettings = orNone(add(base, settings).catch(onRefusal(() => add(base, ofRelease))));
   if (kernel.length === 0) return { settings: await withSettings, platform: [], kernel: [], updates: [] };
 
   const withPlatform = add(base, [...settings, ...platform], asReleased);

@@ -28,10 +28,12 @@ export function keyGuard(secrets: readonly string[]): LayerGuard {
       const secret = found.find(({ path }) => !leftOut.some((each) => isWithin(each, path)));
       if (!secret) return undefined;
       if (secret.sign === "known value") return `${secret.path} holds a secret, or a UUID of this build's disk`;
-      return `${secret.path} may hold a private key or a password`;
+      const why = secret.sign === "private" ? ", since it or its directory is closed to others" : "";
+      return `${secret.path} may hold a private key or a password${why}`;
     },
 
+    fetchedFiles: /^\/var\/lib\/apt\/lists\/.*_/,
     // A shadow file without a password differs only in the day on which each account was made.
-    incidentalFiles: /^\/(tmp|var\/(tmp|log|cache|lib\/apt\/lists))\/|^\/etc\/shadow-?$/,
+    incidentalFiles: /^\/(tmp|var\/(tmp|log|cache\/(apt|ldconfig|man)|lib\/apt\/lists))\/|^\/etc\/shadow-?$/,
   };
 }

@@ -4,7 +4,7 @@ import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
 import { type Entry, nulSeparated, type TreeContext } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
-import { distinctiveLength } from "../../support/redact.ts";
+import { distinctiveLines } from "../../support/redact.ts";
 import { KiB, MiB } from "../../support/size.ts";
 import { writeTemporaryFile } from "../../support/temporary.ts";
 import { lines } from "../../support/text.ts";
@@ -20,7 +20,7 @@ const pemHeader = "^-----BEGIN .*PRIVATE KEY";
 
 /**
  * A file that no package ships, and that not everyone may read, is a secret unless it is known to be harmless. So is a
- * file with one of the `values`, even if it is a package's configuration file.
+ * file with one of the `values`, even if a package lists it.
  */
 export async function findSecretFiles(
   context: TreeContext,
@@ -29,18 +29,17 @@ export async function findSecretFiles(
 ): Promise<SecretFile[]> {
   const { root } = context;
   const shipped = new ShippedFiles(root);
-  const [unshipped, configuration]: [Entry[], Entry[]] = [[], []];
+  const [unshipped, listed]: [Entry[], Entry[]] = [[], []];
   for await (const entry of entries) {
     if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path)))
       continue;
     if (!(await shipped.lists(entry.path))) unshipped.push(entry);
-    else if (entry.path.startsWith("/etc/")) configuration.push(entry);
+    else if (values.length > 0 && entry.bytes < MiB) listed.push(entry);
   }
   const texts = unshipped.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
-  const distinctive = values.flatMap((value) => value.split("\n")).filter(({ length }) => length >= distinctiveLength);
   const [keys, known] = await Promise.all([
     grep(context, texts, "--binary-files=without-match", [pemHeader]),
-    grep(context, [...unshipped, ...configuration], "--fixed-strings", distinctive),
+    grep(context, [...unshipped, ...listed], "--fixed-strings", distinctiveLines(values)),
   ]);
 
   const closed = new Map([["/", false]]);
@@ -62,7 +61,7 @@ export async function findSecretFiles(
     return known.has(path) ? "known value" : keys.has(path) ? "private key" : "private";
   };
   const secrets: SecretFile[] = [];
-  for (const file of [...unshipped, ...configuration.filter(({ path }) => known.has(path))]) {
+  for (const file of [...unshipped, ...listed.filter(({ path }) => known.has(path))]) {
     const sign = await signOf(file);
     if (sign) secrets.push({ ...file, sign });
   }

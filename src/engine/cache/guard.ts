@@ -12,6 +12,8 @@ export interface LayerGuard {
     files: AsyncIterable<Entry>,
     leftOut: readonly string[],
   ): Promise<string | undefined>;
+  /** Files that every build fetches anew. A layer must not put yesterday's in their place. */
+  readonly fetchedFiles: RegExp;
   /** Files that differ from day to day in ways that do not matter to the image. */
   readonly incidentalFiles: RegExp;
 }

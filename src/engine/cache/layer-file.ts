@@ -16,6 +16,7 @@ export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"
 export interface LayerIndex {
   /** What is gone, or has become another type of file. */
   readonly removed: readonly string[];
+  readonly added: readonly string[];
   /** The files, and then the directories, that were there before and are unpacked again. */
   readonly overwritten: readonly string[];
   readonly directories: readonly string[];
@@ -54,7 +55,6 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
     else if (now.type === "d") parents.add(now.rawPath);
     else overwritten.push(now.rawPath);
     addParents(now.rawPath);
-    if (now.writtenAt >= clockSince) clockDated.push(now.rawPath);
     if (now.type === "d" || now.links === 1) continue;
     sharedInodes.add(now.inode);
     changed.add(now.rawPath);
@@ -74,10 +74,13 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
   const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
   const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
   const [found] = await Promise.all([readFlags(context, members), packed]);
-  for await (const { rawPath, type, bytes } of Object.values(found).join().includes("C") ? after.entries() : []) {
+  const needsEntries = clockSince < Infinity || Object.values(found).join().includes("C");
+  const isMember = new Set(needsEntries ? members : []);
+  for await (const { rawPath, type, bytes, writtenAt } of needsEntries ? after.entries() : []) {
     if (found[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
+    if (writtenAt >= clockSince && isMember.has(rawPath)) clockDated.push(rawPath);
   }
-  return { removed, overwritten, directories, flags: found, clockDated, inexact };
+  return { removed, added, overwritten, directories, flags: found, clockDated, inexact };
 }
 
 /** Makes the file of a layer, which starts with its index. */

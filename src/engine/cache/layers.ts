@@ -1,7 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../../host/command.ts";
-import type { FileDigests } from "../../host/content.ts";
 import { requireTools } from "../../host/tools.ts";
 import { entriesAfter, pathOf, Snapshot } from "../../host/tree.ts";
 import { ifExists, messageOf } from "../../support/errors.ts";
@@ -24,9 +23,9 @@ import {
   withWriteback,
 } from "./layer-file.ts";
 import { sealed } from "./seal.ts";
-import { describeUnderlying, firstConflict } from "./underlying.ts";
+import { describeChanges, underlyingOf } from "./underlying.ts";
 
-/** Set by a cached task that finds its cache inputs incomplete. No more of the cached part is saved from then on. */
+/** Set by a cached task that finds its cache inputs incomplete. No layer is saved from then on. */
 export const layerVeto = slot<string>("reason not to cache");
 
 /** Set by a cached task whose cache inputs changed as it ran. The keys are then computed again at each save. */
@@ -38,8 +37,8 @@ export const layeredTree = slot<Snapshot>("tree of the latest layer");
 interface Index extends LayerIndex {
   /** The keys that were left out. */
   readonly keys: readonly string[];
-  /** What uncached tasks had left at the paths that a detached layer overwrites. */
-  readonly underlying: FileDigests;
+  /** The digest of what uncached tasks had done at the paths that a detached layer touches. */
+  readonly underlying: string;
 }
 
 /** Lets layers stand in for the tasks of a plan, and saves those of the tasks that had to run. */
@@ -57,7 +56,8 @@ export class Layers {
   #keys: Keys | undefined;
   /** What the layer in the making starts from. */
   #before: Snapshot | undefined;
-  #underlying: FileDigests = {};
+  /** What uncached tasks have done since the cached part. */
+  #uncached = new Map<string, string>();
 
   constructor(plan: Plan, context: BuildContext) {
     const tasks = plan.steps.map(({ task }) => task);
@@ -91,28 +91,31 @@ export class Layers {
     const { host, cache, workspace, log, state } = context;
     const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#before];
     if (!layer || !before) return;
-    const veto = !layer.isDetached && state.find(layerVeto);
+    const veto = state.find(layerVeto);
     if (veto) return log.info(`The ${layer.name} layer is not cached, because ${veto}`);
     if (state.find(inputsRevised)) this.#keys = await computeKeys(this.#layers, context, this.#startingTree);
 
     const guard = this.#plan.layerGuard;
-    const keys = layer.isDetached ? { names: [], paths: [] } : await guard.remakableKeys(context);
+    const keys = await guard.remakableKeys(context);
+    const fetched = [...this.#uncached.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
+    const leftOut = layer.isDetached ? fetched : keys.paths;
     const [after, tarFile] = [await Snapshot.take(context), join(workspace.scratch, `layer-${layer.name}.tar`)];
     // A locked image has the lock's date wherever the clock would show, even if the layer is older than the lock.
-    const clockSince = this.#plan.layerEpoch === undefined ? undefined : this.#startedAt;
+    const clockSince = this.#plan.layerEpoch === undefined || layer.isDetached ? undefined : this.#startedAt;
     const [secret, changes] = await Promise.all([
-      guard.objectionTo(context, entriesAfter(before.changes(after)), keys.paths),
-      packLayer(context, { before, after, tarFile, leftOut: keys.paths, clockSince }),
+      guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut),
+      packLayer(context, { before, after, tarFile, leftOut, clockSince }),
     ]);
-    const objection = secret ?? (changes.inexact && `${pathOf(changes.inexact)} could not be restored exactly`);
+    // The next build has other keys.
+    const inexact = changes.inexact ?? changes.overwritten.find((path) => keys.paths.includes(pathOf(path)));
+    const objection = secret ?? (inexact && `${pathOf(inexact)} could not be restored exactly`);
     if (objection) {
       log.warn(`The ${layer.name} layer is not cached, because ${objection}`);
       state.set(layerVeto, `it follows the ${layer.name} layer`);
       return rm(tarFile);
     }
-    const met = new Set([...changes.overwritten, ...changes.directories]);
-    const underlying = Object.fromEntries(Object.entries(this.#underlying).filter(([path]) => met.has(path)));
-    const index: Index = { ...changes, keys: keys.names, underlying };
+    const { digest: underlying } = await underlyingOf(this.#uncached, changes);
+    const index: Index = { ...changes, added: layer.isDetached ? changes.added : [], keys: keys.names, underlying };
     const write = sealed((file, signal: AbortSignal) => compressLayer(host, tarFile, index, file, signal));
     cache.saveInBackground(this.#keys?.byLayer.get(layer) ?? "", write);
     if (layer.isDetached) return;
@@ -149,13 +152,14 @@ export class Layers {
 
   async #restoreDetached(layer: Layer): Promise<void> {
     const context = this.#context;
-    const restored = await this.#restore(layer);
-    context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
-    if (restored) return;
     this.#before = await Snapshot.take(context);
     const layered = context.state.find(layeredTree) ?? (await Snapshot.take(context, []));
-    const uncached = entriesAfter(layered.changes(this.#before));
-    this.#underlying = await describeUnderlying(context.root, uncached, this.#plan.layerGuard.incidentalFiles);
+    const { incidentalFiles } = this.#plan.layerGuard;
+    this.#uncached = await describeChanges(context.root, layered.changes(this.#before), incidentalFiles);
+    const restored = await this.#restore(layer);
+    context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
+    // The task may do something else this time, on which the later layers do not build.
+    if (!restored) this.#lookups.clear();
   }
 
   /** All layers are fetched and verified side by side, while the first is unpacked. */
@@ -169,7 +173,9 @@ export class Layers {
     this.#before = await Snapshot.take(context);
     const { directories, strayFile } = await describeStart(root, this.#before);
     if (strayFile && this.#layers.length > 0) {
-      log.info(`The packages get no layer, because a task that declares no cache inputs has written ${strayFile}`);
+      log.info(
+        `The packages get no layer, because a saved system or a task that declares no cache inputs has written ${strayFile}`,
+      );
       this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
     }
     this.#startingTree = directories;
@@ -178,12 +184,16 @@ export class Layers {
   }
 
   async #restore(layer: Layer): Promise<{ source: Hit["source"]; index: Index } | undefined> {
-    const { root, log } = this.#context;
+    const { log } = this.#context;
     const hit = await this.#lookups.get(layer);
     const index = hit && (await ifExists(readIndex<Index>(hit.file)));
-    const conflict = index && (await firstConflict(root, index.underlying));
-    if (conflict) log.info(`The ${layer.name} layer is not used, because it would undo a change in ${conflict}`);
-    if (!hit || !index || conflict) return undefined;
+    if (!hit || !index) return undefined;
+    const { files, digest } = await underlyingOf(this.#uncached, index);
+    if (digest !== index.underlying) {
+      const such = files.length > 0 ? `, such as ${files.slice(0, 3).join(" or ")}` : "";
+      log.info(`The ${layer.name} layer is not used, because an uncached step has left other files under it${such}`);
+      return undefined;
+    }
     await applyLayer(this.#context, hit.file, index);
     for (const task of layer.tasks) this.#restored.add(task);
     log.info(`Restored the ${layer.name} layer from the ${hit.source === "remote" ? "cache service" : "cache"}`);

@@ -1,31 +1,36 @@
 import { lstat } from "node:fs/promises";
-import { join } from "node:path";
-import { describeFile, type FileDigests } from "../../host/content.ts";
+import { dirname, join } from "node:path";
+import { describeFile } from "../../host/content.ts";
 import type { Root } from "../../host/root.ts";
-import { type Entry, pathOf } from "../../host/tree.ts";
+import { type Change, isEdited, pathOf } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
+import { digestOf, slowHash } from "../../support/json.ts";
+import type { LayerIndex } from "./layer-file.ts";
 
 // A layer holds whole files. Where it follows uncached tasks, which may do something else in the next build, it fits only
-// as long as the files that it overwrites are as they were.
+// as long as they have done the same at the paths that it touches.
 
-/** The digests of these entries by their raw paths, but for the `incidental` ones. */
-export async function describeUnderlying(root: Root, entries: AsyncIterable<Entry>, incidental: RegExp) {
-  const digests: Record<string, string> = {};
-  for await (const { path, rawPath } of entries)
-    if (!incidental.test(path)) digests[rawPath] = await digestAt(root, path);
+/** The digest of what these changes leave at each raw path. An `incidental` file has none. */
+export async function describeChanges(root: Root, changes: AsyncIterable<Change>, incidental: RegExp) {
+  const digests = new Map<string, string>();
+  for await (const change of changes) {
+    if (!isEdited(change)) continue;
+    const file = join(root.directory, change.path);
+    const stats = await ifExists(lstat(file));
+    const digest = incidental.test(change.path) ? "" : change.after && stats ? await describeFile(file, stats) : "gone";
+    digests.set((change.after ?? change.before)?.rawPath ?? "", digest);
+  }
   return digests;
 }
 
-export async function firstConflict(root: Root, underlying: FileDigests): Promise<string | undefined> {
-  for (const [rawPath, digest] of Object.entries(underlying)) {
-    const path = pathOf(rawPath);
-    if ((await digestAt(root, path)) !== digest) return path;
-  }
-  return undefined;
-}
-
-async function digestAt(root: Root, path: string): Promise<string> {
-  const file = join(root.directory, path);
-  const stats = await ifExists(lstat(file));
-  return stats ? describeFile(file, stats) : "";
+/** Those that lie under a layer. They may be secrets, so their one digest is slow to guess at. */
+export async function underlyingOf(changes: ReadonlyMap<string, string>, index: LayerIndex) {
+  const [removed, unpacked] = [
+    new Set(index.removed),
+    new Set([...index.added, ...index.overwritten, ...index.directories]),
+  ];
+  const isRemoved = (path: string): boolean => path !== "." && (removed.has(path) || isRemoved(dirname(path)));
+  const met = [...changes].filter(([path, digest]) => digest && (unpacked.has(path) || isRemoved(path)));
+  const files = met.flatMap(([path]) => (index.directories.includes(path) ? [] : pathOf(path)));
+  return { files, digest: met.length > 0 ? await slowHash(digestOf(met), "underlying") : "" };
 }

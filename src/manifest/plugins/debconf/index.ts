@@ -1,4 +1,5 @@
 import { readInventory } from "../../../debian/inventory/installed.ts";
+import { valuesOfThisBuild } from "../../../debian/keys/guard.ts";
 import { text } from "../../../document/schema-parts.ts";
 import { secretMarker } from "../../../document/secrets.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
@@ -25,7 +26,10 @@ const preseedDebconf: ManifestTask = {
   predecessors: () => [runEarlyScripts],
   successors: () => [applySettings],
   async run(context) {
-    const { root } = context;
+    const { root, state } = context;
+    // debconf's database has the answers under these lines, and must not reach a script's layer.
+    const questions = [...answers(context).matchAll(/^\s*\S+\s+(\S+\/\S+)/gm)].map(([, name]) => `Name: ${name}`);
+    state.set(valuesOfThisBuild, questions);
     await root.exec(["debconf-set-selections"], { input: `${answers(context)}\n` });
     // The packages of the base system have asked their questions already.
     const owners =

@@ -3,6 +3,7 @@ import { slot } from "../../../engine/state.ts";
 import { isWithin } from "../../../host/mounts.ts";
 import { plainLocale, type Root } from "../../../host/root.ts";
 import { Snapshot } from "../../../host/tree.ts";
+import { distinctiveLines } from "../../../support/redact.ts";
 import { lines, linesOf } from "../../../support/text.ts";
 import type { ManifestContext, Planned } from "../../task.ts";
 
@@ -75,6 +76,15 @@ export async function dropStaleInitramfs(context: ManifestContext): Promise<void
     log.info(`The initramfs is made again, since ${path} changed`);
     return root.remove(...images);
   }
+}
+
+/** Whether an initramfs has one of these values. One that cannot be searched counts as having it. */
+export async function initramfsHolds(root: Root, path: string, values: readonly string[]): Promise<boolean> {
+  const search = 'unmkinitramfs "$0" "$1" </dev/null && { grep -rqFf - "$1"; [ $? = 1 ]; }; s=$?; rm -rf "$1"; exit $s';
+  const input = lines(...distinctiveLines(values));
+  return (
+    (await root.exists(path)) && (await root.attempt(["sh", "-c", search, path, "/run/initrd"], { input })).status !== 0
+  );
 }
 
 /** The versions of the image's kernels, the newest last. */

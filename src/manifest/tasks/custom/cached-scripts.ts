@@ -1,13 +1,14 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import { slowHash } from "../../../aws/publishing/identity.ts";
 import { valuesOfThisBuild } from "../../../debian/keys/guard.ts";
 import { valueAt } from "../../../document/walk.ts";
-import { digestOf, type Json } from "../../../support/json.ts";
+import { layerVeto } from "../../../engine/cache/layers.ts";
+import { digestOf, type Json, slowHash } from "../../../support/json.ts";
 import type { DraftedStep } from "../../draft.ts";
-import { identityOf, ingredientsOf } from "../../fingerprint.ts";
+import { ingredientsOf } from "../../fingerprint.ts";
 import type { Manifest } from "../../manifest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
+import { initramfsHolds } from "../boot/initramfs.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 import { resolvedIn } from "../packages/resolve.ts";
 import { deriveForLayer, noteDerived } from "./derived.ts";
@@ -50,12 +51,18 @@ function asLayer(task: ManifestTask, script: PlacedScript): ManifestTask {
     },
     earlierInputs: (context) => fingerprintBefore(context, script),
     async run(context) {
-      const partitions = context.state.find(volumeSlot)?.partitions ?? [];
+      const { root, state, input } = context;
+      const partitions = state.find(volumeSlot)?.partitions ?? [];
       const names = (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
       const uuids = names.flatMap((name) => /UUID=(.*)/.exec(name)?.[1] ?? []);
-      context.state.set(valuesOfThisBuild, [...context.input.secrets, ...uuids]);
+      const values = [...(state.find(valuesOfThisBuild) ?? []), ...input.secrets, ...uuids];
+      state.set(valuesOfThisBuild, values);
       await task.run(context);
-      await deriveForLayer(context);
+      // The search of a layer cannot see into a compressed file.
+      for (const { path } of await deriveForLayer(context)) {
+        if (path.startsWith("/boot/initrd.img-") && (await initramfsHolds(root, path, values)))
+          state.set(layerVeto, `${path} holds a secret, or a UUID of this build's disk`);
+      }
     },
   };
 }
@@ -65,8 +72,8 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
   const { manifest, input, inputs } = context;
   const all = [true, false].flatMap((isEarly) => scriptsOf(manifest, { isEarly }));
   const position = all.findIndex(({ number }) => number === script.number);
-  const section = (...path: string[]) => ({ ...(valueAt(input.redacted, path) as Record<string, Json>) });
-  const redacted = {
+  const section = (...path: string[]) => ({ ...(valueAt(input.effective, path) as Record<string, Json>) });
+  const settings = {
     ...section(),
     name: null,
     tags: null,
@@ -74,7 +81,7 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
     system: {
       ...section("system"),
       services: null,
-      scripts: all.slice(0, position).map(({ at }) => valueAt(input.redacted, at) as Json),
+      scripts: all.slice(0, position).map(({ at }) => valueAt(input.effective, at) as Json),
     },
     plugins: { ...section("plugins"), commands: null, ec2_publish: null },
   };
@@ -83,7 +90,7 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
   const isLater = (path: string) => all.some(({ file }) => file === path) && !earlier.includes(JSON.stringify(path));
   const files = inputs.files.filter(({ path }) => !isLater(path));
   const undeclared = inputs.undeclared.filter(({ plugin }) => plugin !== "commands");
-  const before = { ...context, input: { ...input, redacted }, inputs: { ...inputs, files, undeclared } };
-  const { fingerprint } = await identityOf(before, await ingredientsOf(before, resolvedIn(context)));
-  return [fingerprint, input.lock?.resolved ?? null];
+  const before = { ...context, input: { ...input, redacted: settings }, inputs: { ...inputs, files, undeclared } };
+  // The settings hold passwords, so guessing at one is made slow.
+  return slowHash(digestOf(await ingredientsOf(before, resolvedIn(context))), input.lock?.resolved ?? "");
 }

@@ -123,9 +123,9 @@ export const refreshDerivedFiles: ManifestTask = {
 };
 
 /** A layer does not keep the order in which its files changed, so it has to hold what is derived from them. */
-export async function deriveForLayer(context: ManifestContext): Promise<void> {
+export async function deriveForLayer(context: ManifestContext): Promise<Change[]> {
   const since = context.state.find(refreshedSlot);
-  if (since) await derive(context, derivations, since);
+  return since ? derive(context, derivations, since) : [];
 }
 
 /** For the task that follows such a layer. */
@@ -133,7 +133,8 @@ export async function noteDerived(context: ManifestContext): Promise<void> {
   if (context.state.find(refreshedSlot)) context.state.set(refreshedSlot, await Snapshot.take(context, watchedPaths));
 }
 
-async function derive(context: ManifestContext, wanted: readonly Derivation[], since: Snapshot): Promise<void> {
+/** Gives all changes since the snapshot, its own included. */
+async function derive(context: ManifestContext, wanted: readonly Derivation[], since: Snapshot): Promise<Change[]> {
   const { root, log } = context;
   let changes = await since.allChanges();
   const kernels = await kernelVersions(root);
@@ -154,6 +155,7 @@ async function derive(context: ManifestContext, wanted: readonly Derivation[], s
       changes = await since.allChanges();
     }
   }
+  return changes;
 }
 
 async function hasProgram({ root }: ManifestContext, [program]: Argv): Promise<boolean> {

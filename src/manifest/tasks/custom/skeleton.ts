@@ -2,7 +2,7 @@ import { lchown, lstat, readlink } from "node:fs/promises";
 import { type Account, readUsers } from "../../../debian/users.ts";
 import { copyIntoImage } from "../../../host/copy.ts";
 import type { Root } from "../../../host/root.ts";
-import { type Change, isRewritten } from "../../../host/tree.ts";
+import { type Change, isEdited } from "../../../host/tree.ts";
 import { ifExists } from "../../../support/errors.ts";
 import { firstUid, lastUid } from "../system/accounts.ts";
 
@@ -13,9 +13,7 @@ export async function homesFromSkeleton(root: Root): Promise<Account[]> {
 
 /** Gives those users what has changed in /etc/skel since, wherever their own file is still the old skeleton's. */
 export async function spreadSkeleton(root: Root, users: readonly Account[], changes: readonly Change[]): Promise<void> {
-  const edits = changes.filter(
-    (change) => change.before?.mode !== change.after?.mode || (change.after?.type !== "d" && isRewritten(change)),
-  );
+  const edits = changes.filter(isEdited);
   const edited = new Set(edits.map(({ path }) => path));
   // A directory comes before what is in it.
   const inSkeleton = edits

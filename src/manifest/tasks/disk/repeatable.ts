@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import { slowHash } from "../../../aws/publishing/identity.ts";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
 import { attachLoop, createDiskFile } from "../../../disk/disk.ts";
 import { withDerivedIdentifiers } from "../../../disk/identifiers.ts";
@@ -8,7 +7,7 @@ import { isRewritable, rewriteFilesystems } from "../../../disk/rewrite.ts";
 import { Volume } from "../../../disk/volume.ts";
 import { describeInputs } from "../../../engine/inputs.ts";
 import { archiveTime } from "../../../host/tar.ts";
-import { digestOf } from "../../../support/json.ts";
+import { digestOf, slowHash } from "../../../support/json.ts";
 import type { Draft } from "../../extension.ts";
 import { settingsOf } from "../../settings-digest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
