@@ -1,11 +1,9 @@
-import { mkdtemp, writeFile } from "node:fs/promises";
+import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
-import { readSealed, sealed } from "../../engine/cache/seal.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { hostArchitecture } from "../../host/emulation.ts";
-import { ifExists } from "../../support/errors.ts";
 import { digestOf } from "../../support/json.ts";
-import { lines, linesOf } from "../../support/text.ts";
+import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { codeDigest } from "../../support/version.ts";
 import { createPrivateApt } from "./private-apt.ts";
@@ -16,14 +14,11 @@ import { digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } f
 /** The digest of each source's InRelease or Release file, by that file's URL. */
 export type ReleaseDigests = Readonly<Record<string, string>>;
 
-const keyOf = (digest: string) => `sources-${digestOf([codeDigest, digest])}.txt`;
+const keyOf = (digest: string) => `sources-${digestOf([codeDigest, digest])}.json`;
 
 /** Saves the URLs of the Release files for the next build to check. A wrong list only causes a cache miss. */
 export function rememberSources({ cache }: BuildContext, digest: string, releases: ReleaseDigests): void {
-  cache.saveInBackground(
-    keyOf(digest),
-    sealed((file) => writeFile(file, lines(...Object.keys(releases)))),
-  );
+  cache.saveJson(keyOf(digest), Object.keys(releases));
 }
 
 /** What the sources that were remembered under this digest serve today. */
@@ -31,12 +26,11 @@ export async function currentReleases(
   { cache, host, workspace }: BuildContext,
   digest: string,
 ): Promise<ReleaseDigests | null> {
-  const hint = await cache.findSealed(keyOf(digest));
+  const hint = await cache.findJson<string[]>(keyOf(digest));
   if (!hint) return null;
   const fetchRelease = async (url: string) =>
     [url, digestOfRelease((await fetchReleaseFile(host, workspace.scratch, url)) ?? "")] as const;
-  const urls = linesOf((await ifExists(readSealed(hint.file)))?.toString() ?? "");
-  return Object.fromEntries(await Promise.all(urls.map(fetchRelease)));
+  return Object.fromEntries(await Promise.all(hint.value.map(fetchRelease)));
 }
 
 /** The Release files that the image's apt has fetched, or else the reason why they cannot stand for its sources. */

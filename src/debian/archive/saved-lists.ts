@@ -18,10 +18,10 @@ export async function fetchLists(
   const current = cache.enabled && (await findTool(host, "zstd")) && (await archive.currentDigest());
   if (!current) return archive.update();
   const tar = { directory: archive.lists, metadata: "none", compressor: ["zstd", "--fast"] } as const;
-  const file = await cache.findLocal(keyOf(current));
-  if (file && (await cache.isIntact(keyOf(current), file))) {
+  const hit = await cache.findSealed(keyOf(current), { isShared: false });
+  if (hit && (await host.attempt(extractTarCommand({ ...tar, file: hit.file }))).status === 0) {
     archive.updatedTo = current;
-    if ((await host.attempt(extractTarCommand({ ...tar, file }))).status === 0) return current;
+    return current;
   }
   const verified = await archive.update();
   const write = sealed((file, signal: AbortSignal) => host.exec(createTarCommand({ ...tar, file }), { signal }));

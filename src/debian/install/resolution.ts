@@ -18,7 +18,7 @@ import {
   type ResolvedPackage,
   resolve,
 } from "./resolve.ts";
-import { SavedAnswers } from "./saved-answers.ts";
+import { type SavedAnswers, savedAnswers } from "./saved-answers.ts";
 import { type Stage, type StageName, stagesBetween, withDependencies } from "./stages.ts";
 
 export interface PackageSelection extends BaseSystem {
@@ -72,15 +72,15 @@ export async function resolveSelection(
 
   const current = cache.enabled ? await Promise.all(distinct.map((archive) => archive.currentDigest())) : [];
   if (cache.enabled) {
-    const hit = await new SavedAnswers(cache, current).find<Resolution>(question);
+    const hit = await savedAnswers(cache, current).find<Resolution>(question);
     result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
-    if (hit) return hit.answer;
+    if (hit) return hit.value;
   }
 
   const verified = await Promise.all(distinct.map((archive) => fetchLists(context, archive)));
   // `update` gives a digest even for an archive whose Release files do not show its changes.
   const digests = verified.map((digest, index) => (current[index] === undefined ? undefined : digest));
-  const saved = new SavedAnswers(cache, digests);
+  const saved = savedAnswers(cache, digests);
   const resolution = await resolveWithApt(context, archives, selection, saved);
   saved.save(question, resolution);
   return resolution;

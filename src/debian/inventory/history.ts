@@ -1,5 +1,5 @@
 import type { Cache } from "../../engine/cache/cache.ts";
-import { LatestRecord } from "../../engine/cache/latest.ts";
+import { type LatestRecord, latestRecord } from "../../engine/cache/latest.ts";
 import type { PackageChanges } from "../../engine/result.ts";
 import { isRecord, type Json } from "../../support/json.ts";
 
@@ -13,7 +13,7 @@ export interface History {
 
 /** The packages that the latest build of one image had, kept in the cache. */
 export function packageHistory(cache: Cache, imageId: Json): LatestRecord {
-  return new LatestRecord(cache, { kind: "inventory", format: 1 }, imageId);
+  return latestRecord(cache, { kind: "inventory", format: 1 }, imageId);
 }
 
 /** An entry of an earlier release has no source versions. */

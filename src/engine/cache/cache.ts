@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { access, chmod, constants, copyFile, lchown, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { access, chmod, constants, copyFile, lchown, rename, rm, utimes, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import { hasCode, ifExists, messageOf, succeeds } from "../../support/errors.ts";
@@ -7,20 +7,21 @@ import type { Log } from "../../support/log.ts";
 import { GiB } from "../../support/size.ts";
 import type { BuildOptions } from "../request.ts";
 import type { Workspace } from "../workspace.ts";
+import { prune, unfinishedPrefix } from "./prune.ts";
 import type { RemoteCache } from "./remote.ts";
-import { checkSeal } from "./seal.ts";
+import { checkSeal, readSealed, sealed } from "./seal.ts";
 
 /** Names the directory of the entries and starts every remote key. */
 export const cacheFormat = "v1";
 const defaultCacheSize = 10 * GiB;
 
-const unfinishedPrefix = ".unfinished-";
-const abandonedAfterMs = 24 * 60 * 60 * 1000;
-
 export interface Hit {
   readonly file: string;
   readonly source: "local" | "remote";
 }
+
+/** An entry that is not shared stays on this machine. */
+type Sharing = { readonly isShared?: boolean };
 
 interface Dependencies {
   readonly options: Pick<BuildOptions, "cacheDirectory" | "cacheSize">;
@@ -58,19 +59,30 @@ export class Cache {
     return this.enabled && this.#dependencies.remote !== undefined;
   }
 
-  async find(key: string): Promise<Hit | undefined> {
+  async find(key: string, { isShared = true } = {}): Promise<Hit | undefined> {
     const local = await this.findLocal(key);
     if (local) return { file: local, source: "local" };
-    const fetched = await this.fetchRemote(key);
+    const fetched = isShared && (await this.fetchRemote(key));
     if (!fetched) return undefined;
     const file = await this.store(key, (unfinished) => moveFile(fetched, unfinished));
     return file === undefined ? undefined : { file, source: "remote" };
   }
 
   /** An entry that was written through `sealed`, if it is intact. */
-  async findSealed(key: string): Promise<Hit | undefined> {
-    const hit = await this.find(key);
+  async findSealed(key: string, sharing?: Sharing): Promise<Hit | undefined> {
+    const hit = await this.find(key, sharing);
     return hit && (await this.isIntact(key, hit.file)) ? hit : undefined;
+  }
+
+  async findJson<T>(key: string, sharing?: Sharing): Promise<(Hit & { readonly value: T }) | undefined> {
+    const hit = await this.findSealed(key, sharing);
+    const content = hit && (await ifExists(readSealed(hit.file)));
+    return hit && content && { ...hit, value: JSON.parse(content.toString()) };
+  }
+
+  saveJson(key: string, value: unknown, sharing?: Sharing): void {
+    const write = sealed((file) => writeFile(file, JSON.stringify(value)));
+    this.saveInBackground(key, write, sharing);
   }
 
   /** Discards an entry whose seal is broken. `mayLackSeal` admits one that an earlier release wrote. */
@@ -167,21 +179,4 @@ async function moveFile(from: string, to: string): Promise<void> {
   });
   const now = new Date();
   await utimes(to, now, now);
-}
-
-async function prune(directory: string, maximumBytes: number): Promise<void> {
-  const describe = async (name: string) => {
-    const stats = await ifExists(stat(join(directory, name)));
-    return stats?.isFile() ? [{ name, bytes: stats.size, usedAt: stats.mtimeMs }] : [];
-  };
-  const entries = (await Promise.all((await readdir(directory)).map(describe))).flat();
-  let kept = 0;
-  for (const { name, bytes, usedAt } of entries.sort((a, b) => b.usedAt - a.usedAt)) {
-    const unfinished = name.startsWith(unfinishedPrefix);
-    if (unfinished ? Date.now() - usedAt > abandonedAfterMs : kept + bytes > maximumBytes) {
-      await rm(join(directory, name), { force: true });
-    } else if (!unfinished) {
-      kept += bytes;
-    }
-  }
 }

@@ -1,6 +1,6 @@
 import { isRecord } from "../../support/json.ts";
 import type { BuildContext } from "../context.ts";
-import { LatestRecord } from "./latest.ts";
+import { type LatestRecord, latestRecord } from "./latest.ts";
 
 type Digests = Readonly<Record<string, string>>;
 
@@ -20,7 +20,7 @@ export class IngredientHistory {
   readonly #runId: string;
 
   constructor({ cache, imageId, runId }: Pick<BuildContext, "cache" | "imageId" | "runId">, of: "layer" | "ami") {
-    this.#record = new LatestRecord(cache, { kind: "ingredients", format: 1 }, [of, imageId]);
+    this.#record = latestRecord(cache, { kind: "ingredients", format: 1 }, [of, imageId]);
     this.#runId = runId;
   }
 

@@ -25,10 +25,8 @@ export async function describeChanges(root: Root, changes: AsyncIterable<Change>
 
 /** Those that lie under a layer. They may be secrets, so their one digest is slow to guess at. */
 export async function underlyingOf(changes: ReadonlyMap<string, string>, index: LayerIndex) {
-  const [removed, unpacked] = [
-    new Set(index.removed),
-    new Set([...index.added, ...index.overwritten, ...index.directories]),
-  ];
+  const removed = new Set(index.removed);
+  const unpacked = new Set([...index.added, ...index.overwritten, ...index.directories]);
   const isRemoved = (path: string): boolean => path !== "." && (removed.has(path) || isRemoved(dirname(path)));
   const met = [...changes].filter(([path, digest]) => digest && (unpacked.has(path) || isRemoved(path)));
   const files = met.flatMap(([path]) => (index.directories.includes(path) ? [] : pathOf(path)));

@@ -158,7 +158,9 @@ export const fileCopy: Plugin<Settings> = {
         minLength: 1,
       }),
       unpack: flag("Unpacks a tar, zip or deb file into the directory `dst`.", false),
-      before_packages: flag("Copies it onto the base system, before `packages.install`. Only the base is cached then."),
+      before_packages: flag(
+        "Copies it onto the base system, before `packages.install`. The packages are then installed in every build.",
+      ),
     }),
   }),
   tasks: [fetchFiles, copyEarlyFiles, copyFiles],

@@ -51,9 +51,6 @@ export async function makeMissingInitramfs(context: ManifestContext): Promise<vo
     await root.exec(["update-initramfs", "-c", "-k", version], { env: { ...plainLocale, TMPDIR: "/run" } });
   }
   await root.remove(`${settings}/first-build`);
-}
-
-export async function watchInitramfs(context: ManifestContext): Promise<void> {
   context.state.set(madeFrom, await Snapshot.take(context));
 }
 

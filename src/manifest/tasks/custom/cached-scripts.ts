@@ -12,7 +12,7 @@ import { initramfsHolds } from "../boot/initramfs.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 import { resolvedIn } from "../packages/resolve.ts";
 import { deriveForLayer, noteDerived } from "./derived.ts";
-import { isCached, type PlacedScript, runEarlyScripts, runScript, runScripts, scriptsOf } from "./scripts.ts";
+import { isCached, type PlacedScript, runAll, runEarlyScripts, runScripts, scriptsOf } from "./scripts.ts";
 
 /** Gives each script up to the last cached one a task of its own, in front of the task that runs the rest. */
 export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep[] {
@@ -25,7 +25,7 @@ export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep
     ...step.task,
     async run(context) {
       if (isCached(scripts[start - 1])) await noteDerived(context);
-      for (const script of scripts.slice(start, end)) await runScript(context, script);
+      await runAll(context, scripts.slice(start, end));
     },
   });
   const own = scripts.slice(0, count).map((script, index) => {

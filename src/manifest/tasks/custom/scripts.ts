@@ -57,9 +57,7 @@ export const runEarlyScripts: ManifestTask = {
   phase: "package-installation",
   predecessors: () => [reserveIds],
   successors: () => [applySettings],
-  async run(context) {
-    for (const script of scriptsOf(context.manifest, { isEarly: true })) await runScript(context, script);
-  },
+  run: (context) => runAll(context, scriptsOf(context.manifest, { isEarly: true })),
 };
 
 export const runScripts: ManifestTask = {
@@ -67,12 +65,14 @@ export const runScripts: ManifestTask = {
   description: "Running the scripts",
   phase: "user-modification",
   successors: () => [configureServices],
-  async run(context) {
-    for (const script of scriptsOf(context.manifest, { isEarly: false })) await runScript(context, script);
-  },
+  run: (context) => runAll(context, scriptsOf(context.manifest, { isEarly: false })),
 };
 
-export async function runScript(context: ManifestContext, script: PlacedScript): Promise<void> {
+export async function runAll(context: ManifestContext, scripts: readonly PlacedScript[]): Promise<void> {
+  for (const script of scripts) await runScript(context, script);
+}
+
+async function runScript(context: ManifestContext, script: PlacedScript): Promise<void> {
   const { root, input, manifest, log } = context;
   const { run = "", file, env = {}, secrets = [] } = script;
   if (script.cache && !isCached(script))

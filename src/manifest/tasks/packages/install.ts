@@ -7,7 +7,7 @@ import { sha256OfFile } from "../../../host/download.ts";
 import { allFinished } from "../../../support/errors.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
-import { dropStaleInitramfs, initramfsInputs, makeMissingInitramfs, watchInitramfs } from "../boot/initramfs.ts";
+import { dropStaleInitramfs, initramfsInputs, makeMissingInitramfs } from "../boot/initramfs.ts";
 import { adoptMountPoints } from "../disk/mount-points.ts";
 import { compiledLocale, generateLocale } from "../system/locale.ts";
 import { applySettings } from "../system/settings.ts";
@@ -44,7 +44,6 @@ const installKernel: ManifestTask = {
     await kernel.run(context);
     await deferInitiatorName(context);
     await allFinished([makeMissingInitramfs(context), compileQueuedBytecode(context.root)]);
-    await watchInitramfs(context);
   },
 };
 
@@ -120,11 +119,9 @@ const alwaysPlanned = [
   unmountVirtualFilesystemsTask,
 ];
 
-export const packageTasks: readonly ManifestTask[] = [
-  ...alwaysPlanned,
-  bootstrap,
-  ...[installPlatform, installKernel, installUpdates, buildInitramfs, updatePackageLists],
-];
+const kernelTasks = [installPlatform, installKernel, installUpdates, buildInitramfs];
+
+export const packageTasks: readonly ManifestTask[] = [...alwaysPlanned, bootstrap, ...kernelTasks, updatePackageLists];
 
 /** Plans the way from an empty directory to an installed system. Call it once the kernel is chosen. */
 export function planPackages(draft: Draft): void {
