@@ -32,8 +32,11 @@ export async function readAt(path: string, position: number, bytes: number): Pro
 export async function* recordsOf(path: string): AsyncGenerator<string> {
   let unfinished = "";
   for await (const chunk of chunksOf(path)) {
-    const records = (unfinished + chunk.toString("latin1")).split("\0");
-    unfinished = records.pop() ?? "";
-    yield* records;
+    let start = 0;
+    for (let end = chunk.indexOf(0); end >= 0; start = end + 1, end = chunk.indexOf(0, start)) {
+      yield unfinished + chunk.toString("latin1", start, end);
+      unfinished = "";
+    }
+    unfinished += chunk.toString("latin1", start);
   }
 }

@@ -96,7 +96,7 @@ test("a chain of layers restores the tree of each step exactly", async () => {
     fc.asyncProperty(fc.array(step, { minLength: 3, maxLength: 3 }), async (steps) => {
       await expectExactChain(steps);
     }),
-    Number(process.env.RUNS ?? 12),
+    15,
   );
 });
 

@@ -6,6 +6,7 @@ import { BaseSequencer } from "vitest/node";
  */
 const first = [
   "action/reference.build",
+  "engine/chain",
   "engine/layers",
   "debian/lock",
   "debian/requests",

@@ -19,8 +19,9 @@ export async function runOnPaths({ host, root }: TreeContext, argv: Argv, paths:
 export async function readFlags(context: TreeContext, paths: readonly string[]): Promise<Flags> {
   if (paths.length === 0) return {};
   const listing = join(await mkdtemp(join(context.workspace.scratch, "flags-")), "listing");
-  // Links and devices have no flags, and neither have some filesystems.
-  await runOnPaths(context, ["sh", "-c", 'lsattr -d "$@" >>"$0" 2>/dev/null || true', listing], paths);
+  // Links and devices have no flags, and neither have some filesystems. Only a batch with a flag is worth reading.
+  const list = `exec >>"$0" 2>/dev/null; lsattr -d "$@" | grep -qa '^[-eI]*[^-eI ]' && lsattr -d "$@"; true`;
+  await runOnPaths(context, ["sh", "-c", list, listing], paths);
   const records = (await readFile(listing, "latin1")).matchAll(/([-\w]{13,}) (.*?)\n(?=[-\w]{13,} \.|$)/gs);
   const flags: Record<string, string> = {};
   for (const [, all = "", path = ""] of records) {

@@ -1,4 +1,3 @@
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../../host/command.ts";
 import { requireTools } from "../../host/tools.ts";
@@ -102,18 +101,12 @@ export class Layers {
     const [after, tarFile] = [await Snapshot.take(context), join(workspace.scratch, `layer-${layer.name}.tar`)];
     // A locked image has the lock's date wherever the clock would show, even if the layer is older than the lock.
     const clockSince = this.#plan.layerEpoch === undefined || layer.isDetached ? undefined : this.#startedAt;
-    const [secret, changes] = await Promise.all([
-      guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut),
-      packLayer(context, { before, after, tarFile, leftOut, clockSince }),
-    ]);
+    const secret = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
+    if (secret) return this.#refuse(layer, secret);
+    const changes = await packLayer(context, { before, after, tarFile, leftOut, clockSince });
     // The next build has other keys.
     const inexact = changes.inexact ?? changes.overwritten.find((path) => keys.paths.includes(pathOf(path)));
-    const objection = secret ?? (inexact && `${pathOf(inexact)} could not be restored exactly`);
-    if (objection) {
-      log.warn(`The ${layer.name} layer is not cached, because ${objection}`);
-      state.set(layerVeto, `it follows the ${layer.name} layer`);
-      return rm(tarFile);
-    }
+    if (inexact) return this.#refuse(layer, `${pathOf(inexact)} could not be restored exactly`);
     const { digest: underlying } = await underlyingOf(this.#uncached, changes);
     const index: Index = { ...changes, added: layer.isDetached ? changes.added : [], keys: keys.names, underlying };
     const write = sealed((file, signal: AbortSignal) => compressLayer(host, tarFile, index, file, signal));
@@ -123,6 +116,11 @@ export class Layers {
     state.set(layeredTree, after);
     // Only now is it certain that the files, whose digests the record shows, are no secrets.
     if (this.#keys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#keys.ingredients);
+  }
+
+  #refuse({ name }: Layer, reason: string): void {
+    this.#context.log.warn(`The ${name} layer is not cached, because ${reason}`);
+    this.#context.state.set(layerVeto, `it follows the ${name} layer`);
   }
 
   async #restoreCachedPart(): Promise<void> {
