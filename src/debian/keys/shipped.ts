@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Root } from "../../host/root.ts";
@@ -54,7 +55,7 @@ export class ShippedFiles {
   async *#readInfo(suffix: string, otherFile: string): AsyncGenerator<string> {
     const directory = await this.#root.resolve(dpkgInfo);
     for (const name of await this.#root.list(dpkgInfo)) {
-      if (name.endsWith(suffix)) yield (await ifExists(readFile(join(directory, name), "utf8"))) ?? "";
+      if (name.endsWith(suffix)) yield readFileSync(join(directory, name), "utf8");
     }
     yield (await this.#root.readIfExists(otherFile)) ?? "";
   }

@@ -117,7 +117,7 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
 export async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = Promise.allSettled([work]);
   const isVolume = await isMountPoint(root.directory);
-  while (isVolume && !(await Promise.race([ended, sleep(200)]))) {
+  while (isVolume && !(await Promise.race([ended, sleep(50)]))) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }
   await work;
