@@ -27,6 +27,7 @@ import {
 import "./shared.engine.failure.js";
 import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
+import "./shared.engine.events.js";
 import "./shared.host.sudo.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";

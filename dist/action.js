@@ -31,8 +31,7 @@ import {
 import "./shared.support.harmless.js";
 import {
   plannedResult
-} from "./shared.engine.workspace.js";
-import "./shared.engine.events.js";
+} from "./shared.engine.undo.js";
 import "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
 import {
@@ -43,7 +42,7 @@ import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
 import {
   findClashes
-} from "./shared.engine.mentions.js";
+} from "./shared.engine.globs.js";
 import "./shared.engine.as-user.js";
 import "./shared.qemu.metadata.js";
 import "./shared.host.tar.js";
@@ -54,6 +53,7 @@ import "./shared.engine.graph.phases.js";
 import "./shared.support.text.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
+import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
 import "./shared.host.sudo.js";

@@ -10,8 +10,7 @@ import {
 } from "./shared.action.summary.js";
 import "./shared.support.harmless.js";
 import "./shared.planning.facts.js";
-import "./shared.engine.workspace.js";
-import "./shared.engine.events.js";
+import "./shared.engine.undo.js";
 import {
   exitStatus
 } from "./shared.worker.exit-status.js";
@@ -20,7 +19,7 @@ import "./shared.planning.request.js";
 import "./shared.planning.plan.js";
 import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import "./shared.engine.as-user.js";
 import "./shared.qemu.metadata.js";
 import "./shared.host.tar.js";
@@ -31,6 +30,7 @@ import "./shared.engine.graph.phases.js";
 import "./shared.support.text.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
+import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
 import "./shared.host.sudo.js";
@@ -58,13 +58,8 @@ async function updateLocks(planned, { log, summary }) {
       return exitStatus(outcome);
     }
     setOutput("lock-path", outcome.path);
-    if (outcome.changed)
-      reports.push(
-        blocks(
-          `## ${code(request.file)}`,
-          packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same."
-        )
-      );
+    const changes = packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same.";
+    if (outcome.changed) reports.push(blocks(`## ${code(request.file)}`, changes));
   }
   summary.add(blocks(...reports) || "The locks are up to date.");
   setOutput("changed", reports.length > 0);

@@ -6,7 +6,7 @@ import {
 } from "./shared.planning.plan.js";
 import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import {
   pathsOf
 } from "./shared.engine.as-user.js";
@@ -23,6 +23,9 @@ import "./shared.support.nearest.js";
 import {
   version
 } from "./shared.support.version.js";
+import {
+  summaryOf
+} from "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
 import "./shared.host.sudo.js";
@@ -56,12 +59,7 @@ var BuildFailure = class extends Error {
 async function plan(file, settings = {}) {
   const planned = await planRequest(await requestFor(file, settings));
   const { name, provider, architecture, packages, inputs, partitions, warnings, refusals } = planned;
-  const tasks = planned.steps.map(({ task: { name: name2, description, phase }, after }) => ({
-    name: name2,
-    description,
-    phase,
-    after
-  }));
+  const tasks = planned.steps.map(({ task, after }) => ({ ...summaryOf(task), after }));
   return { name, provider, architecture, tasks, packages, partitions, files: pathsOf(inputs), warnings, refusals };
 }
 __name(plan, "plan");

@@ -2,14 +2,13 @@ import {
   defaultTimeouts
 } from "./shared.aws.calls.timeouts.js";
 import {
-  identifyInstance,
-  matchesSaltedHash,
-  saltedHashOf
+  identifyInstance
 } from "./shared.aws.calls.metadata.js";
 import {
   Transcript,
   awsManagedKey,
   blocksOf,
+  concurrently,
   copyRegions,
   defaultLaunchTimeout,
   describeFailures,
@@ -37,7 +36,8 @@ import {
   lines
 } from "./shared.support.text.js";
 import {
-  isRecord
+  isRecord,
+  slowHash
 } from "./shared.support.json.js";
 import {
   GiB,
@@ -111,6 +111,7 @@ var Account = class {
   }
   access;
   #transport = new Transport();
+  #requestHandler = { handle: this.#transport.handle };
   #clients = /* @__PURE__ */ new Map();
   /** A client that sends nothing. It holds the SDK's credential chain, so that all clients share one. */
   #chain;
@@ -157,9 +158,6 @@ var Account = class {
   close() {
     this.#transport.close();
   }
-  get #requestHandler() {
-    return { handle: this.#transport.handle };
-  }
   get #config() {
     const { profile } = this;
     const credentials = fixedCredentials(this.access, profile);
@@ -175,23 +173,6 @@ function fixedCredentials({ credentials = {} }, profile) {
   return accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey } : void 0;
 }
 __name(fixedCredentials, "fixedCredentials");
-
-// src/aws/calls/concurrently.ts
-import { setMaxListeners } from "node:events";
-async function concurrently(items, signal, work) {
-  signal?.throwIfAborted();
-  const group = new AbortController();
-  const stop = /* @__PURE__ */ __name((reason) => group.abort(reason), "stop");
-  const cancel = /* @__PURE__ */ __name(() => stop(signal?.reason), "cancel");
-  setMaxListeners(0, group.signal);
-  signal?.addEventListener("abort", cancel);
-  const jobs = items.map((item) => work(item, group.signal));
-  await Promise.all(jobs.map((job) => job.catch(stop)));
-  signal?.removeEventListener("abort", cancel);
-  group.signal.throwIfAborted();
-  return Promise.all(jobs);
-}
-__name(concurrently, "concurrently");
 
 // src/aws/calls/region.ts
 import { setTimeout as sleep } from "node:timers/promises";
@@ -244,6 +225,12 @@ function isAwsError(error, code) {
   return error instanceof AwsError && code.test(error.code);
 }
 __name(isAwsError, "isAwsError");
+function ignoring(code) {
+  return (error) => {
+    if (!isAwsError(error, code)) throw error;
+  };
+}
+__name(ignoring, "ignoring");
 function provesNoChange(error, signal) {
   if (!(error instanceof AwsError) || error === signal?.reason) return false;
   return !error.mayHaveWorked && !/:(Describe|Get)/.test(error.action);
@@ -371,6 +358,18 @@ function required(value, what) {
 }
 __name(required, "required");
 
+// src/aws/publishing/identity.ts
+import { randomBytes } from "node:crypto";
+var hashFormat = "1";
+async function saltedHashOf(secrets, salt = randomBytes(16).toString("hex")) {
+  return [hashFormat, salt, await slowHash(secrets, salt)].join(":");
+}
+__name(saltedHashOf, "saltedHashOf");
+async function matchesSaltedHash(secrets, hash) {
+  return hash === await saltedHashOf(secrets, hash.split(":")[1] ?? "");
+}
+__name(matchesSaltedHash, "matchesSaltedHash");
+
 // src/aws/rollback/ledger.ts
 import { randomUUID } from "node:crypto";
 
@@ -391,6 +390,25 @@ import {
   DescribeImagesCommand,
   DescribeSnapshotsCommand
 } from "./vendor/aws-sdk.js";
+function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }) {
+  return {
+    id: required(image.ImageId, "an AMI id"),
+    name: image.Name ?? "",
+    state: image.State ?? "",
+    stateReason: image.StateReason?.Message,
+    createdAt: image.CreationDate ?? "",
+    deprecatedAt: image.DeprecationTime,
+    lastLaunchedAt: image.LastLaunchedTime,
+    /** Against deregistration: `disabled`, `enabled-with-cooldown`, and so on. */
+    protection: image.DeregistrationProtection ?? "disabled",
+    /** Where the AMI was copied from, if it was. */
+    sourceRegion: image.SourceImageId && image.SourceImageRegion,
+    /** The root volume's snapshot, which may be missing until the AMI is available. */
+    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
+    tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value]))
+  };
+}
+__name(amiOf, "amiOf");
 async function findImages(region, Filters) {
   const everything = { Owners: ["self"], IncludeDeprecated: true, IncludeDisabled: true };
   const { Images = [] } = await region.ec2(new DescribeImagesCommand({ ...everything, Filters }));
@@ -446,22 +464,6 @@ async function findOwnSnapshots(region, Filters) {
   return (await findSnapshots(region, Filters)).filter((snapshot) => !isBackup(snapshot));
 }
 __name(findOwnSnapshots, "findOwnSnapshots");
-function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }) {
-  return {
-    id: required(image.ImageId, "an AMI id"),
-    name: image.Name ?? "",
-    state: image.State ?? "",
-    stateReason: image.StateReason?.Message,
-    createdAt: image.CreationDate ?? "",
-    deprecatedAt: image.DeprecationTime,
-    lastLaunchedAt: image.LastLaunchedTime,
-    protection: image.DeregistrationProtection ?? "disabled",
-    sourceRegion: image.SourceImageId && image.SourceImageRegion,
-    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
-    tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value]))
-  };
-}
-__name(amiOf, "amiOf");
 
 // src/aws/calls/ssm.ts
 import { DeleteParameterCommand, GetParameterCommand, PutParameterCommand } from "./vendor/aws-sdk.js";
@@ -471,24 +473,14 @@ async function readParameter(region, name) {
 }
 __name(readParameter, "readParameter");
 async function describeParameter(region, Name) {
-  try {
-    return (await region.ssm(new GetParameterCommand({ Name }))).Parameter;
-  } catch (error) {
-    if (isAwsError(error, missing)) return void 0;
-    throw error;
-  }
+  return (await region.ssm(new GetParameterCommand({ Name })).catch(ignoring(missing)))?.Parameter;
 }
 __name(describeParameter, "describeParameter");
 async function restoreParameter(region, { name, value, previous }, visibleBy) {
   const isOurs = /* @__PURE__ */ __name(async () => await readParameter(region, name) === value, "isOurs");
   if (!await region.poll(visibleBy - Date.now(), isOurs)) return;
-  if (previous === null) {
-    await region.ssm(new DeleteParameterCommand({ Name: name })).catch((error) => {
-      if (!isAwsError(error, missing)) throw error;
-    });
-  } else {
-    await writeParameter(region, name, previous);
-  }
+  if (previous === null) await region.ssm(new DeleteParameterCommand({ Name: name })).catch(ignoring(missing));
+  else await writeParameter(region, name, previous);
   region.caller.log.info(`Restored ${name} in ${region.name}`);
 }
 __name(restoreParameter, "restoreParameter");
@@ -521,12 +513,7 @@ function findTemplateVersions(region, name, Versions) {
 }
 __name(findTemplateVersions, "findTemplateVersions");
 async function findTemplateVersion(region, name, version) {
-  try {
-    return (await findTemplateVersions(region, name, [version]))[0];
-  } catch (error) {
-    if (isAwsError(error, /^InvalidLaunchTemplate.*NotFound/)) return void 0;
-    throw error;
-  }
+  return (await findTemplateVersions(region, name, [version]).catch(ignoring(/^InvalidLaunchTemplate.*NotFound/)))?.[0];
 }
 __name(findTemplateVersion, "findTemplateVersion");
 async function setDefaultVersion(region, name, version) {
@@ -1068,19 +1055,15 @@ async function testLaunch(publication) {
   const isProbed = request.runsUserData === true || checks.length > 0;
   const userData = probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes);
   const lasting = block_devices.filter((device) => device.delete_on_termination === false);
-  const { id } = await startInstance(
-    publication,
-    home,
-    { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } },
-    {
-      ClientToken: `${ledger.build}-test`,
-      InstanceInitiatedShutdownBehavior: "terminate",
-      ...isProbed && { UserData: Buffer.from(userData).toString("base64") },
-      ...lasting.length > 0 && {
-        BlockDeviceMappings: lasting.map(({ device }) => ({ DeviceName: device, Ebs: { DeleteOnTermination: true } }))
-      }
+  const launch = { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } };
+  const { id } = await startInstance(publication, home, launch, {
+    ClientToken: `${ledger.build}-test`,
+    InstanceInitiatedShutdownBehavior: "terminate",
+    ...isProbed && { UserData: Buffer.from(userData).toString("base64") },
+    ...lasting.length > 0 && {
+      BlockDeviceMappings: lasting.map(({ device }) => ({ DeviceName: device, Ebs: { DeleteOnTermination: true } }))
     }
-  );
+  });
   context.log.info(`Watching the console of ${id}`);
   let console = new Transcript("");
   const verdict = await home.poll(timeout * 1e3, async () => {
@@ -1126,10 +1109,9 @@ function stopOf(region, id) {
 }
 __name(stopOf, "stopOf");
 async function consoleOf(region, InstanceId) {
-  const { Output = "" } = await region.ec2(new GetConsoleOutputCommand({ InstanceId, Latest: true })).catch((error) => {
-    if (!isAwsError(error, /^UnsupportedOperation$/)) throw error;
-    return region.ec2(new GetConsoleOutputCommand({ InstanceId }));
-  });
+  const latest = new GetConsoleOutputCommand({ InstanceId, Latest: true });
+  const reply = await region.ec2(latest).catch(ignoring(/^UnsupportedOperation$/));
+  const { Output = "" } = reply ?? await region.ec2(new GetConsoleOutputCommand({ InstanceId }));
   return new Transcript(Buffer.from(Output, "base64").toString());
 }
 __name(consoleOf, "consoleOf");
@@ -1159,13 +1141,13 @@ import { DescribeKeyCommand, KMSClient } from "./vendor/aws-sdk.js";
 async function checkRegions(publication, name = publication.request.name) {
   const found = /* @__PURE__ */ new Map();
   await publication.inParallel(publication.regionsWithoutImage, async (region) => {
-    const obstacles = [
-      ...await parameterObstacles(publication, region),
-      ...keyObstacles(publication, region),
-      ...await nameObstacles(region, name),
-      ...await sharingObstacles(publication, region),
-      ...await templateObstacles(publication, region)
-    ];
+    const obstacles = [];
+    const report = /* @__PURE__ */ __name((problem, fix) => obstacles.push([problem, fix]), "report");
+    await checkParameter(publication, region, report);
+    checkKey(publication, region, report);
+    await checkName(region, name, report);
+    await checkSharing(publication, region, report);
+    await checkTemplates(publication, region, report);
     if (publication.isOptional(region)) throwAny(obstacles);
     found.set(region.name, obstacles);
   });
@@ -1178,26 +1160,20 @@ function throwAny(obstacles) {
   throw new BuildError(obstacles.map(([problem]) => problem).join("\n"), { fix: [...fixes].join("; ") });
 }
 __name(throwAny, "throwAny");
-async function parameterObstacles({ request }, region) {
+async function checkParameter({ request }, region, report) {
   const name = request.publish.ssm_parameter;
   const { Type = "String" } = name !== void 0 && await describeParameter(region, name) || {};
-  return Type === "String" ? [] : [
-    [
-      `${name} in ${region.name} is a ${Type}, which cannot hold an AMI`,
-      "delete that parameter, or choose another"
-    ]
-  ];
+  const fix = "delete that parameter, or choose another";
+  if (Type !== "String") report(`${name} in ${region.name} is a ${Type}, which cannot hold an AMI`, fix);
 }
-__name(parameterObstacles, "parameterObstacles");
-async function templateObstacles(publication, region) {
-  const obstacles = [];
+__name(checkParameter, "checkParameter");
+async function checkTemplates(publication, region, report) {
   for (const { name } of templatesIn(publication, region)) {
     if (await findTemplateVersion(region, name, "$Default")) continue;
-    obstacles.push([`${region.name} has no launch template ${name}`, "create the template, or give its region"]);
+    report(`${region.name} has no launch template ${name}`, "create the template, or give its region");
   }
-  return obstacles;
 }
-__name(templateObstacles, "templateObstacles");
+__name(checkTemplates, "checkTemplates");
 function strayTemplates({ request: { publish }, home }) {
   return (publish.launch_templates ?? []).filter(({ region = home.name }) => region !== home.name && !copyRegions(publish).includes(region)).map(({ name, region }) => [
     `the launch template ${name} is in ${region}, which gets no copy`,
@@ -1205,44 +1181,36 @@ function strayTemplates({ request: { publish }, home }) {
   ]);
 }
 __name(strayTemplates, "strayTemplates");
-function keyObstacles(publication, region) {
+function checkKey(publication, region, report) {
   const { home, request, uploads } = publication;
   const key = publication.keyIn(region);
   if (key === void 0) {
-    if (publication.keyIn(home) === void 0) return [];
-    return [
-      [`the key for ${home.name} does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids"]
-    ];
+    if (publication.keyIn(home) === void 0) return;
+    report(`the key for ${home.name} does not reach the copy in ${region.name}`, "give each copy a key in kms_key_ids");
+  } else if (key !== (request.publish.kms_key_ids?.[region.name] ?? key)) {
+    report(`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two");
+  } else if (uploads && region.name === home.name && !keyArn.test(key)) {
+    report(`the upload to ${region.name} needs the key's ARN, not ${key}`, "write arn:aws:kms:REGION:ACCOUNT:key/ID");
+  } else if ((regionOfKey(key) ?? region.name) !== region.name) {
+    report(`the key for ${region.name} is in ${regionOfKey(key)}`, "name a key in the AMI's own region");
   }
-  if (key !== (request.publish.kms_key_ids?.[region.name] ?? key)) {
-    return [[`kms_key_id and kms_key_ids name different keys for ${region.name}`, "remove one of the two"]];
-  }
-  if (uploads && region.name === home.name && !keyArn.test(key)) {
-    return [
-      [`the upload to ${region.name} needs the key's ARN, not ${key}`, "write arn:aws:kms:REGION:ACCOUNT:key/ID"]
-    ];
-  }
-  const keyRegion = regionOfKey(key) ?? region.name;
-  if (keyRegion === region.name) return [];
-  return [[`the key for ${region.name} is in ${keyRegion}`, "name a key in the AMI's own region"]];
 }
-__name(keyObstacles, "keyObstacles");
-async function nameObstacles(region, name) {
+__name(checkKey, "checkKey");
+async function checkName(region, name, report) {
   const taken = await findImageNamed(region, name);
-  if (!taken) return [];
   const fix = "deregister that AMI, or put the time into the name, as in {%Y}{%m}{%d}{%H}{%M}";
-  return [[`${taken.id} in ${region.name} already has the name "${name}"`, fix]];
+  if (taken) report(`${taken.id} in ${region.name} already has the name "${name}"`, fix);
 }
-__name(nameObstacles, "nameObstacles");
-async function sharingObstacles(publication, region) {
+__name(checkName, "checkName");
+async function checkSharing(publication, region, report) {
   const { publish } = publication.request;
-  if (publish.public) return publicObstacles(region);
+  if (publish.public) return checkPublicAccess(region, report);
   const key = isShared(publish) ? await effectiveKey(publication, region) : void 0;
-  if (key === void 0 || !await isManagedKey(region, key)) return [];
+  if (key === void 0 || !await isManagedKey(region, key)) return;
   const problem = `the snapshot would be under the AWS-managed key in ${region.name}, so the AMI could not be shared`;
-  return [[problem, "name keys of your own in kms_key_id and kms_key_ids"]];
+  report(problem, "name keys of your own in kms_key_id and kms_key_ids");
 }
-__name(sharingObstacles, "sharingObstacles");
+__name(checkSharing, "checkSharing");
 async function effectiveKey(publication, region) {
   const named = publication.keyIn(region);
   if (named !== void 0) return named;
@@ -1267,21 +1235,17 @@ async function encryptsByDefault(region) {
   return (await region.ec2(new GetEbsEncryptionByDefaultCommand({}))).EbsEncryptionByDefault === true;
 }
 __name(encryptsByDefault, "encryptsByDefault");
-async function publicObstacles(region) {
-  const images = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
-  const snapshots = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
-  const encrypts = await encryptsByDefault(region);
-  const settings = [
-    [images.ImageBlockPublicAccessState?.startsWith("block"), "blocks public AMIs", "image-block-public-access"],
-    [snapshots.State?.startsWith("block"), "blocks public snapshots", "snapshot-block-public-access"],
-    [encrypts, "encrypts every snapshot, so that none can be public,", "ebs-encryption-by-default"]
-  ];
-  return settings.filter(([isOn]) => isOn).map(([, effect, setting]) => [
-    `the account ${effect} in ${region.name}`,
-    `run aws ec2 disable-${setting} there, or remove public`
-  ]);
+async function checkPublicAccess(region, report) {
+  const reportSetting = /* @__PURE__ */ __name((setting, effect) => report(`the account ${effect} in ${region.name}`, `run aws ec2 disable-${setting} there, or remove public`), "reportSetting");
+  const { ImageBlockPublicAccessState } = await region.ec2(new GetImageBlockPublicAccessStateCommand({}));
+  if (ImageBlockPublicAccessState?.startsWith("block"))
+    reportSetting("image-block-public-access", "blocks public AMIs");
+  const { State } = await region.ec2(new GetSnapshotBlockPublicAccessStateCommand({}));
+  if (State?.startsWith("block")) reportSetting("snapshot-block-public-access", "blocks public snapshots");
+  if (await encryptsByDefault(region))
+    reportSetting("ebs-encryption-by-default", "encrypts every snapshot, so that none can be public,");
 }
-__name(publicObstacles, "publicObstacles");
+__name(checkPublicAccess, "checkPublicAccess");
 
 // src/aws/publishing/retention.ts
 import { DeregisterImageCommand as DeregisterImageCommand2, DisableImageDeregistrationProtectionCommand as DisableImageDeregistrationProtectionCommand2 } from "./vendor/aws-sdk.js";
@@ -1345,11 +1309,8 @@ async function groupUses(region) {
     const reason = `the Auto Scaling group ${AutoScalingGroupName} launches it`;
     const { LaunchTemplateSpecification, Overrides = [] } = MixedInstancesPolicy?.LaunchTemplate ?? {};
     uses.push(...Overrides.map(({ ImageId }) => [ImageId, reason]));
-    for (const template of [
-      LaunchTemplate,
-      LaunchTemplateSpecification,
-      ...Overrides.map((each) => each.LaunchTemplateSpecification)
-    ]) {
+    const overriding = Overrides.map((each) => each.LaunchTemplateSpecification);
+    for (const template of [LaunchTemplate, LaunchTemplateSpecification, ...overriding]) {
       const name = template?.LaunchTemplateId ?? template?.LaunchTemplateName;
       const version = name ? await findTemplateVersion(region, name, template?.Version ?? "$Default") : void 0;
       uses.push([version?.LaunchTemplateData?.ImageId, reason]);

@@ -3,9 +3,6 @@ import {
 } from "./shared.cli.printer.js";
 import "./shared.support.harmless.js";
 import {
-  eventLog
-} from "./shared.engine.events.js";
-import {
   signalStatus,
   stopSignals
 } from "./shared.worker.exit-status.js";
@@ -13,12 +10,16 @@ import {
   diskFormat,
   freePort,
   machineTools,
-  withMachine
+  withMachine,
+  withTemporaryDirectory
 } from "./shared.qemu.metadata.js";
 import {
   requireTools
 } from "./shared.host.apt.js";
 import "./shared.support.time.js";
+import {
+  eventLog
+} from "./shared.engine.events.js";
 import {
   Host
 } from "./shared.host.sudo.js";
@@ -36,9 +37,8 @@ import {
 // src/cli/boot.ts
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, readFile, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { readFile, stat } from "node:fs/promises";
+import { resolve } from "node:path";
 async function boot(image, flags) {
   const printer = new Printer(flags);
   const log = eventLog((event) => printer.event(event));
@@ -51,13 +51,10 @@ async function boot(image, flags) {
   await requireTools(host, machineTools(machine), { install: flags.installTools });
   const setup = { ...machine, disk, publicKey, format: await diskFormat(host, disk), sshPort: await freePort() };
   log.info(`SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A X ends the machine and discards its changes.`);
-  const directory = await mkdtemp(join(tmpdir(), "bootstrap-vz-boot-"));
-  try {
+  await withTemporaryDirectory("bootstrap-vz-boot-", async (directory) => {
     const session = { directory, console: "stdio,signal=off" };
     process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu));
-  } finally {
-    await rm(directory, { recursive: true, force: true });
-  }
+  });
 }
 __name(boot, "boot");
 function machineFor(image, { provider, memory, ...chosen }) {

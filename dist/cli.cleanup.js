@@ -12,6 +12,7 @@ import {
   exitStatus
 } from "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
+import "./shared.engine.events.js";
 import "./shared.host.sudo.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";

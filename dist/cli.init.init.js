@@ -15,7 +15,7 @@ import {
 } from "./shared.planning.plan.js";
 import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import "./shared.engine.as-user.js";
 import "./shared.qemu.metadata.js";
 import "./shared.host.tar.js";
@@ -54,7 +54,7 @@ import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, extname, relative } from "node:path";
 
 // src/cli/init/files.ts
-import { Document, stringify as stringify2 } from "./vendor/yaml.js";
+import { stringify as stringify2 } from "./vendor/yaml.js";
 
 // src/cli/init/role.ts
 import { stringify } from "./vendor/yaml.js";
@@ -83,29 +83,34 @@ function making({ provider: { snapshot_method }, publish, launch }) {
     ...snapshot_method === "direct" ? [] : ["CreateVolume", "CreateSnapshot"],
     ...launch || publish.launch_test ? ["RunInstances"] : []
   ];
+  const upload = ["ebs:StartSnapshot", "ebs:PutSnapshotBlock", "ebs:CompleteSnapshot"];
   const attachment = ["AttachVolume", "DetachVolume", "CreateSnapshot"];
+  const attaching = [
+    ...allow("AttachLook", ["DescribeVolumes"], "*"),
+    ...allow("AttachCreate", ["CreateVolume"], volume),
+    ...allow("AttachOwnVolumes", [...attachment, "DeleteVolume"], volume, madeByUs),
+    ...allow("AttachTargets", attachment, [instance, snapshot])
+  ];
   return [
     ...allow("AlwaysLook", ["DescribeImages", "DescribeSnapshots"], "*"),
     ...allow("AlwaysRegister", ["RegisterImage"], [image, snapshot]),
     ...allow("AlwaysTagAtCreation", ["CreateTags"], "*", { StringEquals: { "ec2:CreateAction": creations } }),
     ...allow("AlwaysRemoveOwn", ["DeregisterImage", "DeleteSnapshot"], [image, snapshot], madeByUs),
-    ...snapshot_method === "attach" ? [] : allow("DirectUpload", ["ebs:StartSnapshot", "ebs:PutSnapshotBlock", "ebs:CompleteSnapshot"], snapshot),
-    ...snapshot_method === "direct" ? [] : [
-      ...allow("AttachLook", ["DescribeVolumes"], "*"),
-      ...allow("AttachCreate", ["CreateVolume"], volume),
-      ...allow("AttachOwnVolumes", [...attachment, "DeleteVolume"], volume, madeByUs),
-      ...allow("AttachTargets", attachment, [instance, snapshot])
-    ]
+    ...snapshot_method === "attach" ? [] : allow("DirectUpload", upload, snapshot),
+    ...snapshot_method === "direct" ? [] : attaching
   ];
 }
 __name(making, "making");
 function publishing({ publish }) {
   const { ssm_parameter, manifest_url = "", launch_templates = [], deregistration_protection } = publish;
   const shares = isShared(publish);
+  const parameter = ssm_parameter ? `arn:aws:ssm:*:*:parameter/${ssm_parameter.replace(/^\//, "")}` : [];
   const list = s3ObjectOf(manifest_url);
   const templates = launch_templates.map(
     ({ name }) => `arn:aws:ec2:*:*:launch-template/${isTemplateId(name) ? name : "*"}`
   );
+  const versioning = ["CreateLaunchTemplateVersion", "DeleteLaunchTemplateVersions"];
+  const setsDefault = launch_templates.some((each) => each.set_default);
   const changes = [
     publish.deprecate_after_days !== void 0 && "EnableImageDeprecation",
     shares && "ModifyImageAttribute",
@@ -120,38 +125,18 @@ function publishing({ publish }) {
     ...allow("PublishCopy", [copyRegions(publish).length > 0 && "CopyImage"], [image, snapshot]),
     ...allow("PublishOwn", changes, [image, snapshot], madeByUs),
     ...allow("PublishCheckSharing", sharingChecks, "*"),
-    ...allow(
-      "PublishParameter",
-      ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"],
-      ssm_parameter ? `arn:aws:ssm:*:*:parameter/${ssm_parameter.replace(/^\//, "")}` : []
-    ),
+    ...allow("PublishParameter", ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"], parameter),
     ...allow("PublishList", ["s3:PutObject"], list ? `arn:aws:s3:::${list.bucket}/${list.key}` : []),
     ...allow("TemplatesLook", [templates.length > 0 && "DescribeLaunchTemplateVersions"], "*"),
-    ...allow(
-      "TemplatesChange",
-      [
-        "CreateLaunchTemplateVersion",
-        "DeleteLaunchTemplateVersions",
-        launch_templates.some((each) => each.set_default) && "ModifyLaunchTemplate"
-      ],
-      [...new Set(templates)]
-    )
+    ...allow("TemplatesChange", [...versioning, setsDefault && "ModifyLaunchTemplate"], [...new Set(templates)])
   ];
 }
 __name(publishing, "publishing");
 function retaining({ publish: { retention } }) {
   if (!retention || retention.keep_in_use === false) return [];
+  const groupLookups = ["autoscaling:DescribeAutoScalingGroups", "autoscaling:DescribeLaunchConfigurations"];
   return [
-    ...allow(
-      "RetentionLook",
-      [
-        "DescribeImageReferences",
-        "DescribeLaunchTemplateVersions",
-        "autoscaling:DescribeAutoScalingGroups",
-        "autoscaling:DescribeLaunchConfigurations"
-      ],
-      "*"
-    ),
+    ...allow("RetentionLook", ["DescribeImageReferences", "DescribeLaunchTemplateVersions", ...groupLookups], "*"),
     // EC2 looks for references with the caller's own permissions.
     ...allow("RetentionReferences", ["DescribeInstances", "ssm:DescribeParameters", "ssm:GetParameters"], "*", {
       "ForAnyValue:StringEquals": { "aws:CalledVia": "ec2-images.amazonaws.com" }
@@ -263,7 +248,7 @@ var sessionSeconds = 7200;
 // src/cli/init/files.ts
 function newManifest({ name, release, architecture, copyTo, shareWith, keep, launchTest }) {
   const family = `${name}-${release}-${architecture}`;
-  const document = new Document({
+  return stringify2({
     name: `${family}-{%Y}{%m}{%d}-{%H}{%M}`,
     provider: "ec2",
     system: { release, architecture },
@@ -281,7 +266,6 @@ function newManifest({ name, release, architecture, copyTo, shareWith, keep, lau
       }
     }
   });
-  return document.toString();
 }
 __name(newManifest, "newManifest");
 var scalar = /* @__PURE__ */ __name((text) => stringify2(text, { lineWidth: 0 }).trimEnd(), "scalar");
@@ -405,12 +389,8 @@ async function init(file, flags, manifestFlags) {
     const remark = differs ? ", though init would write it otherwise. Delete it to have that" : "";
     printer.line(exists ? `Kept ${path}${remark}` : `Wrote ${path}`);
   }
-  const stack = [
-    "--region",
-    workflow.region,
-    "--stack-name",
-    `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-")
-  ];
+  const stackName = `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-");
+  const stack = ["--region", workflow.region, "--stack-name", stackName];
   const owner = flags.action === placeholderAction ? "Put the action's owner in the place of OWNER in both workflows, then commit" : "Commit";
   for (const line of [
     "",
@@ -431,16 +411,14 @@ async function lastingRequest(file, text) {
       `${file} publishes no AMI`,
       "name a manifest with provider ec2, a recipe that has ec2-publish without any -t, or a new file"
     );
-  const lasting = /* @__PURE__ */ __name((key) => {
+  const publish = { ...ami.publish };
+  for (const key of ["ssm_parameter", "manifest_url"]) {
     const [one, other = ""] = [ami.publish[key], later.publish[key]];
-    return one !== void 0 && one !== other && {
-      [key]: `${one.slice(
-        0,
-        [...one].findIndex((letter, index) => letter !== other[index])
-      )}*`
-    };
-  }, "lasting");
-  return { ...ami, publish: { ...ami.publish, ...lasting("ssm_parameter"), ...lasting("manifest_url") } };
+    if (one === void 0 || one === other) continue;
+    const dateStart = [...one].findIndex((letter, index) => letter !== other[index]);
+    publish[key] = `${one.slice(0, dateStart)}*`;
+  }
+  return { ...ami, publish };
 }
 __name(lastingRequest, "lastingRequest");
 function git(...args) {

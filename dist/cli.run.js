@@ -21,6 +21,7 @@ import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
+import "./shared.engine.events.js";
 import "./shared.host.sudo.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";

@@ -27,7 +27,7 @@ import {
 } from "./shared.planning.plan.js";
 import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import "./shared.engine.as-user.js";
 import "./shared.qemu.metadata.js";
 import "./shared.host.tar.js";
@@ -38,6 +38,7 @@ import "./shared.engine.graph.phases.js";
 import "./shared.support.text.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
+import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
 import "./shared.host.sudo.js";

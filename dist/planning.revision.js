@@ -5,7 +5,7 @@ import {
 import "./shared.planning.plan.js";
 import "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import "./shared.engine.as-user.js";
 import "./shared.qemu.metadata.js";
 import "./shared.host.tar.js";

@@ -16,6 +16,7 @@ import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
+import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
 import "./shared.host.sudo.js";

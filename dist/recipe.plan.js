@@ -2,19 +2,12 @@ import {
   Findings,
   Syntax,
   checkValue,
-  commandsOf,
   conform,
-  decodeRequest,
-  decodeText,
-  directoryMark,
   findClashes,
   isRecipe,
-  keyGuard,
-  markedPaths,
-  movedFile,
   parseYaml,
-  readDocument
-} from "./shared.engine.mentions.js";
+  pathsAfter
+} from "./shared.engine.globs.js";
 import {
   InputList,
   Root,
@@ -38,6 +31,8 @@ import {
   createDiskFile,
   createPrivateApt,
   debootstrapTools,
+  decodeRequest,
+  decodeText,
   describeFiles,
   describeInputs,
   digestOfRelease,
@@ -60,6 +55,7 @@ import {
   inspectTree,
   inventoryFileNames,
   isSecretName,
+  keyGuard,
   keyringTools,
   layerVeto,
   listsChecksums,
@@ -69,19 +65,20 @@ import {
   mmdebstrapFlags,
   mmdebstrapTools,
   mountVirtualFilesystems,
+  movedFile,
   nonInputs,
   option,
   parseSfdiskDump,
   partitionTypes,
   preflightTasks,
   publishProperties,
+  readDocument,
   readKeyring,
   registerAmi,
   releaseFileNames,
   removeHostFiles,
   renewPlaceholders,
   reportFindings,
-  restoredSystem,
   runDebootstrap,
   shellCommand,
   slot,
@@ -96,10 +93,11 @@ import {
   withPlaceholderIdentity,
   withoutNonInputs,
   writeInventoryTask,
-  writeKeyring,
   writeRaw
 } from "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+import {
+  writeTemporaryFile
+} from "./shared.qemu.metadata.js";
 import {
   compressionOf,
   compressions,
@@ -134,7 +132,9 @@ import {
 import {
   nearest
 } from "./shared.support.nearest.js";
-import "./shared.support.version.js";
+import {
+  codeDigest
+} from "./shared.support.version.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
@@ -301,12 +301,8 @@ __name(bootTestSpecOf, "bootTestSpecOf");
 function bootTests(draft) {
   const spec = bootTestSpecOf(draft);
   if (!spec || !draft.request.options.bootTest) return [];
-  return [
-    bootTestTask(
-      () => spec,
-      ({ state }) => state.get(diskSlot)
-    )
-  ];
+  const diskOf = /* @__PURE__ */ __name(({ state }) => state.get(diskSlot), "diskOf");
+  return [bootTestTask(() => spec, diskOf)];
 }
 __name(bootTests, "bootTests");
 
@@ -323,15 +319,15 @@ function keys(properties2, required = []) {
   return { type: "object", properties: properties2, required, additionalProperties: false, "x-lenient": true };
 }
 __name(keys, "keys");
-function withoutBlanks(node, schema) {
+function withoutBlanks(node, schema4) {
   const isBlank2 = /* @__PURE__ */ __name((each) => each.kind === "scalar" && (each.value === null || each.value === ""), "isBlank");
   if (node.kind === "scalar") return node;
   if (node.kind === "list") {
     const items = node.items.filter((item) => !isBlank2(item));
-    return { ...node, items: items.map((item) => withoutBlanks(item, schema.items ?? {})) };
+    return { ...node, items: items.map((item) => withoutBlanks(item, schema4.items ?? {})) };
   }
   const entries = [...node.entries].flatMap(([key, child]) => {
-    const known = schema.properties && Object.hasOwn(schema.properties, key) && schema.properties[key];
+    const known = schema4.properties && Object.hasOwn(schema4.properties, key) && schema4.properties[key];
     if (known) return isBlank2(child) ? [] : [[key, withoutBlanks(child, known)]];
     return [[key, isBlank2(child) ? { ...child, kind: "scalar", value: "", typed: "" } : child]];
   });
@@ -532,7 +528,7 @@ import { join as join4, resolve } from "node:path";
 
 // src/recipe/origins.ts
 import { existsSync } from "node:fs";
-import { join as join3 } from "node:path";
+import { basename, join as join3 } from "node:path";
 function hostFile(pathOf) {
   return {
     locate: /* @__PURE__ */ __name(async (context) => existing(pathOf(context)), "locate"),
@@ -551,6 +547,10 @@ var imageOrigin = /* @__PURE__ */ __name((path) => ({
   locate: /* @__PURE__ */ __name(async ({ root }) => existing(await root.resolve(path)), "locate"),
   content: /* @__PURE__ */ __name(async () => ({ [path]: "in the image" }), "content")
 }), "imageOrigin");
+function describeByName(paths) {
+  return describeInputs(paths.map((path) => ({ path, name: basename(path) })));
+}
+__name(describeByName, "describeByName");
 function existing(path) {
   if (existsSync(path)) return path;
   throw new BuildError(`${path} does not exist`, { fix: "correct the path, or have an earlier action make it" });
@@ -558,6 +558,10 @@ function existing(path) {
 __name(existing, "existing");
 
 // src/recipe/action.ts
+function defineAction(action) {
+  return action;
+}
+__name(defineAction, "defineAction");
 var ActionDraft = class {
   static {
     __name(this, "ActionDraft");
@@ -604,12 +608,8 @@ var ActionDraft = class {
   async bringInContent(paths) {
     const { inputs, topDirectory, request, artifacts } = this.recipe;
     const excluded = nonInputs(resolve(request.workingDirectory, request.file), artifacts, request.options);
-    inputs.addFiles(
-      await withoutNonInputs(
-        paths.map((path) => inputFile(topDirectory, path)),
-        excluded
-      )
-    );
+    const files = paths.map((path) => inputFile(topDirectory, path));
+    inputs.addFiles(await withoutNonInputs(files, excluded));
   }
   /** Like `path`, for what has to be there before the build. */
   file(at, written) {
@@ -658,7 +658,7 @@ var ActionDraft = class {
 
 // src/recipe/actions/apt.ts
 import { chmod as chmod2, copyFile as copyFile2, mkdtemp as mkdtemp8, stat as stat2 } from "node:fs/promises";
-import { basename as basename3, join as join12 } from "node:path";
+import { basename as basename4, join as join12 } from "node:path";
 import { glob, globSync } from "./vendor/tinyglobby.js";
 
 // src/recipe/commands.ts
@@ -667,11 +667,11 @@ import { join as join11 } from "node:path";
 
 // src/recipe/machine/foreign-disks.ts
 import { mkdtemp as mkdtemp3, writeFile } from "node:fs/promises";
-import { basename as basename2, join as join7 } from "node:path";
+import { basename as basename3, join as join7 } from "node:path";
 
 // src/recipe/machine/host-disks.ts
 import { readdir, readFile, realpath } from "node:fs/promises";
-import { basename, join as join5 } from "node:path";
+import { basename as basename2, join as join5 } from "node:path";
 var attribute = /* @__PURE__ */ __name(async (...path) => (await readFile(join5(...path), "utf8").catch(() => "")).trim(), "attribute");
 async function attachedDisks() {
   const names = await readdir("/sys/block");
@@ -679,7 +679,7 @@ async function attachedDisks() {
 }
 __name(attachedDisks, "attachedDisks");
 async function attachedDisk(device) {
-  const name = basename(device);
+  const name = basename2(device);
   const directory = await realpath(join5("/sys/block", name)).catch(() => void 0);
   if (!directory) return void 0;
   const source = await attribute(directory, "loop/backing_file") || await attribute(directory, "dm/name");
@@ -747,17 +747,15 @@ __name(changesIn, "changesIn");
 // src/recipe/machine/foreign-disks.ts
 var adoptedSlot = slot("disks of the recipe's commands");
 async function foreignDisks({ state }) {
-  const image = basename2(state.find(diskSlot)?.device ?? "");
+  const image = basename3(state.find(diskSlot)?.device ?? "");
   const adopted = state.find(adoptedSlot) ?? [];
   return (await attachedDisks()).filter(({ name, identity }) => name !== image && !adopted.includes(identity));
 }
 __name(foreignDisks, "foreignDisks");
 async function adoptNewDisks({ state }, foreign) {
   const identities = (await attachedDisks()).map(({ identity }) => identity);
-  state.set(
-    adoptedSlot,
-    identities.filter((identity) => !foreign.some((disk) => disk.identity === identity))
-  );
+  const adopted = identities.filter((identity) => !foreign.some((disk) => disk.identity === identity));
+  state.set(adoptedSlot, adopted);
 }
 __name(adoptNewDisks, "adoptNewDisks");
 async function maskDisks(context, disks, top) {
@@ -1087,13 +1085,13 @@ __name(onMachine, "onMachine");
 // src/recipe/actions/apt.ts
 var properties = { packages: texts, recommends: off, unauthenticated: off, update: on };
 var debsInImage = "/tmp/debs";
-var apt = {
+var apt = defineAction({
   name: "apt",
   schema: keys(properties),
   plan(draft, settings) {
     const { packages, update } = settings;
     const variables = draft.recipe.request.environmentVariables;
-    const commands = commandsOf2(settings, packages);
+    const commands = commandsOf(settings, packages);
     for (const name of packages) draft.recipe.packages.add(name);
     draft.add({
       ...installing(update),
@@ -1102,8 +1100,8 @@ var apt = {
       run: /* @__PURE__ */ __name((context) => inImage(context, { variables }, commands), "run")
     });
   }
-};
-var installDeb = {
+});
+var installDeb = defineAction({
   name: "install-deb",
   schema: keys({ ...properties, origin: text }),
   plan(draft, settings) {
@@ -1118,9 +1116,9 @@ var installDeb = {
       ...installing(settings.update),
       description: "Installing package files",
       inputs: /* @__PURE__ */ __name(async (context) => ({
-        commands: commandsOf2(settings, []),
+        commands: commandsOf(settings, []),
         packages,
-        files: origin === imageOrigin ? {} : await describeInputs((await find(context)).map((path) => ({ path, name: basename3(path) }))),
+        files: origin === imageOrigin ? {} : await describeByName(await find(context)),
         variables: withoutProxyVariables(variables)
       }), "inputs"),
       async run(context) {
@@ -1128,20 +1126,20 @@ var installDeb = {
         await chmod2(copies, 493);
         const names = [];
         for (const [index, deb] of (await find(context)).entries()) {
-          const copy = `${index}-${basename3(deb, ".deb")}.deb`;
+          const copy = `${index}-${basename4(deb, ".deb")}.deb`;
           await copyFile2(deb, join12(copies, copy));
           names.push(join12(debsInImage, copy));
         }
-        await inImage(context, { variables, binds: { [debsInImage]: copies } }, commandsOf2(settings, names));
+        await inImage(context, { variables, binds: { [debsInImage]: copies } }, commandsOf(settings, names));
       }
     });
   }
-};
+});
 function installing(update) {
   return { phase: "package-installation", entersImage: true, installsFrom: update ? "archives" : "lists" };
 }
 __name(installing, "installing");
-function commandsOf2({ recommends, unauthenticated, update }, packages) {
+function commandsOf({ recommends, unauthenticated, update }, packages) {
   const options = ["Acquire::Retries=4", "Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
   const aptGet = ["apt-get", "--quiet", ...options.flatMap((each) => ["--option", each])];
   const flags2 = [
@@ -1154,7 +1152,7 @@ function commandsOf2({ recommends, unauthenticated, update }, packages) {
     ["apt-get", "clean"]
   ];
 }
-__name(commandsOf2, "commandsOf");
+__name(commandsOf, "commandsOf");
 function globOptions(cwd) {
   return { cwd, absolute: true, dot: true, expandDirectories: false };
 }
@@ -1189,7 +1187,7 @@ __name(findDebs, "findDebs");
 // src/recipe/actions/archives.ts
 import { stat as stat3 } from "node:fs/promises";
 import { join as join13, normalize } from "node:path";
-var unpack = {
+var unpack = defineAction({
   name: "unpack",
   schema: keys({
     file: text,
@@ -1220,8 +1218,8 @@ var unpack = {
       }
     });
   }
-};
-var pack = {
+});
+var pack = defineAction({
   name: "pack",
   schema: keys(
     {
@@ -1251,11 +1249,10 @@ var pack = {
       }
     });
   }
-};
+});
 
 // src/recipe/actions/bootstrap.ts
 import { freemem } from "node:os";
-import { basename as basename4 } from "node:path";
 var suite = { ...text, pattern: "^\\w\\S*$", "x-fix": "write a suite such as trixie" };
 var components = { ...texts, default: ["main"] };
 var stageBytes = 6 * GiB;
@@ -1273,17 +1270,13 @@ __name(bootstrapRoot, "bootstrapRoot");
 async function trustedKeyring({ workspace }, release, files, { alsoDistribution = files.length === 0 } = {}) {
   const keyrings = await Promise.all(files.map((file) => readKeyring(file)));
   if (alsoDistribution) keyrings.push(await distributionKeyring(release ?? { distribution: "debian", retired: false }));
-  return writeKeyring(workspace.scratch, Buffer.concat(keyrings));
+  return writeTemporaryFile(workspace.scratch, "keyring.gpg", Buffer.concat(keyrings));
 }
 __name(trustedKeyring, "trustedKeyring");
-function describeByName(paths) {
-  return describeInputs(paths.map((path) => ({ path, name: basename4(path) })));
-}
-__name(describeByName, "describeByName");
 
 // src/recipe/actions/debootstrap.ts
 var suitesWithUsrIsMerged = ["sid", "unstable", "testing", "bookworm", "trixie", "forky"];
-var debootstrap = {
+var debootstrap = defineAction({
   name: "debootstrap",
   schema: keys(
     {
@@ -1348,14 +1341,14 @@ var debootstrap = {
       }
     });
   }
-};
+});
 
 // src/recipe/actions/download.ts
 import { existsSync as existsSync3 } from "node:fs";
 import { mkdir as mkdir5, rename as rename2 } from "node:fs/promises";
 import { basename as basename5, join as join14 } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
-var download2 = {
+var download2 = defineAction({
   name: "download",
   schema: keys(
     {
@@ -1391,7 +1384,7 @@ var download2 = {
       }
     });
   }
-};
+});
 var holderOf = /* @__PURE__ */ __name((fileName) => slot(`download named ${fileName}`), "holderOf");
 var asideOf = /* @__PURE__ */ __name(({ workspace }, number) => join14(workspace.scratch, `download-${number}`), "asideOf");
 function directoryOf(context, fileName, number) {
@@ -1585,7 +1578,7 @@ function deliverImage({ imagename }) {
 __name(deliverImage, "deliverImage");
 
 // src/recipe/actions/image.ts
-var imagePartition = {
+var imagePartition = defineAction({
   name: "image-partition",
   schema: imageSchema,
   plan(draft, written) {
@@ -1608,7 +1601,7 @@ var imagePartition = {
       run: /* @__PURE__ */ __name((context) => partitionImage(context, image, recipe2.release), "run")
     });
   }
-};
+});
 var deployProperties = {
   "setup-fstab": on,
   "setup-kernel-cmdline": on,
@@ -1633,7 +1626,7 @@ async function moveIntoImage(context) {
   await switchRoot(context);
 }
 __name(moveIntoImage, "moveIntoImage");
-var filesystemDeploy = {
+var filesystemDeploy = defineAction({
   name: "filesystem-deploy",
   schema: keys(deployProperties),
   plan(draft, settings) {
@@ -1653,8 +1646,8 @@ var filesystemDeploy = {
       }
     });
   }
-};
-var raw = {
+});
+var raw = defineAction({
   name: "raw",
   schema: keys(
     {
@@ -1695,25 +1688,29 @@ var raw = {
       }
     });
   }
-};
+});
 
 // src/recipe/actions/mmdebstrap.ts
 import { existsSync as existsSync4 } from "node:fs";
-import { mkdtemp as mkdtemp9, writeFile as writeFile3 } from "node:fs/promises";
-import { join as join17, resolve as resolve2 } from "node:path";
-var mmdebstrapLists = ["mirrors", "include", "keyring-packages", "keyring-files", "dpkg-opts", "apt-opts"];
-var mmdebstrap = {
+import { resolve as resolve2 } from "node:path";
+var schema = keys(
+  {
+    suite,
+    components,
+    variant: text,
+    "merged-usr": { type: "boolean" },
+    mirrors: texts,
+    include: texts,
+    "keyring-packages": texts,
+    "keyring-files": texts,
+    "dpkg-opts": texts,
+    "apt-opts": texts
+  },
+  ["suite"]
+);
+var mmdebstrap = defineAction({
   name: "mmdebstrap",
-  schema: keys(
-    {
-      suite,
-      components,
-      variant: text,
-      "merged-usr": { type: "boolean" },
-      ...Object.fromEntries(mmdebstrapLists.map((key) => [key, texts]))
-    },
-    ["suite"]
-  ),
+  schema,
   plan(draft, settings) {
     const { recipe: recipe2 } = draft;
     const { request } = recipe2;
@@ -1765,14 +1762,13 @@ var mmdebstrap = {
       cleanUp: /* @__PURE__ */ __name(({ root }) => root.empty("/var/lib/apt/lists", /_/), "cleanUp")
     });
   }
-};
+});
 async function aptOptions({ inputs, workspace }, options) {
   const flags2 = [];
   for (const setting of options) {
     const isSecret = inputs.secrets.some((secret) => setting.includes(secret));
-    const file = isSecret ? join17(await mkdtemp9(join17(workspace.scratch, "apt-")), "option") : void 0;
-    if (file) await writeFile3(file, lines(setting.replace(/;?$/, ";")));
-    flags2.push(...option("aptopt", file ?? setting));
+    const asFile = /* @__PURE__ */ __name(() => writeTemporaryFile(workspace.scratch, "option", lines(setting.replace(/;?$/, ";"))), "asFile");
+    flags2.push(...option("aptopt", isSecret ? await asFile() : setting));
   }
   return flags2;
 }
@@ -1790,10 +1786,10 @@ __name(mirrorOperands, "mirrorOperands");
 
 // src/recipe/actions/ostree.ts
 import { readFile as readFile2 } from "node:fs/promises";
-import { join as join18 } from "node:path";
+import { join as join17 } from "node:path";
 var branchProperties = { repository: text, branch: text, "collection-id": text };
 var tools = [tool("ostree")];
-var ostreeCommit = {
+var ostreeCommit = defineAction({
   name: "ostree-commit",
   schema: keys({ ...branchProperties, subject: text, "ref-binding": texts, metadata: textMap }, [
     "repository",
@@ -1801,7 +1797,7 @@ var ostreeCommit = {
   ]),
   plan(draft, settings) {
     const { branch, subject = "", "collection-id": collection, "ref-binding": given } = settings;
-    const repository = repositoryOf(draft, settings);
+    const repository = join17(draft.recipe.artifacts, settings.repository);
     const bound = collection && given.length === 0 ? [branch] : given;
     const metadata = { ...settings.metadata, ...collection && { "ostree.collection-binding": collection } };
     const flags2 = [
@@ -1821,23 +1817,25 @@ var ostreeCommit = {
       }
     });
   }
-};
+});
 var tlsKeys = ["tls-client-cert-path", "tls-client-key-path"];
-var ostreeDeploy = {
+var deploySchema = keys(
+  {
+    ...branchProperties,
+    ...deployProperties,
+    os: { ...text, pattern: "^\\w[\\w.-]*$", "x-fix": "write a name such as debian" },
+    remote_repository: text,
+    "tls-client-cert-path": text,
+    "tls-client-key-path": text
+  },
+  ["repository", "branch", "os"]
+);
+var ostreeDeploy = defineAction({
   name: "ostree-deploy",
-  schema: keys(
-    {
-      ...branchProperties,
-      ...deployProperties,
-      os: { ...text, pattern: "^\\w[\\w.-]*$", "x-fix": "write a name such as debian" },
-      remote_repository: text,
-      ...Object.fromEntries(tlsKeys.map((key) => [key, text]))
-    },
-    ["repository", "branch", "os"]
-  ),
+  schema: deploySchema,
   plan(draft, settings) {
     checkDeploy(draft, settings);
-    const repository = repositoryOf(draft, settings);
+    const repository = join17(draft.recipe.artifacts, settings.repository);
     draft.add({
       description: `Deploying ${settings.branch}`,
       tools,
@@ -1848,7 +1846,7 @@ var ostreeDeploy = {
       }
     });
   }
-};
+});
 async function deploy({ host, root, state }, repository, settings) {
   const { os, branch, remote_repository: url = "", "collection-id": collection } = settings;
   const mounted = state.get(mountedSlot);
@@ -1870,12 +1868,8 @@ async function deploy({ host, root, state }, repository, settings) {
   await root.write(`/ostree/deploy/${os}/deploy/${commit}.0/etc/fstab`, fstabOf(mounted));
 }
 __name(deploy, "deploy");
-function repositoryOf(draft, { repository }) {
-  return join18(draft.recipe.artifacts, repository);
-}
-__name(repositoryOf, "repositoryOf");
 async function modeOf(repository) {
-  const config = await ifExists(readFile2(join18(repository, "config"), "utf8"));
+  const config = await ifExists(readFile2(join17(repository, "config"), "utf8"));
   if (config !== void 0) return /^mode *= *(\S+)/m.exec(config)?.[1] ?? "bare";
   throw new BuildError(`${repository} is not an OSTree repository`, {
     fix: `make it first: ostree init --mode=archive --repo=${repository}`
@@ -1885,9 +1879,10 @@ __name(modeOf, "modeOf");
 
 // src/recipe/actions/overlay.ts
 import { basename as basename6, isAbsolute, normalize as normalize2 } from "node:path";
-var overlay = {
+var schema2 = keys({ source: text, origin: text, destination: { ...text, default: "/" } });
+var overlay = defineAction({
   name: "overlay",
-  schema: keys({ source: text, origin: text, destination: { ...text, default: "/" } }),
+  schema: schema2,
   plan(draft, settings) {
     const { source, origin, destination } = settings;
     if (!source && !origin) return draft.error([], "nothing says what to copy", "add source, or origin");
@@ -1910,7 +1905,7 @@ var overlay = {
       }
     });
   }
-};
+});
 function nameOf({ source, origin = "" }) {
   return source && isAbsolute(source) ? basename6(source) : source || origin;
 }
@@ -1924,8 +1919,8 @@ function sourceFileOf(draft, { source = "", origin = "recipe" }) {
 __name(sourceFileOf, "sourceFileOf");
 
 // src/recipe/actions/pacman.ts
-import { mkdtemp as mkdtemp10, readFile as readFile3, symlink as symlink2, writeFile as writeFile4 } from "node:fs/promises";
-import { dirname, join as join19 } from "node:path";
+import { mkdtemp as mkdtemp9, readFile as readFile3, symlink as symlink2 } from "node:fs/promises";
+import { dirname, join as join18 } from "node:path";
 var mirrorList = "/etc/pacman.d/mirrorlist";
 var keyring = "/etc/pacman.d/gnupg";
 var directoryFlags = {
@@ -1934,7 +1929,7 @@ var directoryFlags = {
   hookdir: "/etc/pacman.d/hooks",
   gpgdir: keyring
 };
-var pacstrap = {
+var pacstrap = defineAction({
   name: "pacstrap",
   schema: keys({ config: text, mirror: text, packages: texts }, ["config", "mirror"]),
   plan(draft, settings) {
@@ -1950,11 +1945,8 @@ var pacstrap = {
       async run(context) {
         const { host, root, workspace } = context;
         const written = await readFile3(config, "utf8");
-        const ownConfig = join19(await mkdtemp10(join19(workspace.scratch, "pacman-")), "pacman.conf");
-        await writeFile4(
-          ownConfig,
-          written.replaceAll(mirrorList, () => mirror)
-        );
+        const withMirror = written.replaceAll(mirrorList, () => mirror);
+        const ownConfig = await writeTemporaryFile(workspace.scratch, "pacman.conf", withMirror);
         const flags2 = [
           `--config=${ownConfig}`,
           `--root=${root.directory}`,
@@ -1975,7 +1967,7 @@ var pacstrap = {
       }
     });
   }
-};
+});
 function checksSignatures(config) {
   const levels = [...config.matchAll(/^\s*SigLevel\s*=\s*(.*?)\s*$/gm)].map(([, level]) => level);
   return levels.length === 0 || levels.some((level) => level !== "Never");
@@ -1984,7 +1976,7 @@ __name(checksSignatures, "checksSignatures");
 async function makeKeyring({ host, root, undo, options }, config) {
   const tools2 = [tool("makepkg"), tool("gpg", "gnupg"), tool("/usr/share/keyrings/archlinux.gpg", "archlinux-keyring")];
   await requireTools(host, tools2, { install: options.installTools });
-  const shortPath = join19(await mkdtemp10("/tmp/bootstrap-vz-"), "gnupg");
+  const shortPath = join18(await mkdtemp9("/tmp/bootstrap-vz-"), "gnupg");
   const release = undo.add("stop gpg-agent", async () => {
     await host.attempt(["gpgconf", "--homedir", shortPath, "--kill", "all"]);
     await removeTree(dirname(shortPath));
@@ -1996,7 +1988,7 @@ async function makeKeyring({ host, root, undo, options }, config) {
   await release.run();
 }
 __name(makeKeyring, "makeKeyring");
-var pacman = {
+var pacman = defineAction({
   name: "pacman",
   schema: keys({ packages: texts }),
   plan(draft, { packages }) {
@@ -2010,22 +2002,23 @@ var pacman = {
       run: /* @__PURE__ */ __name((context) => inImage(context, { variables }, [upgrade]), "run")
     });
   }
-};
+});
 
 // src/recipe/actions/recipe.ts
-var recipe = {
+var recipe = defineAction({
   name: "recipe",
   schema: keys({ recipe: text, variables: textMap }, ["recipe"]),
   plan: /* @__PURE__ */ __name((draft, { recipe: recipe2, variables }) => draft.entry.include(draft.path(recipe2), variables), "plan")
-};
+});
 
 // src/recipe/actions/run.ts
 import { existsSync as existsSync5 } from "node:fs";
 import { basename as basename7, dirname as dirname2 } from "node:path";
 var scriptsInImage = "/tmp/script";
-var run = {
+var schema3 = keys({ command: text, script: text, chroot: off, postprocess: off, label: text });
+var run = defineAction({
   name: "run",
-  schema: keys({ command: text, script: text, chroot: off, postprocess: off, label: text }),
+  schema: schema3,
   async plan(draft, settings) {
     const { chroot, postprocess } = settings;
     if (settings.command === void 0 === (settings.script === void 0)) {
@@ -2066,10 +2059,9 @@ var run = {
       draft.add({ description, run: onHost });
     }
   }
-};
+});
 async function commandOf(draft, { command = "", chroot }) {
-  const commands = chroot ? [] : commandsOf(command.replace(/\$(RECIPEDIR\b|\{RECIPEDIR\})/g, directoryMark));
-  await draft.bringInContent(markedPaths(commands, draft.entry.directory));
+  if (!chroot) await draft.bringInContent(pathsAfter(/\$RECIPEDIR\b|\$\{RECIPEDIR\}/, command, draft.entry.directory));
   return { line: command, label: command.trim().split("\n")[0] ?? "", binds: {} };
 }
 __name(commandOf, "commandOf");
@@ -3391,7 +3383,7 @@ var stringFunctions = {
   ),
   replace: fixed(
     [text2, text2, text2],
-    (old, replacement, subject) => join20(replacement, old === "" ? ["", ...subject, ""] : subject.split(old))
+    (old, replacement, subject) => join19(replacement, old === "" ? ["", ...subject, ""] : subject.split(old))
   ),
   indent: fixed([count, text2], indent),
   nindent: fixed([count, text2], (spaces, subject) => `
@@ -3411,7 +3403,7 @@ ${indent(spaces, subject)}`),
   toString: fixed([anything], (value) => show(value)),
   toStrings: fixed([texts2], (items) => items),
   sortAlpha: fixed([texts2], (items) => items.sort(compareStrings)),
-  join: fixed([text2, texts2], join20),
+  join: fixed([text2, texts2], join19),
   splitList: fixed([text2, text2], split),
   split: fixed([text2, text2], (separator, subject) => numbered(split(separator, subject))),
   splitn: fixed([text2, integer, text2], (separator, most, subject) => {
@@ -3434,14 +3426,14 @@ function repeat(times, subject) {
   return subject.repeat(times);
 }
 __name(repeat, "repeat");
-function join20(separator, items) {
+function join19(separator, items) {
   requireRoom(separator.length * items.length);
   return items.join(separator);
 }
-__name(join20, "join");
+__name(join19, "join");
 function indent(spaces, subject) {
   const margin = repeat(spaces, " ");
-  return `${margin}${join20(`
+  return `${margin}${join19(`
 ${margin}`, subject.split("\n"))}`;
 }
 __name(indent, "indent");
@@ -3640,8 +3632,8 @@ var RecipeReader = class {
     const kind = this.#check(node, kindSchema, findings, directory);
     const action = actions.find(({ name }) => name === kind?.action);
     if (!action) return;
-    const schema = { ...action.schema, properties: { action: text, description: text, ...action.schema.properties } };
-    const settings = this.#check(node, schema, findings, directory);
+    const properties2 = { action: text, description: text, ...action.schema.properties };
+    const settings = this.#check(node, { ...action.schema, type: "object", properties: properties2 }, findings, directory);
     if (!settings) return;
     const include = /* @__PURE__ */ __name(async (file, variables) => {
       if (depth >= limits2.depth) throw overLimit(`${limits2.depth} levels of included recipes`, node);
@@ -3661,10 +3653,10 @@ var RecipeReader = class {
     await action.plan(new ActionDraft(draft, entry), settings);
   }
   /** The value of a node, if it fits the schema. */
-  #check(node, schema, findings, directory) {
+  #check(node, schema4, findings, directory) {
     const directories = { manifest: directory, "working-directory": this.#request.workingDirectory };
-    const conformed = conform(withoutBlanks(node, schema), schema, findings);
-    const { value, faulty, secrets } = checkValue(conformed, schema, findings, directories);
+    const conformed = conform(withoutBlanks(node, schema4), schema4, findings);
+    const { value, faulty, secrets } = checkValue(conformed, schema4, findings, directories);
     this.inputs.addSecrets(secrets);
     return faulty.length === 0 ? value : void 0;
   }
@@ -3698,19 +3690,18 @@ function overLimit(limit, { at }) {
 __name(overLimit, "overLimit");
 
 // src/debian/archive/image-sources.ts
-import { mkdtemp as mkdtemp11, readFile as readFile4, writeFile as writeFile5 } from "node:fs/promises";
-import { join as join21 } from "node:path";
-var keyOf = /* @__PURE__ */ __name((digest) => `sources-${digest}.txt`, "keyOf");
+import { mkdtemp as mkdtemp10 } from "node:fs/promises";
+import { join as join20 } from "node:path";
+var keyOf = /* @__PURE__ */ __name((digest) => `sources-${digestOf([codeDigest, digest])}.json`, "keyOf");
 function rememberSources({ cache }, digest, releases) {
-  cache.saveInBackground(keyOf(digest), (file) => writeFile5(file, lines(...Object.keys(releases))));
+  cache.saveJson(keyOf(digest), Object.keys(releases));
 }
 __name(rememberSources, "rememberSources");
 async function currentReleases({ cache, host, workspace }, digest) {
-  const hint = await cache.find(keyOf(digest));
+  const hint = await cache.findJson(keyOf(digest));
   if (!hint) return null;
   const fetchRelease = /* @__PURE__ */ __name(async (url) => [url, digestOfRelease(await fetchReleaseFile(host, workspace.scratch, url) ?? "")], "fetchRelease");
-  const urls = linesOf(await ifExists(readFile4(hint.file, "utf8")) ?? "");
-  return Object.fromEntries(await Promise.all(urls.map(fetchRelease)));
+  return Object.fromEntries(await Promise.all(hint.value.map(fetchRelease)));
 }
 __name(currentReleases, "currentReleases");
 async function releasesInImage({ host, root, workspace }) {
@@ -3718,7 +3709,7 @@ async function releasesInImage({ host, root, workspace }) {
     `Dir::Etc::SourceList "${await root.resolve("/etc/apt/sources.list")}";`,
     `Dir::Etc::SourceParts "${await root.resolve("/etc/apt/sources.list.d")}";`
   );
-  const directory = await mkdtemp11(join21(workspace.scratch, "apt-"));
+  const directory = await mkdtemp10(join20(workspace.scratch, "apt-"));
   const env = await createPrivateApt(directory, [hostArchitecture], { "etc/apt/apt.conf": settings });
   const { status, stdout } = await host.attempt(["apt-get", "update", "--print-uris"], { env });
   if (status !== 0) return "the host's apt cannot read the image's sources";
@@ -3809,16 +3800,15 @@ function stepsOf(draft) {
     architecture,
     distribution.version ?? ""
   ]);
+  const entersImage = actionTasks.some((each) => each.entersImage);
+  const cacheable = leading.filter((each) => !isDownload(each));
   const tasks = [
     ...publishing ? preflightTasks(publishing) : [],
-    ...actionTasks.some(({ entersImage }) => entersImage) ? [checkArchitectureTask(() => architecture)] : [],
+    ...entersImage ? [checkArchitectureTask(() => architecture)] : [],
     // Nothing before them can affect these downloads, and the cache has to know what they bring.
     ...leading.filter(isDownload).map((each) => taskOf({ ...each, phase: "preparation" })),
     ...image ? [attachImage(image)] : [],
-    ...cachedTasks(
-      leading.filter((each) => !isDownload(each)),
-      taskOf
-    ),
+    ...cachedTasks(cacheable, taskOf),
     ...actionTasks.slice(leading.length).map(taskOf),
     {
       ...takeInventory,
@@ -3828,7 +3818,7 @@ function stepsOf(draft) {
         await takeInventory.run(context);
       }
     },
-    ...actionTasks.some(({ entersImage }) => entersImage) ? [checkKeys, inspectImage] : [],
+    ...entersImage ? [checkKeys, inspectImage] : [],
     ...image ? [unmountImage, ...bootTests(draft), deliverImage(image)] : [],
     ...draft.postprocessTasks,
     writeInventoryTask,
@@ -3841,7 +3831,7 @@ var checkKeys = {
   name: "check-keys",
   description: "Looking for keys that all machines would share",
   phase: "volume-unmounting",
-  run: /* @__PURE__ */ __name((context) => warnOfSharedKeys(context, context.state.find(restoredSystem)), "run")
+  run: warnOfSharedKeys
 };
 var inspectImage = {
   name: "inspect-image",
@@ -3853,31 +3843,20 @@ var inspectImage = {
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames().catch(() => [])))).flat();
     const findings = await inspectTree(context, devices);
     if (await root.exists("/usr/sbin/sshd") || await root.exists("/usr/sbin/visudo")) {
-      await asContainer(
-        context,
-        {},
-        async () => void findings.push(...await checkAccessFiles(root, { sshd: true, sudo: true }))
-      );
+      await asContainer(context, {}, async () => {
+        findings.push(...await checkAccessFiles(root, { sshd: true, sudo: true }));
+      });
     }
-    reportFindings(
-      context,
-      findings.map((finding) => ({ ...finding, isFatal: false }))
-    );
+    const warnings = findings.map((finding) => ({ ...finding, isFatal: false }));
+    reportFindings(context, warnings);
   }
 };
 function isDownload({ name }) {
   return name === "download";
 }
 __name(isDownload, "isDownload");
-function taskOf({
-  name,
-  description,
-  phase = "user-modification",
-  tools: tools2 = [],
-  entersImage,
-  run: run2,
-  cleanUp
-}) {
+function taskOf(action) {
+  const { name, description, phase = "user-modification", tools: tools2 = [], entersImage, run: run2, cleanUp } = action;
   const needsRoot = entersImage || ["overlay", "unpack", "pack", "ostree-commit"].includes(name);
   return {
     name,

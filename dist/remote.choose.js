@@ -12,9 +12,6 @@ import {
   bundleDirectory,
   cancellation
 } from "./shared.worker.launch.js";
-import {
-  eventLog
-} from "./shared.engine.events.js";
 import "./shared.worker.protocol.js";
 import {
   serverEnvironment
@@ -34,12 +31,13 @@ import {
   Findings,
   checkValue,
   conform,
-  decodeRequest,
-  decodeText,
   isRecipe,
   parseYaml
-} from "./shared.engine.mentions.js";
+} from "./shared.engine.globs.js";
 import {
+  decodeRequest,
+  decodeText,
+  matching,
   nodeAt,
   pathsOf
 } from "./shared.engine.as-user.js";
@@ -142,7 +140,6 @@ var RemoteSession = class {
   #server;
   #order;
   #onEvent;
-  #log;
   #stray;
   #ssh;
   /** Set while the server is building, and so has something to roll back. */
@@ -153,7 +150,6 @@ var RemoteSession = class {
     this.#server = server2;
     this.#order = order;
     this.#onEvent = onEvent;
-    this.#log = eventLog(onEvent);
     this.#stray = new StrayLines(onEvent);
     this.ended = this.#run().then(
       () => this.#outcome,
@@ -173,24 +169,18 @@ var RemoteSession = class {
     const { destination, runId } = this.#order;
     const incoming = join(destination, `.bootstrap-vz-${runId}`);
     await requireWritable(destination);
-    try {
-      await this.#overSsh((wire) => this.#exchange(wire, incoming));
-    } finally {
-      await rm(incoming, { recursive: true, force: true });
-    }
-  }
-  async #overSsh(work) {
     const ssh2 = await openSession(this.#server);
     const closed = new Promise((resolve2) => ssh2.once("close", resolve2));
     this.#ssh = ssh2;
     this.#stray.collectFrom(ssh2);
     if (this.#cancelled) ssh2.kill();
     try {
-      await work(new Wire(ssh2.stdout, ssh2.stdin));
+      await this.#exchange(new Wire(ssh2.stdout, ssh2.stdin), incoming);
     } finally {
       ssh2.stdout.destroy();
       ssh2.stdin.end();
       await closed;
+      await rm(incoming, { recursive: true, force: true });
     }
   }
   async #exchange(wire, incoming) {
@@ -200,7 +190,7 @@ var RemoteSession = class {
       await wire.send(this.#order);
       await wire.sendBytes(packPaths(this.#order.files));
       if (!await this.#relayEvents(wire)) return;
-      this.#log.info("Fetching the outputs");
+      this.#onEvent({ type: "log", level: "info", message: "Fetching the outputs" });
       await mkdir(incoming);
       await unpack(wire.receiveBytes(), incoming, ["--no-same-permissions"]);
       await moveInto(incoming, this.#order.destination);
@@ -266,17 +256,14 @@ var secret = { ...text, "x-secret": true };
 var port = { type: "integer", minimum: 1, maximum: 65535 };
 var localFile = { ...text, "x-path": "manifest" };
 var serverPath = { type: "string", pattern: "^/", "x-fix": "write an absolute path on the server" };
-var word = {
-  type: "string",
-  pattern: "^[\\w.:%][\\w.:%@-]*$",
-  "x-fix": "write one word, with no leading dash"
-};
+var word = matching(/^[\w.:%][\w.:%@-]*$/, "write one word, with no leading dash");
 function map(properties, required = []) {
   return { type: "object", additionalProperties: false, properties, required };
 }
 __name(map, "map");
 var accessKeys = { "access-key": secret, "secret-key": secret };
 var bundleKeys = { certificate: text, "private-key": secret, "user-id": text };
+var proxyKeys = { address: text, port, username: secret, password: secret, persistent: { type: "boolean" } };
 var sshKeys = {
   address: word,
   port,
@@ -297,10 +284,7 @@ var server = map(
     ...sshKeys,
     build_settings: map({
       guest_additions: serverPath,
-      apt_proxy: map({ address: text, port, username: secret, password: secret, persistent: { type: "boolean" } }, [
-        "address",
-        "port"
-      ]),
+      apt_proxy: map(proxyKeys, ["address", "port"]),
       "ec2-credentials": map({ ...accessKeys, ...bundleKeys }, Object.keys(accessKeys)),
       "s3-region": text
     }),
@@ -394,8 +378,8 @@ __name(abilitiesFor, "abilitiesFor");
 function firstFitting(servers, abilities2, choice) {
   const { servers: file, name, release } = choice;
   const named = servers.filter((server2) => name === void 0 || server2.name === name);
-  const matching = named.filter((server2) => release === void 0 || server2.release === release);
-  const able = matching.find(({ can_bootstrap }) => abilities2.some((each) => can_bootstrap.includes(each)));
+  const matching2 = named.filter((server2) => release === void 0 || server2.release === release);
+  const able = matching2.find(({ can_bootstrap }) => abilities2.some((each) => can_bootstrap.includes(each)));
   if (able) return able;
   const list = /* @__PURE__ */ __name((some, key) => [...new Set(some.map((each) => each[key]))], "list");
   if (named.length === 0) {
@@ -403,13 +387,13 @@ function firstFitting(servers, abilities2, choice) {
     const suggestion = nearest(name ?? "", names) ?? `one of ${names.join(", ")}`;
     return InputError.of(`${file} has no server named ${name}`, `write ${suggestion}`);
   }
-  if (matching.length === 0) {
+  if (matching2.length === 0) {
     const problem = `${name ?? `every server in ${file}`} has another release than ${release}`;
     return InputError.of(problem, `write one of ${list(named, "release").join(", ")}`);
   }
   return InputError.of(
     `no chosen server in ${file} can bootstrap ${abilities2[0]}`,
-    `add ${abilities2[0]} to can_bootstrap of ${list(matching, "name").join(" or ")}, or choose another server`
+    `add ${abilities2[0]} to can_bootstrap of ${list(matching2, "name").join(" or ")}, or choose another server`
   );
 }
 __name(firstFitting, "firstFitting");

@@ -34,6 +34,7 @@ import "./shared.support.text.js";
 import {
   version
 } from "./shared.support.version.js";
+import "./shared.engine.events.js";
 import "./shared.host.sudo.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";

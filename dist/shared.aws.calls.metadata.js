@@ -6,24 +6,6 @@ import {
   __name
 } from "./shared.esbuild-helpers.js";
 
-// src/aws/publishing/identity.ts
-import { randomBytes, scrypt } from "node:crypto";
-var hashFormat = "1";
-function slowHash(text, salt) {
-  return new Promise(
-    (resolve, reject) => scrypt(text, salt, 32, (error, hash) => error ? reject(error) : resolve(hash.toString("hex")))
-  );
-}
-__name(slowHash, "slowHash");
-async function saltedHashOf(secrets, salt = randomBytes(16).toString("hex")) {
-  return [hashFormat, salt, await slowHash(secrets, salt)].join(":");
-}
-__name(saltedHashOf, "saltedHashOf");
-async function matchesSaltedHash(secrets, hash) {
-  return hash === await saltedHashOf(secrets, hash.split(":")[1] ?? "");
-}
-__name(matchesSaltedHash, "matchesSaltedHash");
-
 // src/aws/calls/metadata.ts
 var attempts = 3;
 var answerMs = 2e3;
@@ -60,8 +42,5 @@ async function ask(endpoint, method, path, headers) {
 __name(ask, "ask");
 
 export {
-  slowHash,
-  saltedHashOf,
-  matchesSaltedHash,
   identifyInstance
 };

@@ -191,6 +191,7 @@ var userDataLimit = 16 * KiB;
 var descriptionLimit = 255;
 var tagKeyLimit = 127;
 var tagValueLimit = 255;
+var parameterName = /^(?!\/?(aws|ssm))([\w.-]+|(\/[\w.-]+){1,15})$/i;
 var volumeTypes = {
   gp2: { gibibytes: [1, 16384] },
   gp3: { gibibytes: [1, 65536], iops: [3e3, 8e4] },
@@ -219,7 +220,7 @@ function checkAmiRequest(request, report) {
   if (publish.public && (publish.deprecate_after_days ?? 0) > 729) {
     report(["publish", "deprecate_after_days"], "a public AMI is deprecated within two years", "write at most 729");
   }
-  if (publish.ssm_parameter !== void 0 && !/^(?!\/?(aws|ssm))([\w.-]+|(\/[\w.-]+){1,15})$/i.test(publish.ssm_parameter)) {
+  if (publish.ssm_parameter !== void 0 && !parameterName.test(publish.ssm_parameter)) {
     report(
       ["publish", "ssm_parameter"],
       `AWS would refuse the parameter name "${publish.ssm_parameter}"`,
@@ -396,6 +397,18 @@ function blocksOf(ranges, blockSize) {
 }
 __name(blocksOf, "blocksOf");
 
+// src/support/concurrently.ts
+import { setMaxListeners } from "node:events";
+async function concurrently(items, signal, work) {
+  signal.throwIfAborted();
+  const firstFailure = new AbortController();
+  const group = AbortSignal.any([signal, firstFailure.signal]);
+  setMaxListeners(0, group);
+  await Promise.all(items.map((item) => work(item, group).catch((error) => firstFailure.abort(error))));
+  group.throwIfAborted();
+}
+__name(concurrently, "concurrently");
+
 // src/debian/boot/transcript.ts
 import { stripVTControlCharacters } from "node:util";
 var fatalMessages = [
@@ -468,5 +481,6 @@ export {
   subtract,
   shift,
   blocksOf,
+  concurrently,
   Transcript
 };

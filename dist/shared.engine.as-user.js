@@ -2,15 +2,18 @@ import {
   canAccelerate,
   machineTools,
   optionValue,
-  withMachine
+  withMachine,
+  writeTemporaryFile
 } from "./shared.qemu.metadata.js";
 import {
   compressionOf,
   compressorCommand,
   createTarCommand,
+  detectCompression,
   extractTarCommand,
   isMountPoint,
   isWithin,
+  labelMountOption,
   mountCommand,
   mountsUnder,
   removeTree,
@@ -25,6 +28,7 @@ import {
 } from "./shared.host.apt.js";
 import {
   Transcript,
+  concurrently,
   copyRegions,
   defaultLaunchTimeout,
   describeFailures,
@@ -45,11 +49,12 @@ import {
   version
 } from "./shared.support.version.js";
 import {
-  distinctiveLength
+  distinctiveLines
 } from "./shared.support.redact.js";
 import {
   digestOf,
-  isRecord
+  isRecord,
+  slowHash
 } from "./shared.support.json.js";
 import {
   systemPath
@@ -73,6 +78,7 @@ import {
 } from "./shared.support.quote.js";
 import {
   BuildError,
+  InputError,
   hasCode,
   ifExists,
   messageOf
@@ -117,6 +123,869 @@ function formatPath(path) {
   return text2 === "" ? "the file" : text2;
 }
 __name(formatPath, "formatPath");
+
+// src/document/decode.ts
+import { createReadStream } from "node:fs";
+import { resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
+
+// src/document/limits.ts
+var limits = { bytes: MiB, depth: 64, values: 1e5, expandedBytes: 16 * MiB };
+function tooLarge(file) {
+  return InputError.of(
+    `the file is larger than the limit of ${formatSize(limits.bytes)}`,
+    "check that this is the right file, and move large contents into files of their own",
+    { file, line: 1, column: 1 }
+  );
+}
+__name(tooLarge, "tooLarge");
+function tooDeep(at) {
+  return InputError.of(`lists and maps are nested deeper than the limit of ${limits.depth}`, "nest less deeply", at);
+}
+__name(tooDeep, "tooDeep");
+function tooMany(at) {
+  return InputError.of(
+    `with its aliases expanded, the file passes the limit of ${limits.values} values or ${formatSize(limits.expandedBytes)}`,
+    "use fewer values, or fewer aliases within aliases",
+    at
+  );
+}
+__name(tooMany, "tooMany");
+function checkExpansion(root) {
+  let [values, bytes] = [0, 0];
+  const visit = /* @__PURE__ */ __name((node, depth) => {
+    if (depth > limits.depth) throw tooDeep(node.at);
+    values += 1;
+    bytes += node.kind === "scalar" ? node.typed.length : 0;
+    if (values > limits.values || bytes > limits.expandedBytes) throw tooMany(node.at);
+    for (const child of childrenOf(node)) visit(child, depth + 1);
+  }, "visit");
+  visit(root, 0);
+}
+__name(checkExpansion, "checkExpansion");
+
+// src/document/decode.ts
+var controlCharacter = /[\x00-\x08\x0b\x0e-\x1f\x7f]/;
+async function readDocument(file, workingDirectory = ".") {
+  const path = resolve(workingDirectory, file);
+  const bytes = await buffer(createReadStream(path, { end: limits.bytes })).catch((error) => {
+    throw unreadable(file, error);
+  });
+  if (bytes.length > limits.bytes) throw tooLarge(file);
+  return bytes;
+}
+__name(readDocument, "readDocument");
+function unreadable(file, error) {
+  if (hasCode(error, "ENOENT", "ENOTDIR")) return InputError.of(`${file} does not exist`, "check the path");
+  if (hasCode(error, "EISDIR")) return InputError.of(`${file} is a directory`, "name a manifest or recipe in it");
+  return InputError.of(`${file} cannot be read: ${messageOf(error)}`, "check the path and its permissions");
+}
+__name(unreadable, "unreadable");
+function decodeText(bytes, file) {
+  if (bytes.length > limits.bytes) throw tooLarge(file);
+  const text2 = decode(bytes, file).replace(/^\uFEFF+/, "").replace(/\r*\n|\r/g, "\n").replace(/\cZ$/, "");
+  const found = controlCharacter.exec(text2);
+  if (!found) return text2;
+  const before = text2.slice(0, found.index).split("\n");
+  throw InputError.of(
+    `this is not plain text: it holds the control character 0x${found[0].charCodeAt(0).toString(16).padStart(2, "0")}`,
+    "check that this is the right file, and save it as UTF-8",
+    { file, line: before.length, column: (before.at(-1)?.length ?? 0) + 1 }
+  );
+}
+__name(decodeText, "decodeText");
+function decode(bytes, file) {
+  const encoding = wideEncoding(bytes);
+  if (!encoding) return bytes.toString("utf8");
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const start = { file, line: 1, column: 1 };
+    throw InputError.of("the file starts like UTF-16 but is not, or is cut short", "save it as UTF-8", start);
+  }
+}
+__name(decode, "decode");
+function wideEncoding([first, second]) {
+  if (first === 255 && second === 254 || first && second === 0) return "utf-16le";
+  if (first === 254 && second === 255 || first === 0 && second) return "utf-16be";
+  return void 0;
+}
+__name(wideEncoding, "wideEncoding");
+
+// src/engine/request.ts
+function decodeRequest({ content, file }) {
+  return decodeText(Buffer.from(content, "base64"), file);
+}
+__name(decodeRequest, "decodeRequest");
+function movedFile({ movedFiles = {} }, path) {
+  return (path.startsWith("/") ? movedFiles[path] : void 0) ?? path;
+}
+__name(movedFile, "movedFile");
+
+// src/engine/state.ts
+function slot(name) {
+  return { name };
+}
+__name(slot, "slot");
+var State = class {
+  static {
+    __name(this, "State");
+  }
+  #values = /* @__PURE__ */ new Map();
+  set(slot2, value) {
+    this.#values.set(slot2.name, value);
+  }
+  /** The value that an earlier task must have left. */
+  get(slot2) {
+    if (!this.#values.has(slot2.name)) throw new Error(`no earlier task has provided the ${slot2.name}`);
+    return this.#values.get(slot2.name);
+  }
+  find(slot2) {
+    return this.#values.get(slot2.name);
+  }
+};
+
+// src/host/tree.ts
+import { mkdtemp, stat } from "node:fs/promises";
+import { join as join2 } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+// src/support/chunks.ts
+import { open } from "node:fs/promises";
+var spareBuffers = [];
+async function* chunksOf(path, bytes = Infinity) {
+  const file = await open(path);
+  const buffer3 = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
+  try {
+    for (let left = bytes; left > 0; ) {
+      const { bytesRead } = await file.read(buffer3, 0, Math.min(buffer3.length, left), null);
+      if (bytesRead === 0) return;
+      left -= bytesRead;
+      yield buffer3.subarray(0, bytesRead);
+    }
+  } finally {
+    spareBuffers.push(buffer3);
+    await file.close();
+  }
+}
+__name(chunksOf, "chunksOf");
+async function readAt(path, position, bytes) {
+  const file = await open(path);
+  return (await file.read(Buffer.alloc(bytes), 0, bytes, position).finally(() => file.close())).buffer;
+}
+__name(readAt, "readAt");
+async function* recordsOf(path) {
+  let unfinished = "";
+  for await (const chunk of chunksOf(path)) {
+    let start = 0;
+    for (let end = chunk.indexOf(0); end >= 0; start = end + 1, end = chunk.indexOf(0, start)) {
+      yield unfinished + chunk.toString("latin1", start, end);
+      unfinished = "";
+    }
+    unfinished += chunk.toString("latin1", start);
+  }
+}
+__name(recordsOf, "recordsOf");
+
+// src/host/root.ts
+import { appendFile, chmod, lstat as lstat2, mkdir, readdir, readFile as readFile2, readlink, symlink, writeFile as writeFile2 } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+
+// src/host/chroot-setup.ts
+import { lstat, readFile, rename, rm, writeFile } from "node:fs/promises";
+var notice = "# Lent by the build host for the time of one command.\n";
+var resolverBackups = ["/etc/.resolv.conf.systemd-resolved.bak", "/etc/resolvconf/resolv.conf.d/original"];
+async function setUpChroot(root) {
+  const resolver = `${notice}${await ifExists(readFile("/etc/resolv.conf", "utf8")) ?? ""}`;
+  const restores = [
+    await replaceTemporarily(await root.resolveEntry("/etc/resolv.conf"), resolver, 420),
+    await replaceTemporarily(await root.resolveEntry("/usr/sbin/policy-rc.d"), `#!/bin/sh
+${notice}exit 101
+`, 493)
+  ];
+  return async () => {
+    for (const restore of restores) await restore();
+    for (const backup of resolverBackups) {
+      const file = await root.resolveEntry(backup);
+      if (await contentOf(file) === resolver) await rm(file);
+    }
+  };
+}
+__name(setUpChroot, "setUpChroot");
+async function replaceTemporarily(file, content, mode) {
+  const original = `${file}.bootstrap-vz`;
+  await ifExists(rename(file, original));
+  await ifExists(writeFile(file, content, { mode, flag: "wx" }));
+  return async () => {
+    const found = await contentOf(file);
+    if (found === content) {
+      await rm(file);
+      await ifExists(rename(original, file));
+      return;
+    }
+    if (found?.includes(content)) await writeFile(file, found.replace(content, ""));
+    await rm(original, { force: true });
+  };
+}
+__name(replaceTemporarily, "replaceTemporarily");
+async function contentOf(file) {
+  return (await ifExists(lstat(file)))?.isFile() ? readFile(file, "utf8") : void 0;
+}
+__name(contentOf, "contentOf");
+
+// src/host/shell.ts
+var scriptVariable = "BOOTSTRAP_VZ_SCRIPT";
+function shellCommand(flags2, script, secrets) {
+  if (!secrets.some((secret) => script.includes(secret))) return { argv: ["sh", ...flags2, "-c", script], env: {} };
+  const runner = `eval "unset ${scriptVariable}; $${scriptVariable}"`;
+  return { argv: ["sh", ...flags2, "-c", runner], env: { [scriptVariable]: script } };
+}
+__name(shellCommand, "shellCommand");
+function mayEnterImage(command) {
+  return !/_proxy\b/i.test(command) || /\bchroot\b/.test(command);
+}
+__name(mayEnterImage, "mayEnterImage");
+function withHostname(hostname, argv) {
+  if (hostname === void 0) return argv;
+  return ["unshare", "--uts", "sh", "-ec", 'echo "$0" >/proc/sys/kernel/hostname; exec "$@"', hostname, ...argv];
+}
+__name(withHostname, "withHostname");
+
+// src/host/root.ts
+var maximumSymlinks = 40;
+var imageEnvironment = {
+  PATH: systemPath,
+  DEBIAN_FRONTEND: "noninteractive",
+  DEBCONF_NONINTERACTIVE_SEEN: "true"
+};
+var plainLocale = { LC_ALL: "C" };
+var Root = class {
+  static {
+    __name(this, "Root");
+  }
+  /** Where the image's `/` is on the host. */
+  directory;
+  #host;
+  #chrootUsers = 0;
+  #chrootSetup = Promise.resolve(void 0);
+  constructor(host, directory) {
+    this.#host = host;
+    this.directory = directory;
+  }
+  /** The host path of a path in the image, with every symlink followed. The file need not exist. */
+  async resolve(path) {
+    const remaining = path.split("/");
+    const resolved = [];
+    let symlinks = 0;
+    for (let part = remaining.shift(); part !== void 0; part = remaining.shift()) {
+      if (part === "..") resolved.pop();
+      if (part === ".." || part === "." || part === "") continue;
+      const candidate = join(this.directory, ...resolved, part);
+      if (!(await ifExists(lstat2(candidate)))?.isSymbolicLink()) {
+        resolved.push(part);
+        continue;
+      }
+      if (++symlinks > maximumSymlinks) throw new BuildError(`${path} in the image is a loop of symbolic links`);
+      const target = await readlink(candidate);
+      if (target.startsWith("/")) resolved.length = 0;
+      remaining.unshift(...target.split("/"));
+    }
+    return join(this.directory, ...resolved);
+  }
+  /** Like `resolve`, but as the image sees it. */
+  async realPath(path) {
+    return (await this.resolve(path)).slice(this.directory.length);
+  }
+  /** Like `resolve`, but a symlink at the very end is meant itself. */
+  async resolveEntry(path) {
+    const name = basename(path);
+    return name === ".." ? this.resolve(path) : join(await this.resolve(dirname(path)), name);
+  }
+  async exists(path) {
+    return await ifExists(lstat2(await this.resolve(path))) !== void 0;
+  }
+  async read(path) {
+    return readFile2(await this.resolve(path), "utf8");
+  }
+  /** The text of a file that need not exist. */
+  async readIfExists(path) {
+    return ifExists(this.read(path));
+  }
+  /** The sorted names in a directory; none if it does not exist. */
+  async list(path) {
+    return (await ifExists(readdir(await this.resolve(path))) ?? []).sort();
+  }
+  /** Writes a file, and its missing parents. Without `mode`, a new file gets 0644 and an old one keeps its own. */
+  async write(path, content, { mode } = {}) {
+    const file = await withParents(await this.resolve(path));
+    await writeFile2(file, content, { mode: mode ?? 420 });
+    if (mode !== void 0) await chmod(file, mode);
+  }
+  async append(path, content) {
+    await appendFile(await withParents(await this.resolve(path)), content, { mode: 420 });
+  }
+  async mkdir(path, { mode } = {}) {
+    const directory = await this.resolve(path);
+    await mkdir(directory, { recursive: true, mode: 493 });
+    if (mode !== void 0) await chmod(directory, mode);
+  }
+  /** Makes `path` a symlink to `target`, whatever was there. */
+  async symlink(target, path) {
+    await this.remove(path);
+    await symlink(target, await withParents(await this.resolveEntry(path)));
+  }
+  /** Removes files, symlinks and whole directories, where they exist. */
+  async remove(...paths) {
+    for (const path of paths) await removeTree(await this.resolveEntry(path));
+  }
+  /** Removes the entries of a directory, or those whose names match. */
+  async empty(path, matching2 = /^/) {
+    const names = (await this.list(path)).filter((name) => matching2.test(name));
+    await this.remove(...names.map((name) => `${path}/${name}`));
+  }
+  /** Runs a program in the image and logs its output. Throws unless it succeeds. */
+  exec(argv, options = {}) {
+    return this.#chroot(argv, options, (...command) => this.#host.exec(...command));
+  }
+  /** Like `exec`, but returns standard output. */
+  output(argv, options = {}) {
+    return this.#chroot(argv, options, (...command) => this.#host.output(...command));
+  }
+  /** Runs a program whose failure is an answer, and returns its status and output instead of throwing. */
+  attempt(argv, options = {}) {
+    return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
+  }
+  /**
+   * Gives the image the host's resolver and a policy-rc.d only while `work` runs, so neither can end up in a layer or an
+   * output. `exec` does this by itself; it is for host programs that enter the image on their own.
+   */
+  async withChrootSetup(work) {
+    if (this.#chrootUsers++ === 0) this.#chrootSetup = this.#chrootSetup.catch(() => {
+    }).then(() => setUpChroot(this));
+    try {
+      await this.#chrootSetup;
+      return await work();
+    } finally {
+      if (--this.#chrootUsers === 0) {
+        this.#chrootSetup = this.#chrootSetup.then((restore) => restore?.()).then(() => void 0);
+        await this.#chrootSetup;
+      }
+    }
+  }
+  /** @deprecated The name under which `withChrootSetup` was released to plugins. */
+  withLoans(work) {
+    return this.withChrootSetup(work);
+  }
+  async #chroot(argv, { cwd, hostname, ...options }, run) {
+    const enter = ["chroot", this.directory, ...cwd ? ["env", `--chdir=${cwd}`] : []];
+    try {
+      const env = { ...imageEnvironment, ...options.env };
+      return await this.withChrootSetup(
+        () => run(withHostname(hostname, [...enter, ...argv]), { ...options, env, entersImage: true })
+      );
+    } catch (error) {
+      if (error instanceof CommandError)
+        error.message = error.message.replace(/^(chroot|unshare)/, `${argv[0]}, in the image,`);
+      throw error;
+    }
+  }
+};
+async function withParents(file) {
+  await mkdir(dirname(file), { recursive: true, mode: 493 });
+  return file;
+}
+__name(withParents, "withParents");
+
+// src/host/tree.ts
+var separator = "//";
+var recordFormat = String.raw`%p${separator}%y %m %s %n %D:%i %T@ %C@\0`;
+var Snapshot = class _Snapshot {
+  static {
+    __name(this, "Snapshot");
+  }
+  #context;
+  #scope;
+  #listing;
+  constructor(context, scope, listing) {
+    this.#context = context;
+    this.#scope = scope;
+    this.#listing = listing;
+  }
+  static async take(context, scope = ["/"]) {
+    const { host, root, workspace } = context;
+    const starts = [];
+    for (const path of scope) if (await root.exists(path)) starts.push(`.${await root.realPath(path)}`);
+    if (starts.length === 0) return new _Snapshot(context, scope, "/dev/null");
+    const listing = join2(await mkdtemp(join2(workspace.scratch, "tree-")), "listing");
+    const tick = sleep((await stat(workspace.scratch, { bigint: true })).ctimeNs % 1000000000n === 0n ? 1e3 : 10);
+    const find = await uncovered(root, ["find", ...starts, "-ignore_readdir_race", "-fprintf", listing, recordFormat]);
+    const found = await host.attempt(find, { env: plainLocale });
+    const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
+    if (found.status !== 0 && !isLoop) throw new CommandError(find, found);
+    await host.exec(["sort", "--zero-terminated", "--unique", "--output", listing, listing], { env: plainLocale });
+    await tick;
+    return new _Snapshot(context, scope, listing);
+  }
+  async *entries() {
+    for await (const record of recordsOf(this.#listing)) yield parseEntry(record);
+  }
+  /** What differs in a later snapshot of the same paths, which by default is taken now. */
+  async *changes(later) {
+    const { host, workspace } = this.#context;
+    const listings = [this.#listing, (later ?? await _Snapshot.take(this.#context, this.#scope)).#listing];
+    if (listings[0] === listings[1]) return;
+    const differences = join2(await mkdtemp(join2(workspace.scratch, "tree-")), "differences");
+    const compare2 = ["sh", "-c", 'comm --zero-terminated -3 "$@" >"$0"', differences, ...listings];
+    await host.exec(compare2, { env: plainLocale });
+    let change;
+    for await (const record of recordsOf(differences)) {
+      const [side, entry] = record.startsWith("	") ? ["after", parseEntry(record.slice(1))] : ["before", parseEntry(record)];
+      const isSame = (change?.before ?? change?.after)?.rawPath === entry.rawPath;
+      if (change && !isSame) yield change;
+      change = { ...isSame && change, path: entry.path, [side]: entry };
+    }
+    if (change) yield change;
+  }
+  /** For a scope that is small enough to keep its changes in memory. */
+  async allChanges() {
+    const changes = [];
+    for await (const change of this.changes()) changes.push(change);
+    return changes;
+  }
+};
+async function* entriesAfter(changes) {
+  for await (const { after } of changes) if (after) yield after;
+}
+__name(entriesAfter, "entriesAfter");
+function isRewritten({ before, after }) {
+  return before?.type !== after?.type || before?.bytes !== after?.bytes || before?.writtenAt !== after?.writtenAt;
+}
+__name(isRewritten, "isRewritten");
+function isEdited(change) {
+  const { before, after } = change;
+  return before?.mode !== after?.mode || isRewritten(change) && !(before?.type === "d" && after?.type === "d");
+}
+__name(isEdited, "isEdited");
+async function uncovered(root, argv) {
+  const mounts = await mountsUnder(root.directory);
+  const covers = virtualMountPoints.filter((path) => mounts.includes(join2(root.directory, path)));
+  const script = `cd "$0" && umount --lazy ${covers.map((path) => `.${path}`).join(" ")} && exec "$@"`;
+  return covers.length > 0 ? ["unshare", "--mount", "sh", "-c", script, root.directory, ...argv] : ["env", `--chdir=${root.directory}`, ...argv];
+}
+__name(uncovered, "uncovered");
+function nulSeparated(rawPaths) {
+  return Buffer.from([...rawPaths, ""].join("\0"), "latin1");
+}
+__name(nulSeparated, "nulSeparated");
+function pathOf(rawPath) {
+  return Buffer.from(rawPath.slice(1) || "/", "latin1").toString();
+}
+__name(pathOf, "pathOf");
+function parseEntry(record) {
+  const [rawPath = "", fields = ""] = record.split(separator);
+  const [type = "", mode = "", bytes, links, inode = "", writtenAt, changedAt] = fields.split(" ");
+  return {
+    path: pathOf(rawPath),
+    rawPath,
+    type,
+    mode: Number.parseInt(mode, 8),
+    bytes: Number(bytes),
+    links: Number(links),
+    inode,
+    writtenAt: Number(writtenAt),
+    changedAt: Number(changedAt)
+  };
+}
+__name(parseEntry, "parseEntry");
+
+// src/debian/keys/kinds.ts
+var dropbearTypes = ["ecdsa", "ed25519", "rsa"];
+var snakeoilCertificate = "/etc/ssl/certs/ssl-cert-snakeoil.pem";
+var initiatorNameFile = "/etc/iscsi/initiatorname.iscsi";
+var keyKinds = [
+  {
+    name: "dropbear-host-keys",
+    description: "Dropbear's host keys",
+    paths: ["/etc/dropbear/dropbear_rsa_host_key"],
+    relatedPaths: /* @__PURE__ */ __name(async (root) => (await root.list("/etc/dropbear")).filter((name) => /_host_key(\.pub)?$/.test(name)).map((name) => `/etc/dropbear/${name}`), "relatedPaths"),
+    script: dropbearTypes.map((type) => [type, `/etc/dropbear/dropbear_${type}_host_key`]).map(([type, file]) => `[ -e ${file} ] || dropbearkey -t ${type} -f ${file} >/dev/null`).join("\n"),
+    isHostKey: true
+  },
+  {
+    name: "tinyssh-host-keys",
+    description: "TinySSH's host keys",
+    paths: ["/etc/tinyssh/sshkeydir"],
+    script: "tinysshd-makekey -q /etc/tinyssh/sshkeydir",
+    isHostKey: true
+  },
+  {
+    name: "snakeoil-certificate",
+    description: "the self-signed TLS certificate",
+    paths: ["/etc/ssl/private/ssl-cert-snakeoil.key", snakeoilCertificate],
+    relatedPaths: /* @__PURE__ */ __name((root) => linksTo(root, "/etc/ssl/certs", snakeoilCertificate), "relatedPaths"),
+    script: "make-ssl-cert generate-default-snakeoil"
+  },
+  {
+    name: "rndc-key",
+    description: "BIND's control key",
+    paths: ["/etc/bind/rndc.key"],
+    script: "rndc-confgen -a\nchown bind:bind /etc/bind/rndc.key\nchmod 640 /etc/bind/rndc.key"
+  },
+  {
+    name: "iscsi-initiator-name",
+    description: "the iSCSI initiator's name",
+    paths: [initiatorNameFile],
+    script: `umask 077
+echo "InitiatorName=$(iscsi-iname -p iqn.1993-08.org.debian:01)" >${initiatorNameFile}`
+  }
+];
+async function pathsOfKeys(root, kinds) {
+  const related = await Promise.all(kinds.map(({ relatedPaths }) => relatedPaths?.(root) ?? []));
+  return [...kinds.flatMap(({ paths }) => paths), ...related.flat()];
+}
+__name(pathsOfKeys, "pathsOfKeys");
+async function linksTo(root, directory, file) {
+  const target = await root.resolve(file);
+  const links = [];
+  for (const name of (await root.list(directory)).filter((each) => /^[\da-f]{8}\.\d+$/.test(each))) {
+    if (await root.resolve(`${directory}/${name}`) === target) links.push(`${directory}/${name}`);
+  }
+  return links;
+}
+__name(linksTo, "linksTo");
+
+// src/debian/keys/generated.ts
+var generatedSlot = slot("keys as packages made them");
+var initiatorNamePlaceholder = lines("GenerateName=yes");
+async function trackGeneratedKeys(context, install) {
+  const { root, state } = context;
+  const before = await Promise.all(
+    keyKinds.map(async (kind) => [kind, await Snapshot.take(context, kind.paths)])
+  );
+  await install();
+  for (const [kind, earlier] of before) {
+    if (!await root.exists(kind.paths[0]) || await hasSameContent(earlier)) continue;
+    state.set(generatedSlot, new Map(state.find(generatedSlot)).set(kind, await Snapshot.take(context, kind.paths)));
+  }
+}
+__name(trackGeneratedKeys, "trackGeneratedKeys");
+async function generatedKeys({ state }) {
+  const kinds = [];
+  for (const [kind, made] of state.find(generatedSlot) ?? []) if (await hasSameContent(made)) kinds.push(kind);
+  return kinds;
+}
+__name(generatedKeys, "generatedKeys");
+async function deferInitiatorName(context) {
+  if ((await generatedKeys(context)).some(({ paths }) => paths.includes(initiatorNameFile))) {
+    await context.root.write(initiatorNameFile, initiatorNamePlaceholder);
+  }
+}
+__name(deferInitiatorName, "deferInitiatorName");
+async function hasSameContent(snapshot) {
+  return !(await snapshot.allChanges()).some(isRewritten);
+}
+__name(hasSameContent, "hasSameContent");
+
+// src/debian/keys/scan.ts
+import { lstat as lstat3 } from "node:fs/promises";
+import { dirname as dirname2, join as join4 } from "node:path";
+
+// src/debian/machine-identity.ts
+import { randomUUID } from "node:crypto";
+var machineIdFiles = ["/etc/machine-id", "/var/lib/dbus/machine-id"];
+var hostKeyTypes = ["dsa", "ecdsa", "ed25519", "rsa"];
+var hostKeyOf = /* @__PURE__ */ __name((type) => `/etc/ssh/ssh_host_${type}_key`, "hostKeyOf");
+var identityFiles = [
+  ...machineIdFiles,
+  ...hostKeyTypes.flatMap((type) => [hostKeyOf(type), `${hostKeyOf(type)}.pub`])
+];
+var placeholder = "b0075742a9b0075742a9b0075742a900\n";
+function removeHostKeys(root) {
+  return root.empty("/etc/ssh", /^ssh_host_.*key(\.pub)?$/);
+}
+__name(removeHostKeys, "removeHostKeys");
+async function clearMachineId(root) {
+  const [ofSystemd, ofDbus] = machineIdFiles;
+  await root.remove(ofDbus);
+  if (await root.exists(ofSystemd) || await root.exists("/lib/systemd/systemd")) await root.write(ofSystemd, "");
+}
+__name(clearMachineId, "clearMachineId");
+async function withPlaceholderIdentity(root, install) {
+  const before = await Promise.all(identityFiles.map((path) => root.readIfExists(path)));
+  await install();
+  for (const [index, path] of identityFiles.entries()) {
+    const content = await root.readIfExists(path);
+    if (content && content !== before[index] && content !== "uninitialized\n") await root.write(path, placeholder);
+  }
+}
+__name(withPlaceholderIdentity, "withPlaceholderIdentity");
+async function renewPlaceholders(root) {
+  const id = `${randomUUID().replaceAll("-", "")}
+`;
+  for (const path of machineIdFiles) if (await root.readIfExists(path) === placeholder) await root.write(path, id);
+  const keygens = [];
+  for (const type of hostKeyTypes) {
+    const key = hostKeyOf(type);
+    if (await root.readIfExists(key) !== placeholder) continue;
+    await root.remove(key, `${key}.pub`);
+    keygens.push(["ssh-keygen", "-q", "-t", type, "-N", "", "-f", key]);
+  }
+  return keygens;
+}
+__name(renewPlaceholders, "renewPlaceholders");
+
+// src/debian/keys/harmless.ts
+var harmlessPaths = [
+  /^\/root\/\.(bashrc|profile|wget-hsts)$/,
+  /^\/(root|home\/[^/]+)\/\.(cache|npm|cargo\/registry|m2\/repository)\//,
+  /\/\.ssh\/(authorized_keys|known_hosts)$/,
+  /^\/(tmp|var\/tmp|var\/log)\//,
+  /^\/boot\/(grub|efi|extlinux)\//,
+  /^\/etc\/(sudoers\.d|audit|ufw|polkit-1|selinux|lvm)\//,
+  /^\/etc\/ldap\/slapd\.d\/cn=config\/cn=(schema|module)/,
+  /^\/etc\/cups\/cupsd\.conf$/,
+  /^\/etc\/postgresql\/.*\/pg_(hba|ident)\.conf$/,
+  /^\/var\/cache\/(ldconfig|apparmor|apt|man)\//,
+  /^\/var\/lib\/(selinux|ucf|apt\/lists|postgresql|mysql|mariadb)\//,
+  /^\/var\/spool\/cron\//
+];
+var passwordSigns = [
+  [/^\/etc\/g?shadow-?$/, /^[^:]+:!*\$/m],
+  // Some versions of systemd-sysusers close these backups to others.
+  [/^\/etc\/(passwd|group)-$/, /^[^:\n]+:(?![x*!]*:)/m],
+  [/^\/var\/cache\/debconf\/passwords\.dat(-old)?$/, /^Value: \S/m],
+  [/^\/etc\/apt\/auth\.conf(\.d\/.*)?$/, /\bpassword\s/],
+  [/^\/etc\/mysql\/debian\.cnf$/, /^password\s*=[ \t]*\S/m],
+  // ppp's own entries have "" or "*" in the place of a secret.
+  [/^\/etc\/ppp\/(pap|chap)-secrets$/, /^[ \t]*(?!#|\S+[ \t]+\S+[ \t]+"\*?"[ \t]+[*-]$)\S/m]
+];
+function isHarmlessPath(path) {
+  return harmlessPaths.some((pattern) => pattern.test(path));
+}
+__name(isHarmlessPath, "isHarmlessPath");
+function passwordSignOf(path) {
+  return passwordSigns.find(([pattern]) => pattern.test(path))?.[1];
+}
+__name(passwordSignOf, "passwordSignOf");
+function isPlaceholder(content) {
+  return content === placeholder || content === initiatorNamePlaceholder;
+}
+__name(isPlaceholder, "isPlaceholder");
+
+// src/debian/keys/shipped.ts
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { readFile as readFile3, stat as stat2 } from "node:fs/promises";
+import { join as join3 } from "node:path";
+
+// src/debian/control.ts
+function parseStanza(paragraph) {
+  return Object.fromEntries([...paragraph.matchAll(/^([\w-]+): *(.*)$/gm)].map(([, name, value]) => [name, value]));
+}
+__name(parseStanza, "parseStanza");
+function parseStanzas(text2) {
+  return text2.split(/\n{2,}/).map(parseStanza);
+}
+__name(parseStanzas, "parseStanzas");
+async function stanzasWithLine(file, wanted) {
+  const found = [];
+  const search = /* @__PURE__ */ __name((paragraphs) => {
+    for (const line of wanted.map((each) => `
+${each}
+`)) {
+      for (let at = paragraphs.indexOf(line); at >= 0; at = paragraphs.indexOf(line, at + 1)) {
+        const [start, end] = [paragraphs.lastIndexOf("\n\n", at), paragraphs.indexOf("\n\n", at)];
+        found.push(parseStanza(paragraphs.toString("utf8", start + 1, end)));
+      }
+    }
+  }, "search");
+  let unfinished = Buffer.alloc(0);
+  for await (const chunk of chunksOf(file)) {
+    const [first, last] = [chunk.indexOf("\n\n"), chunk.lastIndexOf("\n\n")];
+    if (first >= 0) {
+      search(Buffer.concat([unfinished, chunk.subarray(0, first + 2)]));
+      search(chunk.subarray(first + 2, last + 2));
+    }
+    unfinished = first >= 0 ? Buffer.from(chunk.subarray(last + 2)) : Buffer.concat([unfinished, chunk]);
+  }
+  search(Buffer.concat([unfinished, Buffer.from("\n\n")]));
+  return found;
+}
+__name(stanzasWithLine, "stanzasWithLine");
+function formatStanzas(stanzas) {
+  const format = /* @__PURE__ */ __name((stanza) => Object.entries(stanza).map(([name, value]) => `${name}: ${value}
+`), "format");
+  return stanzas.map((stanza) => `${format(stanza).join("")}
+`).join("");
+}
+__name(formatStanzas, "formatStanzas");
+
+// src/debian/inventory/installed.ts
+var dpkgStatusFile = "/var/lib/dpkg/status";
+async function readInventory(root) {
+  const osRelease = await root.readIfExists("/etc/os-release") ?? "";
+  return { distribution: parseOsRelease(osRelease), packages: parseStatus(await root.read(dpkgStatusFile)) };
+}
+__name(readInventory, "readInventory");
+function parseOsRelease(text2) {
+  const value = /* @__PURE__ */ __name((key) => new RegExp(`^${key}=["']?([\\w.-]+)`, "m").exec(text2)?.[1], "value");
+  return { id: value("ID") ?? "debian", version: value("VERSION_ID") ?? value("VERSION_CODENAME") };
+}
+__name(parseOsRelease, "parseOsRelease");
+function parseStatus(text2) {
+  const present = parseStanzas(text2).filter(
+    ({ Status }) => Status !== void 0 && !/ (not-installed|config-files)$/.test(Status)
+  );
+  const native = present.find(({ Package }) => Package === "dpkg")?.Architecture;
+  return present.map((fields) => packageOf(fields, native)).sort((a, b) => a.qualifiedName < b.qualifiedName ? -1 : 1);
+}
+__name(parseStatus, "parseStatus");
+function packageOf(fields, nativeArchitecture) {
+  const { Package: name = "", Version: version2 = "", Architecture: architecture = "all" } = fields;
+  const isSigned = /-signed\b/.test(fields.Source ?? name);
+  const origin = isSigned && fields["Built-Using"] || (fields.Source ?? "");
+  const [, sourceName = name, sourceVersion = version2] = /^([^\s,]+)(?: \((?:= )?([^)]+)\))?/.exec(origin) ?? [];
+  const foreign = ![nativeArchitecture ?? architecture, "all"].includes(architecture);
+  return {
+    name,
+    qualifiedName: foreign ? `${name}:${architecture}` : name,
+    version: version2,
+    architecture,
+    source: { name: sourceName, version: sourceVersion },
+    summary: fields.Description,
+    maintainer: fields.Maintainer
+  };
+}
+__name(packageOf, "packageOf");
+
+// src/debian/keys/shipped.ts
+var dpkgInfo = "/var/lib/dpkg/info";
+var ShippedFiles = class {
+  static {
+    __name(this, "ShippedFiles");
+  }
+  #root;
+  #paths;
+  #checksums;
+  constructor(root) {
+    this.#root = root;
+  }
+  async lists(path) {
+    this.#paths ??= await this.#readPaths();
+    return this.#paths.has(path) || this.#paths.has(path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, ""));
+  }
+  /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
+  async hasCopyOf(path) {
+    const file = join3(this.#root.directory, path);
+    if (((await ifExists(stat2(file)))?.size ?? Infinity) > MiB) return false;
+    const content = await readFile3(file);
+    const checksum = createHash("md5").update(content).digest("hex");
+    this.#checksums ??= this.#readChecksums();
+    return (await this.#checksums).some((list2) => list2.includes(checksum));
+  }
+  async #readPaths() {
+    const paths = /* @__PURE__ */ new Set();
+    for await (const list2 of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
+      for (const path of linesOf(list2)) paths.add(path);
+    }
+    return paths;
+  }
+  async #readChecksums() {
+    const lists = [];
+    for await (const list2 of this.#readInfo(".md5sums", dpkgStatusFile)) lists.push(list2);
+    return lists;
+  }
+  /** Each package's file with this suffix, and then `otherFile`. A desktop's are too large to join. */
+  async *#readInfo(suffix, otherFile) {
+    const directory = await this.#root.resolve(dpkgInfo);
+    for (const name of await this.#root.list(dpkgInfo)) {
+      if (name.endsWith(suffix)) yield readFileSync(join3(directory, name), "utf8");
+    }
+    yield await this.#root.readIfExists(otherFile) ?? "";
+  }
+};
+
+// src/debian/keys/scan.ts
+var pemHeader = "^-----BEGIN .*PRIVATE KEY";
+async function findSecretFiles(context, entries, values) {
+  const { root } = context;
+  const shipped = new ShippedFiles(root);
+  const [unshipped, listed] = [[], []];
+  for await (const entry of entries) {
+    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path)))
+      continue;
+    if (!await shipped.lists(entry.path)) unshipped.push(entry);
+    else if (values.length > 0 && entry.bytes < MiB) listed.push(entry);
+  }
+  const texts = unshipped.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
+  const [keys, known] = await Promise.all([
+    grep(context, texts, "--binary-files=without-match", [pemHeader]),
+    grep(context, [...unshipped, ...listed], "--fixed-strings", distinctiveLines(values))
+  ]);
+  const closed = /* @__PURE__ */ new Map([["/", false]]);
+  const isClosed = /* @__PURE__ */ __name(async (directory) => {
+    if (!closed.has(directory)) {
+      const mode = (await ifExists(lstat3(join4(root.directory, directory))))?.mode ?? 1;
+      closed.set(directory, (mode & 1) === 0 || await isClosed(dirname2(directory)));
+    }
+    return closed.get(directory) === true;
+  }, "isClosed");
+  const signOf = /* @__PURE__ */ __name(async ({ path, bytes, mode }) => {
+    const isPrivate = (mode & 4) === 0 || await isClosed(dirname2(path));
+    const passwordSign = passwordSignOf(path);
+    if (!known.has(path) && passwordSign) return passwordSign.test(await root.read(path)) ? "password" : void 0;
+    const isSuspect = known.has(path) || keys.has(path) || isPrivate && !isHarmlessPath(path);
+    if (!isSuspect) return void 0;
+    const holdsPlaceholder = bytes < KiB && isPlaceholder(await root.readIfExists(path) ?? "");
+    if (holdsPlaceholder || await shipped.hasCopyOf(path)) return void 0;
+    return known.has(path) ? "known value" : keys.has(path) ? "private key" : "private";
+  }, "signOf");
+  const secrets = [];
+  for (const file of [...unshipped, ...listed.filter(({ path }) => known.has(path))]) {
+    const sign = await signOf(file);
+    if (sign) secrets.push({ ...file, sign });
+  }
+  return secrets.sort((a, b) => a.path < b.path ? -1 : 1);
+}
+__name(findSecretFiles, "findSecretFiles");
+async function grep({ host, root, workspace }, files, flag2, patterns) {
+  if (files.length === 0 || patterns.length === 0) return /* @__PURE__ */ new Set();
+  const patternFile = await writeTemporaryFile(workspace.scratch, "patterns", lines(...patterns));
+  const script = 'grep --files-with-matches --null "$@" || [ $? = 1 ]';
+  const argv = ["xargs", "--null", "sh", "-c", script, "grep", flag2, `--file=${patternFile}`];
+  const input = nulSeparated(files.map(({ rawPath }) => rawPath));
+  const names = await host.output(argv, { cwd: root.directory, input, env: plainLocale });
+  return new Set(names.split("\0").map((name) => name.slice(1)));
+}
+__name(grep, "grep");
+
+// src/debian/keys/guard.ts
+var valuesOfThisBuild = slot("secrets and identifiers of this build");
+function keyGuard(secrets) {
+  return {
+    async remakableKeys(context) {
+      const kinds = await generatedKeys(context);
+      return { names: kinds.map(({ name }) => name), paths: await pathsOfKeys(context.root, kinds) };
+    },
+    remakeKeys: /* @__PURE__ */ __name((context, names) => trackGeneratedKeys(context, async () => {
+      for (const { name, script } of keyKinds)
+        if (names.includes(name)) await context.root.exec(["sh", "-ec", script]);
+    }), "remakeKeys"),
+    async objectionTo(context, entries, leftOut) {
+      const values = [...secrets, ...context.host.proxyRelays.tokens, ...context.state.find(valuesOfThisBuild) ?? []];
+      const found = await findSecretFiles(context, entries, values);
+      const secret = found.find(({ path }) => !leftOut.some((each) => isWithin(each, path)));
+      if (!secret) return void 0;
+      if (secret.sign === "known value") return `${secret.path} holds a secret, or a UUID of this build's disk`;
+      const why = secret.sign === "private" ? ", since it or its directory is closed to others" : "";
+      return `${secret.path} may hold a private key or a password${why}`;
+    },
+    fetchedFiles: /^\/var\/lib\/apt\/lists\/.*_/,
+    // A shadow file without a password differs only in the day on which each account was made.
+    incidentalFiles: /^\/(tmp|var\/(tmp|log|cache\/(apt|ldconfig|man)|lib\/apt\/lists))\/|^\/etc\/shadow-?$/
+  };
+}
+__name(keyGuard, "keyGuard");
 
 // src/debian/releases.ts
 var debianGenerations = {
@@ -300,53 +1169,20 @@ function redactedPaths(value, schema3, secretVariables) {
 __name(redactedPaths, "redactedPaths");
 
 // src/engine/inputs.ts
-import { lstat as lstat2, readdir as readdir2, stat as stat2 } from "node:fs/promises";
-import { join as join2, relative } from "node:path";
+import { lstat as lstat5, readdir as readdir3, stat as stat4 } from "node:fs/promises";
+import { join as join6, relative } from "node:path";
 
 // src/host/content.ts
-import { lstat, readdir, readlink, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { lstat as lstat4, readdir as readdir2, readlink as readlink2, stat as stat3 } from "node:fs/promises";
+import { join as join5 } from "node:path";
 
 // src/host/download.ts
-import { createHash } from "node:crypto";
-import { rm } from "node:fs/promises";
-
-// src/support/chunks.ts
-import { open } from "node:fs/promises";
-var spareBuffers = [];
-async function* chunksOf(path) {
-  const file = await open(path);
-  const buffer2 = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
-  try {
-    for (; ; ) {
-      const { bytesRead } = await file.read(buffer2, 0, buffer2.length, null);
-      if (bytesRead === 0) return;
-      yield buffer2.subarray(0, bytesRead);
-    }
-  } finally {
-    spareBuffers.push(buffer2);
-    await file.close();
-  }
-}
-__name(chunksOf, "chunksOf");
-async function* recordsOf(path) {
-  let unfinished = Buffer.alloc(0);
-  for await (const chunk of chunksOf(path)) {
-    let start = 0;
-    for (let end = chunk.indexOf(0); end >= 0; end = chunk.indexOf(0, start)) {
-      yield start > 0 ? chunk.toString("utf8", start, end) : Buffer.concat([unfinished, chunk.subarray(0, end)]).toString();
-      start = end + 1;
-    }
-    unfinished = Buffer.concat(start > 0 ? [chunk.subarray(start)] : [unfinished, chunk]);
-  }
-}
-__name(recordsOf, "recordsOf");
-
-// src/host/download.ts
+import { createHash as createHash2 } from "node:crypto";
+import { rm as rm2 } from "node:fs/promises";
 var downloadTool = tool("curl");
-async function sha256OfFile(file) {
-  const hash = createHash("sha256");
-  for await (const chunk of chunksOf(file)) hash.update(chunk);
+async function sha256OfFile(file, bytes) {
+  const hash = createHash2("sha256");
+  for await (const chunk of chunksOf(file, bytes)) hash.update(chunk);
   return hash.digest("hex");
 }
 __name(sha256OfFile, "sha256OfFile");
@@ -371,7 +1207,7 @@ async function download(host, url, file, sha256) {
   if (sha256 === void 0) return;
   const found = await sha256OfFile(file);
   if (found === sha256.toLowerCase()) return;
-  await rm(file);
+  await rm2(file);
   throw new BuildError(`${withoutLogins(url)} has the SHA-256 ${found}, but ${sha256} was expected`, {
     fix: "if the file was meant to change, update the checksum; otherwise do not trust this source"
   });
@@ -384,17 +1220,20 @@ async function describeFiles(path, name = ".") {
   const visit = /* @__PURE__ */ __name(async (file, key, statOf) => {
     const stats = await ifExists(statOf(file));
     if (!stats) return;
-    const mode = stats.mode.toString(8);
-    if (stats.isSymbolicLink()) digests.set(key, `-> ${await readlink(file)}`);
-    else digests.set(key, stats.isFile() ? `${mode} ${await sha256OfFile(file)}` : mode);
-    for (const entry of stats.isDirectory() ? (await readdir(file)).sort() : []) {
-      await visit(join(file, entry), join(key, entry), lstat);
+    digests.set(key, await describeFile(file, stats));
+    for (const entry of stats.isDirectory() ? (await readdir2(file)).sort() : []) {
+      await visit(join5(file, entry), join5(key, entry), lstat4);
     }
   }, "visit");
-  await visit(path, join(name), stat);
+  await visit(path, join5(name), stat3);
   return Object.fromEntries(digests);
 }
 __name(describeFiles, "describeFiles");
+async function describeFile(file, stats) {
+  if (stats.isSymbolicLink()) return `-> ${await readlink2(file)}`;
+  return [stats.mode.toString(8), ...stats.isFile() ? [await sha256OfFile(file)] : []].join(" ");
+}
+__name(describeFile, "describeFile");
 
 // src/engine/inputs.ts
 var InputList = class {
@@ -446,28 +1285,28 @@ __name(nonInputs, "nonInputs");
 async function withoutNonInputs(files, excluded) {
   const kept = [];
   for (const file of files) {
-    const isTakenApart = excluded.some((path) => isWithin(file.path, path)) && (await ifExists(stat2(file.path)))?.isDirectory();
-    if (isTakenApart) kept.push(...await contentOf(file, excluded));
+    const isTakenApart = excluded.some((path) => isWithin(file.path, path)) && (await ifExists(stat4(file.path)))?.isDirectory();
+    if (isTakenApart) kept.push(...await contentOf2(file, excluded));
     else if (!excluded.includes(file.path)) kept.push(file);
   }
   return kept;
 }
 __name(withoutNonInputs, "withoutNonInputs");
 var outputSuffix = /\.(manifest\.yml|built\.lock\.json|cdx\.json|packages\.tsv|raw|qcow2|vdi|vmdk|vhd|box|oci\.tar|tar(\.\w+)?)$/;
-async function contentOf(directory, excluded) {
-  const names = (await readdir2(directory.path)).sort();
+async function contentOf2(directory, excluded) {
+  const names = (await readdir3(directory.path)).sort();
   const isOutput = /* @__PURE__ */ __name((name) => /^\d{14}_.*\.log$/.test(name) || outputSuffix.test(name) && names.includes(name.replace(outputSuffix, ".cdx.json")), "isOutput");
-  const entries = names.filter((name) => !/^\.(git$|bootstrap-vz-)/.test(name) && !(excluded.includes(directory.path) && isOutput(name))).map((name) => ({ path: join2(directory.path, name), name: join2(directory.name, name) })).filter(({ path }) => !excluded.includes(path));
+  const entries = names.filter((name) => !/^\.(git$|bootstrap-vz-)/.test(name) && !(excluded.includes(directory.path) && isOutput(name))).map((name) => ({ path: join6(directory.path, name), name: join6(directory.name, name) })).filter(({ path }) => !excluded.includes(path));
   return withoutNonInputs(entries, excluded);
 }
-__name(contentOf, "contentOf");
+__name(contentOf2, "contentOf");
 async function isTooLarge(files) {
   const pending = files.map(({ path }) => path);
   let bytes = 0;
   for (const path of pending) {
-    const stats = await ifExists(lstat2(path));
+    const stats = await ifExists(lstat5(path));
     bytes += stats?.size ?? 0;
-    for (const name of stats?.isDirectory() ? await readdir2(path) : []) pending.push(join2(path, name));
+    for (const name of stats?.isDirectory() ? await readdir3(path) : []) pending.push(join6(path, name));
     if (bytes > GiB || pending.length > 5e4) return true;
   }
   return false;
@@ -490,12 +1329,86 @@ function spellSize(bytes) {
 __name(spellSize, "spellSize");
 
 // src/debian/inventory/deliver.ts
-import { writeFile as writeFile2 } from "node:fs/promises";
-import { join as join3 } from "node:path";
 import pLimit from "./vendor/p-limit.js";
 
+// src/engine/workspace.ts
+import { chmod as chmod2, chown, lchown, mkdir as mkdir2, rename as rename2, rm as rm3, stat as stat5 } from "node:fs/promises";
+import { dirname as dirname3, join as join7, resolve as resolve2 } from "node:path";
+var Workspace = class {
+  static {
+    __name(this, "Workspace");
+  }
+  /** Where the outputs go. */
+  directory;
+  /** Private to this build, and removed when it ends. */
+  scratch;
+  /** The user who asked for the build. */
+  owner;
+  #host;
+  #artifacts;
+  constructor(host, directory, runId, artifacts, owner) {
+    this.directory = directory;
+    this.scratch = join7(directory, `.bootstrap-vz-${runId}`);
+    this.owner = owner;
+    this.#host = host;
+    this.#artifacts = artifacts;
+  }
+  /** The path that an output of this name has, or will have. */
+  outputPath(fileName) {
+    const path = resolve2(this.directory, fileName);
+    if (path === this.directory || !isWithin(this.directory, path)) {
+      throw new BuildError(`the output ${fileName} would lie outside ${this.directory}`, {
+        fix: "use a name that neither starts with / nor holds .."
+      });
+    }
+    return path;
+  }
+  /** Moves a finished file from scratch to the outputs in one step, so that only a whole file replaces an old one. */
+  async deliver(file, fileName, { kind, format }) {
+    const path = this.outputPath(fileName);
+    await this.makeDirectory(dirname3(path));
+    if (this.owner) await lchown(file, this.owner.uid, this.owner.gid);
+    await this.#move(file, path);
+    const artifact = { kind, format, path, bytes: (await stat5(path)).size };
+    this.#artifacts.push(artifact);
+    return artifact;
+  }
+  /** Makes a directory and its missing parents for the user who asked for the build. */
+  async makeDirectory(path) {
+    const first = await mkdir2(path, { recursive: true });
+    if (first === void 0 || !this.owner) return;
+    for (let made = path; isWithin(first, made); made = dirname3(made))
+      await lchown(made, this.owner.uid, this.owner.gid);
+  }
+  async #move(from, to) {
+    try {
+      await rename2(from, to);
+    } catch (error) {
+      if (!hasCode(error, "EXDEV")) throw error;
+      const unfinished = `${to}.unfinished`;
+      try {
+        await this.#host.exec(["cp", "--archive", "--sparse=always", from, unfinished]);
+        await rename2(unfinished, to);
+      } finally {
+        await rm3(unfinished, { force: true });
+      }
+    }
+  }
+};
+async function deliverText(workspace, fileName, text2, type) {
+  await workspace.deliver(await writeTemporaryFile(workspace.scratch, "output", text2), fileName, type);
+}
+__name(deliverText, "deliverText");
+async function stopInheritance(host, directory) {
+  const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
+  await host.exec(["sh", "-c", dropAcl], { cwd: directory });
+  await chown(directory, 0, 0);
+  await chmod2(directory, 448);
+}
+__name(stopInheritance, "stopInheritance");
+
 // src/debian/inventory/documentation.ts
-import { readFile } from "node:fs/promises";
+import { readFile as readFile4 } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
 
 // src/debian/version.ts
@@ -529,17 +1442,17 @@ function weightOf(character) {
 __name(weightOf, "weightOf");
 
 // src/debian/inventory/documentation.ts
-async function readDocument(root, name, file) {
+async function readDocument2(root, name, file) {
   try {
-    const content = await readFile(await root.resolve(`/usr/share/doc/${name}/${file}`));
+    const content = await readFile4(await root.resolve(`/usr/share/doc/${name}/${file}`));
     return (file.endsWith(".gz") ? gunzipSync(content) : content).toString();
   } catch {
     return void 0;
   }
 }
-__name(readDocument, "readDocument");
+__name(readDocument2, "readDocument");
 async function licencesOf(root, { name }) {
-  const text2 = await readDocument(root, name, "copyright") ?? "";
+  const text2 = await readDocument2(root, name, "copyright") ?? "";
   if (!/^Format:.*(copyright-format|dep5)/i.test(text2)) return [];
   const paragraphs = text2.split(/\n\s*\n/).filter((paragraph) => /^Files:/m.test(paragraph));
   const names = paragraphs.flatMap(
@@ -549,7 +1462,7 @@ async function licencesOf(root, { name }) {
 }
 __name(licencesOf, "licencesOf");
 async function cvesSince(root, { name, source }, version2) {
-  const text2 = await readDocument(root, name, "changelog.Debian.gz") ?? await readDocument(root, name, "changelog.gz") ?? "";
+  const text2 = await readDocument2(root, name, "changelog.Debian.gz") ?? await readDocument2(root, name, "changelog.gz") ?? "";
   const isNew = /* @__PURE__ */ __name((entry) => {
     const [, entrySource = "", written = "0"] = /^(\S+) \(([^)]+)\)/.exec(entry) ?? [];
     const plain = /* @__PURE__ */ __name((each) => each.replace(/^1\+(?=\d+\.)/, "").replaceAll("-", "+"), "plain");
@@ -568,61 +1481,78 @@ function distinct(words) {
 __name(distinct, "distinct");
 
 // src/engine/cache/latest.ts
-import { readFile as readFile2, rm as rm2, writeFile } from "node:fs/promises";
-var LatestRecord = class {
-  static {
-    __name(this, "LatestRecord");
-  }
-  #cache;
-  #format;
-  #prefix;
-  /** `imageId` is what stays the same from one build of the image to the next. */
-  constructor(cache, { kind, format }, imageId) {
-    this.#cache = cache;
-    this.#format = format;
-    this.#prefix = `${kind}-${digestOf([format, imageId])}-`;
-  }
-  /** The remote cache comes first, since another runner may have built the image since. A damaged entry is none. */
-  async read() {
-    const fetched = await this.#cache.fetchRemote(this.#latestKey, this.#prefix);
-    const file = fetched ?? await this.#cache.findLocal(this.#latestKey);
-    if (file === void 0) return void 0;
-    const entry = await readFile2(file, "utf8").then(JSON.parse).catch(() => void 0);
-    if (fetched) await rm2(fetched, { force: true });
-    return isRecord(entry) && entry.format === this.#format ? entry : void 0;
-  }
-  async write(fields, runId) {
-    const write = /* @__PURE__ */ __name((file) => writeFile(file, JSON.stringify({ format: this.#format, ...fields })), "write");
-    await this.#cache.store(this.#latestKey, write);
-    if (this.#cache.hasRemote) this.#cache.saveInBackground(`${this.#prefix}${digestOf(runId)}.json`, write);
-  }
-  get #latestKey() {
-    return `${this.#prefix}latest.json`;
-  }
-};
+import { rm as rm4, writeFile as writeFile3 } from "node:fs/promises";
+
+// src/engine/cache/seal.ts
+import { appendFile as appendFile2, readFile as readFile5, stat as stat6 } from "node:fs/promises";
+function skippableFrame(content) {
+  const frame = Buffer.from(`P*Msize${content}`, "latin1");
+  frame.writeUInt32LE(content.length, 4);
+  return frame;
+}
+__name(skippableFrame, "skippableFrame");
+var frameHeaderBytes = 8;
+var sealBytes = frameHeaderBytes + 64;
+function sealed(write) {
+  return async (file, ...rest) => {
+    await write(file, ...rest);
+    await appendFile2(file, skippableFrame(await sha256OfFile(file)));
+  };
+}
+__name(sealed, "sealed");
+async function checkSeal(file) {
+  const contentBytes = Math.max(0, (await stat6(file)).size - sealBytes);
+  const found = await readAt(file, contentBytes, sealBytes);
+  const expected = skippableFrame(await sha256OfFile(file, contentBytes));
+  if (found.equals(expected)) return "intact";
+  const agreesIn = /* @__PURE__ */ __name((start, end) => found.subarray(start, end).equals(expected.subarray(start, end)), "agreesIn");
+  return agreesIn(0, frameHeaderBytes) || agreesIn(frameHeaderBytes) ? "broken" : "absent";
+}
+__name(checkSeal, "checkSeal");
+async function readSealed(file) {
+  return (await readFile5(file)).subarray(0, await checkSeal(file) === "intact" ? -sealBytes : void 0);
+}
+__name(readSealed, "readSealed");
+
+// src/engine/cache/latest.ts
+function latestRecord(cache, { kind, format }, imageId) {
+  const prefix = `${kind}-${digestOf([format, imageId])}-`;
+  const key = `${prefix}latest.json`;
+  const parse = /* @__PURE__ */ __name(async (file) => await cache.isIntact(key, file, { mayLackSeal: true }) && JSON.parse((await readSealed(file)).toString()), "parse");
+  return {
+    /** The remote cache comes first, since another runner may have built the image since. A damaged entry is none. */
+    async read() {
+      const fetched = await cache.fetchRemote(key, prefix);
+      const file = fetched ?? await cache.findLocal(key);
+      const entry = file && await parse(file).catch((error) => cache.discard(key, messageOf(error)));
+      if (fetched) await rm4(fetched, { force: true });
+      return isRecord(entry) && entry.format === format ? entry : void 0;
+    },
+    async write(fields, runId) {
+      const write = sealed((file) => writeFile3(file, JSON.stringify({ format, ...fields })));
+      await cache.store(key, write);
+      if (cache.hasRemote) cache.saveInBackground(`${prefix}${digestOf(runId)}.json`, write);
+    }
+  };
+}
+__name(latestRecord, "latestRecord");
 
 // src/debian/inventory/history.ts
-var PackageHistory = class {
-  static {
-    __name(this, "PackageHistory");
-  }
-  #record;
-  constructor(cache, imageId) {
-    this.#record = new LatestRecord(cache, { kind: "inventory", format: 1 }, imageId);
-  }
-  /** An entry of an earlier release has no source versions. */
-  async latest() {
-    const { versions, sourceVersions } = await this.#record.read() ?? {};
-    const mapOf2 = /* @__PURE__ */ __name((record) => new Map(Object.entries(isRecord(record) ? record : {}).map(([name, version2]) => [name, String(version2)])), "mapOf");
-    return isRecord(versions) ? { versions: mapOf2(versions), sourceVersions: mapOf2(sourceVersions) } : void 0;
-  }
-  record({ versions, sourceVersions }, runId) {
-    return this.#record.write(
-      { versions: Object.fromEntries(versions), sourceVersions: Object.fromEntries(sourceVersions) },
-      runId
-    );
-  }
-};
+function packageHistory(cache, imageId) {
+  return latestRecord(cache, { kind: "inventory", format: 1 }, imageId);
+}
+__name(packageHistory, "packageHistory");
+async function readHistory(history) {
+  const { versions, sourceVersions } = await history.read() ?? {};
+  const mapOf2 = /* @__PURE__ */ __name((record) => new Map(Object.entries(isRecord(record) ? record : {}).map(([name, version2]) => [name, String(version2)])), "mapOf");
+  return isRecord(versions) ? { versions: mapOf2(versions), sourceVersions: mapOf2(sourceVersions) } : void 0;
+}
+__name(readHistory, "readHistory");
+function recordHistory(history, now, runId) {
+  const fields = { versions: Object.fromEntries(now.versions), sourceVersions: Object.fromEntries(now.sourceVersions) };
+  return history.write(fields, runId);
+}
+__name(recordHistory, "recordHistory");
 function changesBetween(before, after) {
   const onlyIn = /* @__PURE__ */ __name((these, others) => [...these].filter(([name]) => !others.has(name)).map(([name, version2]) => ({ name, version: version2 })), "onlyIn");
   return {
@@ -636,88 +1566,8 @@ function changesBetween(before, after) {
 }
 __name(changesBetween, "changesBetween");
 
-// src/debian/control.ts
-function parseStanza(paragraph) {
-  return Object.fromEntries([...paragraph.matchAll(/^([\w-]+): *(.*)$/gm)].map(([, name, value]) => [name, value]));
-}
-__name(parseStanza, "parseStanza");
-function parseStanzas(text2) {
-  return text2.split(/\n{2,}/).map(parseStanza);
-}
-__name(parseStanzas, "parseStanzas");
-async function stanzasWithLine(file, wanted) {
-  const found = [];
-  const search = /* @__PURE__ */ __name((paragraphs) => {
-    for (const line of wanted.map((each) => `
-${each}
-`)) {
-      for (let at = paragraphs.indexOf(line); at >= 0; at = paragraphs.indexOf(line, at + 1)) {
-        const [start, end] = [paragraphs.lastIndexOf("\n\n", at), paragraphs.indexOf("\n\n", at)];
-        found.push(parseStanza(paragraphs.toString("utf8", start + 1, end)));
-      }
-    }
-  }, "search");
-  let unfinished = Buffer.alloc(0);
-  for await (const chunk of chunksOf(file)) {
-    const [first, last] = [chunk.indexOf("\n\n"), chunk.lastIndexOf("\n\n")];
-    if (first >= 0) {
-      search(Buffer.concat([unfinished, chunk.subarray(0, first + 2)]));
-      search(chunk.subarray(first + 2, last + 2));
-    }
-    unfinished = first >= 0 ? Buffer.from(chunk.subarray(last + 2)) : Buffer.concat([unfinished, chunk]);
-  }
-  search(Buffer.concat([unfinished, Buffer.from("\n\n")]));
-  return found;
-}
-__name(stanzasWithLine, "stanzasWithLine");
-function formatStanzas(stanzas) {
-  const format = /* @__PURE__ */ __name((stanza) => Object.entries(stanza).map(([name, value]) => `${name}: ${value}
-`), "format");
-  return stanzas.map((stanza) => `${format(stanza).join("")}
-`).join("");
-}
-__name(formatStanzas, "formatStanzas");
-
-// src/debian/inventory/installed.ts
-var dpkgStatusFile = "/var/lib/dpkg/status";
-async function readInventory(root) {
-  const osRelease = await root.readIfExists("/etc/os-release") ?? "";
-  return { distribution: parseOsRelease(osRelease), packages: parseStatus(await root.read(dpkgStatusFile)) };
-}
-__name(readInventory, "readInventory");
-function parseOsRelease(text2) {
-  const value = /* @__PURE__ */ __name((key) => new RegExp(`^${key}=["']?([\\w.-]+)`, "m").exec(text2)?.[1], "value");
-  return { id: value("ID") ?? "debian", version: value("VERSION_ID") ?? value("VERSION_CODENAME") };
-}
-__name(parseOsRelease, "parseOsRelease");
-function parseStatus(text2) {
-  const present = parseStanzas(text2).filter(
-    ({ Status }) => Status !== void 0 && !/ (not-installed|config-files)$/.test(Status)
-  );
-  const native = present.find(({ Package }) => Package === "dpkg")?.Architecture;
-  return present.map((fields) => packageOf(fields, native)).sort((a, b) => a.qualifiedName < b.qualifiedName ? -1 : 1);
-}
-__name(parseStatus, "parseStatus");
-function packageOf(fields, nativeArchitecture) {
-  const { Package: name = "", Version: version2 = "", Architecture: architecture = "all" } = fields;
-  const isSigned = /-signed\b/.test(fields.Source ?? name);
-  const origin = isSigned && fields["Built-Using"] || (fields.Source ?? "");
-  const [, sourceName = name, sourceVersion = version2] = /^([^\s,]+)(?: \((?:= )?([^)]+)\))?/.exec(origin) ?? [];
-  const foreign = ![nativeArchitecture ?? architecture, "all"].includes(architecture);
-  return {
-    name,
-    qualifiedName: foreign ? `${name}:${architecture}` : name,
-    version: version2,
-    architecture,
-    source: { name: sourceName, version: sourceVersion },
-    summary: fields.Description,
-    maintainer: fields.Maintainer
-  };
-}
-__name(packageOf, "packageOf");
-
 // src/debian/inventory/sbom.ts
-import { randomUUID } from "node:crypto";
+import { randomUUID as randomUUID2 } from "node:crypto";
 function sbomOf(imageName, { distribution, packages }, licences) {
   const libraries = packages.map(
     (installed) => componentOf(installed, distribution, licences.get(installed.name) ?? [])
@@ -731,7 +1581,7 @@ function sbomOf(imageName, { distribution, packages }, licences) {
   return {
     bomFormat: "CycloneDX",
     specVersion: "1.6",
-    serialNumber: `urn:uuid:${randomUUID()}`,
+    serialNumber: `urn:uuid:${randomUUID2()}`,
     version: 1,
     metadata: {
       timestamp: (/* @__PURE__ */ new Date()).toISOString(),
@@ -810,12 +1660,12 @@ function inventoryFileNames(image) {
 __name(inventoryFileNames, "inventoryFileNames");
 async function surveyImage({ root, cache }, identityOf) {
   const inventory = await readInventory(root);
-  const history = new PackageHistory(cache, identityOf(inventory));
+  const history = packageHistory(cache, identityOf(inventory));
   const licensed = fewAtOnce.map(
     inventory.packages,
     async (each) => [each.name, await licencesOf(root, each)]
   );
-  const [previous, licences] = await Promise.all([history.latest(), licensed]);
+  const [previous, licences] = await Promise.all([readHistory(history), licensed]);
   return {
     ...inventory,
     licences: new Map(licences),
@@ -843,20 +1693,12 @@ function historyOf({ packages }) {
 __name(historyOf, "historyOf");
 async function deliverInventory({ workspace, result, runId, log }, survey) {
   const [packageList, sbom] = inventoryFileNames(result.name);
-  const deliver = /* @__PURE__ */ __name(async (kind, format, name, content) => {
-    const file = join3(workspace.scratch, `inventory.${format}`);
-    await writeFile2(file, content);
-    await workspace.deliver(file, name, { kind, format });
-  }, "deliver");
   const now = historyOf(survey);
-  await deliver("packages", "tsv", packageList, lines(...[...now.versions].map((columns) => columns.join("	"))));
-  await deliver(
-    "sbom",
-    "cyclonedx",
-    sbom,
-    lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2))
-  );
-  await survey.history.record(now, runId);
+  const table = lines(...[...now.versions].map((columns) => columns.join("	")));
+  await deliverText(workspace, packageList, table, { kind: "packages", format: "tsv" });
+  const document = lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2));
+  await deliverText(workspace, sbom, document, { kind: "sbom", format: "cyclonedx" });
+  await recordHistory(survey.history, now, runId);
   if (!survey.changes) return;
   result.packageChanges = survey.changes;
   const counts = Object.entries(survey.changes).map(([change, { length }]) => `${length} ${change}`);
@@ -866,24 +1708,9 @@ async function deliverInventory({ workspace, result, runId, log }, survey) {
 }
 __name(deliverInventory, "deliverInventory");
 
-// src/host/inheritance.ts
-import { chmod, chown, readFile as readFile3 } from "node:fs/promises";
-async function stopInheritance(host, directory) {
-  const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
-  await host.exec(["sh", "-c", dropAcl], { cwd: directory });
-  await chown(directory, 0, 0);
-  await chmod(directory, 448);
-}
-__name(stopInheritance, "stopInheritance");
-async function labelMountOption() {
-  const context = await readFile3("/proc/self/attr/current", "utf8").catch(() => "");
-  return /^\w+_u:\w+_r:/.test(context) ? "context=system_u:object_r:tmp_t:s0" : void 0;
-}
-__name(labelMountOption, "labelMountOption");
-
 // src/host/processes.ts
-import { readdir as readdir3, readlink as readlink2, realpath } from "node:fs/promises";
-import { setTimeout as sleep } from "node:timers/promises";
+import { readdir as readdir4, readlink as readlink3, realpath } from "node:fs/promises";
+import { setTimeout as sleep2 } from "node:timers/promises";
 var pollMs = 50;
 var pollsPerSignal = 20;
 async function endProcessesUsing(directory, log) {
@@ -892,259 +1719,97 @@ async function endProcessesUsing(directory, log) {
     const users = await processesUsing(top);
     if (users.length === 0) return;
     for (const pid of users) {
-      const program = await readlink2(`/proc/${pid}/exe`).catch(() => `process ${pid}`);
+      const program = await readlink3(`/proc/${pid}/exe`).catch(() => `process ${pid}`);
       log.info(`Sending ${signal} to ${program.replace(top, "")}, which was left running in the image`);
       signalIfAlive(pid, signal);
     }
-    for (let poll = 0; poll < pollsPerSignal && (await processesUsing(top)).length > 0; poll++) await sleep(pollMs);
+    for (let poll = 0; poll < pollsPerSignal && (await processesUsing(top)).length > 0; poll++) await sleep2(pollMs);
   }
 }
 __name(endProcessesUsing, "endProcessesUsing");
 async function processesUsing(directory) {
-  const others = (await readdir3("/proc")).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
+  const others = (await readdir4("/proc")).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
   const uses = await Promise.all(others.map((pid) => usesDirectory(pid, directory)));
   return others.filter((_, index) => uses[index]);
 }
 __name(processesUsing, "processesUsing");
 async function usesDirectory(pid, directory) {
-  const descriptors = await readdir3(`/proc/${pid}/fd`).catch(() => []);
+  const descriptors = await readdir4(`/proc/${pid}/fd`).catch(() => []);
   const links = ["root", "cwd", "exe", ...descriptors.map((descriptor) => `fd/${descriptor}`)];
-  const targets = await Promise.all(links.map((link) => readlink2(`/proc/${pid}/${link}`).catch(() => "")));
+  const targets = await Promise.all(links.map((link) => readlink3(`/proc/${pid}/${link}`).catch(() => "")));
   return targets.some((target) => isWithin(directory, target));
 }
 __name(usesDirectory, "usesDirectory");
 
-// src/host/root.ts
-import { appendFile, chmod as chmod2, lstat as lstat4, mkdir, readdir as readdir4, readFile as readFile5, readlink as readlink3, symlink, writeFile as writeFile4 } from "node:fs/promises";
-import { basename, dirname, join as join4 } from "node:path";
-
-// src/host/chroot-setup.ts
-import { lstat as lstat3, readFile as readFile4, rename, rm as rm3, writeFile as writeFile3 } from "node:fs/promises";
-var notice = "# Lent by the build host for the time of one command.\n";
-var resolverBackups = ["/etc/.resolv.conf.systemd-resolved.bak", "/etc/resolvconf/resolv.conf.d/original"];
-async function setUpChroot(root) {
-  const resolver = `${notice}${await ifExists(readFile4("/etc/resolv.conf", "utf8")) ?? ""}`;
-  const restores = [
-    await replaceTemporarily(await root.resolveEntry("/etc/resolv.conf"), resolver, 420),
-    await replaceTemporarily(await root.resolveEntry("/usr/sbin/policy-rc.d"), `#!/bin/sh
-${notice}exit 101
-`, 493)
-  ];
-  return async () => {
-    for (const restore of restores) await restore();
-    for (const backup of resolverBackups) {
-      const file = await root.resolveEntry(backup);
-      if (await contentOf2(file) === resolver) await rm3(file);
-    }
+// src/engine/cache/keys.ts
+import { lstat as lstat6, statfs } from "node:fs/promises";
+import { join as join8 } from "node:path";
+var btrfsMagic = 2435016766;
+function cachedPart(tasks) {
+  const first = tasks.findIndex(({ cacheInputs, earlierInputs }) => cacheInputs && !earlierInputs);
+  const changing = first < 0 ? [] : tasks.slice(first).filter(({ alwaysRuns }) => !alwaysRuns);
+  const end = changing.findIndex(({ cacheInputs }) => !cacheInputs);
+  return end < 0 ? changing : changing.slice(0, end);
+}
+__name(cachedPart, "cachedPart");
+function layersOf(tasks) {
+  const cached = cachedPart(tasks);
+  const layers = [];
+  const pending = [];
+  for (const task of tasks.filter((each) => each.earlierInputs || cached.includes(each))) {
+    pending.push(task);
+    const name = task.layer ?? (task === cached.at(-1) ? "system" : void 0);
+    if (name) layers.push({ name, tasks: pending.splice(0), isDetached: !cached.includes(task) });
+  }
+  return layers;
+}
+__name(layersOf, "layersOf");
+async function computeKeys(layers, context, startingTree) {
+  const byLayer = /* @__PURE__ */ new Map();
+  const [packages, files] = [{}, {}];
+  const others = {
+    "the code of bootstrap-vz": codeDigest,
+    SOURCE_DATE_EPOCH: context.host.env.SOURCE_DATE_EPOCH ?? "",
+    "the set of filesystems": digestOf(startingTree)
   };
-}
-__name(setUpChroot, "setUpChroot");
-async function replaceTemporarily(file, content, mode) {
-  const original = `${file}.bootstrap-vz`;
-  await ifExists(rename(file, original));
-  await ifExists(writeFile3(file, content, { mode, flag: "wx" }));
-  return async () => {
-    const found = await contentOf2(file);
-    if (found === content) {
-      await rm3(file);
-      await ifExists(rename(original, file));
-      return;
+  let digest = digestOf(others);
+  for (const layer of layers) {
+    for (const task of layer.tasks) {
+      const inputs = await task.cacheInputs?.(context) ?? null;
+      digest = digestOf([digest, task.name, inputs, layer.isDetached && await task.earlierInputs?.(context)]);
+      if (layer.isDetached) continue;
+      const named = isRecord(inputs) ? inputs : { inputs };
+      const { packages: ownPackages, files: ownFiles, sources, ...rest } = named;
+      merge(packages, ownPackages);
+      merge(files, ownFiles);
+      merge(others, sources, (url) => `the source ${url}`);
+      others[`what ${task.name} is given`] = digestOf(rest);
     }
-    if (found?.includes(content)) await writeFile3(file, found.replace(content, ""));
-    await rm3(original, { force: true });
-  };
+    byLayer.set(layer, `layer-${digest}.tar.zst`);
+  }
+  return { byLayer, ingredients: { packages, files, others } };
 }
-__name(replaceTemporarily, "replaceTemporarily");
-async function contentOf2(file) {
-  return (await ifExists(lstat3(file)))?.isFile() ? readFile4(file, "utf8") : void 0;
+__name(computeKeys, "computeKeys");
+function merge(into, parts, label = (name) => name) {
+  for (const [name, part] of Object.entries(isRecord(parts) ? parts : {})) {
+    into[label(name)] = digestOf([into[label(name)], part]).slice(0, 16);
+  }
 }
-__name(contentOf2, "contentOf");
-
-// src/host/shell.ts
-var scriptVariable = "BOOTSTRAP_VZ_SCRIPT";
-function shellCommand(flags2, script, secrets) {
-  if (!secrets.some((secret) => script.includes(secret))) return { argv: ["sh", ...flags2, "-c", script], env: {} };
-  const runner = `eval "unset ${scriptVariable}; $${scriptVariable}"`;
-  return { argv: ["sh", ...flags2, "-c", runner], env: { [scriptVariable]: script } };
+__name(merge, "merge");
+async function describeStart(root, tree) {
+  const directories = {};
+  for await (const { path, type } of tree.entries()) {
+    if (type !== "d") return { directories: null, strayFile: path };
+    if (path.endsWith("/lost+found")) continue;
+    const { mode, uid, gid } = await lstat6(join8(root.directory, path));
+    directories[path] = [mode, uid, gid, (await statfs(join8(root.directory, path))).type === btrfsMagic];
+  }
+  return { directories };
 }
-__name(shellCommand, "shellCommand");
-function mayEnterImage(command) {
-  return !/_proxy\b/i.test(command) || /\bchroot\b/.test(command);
-}
-__name(mayEnterImage, "mayEnterImage");
-function withHostname(hostname, argv) {
-  if (hostname === void 0) return argv;
-  return ["unshare", "--uts", "sh", "-ec", 'echo "$0" >/proc/sys/kernel/hostname; exec "$@"', hostname, ...argv];
-}
-__name(withHostname, "withHostname");
-
-// src/host/root.ts
-var maximumSymlinks = 40;
-var imageEnvironment = {
-  PATH: systemPath,
-  DEBIAN_FRONTEND: "noninteractive",
-  DEBCONF_NONINTERACTIVE_SEEN: "true"
-};
-var plainLocale = { LC_ALL: "C" };
-var Root = class {
-  static {
-    __name(this, "Root");
-  }
-  /** Where the image's `/` is on the host. */
-  directory;
-  #host;
-  #chrootUsers = 0;
-  #chrootSetup = Promise.resolve(void 0);
-  constructor(host, directory) {
-    this.#host = host;
-    this.directory = directory;
-  }
-  /** The host path of a path in the image, with every symlink followed. The file need not exist. */
-  async resolve(path) {
-    const remaining = path.split("/");
-    const resolved = [];
-    let symlinks = 0;
-    for (let part = remaining.shift(); part !== void 0; part = remaining.shift()) {
-      if (part === "..") resolved.pop();
-      if (part === ".." || part === "." || part === "") continue;
-      const candidate = join4(this.directory, ...resolved, part);
-      if (!(await ifExists(lstat4(candidate)))?.isSymbolicLink()) {
-        resolved.push(part);
-        continue;
-      }
-      if (++symlinks > maximumSymlinks) throw new BuildError(`${path} in the image is a loop of symbolic links`);
-      const target = await readlink3(candidate);
-      if (target.startsWith("/")) resolved.length = 0;
-      remaining.unshift(...target.split("/"));
-    }
-    return join4(this.directory, ...resolved);
-  }
-  /** Like `resolve`, but a symlink at the very end is meant itself. */
-  async resolveEntry(path) {
-    const name = basename(path);
-    return name === ".." ? this.resolve(path) : join4(await this.resolve(dirname(path)), name);
-  }
-  async exists(path) {
-    return await ifExists(lstat4(await this.resolve(path))) !== void 0;
-  }
-  async read(path) {
-    return readFile5(await this.resolve(path), "utf8");
-  }
-  /** The text of a file that need not exist. */
-  async readIfExists(path) {
-    return ifExists(this.read(path));
-  }
-  /** The sorted names in a directory; none if it does not exist. */
-  async list(path) {
-    return (await ifExists(readdir4(await this.resolve(path))) ?? []).sort();
-  }
-  /** Writes a file, and its missing parents. Without `mode`, a new file gets 0644 and an old one keeps its own. */
-  async write(path, content, { mode } = {}) {
-    const file = await withParents(await this.resolve(path));
-    await writeFile4(file, content, { mode: mode ?? 420 });
-    if (mode !== void 0) await chmod2(file, mode);
-  }
-  async append(path, content) {
-    await appendFile(await withParents(await this.resolve(path)), content, { mode: 420 });
-  }
-  async mkdir(path, { mode } = {}) {
-    const directory = await this.resolve(path);
-    await mkdir(directory, { recursive: true, mode: 493 });
-    if (mode !== void 0) await chmod2(directory, mode);
-  }
-  /** Makes `path` a symlink to `target`, whatever was there. */
-  async symlink(target, path) {
-    await this.remove(path);
-    await symlink(target, await withParents(await this.resolveEntry(path)));
-  }
-  /** Removes files, symlinks and whole directories, where they exist. */
-  async remove(...paths) {
-    for (const path of paths) await removeTree(await this.resolveEntry(path));
-  }
-  /** Removes the entries of a directory, or those whose names match. */
-  async empty(path, matching2 = /^/) {
-    const names = (await this.list(path)).filter((name) => matching2.test(name));
-    await this.remove(...names.map((name) => `${path}/${name}`));
-  }
-  /** Runs a program in the image and logs its output. Throws unless it succeeds. */
-  exec(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.exec(...command));
-  }
-  /** Like `exec`, but returns standard output. */
-  output(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.output(...command));
-  }
-  /** Runs a program whose failure is an answer, and returns its status and output instead of throwing. */
-  attempt(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
-  }
-  /**
-   * Gives the image the host's resolver and a policy-rc.d only while `work` runs, so neither can end up in a layer or an
-   * output. `exec` does this by itself; it is for host programs that enter the image on their own.
-   */
-  async withChrootSetup(work) {
-    if (this.#chrootUsers++ === 0) this.#chrootSetup = this.#chrootSetup.catch(() => {
-    }).then(() => setUpChroot(this));
-    try {
-      await this.#chrootSetup;
-      return await work();
-    } finally {
-      if (--this.#chrootUsers === 0) {
-        this.#chrootSetup = this.#chrootSetup.then((restore) => restore?.()).then(() => void 0);
-        await this.#chrootSetup;
-      }
-    }
-  }
-  /** @deprecated The name under which `withChrootSetup` was released to plugins. */
-  withLoans(work) {
-    return this.withChrootSetup(work);
-  }
-  async #chroot(argv, { cwd, hostname, ...options }, run) {
-    const enter = ["chroot", this.directory, ...cwd ? ["env", `--chdir=${cwd}`] : []];
-    try {
-      const env = { ...imageEnvironment, ...options.env };
-      return await this.withChrootSetup(
-        () => run(withHostname(hostname, [...enter, ...argv]), { ...options, env, entersImage: true })
-      );
-    } catch (error) {
-      if (error instanceof CommandError)
-        error.message = error.message.replace(/^(chroot|unshare)/, `${argv[0]}, in the image,`);
-      throw error;
-    }
-  }
-};
-async function withParents(file) {
-  await mkdir(dirname(file), { recursive: true, mode: 493 });
-  return file;
-}
-__name(withParents, "withParents");
-
-// src/engine/state.ts
-function slot(name) {
-  return { name };
-}
-__name(slot, "slot");
-var State = class {
-  static {
-    __name(this, "State");
-  }
-  #values = /* @__PURE__ */ new Map();
-  set(slot2, value) {
-    this.#values.set(slot2.name, value);
-  }
-  /** The value that an earlier task must have left. */
-  get(slot2) {
-    if (!this.#values.has(slot2.name)) throw new Error(`no earlier task has provided the ${slot2.name}`);
-    return this.#values.get(slot2.name);
-  }
-  find(slot2) {
-    return this.#values.get(slot2.name);
-  }
-};
+__name(describeStart, "describeStart");
 
 // src/engine/cache/layers.ts
-import { rm as rm5, writeFile as writeFile5 } from "node:fs/promises";
-import { join as join7 } from "node:path";
+import { join as join11 } from "node:path";
 
 // src/engine/cache/changes.ts
 var namesShown = 5;
@@ -1155,7 +1820,7 @@ var IngredientHistory = class {
   #record;
   #runId;
   constructor({ cache, imageId, runId }, of) {
-    this.#record = new LatestRecord(cache, { kind: "ingredients", format: 1 }, [of, imageId]);
+    this.#record = latestRecord(cache, { kind: "ingredients", format: 1 }, [of, imageId]);
     this.#runId = runId;
   }
   /** What differs from the latest record, in phrases. Undefined if there is no record. */
@@ -1169,11 +1834,9 @@ var IngredientHistory = class {
   }
 };
 function describeChanges(before, after) {
-  const [packages, files, others] = [
-    compare(before.packages, after.packages),
-    compare(before.files, after.files),
-    compare(before.others, after.others)
-  ];
+  const packages = compare(before.packages, after.packages);
+  const files = compare(before.files, after.files);
+  const others = Object.values(compare(before.others, after.others)).flat();
   return [
     ...phrase("package", packages.changed, "has a new version", "have new versions"),
     ...phrase("package", packages.added, "was added", "were added"),
@@ -1181,7 +1844,7 @@ function describeChanges(before, after) {
     ...phrase("file", files.changed, "changed", "changed"),
     ...phrase("file", files.added, "was added", "were added"),
     ...phrase("file", files.removed, "was removed", "were removed"),
-    ...Object.values(others).some(({ length }) => length > 0) ? [`${list(Object.values(others).flat())} changed`] : []
+    ...others.length > 0 ? [`${list(others)} changed`] : []
   ];
 }
 __name(describeChanges, "describeChanges");
@@ -1206,516 +1869,320 @@ function list(names) {
 }
 __name(list, "list");
 
-// src/engine/cache/keys.ts
-import { lstat as lstat5, readdir as readdir5 } from "node:fs/promises";
-import { join as join5 } from "node:path";
-async function computeLayers(tasks, context, directories) {
-  const layers = [];
-  const [packages, files] = [{}, {}];
-  const others = {
-    "the code of bootstrap-vz": codeDigest,
-    SOURCE_DATE_EPOCH: context.host.env.SOURCE_DATE_EPOCH ?? "",
-    "the set of mount points": digestOf(directories)
-  };
-  let digest = digestOf(others);
-  for (const [index, task] of tasks.entries()) {
-    const inputs = await task.cacheInputs?.(context) ?? null;
-    digest = digestOf([digest, task.name, inputs]);
-    const name = task.layer ?? (index === tasks.length - 1 ? "system" : void 0);
-    if (name) layers.push({ name, key: `layer-${digest}.tar.zst`, tasks: tasks.slice(0, index + 1) });
-    const named = isRecord(inputs) ? inputs : { inputs };
-    const { packages: ownPackages, files: ownFiles, sources, ...rest } = named;
-    merge(packages, ownPackages);
-    merge(files, ownFiles);
-    merge(others, sources, (url) => `the source ${url}`);
-    others[`what ${task.name} is given`] = digestOf(rest);
-  }
-  return { layers, ingredients: { packages, files, others } };
+// src/engine/cache/layer-file.ts
+import { rm as rm5, writeFile as writeFile4 } from "node:fs/promises";
+import { dirname as dirname4 } from "node:path";
+import { setTimeout as sleep3 } from "node:timers/promises";
+
+// src/engine/cache/attributes.ts
+import { mkdir as mkdir3, mkdtemp as mkdtemp2, readdir as readdir5, readFile as readFile6, rename as rename3, rmdir } from "node:fs/promises";
+import { join as join9 } from "node:path";
+async function runOnPaths({ host, root }, argv, paths) {
+  if (paths.length === 0) return;
+  await host.exec(await uncovered(root, ["xargs", "--null", ...argv]), { input: nulSeparated(paths) });
 }
-__name(computeLayers, "computeLayers");
-function merge(into, parts, label = (name) => name) {
-  for (const [name, part] of Object.entries(isRecord(parts) ? parts : {})) {
-    into[label(name)] = digestOf([into[label(name)], part]).slice(0, 16);
+__name(runOnPaths, "runOnPaths");
+async function readFlags(context, paths) {
+  if (paths.length === 0) return {};
+  const listing = join9(await mkdtemp2(join9(context.workspace.scratch, "flags-")), "listing");
+  const list2 = `exec >>"$0" 2>/dev/null; lsattr -d "$@" | grep -qa '^[-eI]*[^-eI ]' && lsattr -d "$@"; true`;
+  await runOnPaths(context, ["sh", "-c", list2, listing], paths);
+  const records = (await readFile6(listing, "latin1")).matchAll(/([-\w]{13,}) (.*?)\n(?=[-\w]{13,} \.|$)/gs);
+  const flags2 = {};
+  for (const [, all = "", path = ""] of records) {
+    const settable = all.replace(/[^aAcCdDijmPsStTu]/g, "");
+    if (settable) flags2[path] = settable;
+  }
+  return flags2;
+}
+__name(readFlags, "readFlags");
+async function changeFlags(context, sign, flags2) {
+  for (const letters of new Set(Object.values(flags2))) {
+    const paths = Object.keys(flags2).filter((path) => flags2[path] === letters);
+    await runOnPaths(context, ["sh", "-c", 'chattr "$0" "$@" || true', sign + letters], paths);
   }
 }
-__name(merge, "merge");
-async function startingTree(root) {
-  const directories = {};
-  const pending = ["/"];
-  for (const path of pending) {
-    const stats = await lstat5(join5(root.directory, path));
-    if (!stats.isDirectory()) return { strayFile: path };
-    directories[path] = [stats.mode, stats.uid, stats.gid];
-    if (virtualMountPoints.some((mountPoint) => isWithin(mountPoint, path))) continue;
-    const names = (await readdir5(join5(root.directory, path))).filter((name) => name !== "lost+found");
-    pending.push(...names.map((name) => join5(path, name)));
+__name(changeFlags, "changeFlags");
+async function bareDirectories({ host, root }, directories) {
+  const flags2 = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
+  const list2 = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags: flags2, members: [] });
+  const listed = await host.output(await uncovered(root, list2), { input: nulSeparated(directories) });
+  const mounts = await mountsUnder(root.directory);
+  for (const [index, line] of linesOf(listed).entries()) {
+    const path = join9(Buffer.from(root.directory).toString("latin1"), directories[index] ?? "");
+    const raw = /* @__PURE__ */ __name((name = "") => Buffer.from(join9(path, name), "latin1"), "raw");
+    if (line[10] !== "*" || mounts.some((mount) => isWithin(raw().toString(), mount))) continue;
+    const old = "../.bootstrap-vz-directory";
+    await rename3(raw(), raw(old));
+    await mkdir3(raw());
+    for (const name of await readdir5(raw(old), "latin1")) await rename3(raw(`${old}/${name}`), raw(name));
+    await rmdir(raw(old));
   }
-  return { directories };
 }
-__name(startingTree, "startingTree");
+__name(bareDirectories, "bareDirectories");
 
 // src/engine/cache/layer-file.ts
-import { readdir as readdir6, rm as rm4 } from "node:fs/promises";
-import { join as join6 } from "node:path";
-import { setTimeout as sleep2 } from "node:timers/promises";
-var layerTools = [tool("tar"), tool("zstd")];
-async function packLayer(host, root, tarFile, excluded = []) {
-  const virtualMounts = virtualMountPoints.map((path) => join6(root.directory, path));
-  const mounted = (await mountsUnder(root.directory)).filter((mountPoint) => virtualMounts.includes(mountPoint));
-  const flags2 = [
-    "--blocking-factor=2048",
-    "--exclude=lost+found",
-    "--anchored",
-    "--no-wildcards",
-    ...excluded.map((path) => `--exclude=.${path}`)
-  ];
-  const tar = createTarCommand({ directory: root.directory, file: tarFile, metadata: "exact", flags: flags2 });
-  const uncover = mounted.flatMap((mountPoint) => ["sh", "-c", 'umount --lazy "$0" && exec "$@"', mountPoint]);
-  await host.exec(["unshare", "--mount", ...uncover, ...tar]);
+var layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
+async function packLayer(context, packing) {
+  const { before, after, tarFile, leftOut, clockSince = Infinity } = packing;
+  const [removed, added, overwritten, clockDated] = [[], [], [], []];
+  const [changed, parents, sharedInodes] = [/* @__PURE__ */ new Set(), /* @__PURE__ */ new Set(), /* @__PURE__ */ new Set()];
+  let inexact;
+  const addParents = /* @__PURE__ */ __name((path) => {
+    for (let child = path; child !== "." && !parents.has(dirname4(child)); child = dirname4(child))
+      parents.add(dirname4(child));
+  }, "addParents");
+  for await (const change of before.changes(after)) {
+    const { before: old, after: now } = change;
+    if (old && old.type !== now?.type) removed.push(old.rawPath);
+    if (!now || leftOut.some((path) => isWithin(path, now.path))) continue;
+    if (old?.type !== now.type) added.push(now.rawPath);
+    else if (now.type === "d") parents.add(now.rawPath);
+    else overwritten.push(now.rawPath);
+    addParents(now.rawPath);
+    if (now.type === "d" || now.links === 1) continue;
+    sharedInodes.add(now.inode);
+    changed.add(now.rawPath);
+    if (!"fl".includes(now.type)) inexact = now.rawPath;
+  }
+  for await (const { inode, rawPath } of sharedInodes.size > 0 ? after.entries() : []) {
+    if (!sharedInodes.has(inode) || changed.has(rawPath)) continue;
+    overwritten.push(rawPath);
+    addParents(rawPath);
+  }
+  for (const path of added) parents.delete(path);
+  const directories = [...parents].sort();
+  const members = [...directories, ...added, ...overwritten].sort();
+  const flags2 = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
+  const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags: flags2, members: [] });
+  const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
+  const [found] = await Promise.all([readFlags(context, members), packed]);
+  const needsEntries = clockSince < Infinity || Object.values(found).join().includes("C");
+  const isMember = new Set(needsEntries ? members : []);
+  for await (const { rawPath, type, bytes, writtenAt } of needsEntries ? after.entries() : []) {
+    if (found[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
+    if (writtenAt >= clockSince && isMember.has(rawPath)) clockDated.push(rawPath);
+  }
+  return { removed, added, overwritten, directories, flags: found, clockDated, inexact };
 }
 __name(packLayer, "packLayer");
-async function compressLayer(host, tarFile, layerFile, signal) {
+async function compressLayer(host, tarFile, index, file, signal) {
   try {
-    await host.exec(["nice", "zstd", "--quiet", "--check", "-2", tarFile, "-o", layerFile], { signal });
+    await writeFile4(file, skippableFrame(Buffer.from(JSON.stringify(index)).toString("latin1")));
+    await host.exec(["sh", "-c", 'exec nice zstd --quiet --check -2 --stdout "$0" >>"$1"', tarFile, file], { signal });
   } finally {
-    await rm4(tarFile, { force: true });
+    await rm5(tarFile, { force: true });
   }
 }
 __name(compressLayer, "compressLayer");
-async function unpackLayer(host, root, layerFile) {
-  try {
-    const tar = extractTarCommand({
-      file: layerFile,
-      directory: root.directory,
-      metadata: "exact",
-      compressor: ["zstd"]
-    });
-    await withWriteback(host, root, host.exec(tar));
-    if ((await root.list("/")).some((name) => name !== "lost+found")) return true;
-  } catch (error) {
-    if ((await host.attempt(["zstd", "--quiet", "--test", layerFile])).status === 0) throw error;
-  }
-  await emptyAroundMounts(root.directory, await mountsUnder(root.directory));
-  return false;
+async function readIndex(file) {
+  const header = await readAt(file, 0, frameHeaderBytes);
+  if (header.readUInt32LE(0) !== skippableFrame("").readUInt32LE(0)) return void 0;
+  return JSON.parse((await readAt(file, frameHeaderBytes, header.readUInt32LE(4))).toString());
 }
-__name(unpackLayer, "unpackLayer");
-async function withWriteback(host, root, work) {
-  const ended = work.then(
-    () => true,
-    () => true
-  );
-  const volume = (await mountsUnder(root.directory)).includes(root.directory);
-  while (volume && !await Promise.race([ended, sleep2(200)])) {
+__name(readIndex, "readIndex");
+async function applyLayer(context, file, index) {
+  const { removed = [], overwritten = [], directories = [], flags: flags2 = {}, clockDated = [] } = index ?? {};
+  await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
+  await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
+  await bareDirectories(context, directories);
+  const options = { file, directory: ".", compressor: ["zstd"], flags: ["--delay-directory-restore"] };
+  const tar = await uncovered(context.root, extractTarCommand({ ...options, metadata: "exact" }));
+  await context.host.exec(tar);
+  await runOnPaths(context, ["touch", "--no-create", "--no-dereference"], clockDated);
+  await changeFlags(context, "+", flags2);
+}
+__name(applyLayer, "applyLayer");
+async function withWriteback({ host, root }, work) {
+  const ended = Promise.allSettled([work]);
+  const isVolume = await isMountPoint(root.directory);
+  while (isVolume && !await Promise.race([ended, sleep3(50)])) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }
   await work;
 }
 __name(withWriteback, "withWriteback");
-async function emptyAroundMounts(directory, mountPoints) {
-  for (const name of await readdir6(directory)) {
-    const path = join6(directory, name);
-    if (mountPoints.some((mountPoint) => isWithin(path, mountPoint))) await emptyAroundMounts(path, mountPoints);
-    else if (name !== "lost+found") await removeTree(path);
+
+// src/engine/cache/underlying.ts
+import { lstat as lstat7 } from "node:fs/promises";
+import { dirname as dirname5, join as join10 } from "node:path";
+async function describeChanges2(root, changes, incidental) {
+  const digests = /* @__PURE__ */ new Map();
+  for await (const change of changes) {
+    if (!isEdited(change)) continue;
+    const file = join10(root.directory, change.path);
+    const stats = await ifExists(lstat7(file));
+    const digest = incidental.test(change.path) ? "" : change.after && stats ? await describeFile(file, stats) : "gone";
+    digests.set((change.after ?? change.before)?.rawPath ?? "", digest);
   }
+  return digests;
 }
-__name(emptyAroundMounts, "emptyAroundMounts");
+__name(describeChanges2, "describeChanges");
+async function underlyingOf(changes, index) {
+  const removed = new Set(index.removed);
+  const unpacked = /* @__PURE__ */ new Set([...index.added, ...index.overwritten, ...index.directories]);
+  const isRemoved = /* @__PURE__ */ __name((path) => path !== "." && (removed.has(path) || isRemoved(dirname5(path))), "isRemoved");
+  const met = [...changes].filter(([path, digest]) => digest && (unpacked.has(path) || isRemoved(path)));
+  const files = met.flatMap(([path]) => index.directories.includes(path) ? [] : pathOf(path));
+  return { files, digest: met.length > 0 ? await slowHash(digestOf(met), "underlying") : "" };
+}
+__name(underlyingOf, "underlyingOf");
 
 // src/engine/cache/layers.ts
 var layerVeto = slot("reason not to cache");
 var inputsRevised = slot("revision of the cache inputs");
-var restoredSystem = slot("mark of the restored system");
-function cachedPart(tasks) {
-  const first = tasks.findIndex(({ cacheInputs }) => cacheInputs);
-  const changing = first < 0 ? [] : tasks.slice(first).filter(({ alwaysRuns }) => !alwaysRuns);
-  const end = changing.findIndex(({ cacheInputs }) => !cacheInputs);
-  return end < 0 ? changing : changing.slice(0, end);
-}
-__name(cachedPart, "cachedPart");
+var layeredTree = slot("tree of the latest layer");
 var Layers = class {
   static {
     __name(this, "Layers");
   }
-  #cachedTasks;
+  #plan;
   #context;
-  #guard;
+  #cachedPart;
   #history;
-  #directories = null;
+  #hostEnvironment;
+  #startedAt = Date.now() / 1e3 - 1;
+  #lookups = /* @__PURE__ */ new Map();
+  #restored = /* @__PURE__ */ new Set();
+  #layers;
+  #startingTree = null;
   #keys;
-  #restored;
-  constructor(tasks, context, guard) {
-    this.#guard = guard;
-    this.#cachedTasks = context.cache.enabled ? cachedPart(tasks) : [];
+  /** What the layer in the making starts from. */
+  #before;
+  /** What uncached tasks have done since the cached part. */
+  #uncached = /* @__PURE__ */ new Map();
+  constructor(plan, context) {
+    const tasks = plan.steps.map(({ task }) => task);
+    this.#plan = plan;
     this.#context = context;
+    this.#cachedPart = cachedPart(tasks);
+    this.#layers = context.cache.enabled ? layersOf(tasks) : [];
     this.#history = new IngredientHistory(context, "layer");
-  }
-  get tools() {
-    return this.#cachedTasks.length > 0 ? layerTools : [];
-  }
-  /** Whether the cached part of the plan starts with this task. */
-  startsWith(task) {
-    return task === this.#cachedTasks[0];
+    this.#hostEnvironment = context.host.env;
   }
   mayRestore(task) {
-    return this.#cachedTasks.includes(task);
+    return this.#layers.some(({ tasks }) => tasks.includes(task));
   }
-  async restoreDeepestLayer() {
-    const { root, log, result, workspace, state } = this.#context;
-    const start = await startingTree(root);
-    if ("strayFile" in start) {
-      return log.info(
-        `No system is cached, because a task that declares no cache inputs has written ${start.strayFile}`
-      );
-    }
-    this.#directories = start.directories;
-    this.#keys = await computeLayers(this.#cachedTasks, this.#context, this.#directories);
-    for (const [depth, layer] of this.#keys.layers.toReversed().entries()) {
-      const source = await this.#unpack(layer);
-      const reasons = source === "miss" && depth === 0 ? await this.#explainMiss(layer, this.#keys.ingredients) : void 0;
-      result.cache.push({ entry: layer.name, source, ...reasons && { reasons } });
-      if (source === "miss") continue;
-      this.#restored = layer;
-      log.info(`Restored the ${layer.name} tarball from the ${source === "remote" ? "cache service" : "cache"}`);
-      if (depth === 0) {
-        state.set(restoredSystem, join7(workspace.scratch, "restored"));
-        await writeFile5(state.get(restoredSystem), "");
-      }
-      return this.#guard.afterRestore(this.#context);
-    }
-  }
-  /** Whether the restored layer holds this task's work. */
-  hasRestored(task) {
-    return this.#restored?.tasks.includes(task) ?? false;
+  /** Readies the image for a task, and tells whether a layer has done the task's work. */
+  async restoreFor(task) {
+    const { layerEpoch } = this.#plan;
+    const isTimeless = layerEpoch !== void 0 && this.#cachedPart.includes(task);
+    this.#context.host.env = { ...this.#hostEnvironment, ...isTimeless && { SOURCE_DATE_EPOCH: String(layerEpoch) } };
+    if (!this.#keys && task === this.#layers[0]?.tasks[0])
+      await withWriteback(this.#context, this.#restoreCachedPart());
+    const detached = this.#layers.find(({ tasks, isDetached }) => isDetached && tasks[0] === task);
+    if (detached) await this.#restoreDetached(detached);
+    return this.#restored.has(task);
   }
   async saveAfter(task) {
     const context = this.#context;
-    const { host, root, cache, workspace, log, state } = context;
-    if (!this.#keys?.layers.some(({ tasks }) => tasks.at(-1) === task)) return;
-    if (state.find(inputsRevised)) this.#keys = await computeLayers(this.#cachedTasks, context, this.#directories);
-    const { layers, ingredients } = this.#keys;
-    const layer = layers.find(({ tasks }) => tasks.at(-1) === task);
-    if (!layer) return;
+    const { host, cache, workspace, log, state } = context;
+    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#before];
+    if (!layer || !before) return;
     const veto = state.find(layerVeto);
-    if (veto) return log.info(`The ${layer.name} tarball is not cached, because ${veto}`);
-    const tarFile = join7(workspace.scratch, `${layer.key}.tar`);
-    const secret = await this.#guard.packWithoutSecrets(
-      context,
-      (excluded) => packLayer(host, root, tarFile, excluded)
-    );
-    if (secret) {
-      await rm5(tarFile);
-      return log.warn(
-        `The ${layer.name} tarball is not cached, because ${secret} may hold a private key or a password`
-      );
+    if (veto) return log.info(`The ${layer.name} layer is not cached, because ${veto}`);
+    if (state.find(inputsRevised)) this.#keys = await computeKeys(this.#layers, context, this.#startingTree);
+    const guard = this.#plan.layerGuard;
+    const keys = await guard.remakableKeys(context);
+    const fetched = [...this.#uncached.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
+    const leftOut = layer.isDetached ? fetched : keys.paths;
+    const [after, tarFile] = [await Snapshot.take(context), join11(workspace.scratch, `layer-${layer.name}.tar`)];
+    const clockSince = this.#plan.layerEpoch === void 0 || layer.isDetached ? void 0 : this.#startedAt;
+    const secret = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
+    if (secret) return this.#refuse(layer, secret);
+    const changes = await packLayer(context, { before, after, tarFile, leftOut, clockSince });
+    const inexact = changes.inexact ?? changes.overwritten.find((path) => keys.paths.includes(pathOf(path)));
+    if (inexact) return this.#refuse(layer, `${pathOf(inexact)} could not be restored exactly`);
+    const { digest: underlying } = await underlyingOf(this.#uncached, changes);
+    const index = { ...changes, added: layer.isDetached ? changes.added : [], keys: keys.names, underlying };
+    const write = sealed((file, signal) => compressLayer(host, tarFile, index, file, signal));
+    cache.saveInBackground(this.#keys?.byLayer.get(layer) ?? "", write);
+    if (layer.isDetached) return;
+    this.#before = after;
+    state.set(layeredTree, after);
+    if (this.#keys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#keys.ingredients);
+  }
+  #refuse({ name }, reason) {
+    this.#context.log.warn(`The ${name} layer is not cached, because ${reason}`);
+    this.#context.state.set(layerVeto, `it follows the ${name} layer`);
+  }
+  async #restoreCachedPart() {
+    const context = this.#context;
+    const results = context.result.cache;
+    await this.#startLookups();
+    const chain = this.#layers.filter(({ isDetached }) => !isDetached);
+    const hits = [];
+    let deepest;
+    for (const layer of chain) {
+      const restored = await this.#restore(layer);
+      if (!restored) break;
+      hits.unshift({ entry: layer.name, source: restored.source });
+      deepest = restored.index;
     }
-    cache.saveInBackground(layer.key, (file, signal) => compressLayer(host, tarFile, file, signal));
-    if (layer === layers.at(-1)) await this.#history.record(ingredients);
+    const [last, ...others] = chain.slice(hits.length).reverse();
+    const missed = /* @__PURE__ */ __name(({ name }) => ({ entry: name, source: "miss" }), "missed");
+    if (last) results.push({ ...missed(last), reasons: await this.#explainMiss(last) }, ...others.map(missed), ...hits);
+    else results.push(...hits.slice(0, 1));
+    await Promise.all(this.#lookups.values());
+    if (!deepest) return;
+    this.#before = await Snapshot.take(context);
+    context.state.set(layeredTree, this.#before);
+    await this.#plan.layerGuard.remakeKeys(context, deepest.keys);
   }
-  async #unpack({ key }) {
-    const { host, root, cache } = this.#context;
-    const hit = await cache.find(key);
-    if (hit && await unpackLayer(host, root, hit.file)) return hit.source;
-    if (hit) await cache.discard(key, "it does not unpack");
-    return "miss";
+  async #restoreDetached(layer) {
+    const context = this.#context;
+    this.#before = await Snapshot.take(context);
+    const layered = context.state.find(layeredTree) ?? await Snapshot.take(context, []);
+    const { incidentalFiles } = this.#plan.layerGuard;
+    this.#uncached = await describeChanges2(context.root, layered.changes(this.#before), incidentalFiles);
+    const restored = await this.#restore(layer);
+    context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
+    if (!restored) this.#lookups.clear();
   }
-  async #explainMiss({ name }, ingredients) {
-    const changes = await this.#history.changesTo(ingredients) ?? ["no earlier build of this image has saved one"];
-    const reasons = changes.length > 0 ? changes : ["nothing has changed, but the entry is gone"];
-    this.#context.log.info(`The ${name} tarball is not in the cache: ${reasons.join("; ")}`);
+  /** All layers are fetched and verified side by side, while the first is unpacked. */
+  async #startLookups() {
+    const context = this.#context;
+    const { host, root, cache, log, options } = context;
+    await requireTools(host, layerTools, { install: options.installTools }).catch((error) => {
+      log.warn(`No layer is cached, because ${messageOf(error)}. --install-tools would install that`);
+      this.#layers = [];
+    });
+    this.#before = await Snapshot.take(context);
+    const { directories, strayFile } = await describeStart(root, this.#before);
+    if (strayFile && this.#layers.length > 0) {
+      log.info(
+        `The packages get no layer, because a saved system or a task that declares no cache inputs has written ${strayFile}`
+      );
+      this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
+    }
+    this.#startingTree = directories;
+    this.#keys = await computeKeys(this.#layers, context, directories);
+    for (const [layer, key] of this.#keys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
+  }
+  async #restore(layer) {
+    const { log } = this.#context;
+    const hit = await this.#lookups.get(layer);
+    const index = hit && await ifExists(readIndex(hit.file));
+    if (!hit || !index) return void 0;
+    const { files, digest } = await underlyingOf(this.#uncached, index);
+    if (digest !== index.underlying) {
+      const such = files.length > 0 ? `, such as ${files.slice(0, 3).join(" or ")}` : "";
+      log.info(`The ${layer.name} layer is not used, because an uncached step has left other files under it${such}`);
+      return void 0;
+    }
+    await applyLayer(this.#context, hit.file, index);
+    for (const task of layer.tasks) this.#restored.add(task);
+    log.info(`Restored the ${layer.name} layer from the ${hit.source === "remote" ? "cache service" : "cache"}`);
+    return { source: hit.source, index };
+  }
+  async #explainMiss({ name }) {
+    const known = this.#keys && await this.#history.changesTo(this.#keys.ingredients);
+    const changes = known ?? ["no earlier build of this image has saved one"];
+    const reasons = changes.length > 0 ? changes : ["nothing has changed, but a layer is gone"];
+    this.#context.log.info(`The ${name} layer is not in the cache: ${reasons.join("; ")}`);
     return reasons;
   }
 };
-
-// src/debian/keys/kinds.ts
-var dropbearTypes = ["ecdsa", "ed25519", "rsa"];
-var snakeoilCertificate = "/etc/ssl/certs/ssl-cert-snakeoil.pem";
-var initiatorNameFile = "/etc/iscsi/initiatorname.iscsi";
-var keyKinds = [
-  {
-    name: "dropbear-host-keys",
-    description: "Dropbear's host keys",
-    paths: ["/etc/dropbear/dropbear_rsa_host_key"],
-    relatedPaths: /* @__PURE__ */ __name(async (root) => (await root.list("/etc/dropbear")).filter((name) => /_host_key(\.pub)?$/.test(name)).map((name) => `/etc/dropbear/${name}`), "relatedPaths"),
-    script: dropbearTypes.map((type) => [type, `/etc/dropbear/dropbear_${type}_host_key`]).map(([type, file]) => `[ -e ${file} ] || dropbearkey -t ${type} -f ${file} >/dev/null`).join("\n"),
-    isHostKey: true
-  },
-  {
-    name: "tinyssh-host-keys",
-    description: "TinySSH's host keys",
-    paths: ["/etc/tinyssh/sshkeydir"],
-    script: "tinysshd-makekey -q /etc/tinyssh/sshkeydir",
-    isHostKey: true
-  },
-  {
-    name: "snakeoil-certificate",
-    description: "the self-signed TLS certificate",
-    paths: ["/etc/ssl/private/ssl-cert-snakeoil.key", snakeoilCertificate],
-    relatedPaths: /* @__PURE__ */ __name((root) => linksTo(root, "/etc/ssl/certs", snakeoilCertificate), "relatedPaths"),
-    script: "make-ssl-cert generate-default-snakeoil"
-  },
-  {
-    name: "rndc-key",
-    description: "BIND's control key",
-    paths: ["/etc/bind/rndc.key"],
-    script: "rndc-confgen -a\nchown bind:bind /etc/bind/rndc.key\nchmod 640 /etc/bind/rndc.key"
-  },
-  {
-    name: "iscsi-initiator-name",
-    description: "the iSCSI initiator's name",
-    paths: [initiatorNameFile],
-    script: `umask 077
-echo "InitiatorName=$(iscsi-iname -p iqn.1993-08.org.debian:01)" >${initiatorNameFile}`
-  }
-];
-async function pathsOfKey(root, { paths, relatedPaths }) {
-  return [.../* @__PURE__ */ new Set([...paths, ...await relatedPaths?.(root) ?? []])];
-}
-__name(pathsOfKey, "pathsOfKey");
-async function linksTo(root, directory, file) {
-  const target = await root.resolve(file);
-  const links = [];
-  for (const name of (await root.list(directory)).filter((each) => /^[\da-f]{8}\.\d+$/.test(each))) {
-    if (await root.resolve(`${directory}/${name}`) === target) links.push(`${directory}/${name}`);
-  }
-  return links;
-}
-__name(linksTo, "linksTo");
-
-// src/debian/keys/generated.ts
-var generatedSlot = slot("digests of the keys that packages made");
-var initiatorNamePlaceholder = lines("GenerateName=yes");
-async function trackGeneratedKeys({ root, state }, install) {
-  const before = await digestsOfKeys(root);
-  await install();
-  const changed = [...await digestsOfKeys(root)].filter(([kind, digest]) => before.get(kind) !== digest);
-  state.set(generatedSlot, new Map([...state.find(generatedSlot) ?? [], ...changed]));
-}
-__name(trackGeneratedKeys, "trackGeneratedKeys");
-async function generatedKeys({ root, state }) {
-  const generated = state.find(generatedSlot);
-  if (!generated?.size) return [];
-  return [...await digestsOfKeys(root)].flatMap(([kind, digest]) => generated.get(kind) === digest ? [kind] : []);
-}
-__name(generatedKeys, "generatedKeys");
-async function deferInitiatorName(context) {
-  if ((await generatedKeys(context)).some(({ paths }) => paths.includes(initiatorNameFile))) {
-    await context.root.write(initiatorNameFile, initiatorNamePlaceholder);
-  }
-}
-__name(deferInitiatorName, "deferInitiatorName");
-async function digestsOfKeys(root) {
-  const digests = /* @__PURE__ */ new Map();
-  for (const kind of keyKinds) {
-    if (!await root.exists(kind.paths[0])) continue;
-    const files = await Promise.all(kind.paths.map(async (path) => describeFiles(await root.resolve(path))));
-    digests.set(kind, digestOf(files.map((each) => Object.values(each).map((digest) => digest.split(" ").at(-1)))));
-  }
-  return digests;
-}
-__name(digestsOfKeys, "digestsOfKeys");
-
-// src/debian/keys/scan.ts
-import { mkdtemp, writeFile as writeFile6 } from "node:fs/promises";
-import { dirname as dirname2, join as join9 } from "node:path";
-
-// src/debian/machine-identity.ts
-import { randomUUID as randomUUID2 } from "node:crypto";
-var machineIdFiles = ["/etc/machine-id", "/var/lib/dbus/machine-id"];
-var hostKeyTypes = ["dsa", "ecdsa", "ed25519", "rsa"];
-var hostKeyOf = /* @__PURE__ */ __name((type) => `/etc/ssh/ssh_host_${type}_key`, "hostKeyOf");
-var identityFiles = [
-  ...machineIdFiles,
-  ...hostKeyTypes.flatMap((type) => [hostKeyOf(type), `${hostKeyOf(type)}.pub`])
-];
-var placeholder = "b0075742a9b0075742a9b0075742a900\n";
-function removeHostKeys(root) {
-  return root.empty("/etc/ssh", /^ssh_host_.*key(\.pub)?$/);
-}
-__name(removeHostKeys, "removeHostKeys");
-async function clearMachineId(root) {
-  const [ofSystemd, ofDbus] = machineIdFiles;
-  await root.remove(ofDbus);
-  if (await root.exists(ofSystemd) || await root.exists("/lib/systemd/systemd")) await root.write(ofSystemd, "");
-}
-__name(clearMachineId, "clearMachineId");
-async function withPlaceholderIdentity(root, install) {
-  const before = await Promise.all(identityFiles.map((path) => root.readIfExists(path)));
-  await install();
-  for (const [index, path] of identityFiles.entries()) {
-    const content = await root.readIfExists(path);
-    if (content && content !== before[index] && content !== "uninitialized\n") await root.write(path, placeholder);
-  }
-}
-__name(withPlaceholderIdentity, "withPlaceholderIdentity");
-async function renewPlaceholders(root) {
-  const id = `${randomUUID2().replaceAll("-", "")}
-`;
-  for (const path of machineIdFiles) if (await root.readIfExists(path) === placeholder) await root.write(path, id);
-  const keygens = [];
-  for (const type of hostKeyTypes) {
-    const key = hostKeyOf(type);
-    if (await root.readIfExists(key) !== placeholder) continue;
-    await root.remove(key, `${key}.pub`);
-    keygens.push(["ssh-keygen", "-q", "-t", type, "-N", "", "-f", key]);
-  }
-  return keygens;
-}
-__name(renewPlaceholders, "renewPlaceholders");
-
-// src/debian/keys/harmless.ts
-var harmlessPaths = [
-  /^\/root\/\.(bashrc|profile)$/,
-  /\/\.ssh\/(authorized_keys|known_hosts)$/,
-  /^\/(tmp|var\/tmp|var\/log)\//,
-  /^\/boot\/(grub|efi|extlinux)\//,
-  /^\/etc\/(sudoers\.d|audit|ufw|polkit-1|selinux|lvm)\//,
-  /^\/etc\/ldap\/slapd\.d\/cn=config\/cn=(schema|module)/,
-  /^\/etc\/cups\/cupsd\.conf$/,
-  /^\/etc\/postgresql\/.*\/pg_(hba|ident)\.conf$/,
-  /^\/var\/cache\/(ldconfig|apparmor|apt|man)\//,
-  /^\/var\/lib\/(selinux|ucf|apt\/lists|postgresql|mysql|mariadb)\//,
-  /^\/var\/spool\/cron\//
-];
-var passwordSigns = [
-  [/^\/etc\/g?shadow-?$/, /^[^:]+:!*\$/m],
-  // Some versions of systemd-sysusers close these backups to others.
-  [/^\/etc\/(passwd|group)-$/, /^[^:\n]+:(?![x*!]*:)/m],
-  [/^\/var\/cache\/debconf\/passwords\.dat(-old)?$/, /^Value: \S/m],
-  [/^\/etc\/apt\/auth\.conf(\.d\/.*)?$/, /\bpassword\s/],
-  [/^\/etc\/mysql\/debian\.cnf$/, /^password\s*=[ \t]*\S/m],
-  // ppp's own entries have "" or "*" in the place of a secret.
-  [/^\/etc\/ppp\/(pap|chap)-secrets$/, /^[ \t]*(?!#|\S+[ \t]+\S+[ \t]+"\*?"[ \t]+[*-]$)\S/m]
-];
-function isHarmlessPath(path) {
-  return harmlessPaths.some((pattern) => pattern.test(path));
-}
-__name(isHarmlessPath, "isHarmlessPath");
-function passwordSignOf(path) {
-  return passwordSigns.find(([pattern]) => pattern.test(path))?.[1];
-}
-__name(passwordSignOf, "passwordSignOf");
-function isPlaceholder(content) {
-  return content === placeholder || content === initiatorNamePlaceholder;
-}
-__name(isPlaceholder, "isPlaceholder");
-
-// src/debian/keys/shipped.ts
-import { createHash as createHash2 } from "node:crypto";
-import { readFile as readFile6, stat as stat3 } from "node:fs/promises";
-import { join as join8 } from "node:path";
-var dpkgInfo = "/var/lib/dpkg/info";
-var ShippedFiles = class {
-  static {
-    __name(this, "ShippedFiles");
-  }
-  #root;
-  #checksums;
-  constructor(root) {
-    this.#root = root;
-  }
-  /** Those of the files that no package lists. They are looked at one by one, so the caller need not hold them all. */
-  async without(files) {
-    const others = [];
-    let listed;
-    for await (const file of files) {
-      listed ??= await this.#readPaths();
-      const oldPath = file.path.replace(/^\/usr(?=\/(s?bin|lib\w*)\/)/, "");
-      if (!listed.has(file.path) && !listed.has(oldPath)) others.push(file);
-    }
-    return others;
-  }
-  /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
-  async hasCopyOf(path) {
-    const file = join8(this.#root.directory, path);
-    if (((await ifExists(stat3(file)))?.size ?? Infinity) > MiB) return false;
-    const content = await readFile6(file);
-    const checksum = createHash2("md5").update(content).digest("hex");
-    this.#checksums ??= this.#readChecksums();
-    return (await this.#checksums).some((list2) => list2.includes(checksum));
-  }
-  async #readPaths() {
-    const paths = /* @__PURE__ */ new Set();
-    for await (const list2 of this.#readInfo(".list", "/var/lib/dpkg/diversions")) {
-      for (const path of linesOf(list2)) paths.add(path);
-    }
-    return paths;
-  }
-  async #readChecksums() {
-    const lists = [];
-    for await (const list2 of this.#readInfo(".md5sums", dpkgStatusFile)) lists.push(list2);
-    return lists;
-  }
-  /** Each package's file with this suffix, and then `otherFile`. A desktop's are too large to join. */
-  async *#readInfo(suffix, otherFile) {
-    const directory = await this.#root.resolve(dpkgInfo);
-    for (const name of await this.#root.list(dpkgInfo)) {
-      if (name.endsWith(suffix)) yield await ifExists(readFile6(join8(directory, name), "utf8")) ?? "";
-    }
-    yield await this.#root.readIfExists(otherFile) ?? "";
-  }
-};
-
-// src/debian/keys/scan.ts
-var pemHeader = "^-----BEGIN .*PRIVATE KEY";
-async function findSecretFiles(context, { values = [], changedSince }) {
-  const { root } = context;
-  const shipped = new ShippedFiles(root);
-  const unshipped = await shipped.without(listFiles(context, changedSince));
-  const readable = unshipped.filter(({ path }) => !path.includes("\uFFFD"));
-  const texts = readable.filter(({ path, bytes }) => bytes < MiB && !path.endsWith(".pyc"));
-  const distinctive = values.flatMap((value) => value.split("\n")).filter(({ length }) => length >= distinctiveLength);
-  const [keys, known] = await Promise.all([
-    grep(context, texts, "--binary-files=without-match", [pemHeader]),
-    grep(context, readable, "--fixed-strings", distinctive)
-  ]);
-  const signOf = /* @__PURE__ */ __name(async ({ path, bytes, isPrivate }) => {
-    const passwordSign = passwordSignOf(path);
-    if (!known.has(path) && passwordSign) return passwordSign.test(await root.read(path)) ? "password" : void 0;
-    const isSuspect = known.has(path) || keys.has(path) || isPrivate && !isHarmlessPath(path);
-    if (!isSuspect || bytes < KiB && isPlaceholder(await root.readIfExists(path) ?? "") || await shipped.hasCopyOf(path))
-      return;
-    return known.has(path) ? "known value" : keys.has(path) ? "private key" : "private";
-  }, "signOf");
-  const secrets = [];
-  for (const file of unshipped) {
-    const sign = await signOf(file);
-    if (sign) secrets.push({ ...file, sign });
-  }
-  return secrets.sort((a, b) => a.path < b.path ? -1 : 1);
-}
-__name(findSecretFiles, "findSecretFiles");
-async function* listFiles({ host, root, workspace }, changedSince) {
-  const listing = join9(await mkdtemp(join9(workspace.scratch, "scan-")), "files");
-  const print = /* @__PURE__ */ __name((format) => ["-fprintf", listing, String.raw`${format} /%P\0`], "print");
-  const skipped = virtualMountPoints.flatMap((path) => ["-path", `.${path}`, "-prune", "-o"]);
-  const closedDirectories = ["-type", "d", "!", "-perm", "-o=x", ...print("d 0 0 0"), "-o"];
-  const files = ["-type", "f", "-size", "+0", ...changedSince ? ["-cnewer", changedSince] : []];
-  const argv = ["find", ".", "-mindepth", "1", "-ignore_readdir_race", ...skipped, ...closedDirectories, ...files];
-  const command = [...argv, ...print("f %m %s %T@")];
-  const found = await host.attempt(command, { cwd: root.directory, env: plainLocale });
-  const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
-  if (found.status !== 0 && !isLoop) throw new CommandError(command, found);
-  const closed = /* @__PURE__ */ new Set();
-  const isBelowClosed = /* @__PURE__ */ __name((path) => path !== "/" && (closed.has(path) || isBelowClosed(dirname2(path))), "isBelowClosed");
-  for await (const entry of recordsOf(listing)) {
-    const [, type, mode = "", bytes, writtenAt, path = ""] = /^(.) (\d+) (\d+) (\S+) (.*)$/s.exec(entry) ?? [];
-    if (type === "d") closed.add(path);
-    if (type !== "f") continue;
-    const isPrivate = (Number.parseInt(mode, 8) & 4) === 0 || isBelowClosed(dirname2(path));
-    yield { path, bytes: Number(bytes), writtenAt: Number(writtenAt), isPrivate };
-  }
-}
-__name(listFiles, "listFiles");
-async function grep({ host, root, workspace }, files, flag2, patterns) {
-  if (files.length === 0 || patterns.length === 0) return /* @__PURE__ */ new Set();
-  const patternFile = join9(await mkdtemp(join9(workspace.scratch, "scan-")), "patterns");
-  await writeFile6(patternFile, lines(...patterns));
-  const script = 'grep --files-with-matches --null "$@" || [ $? = 1 ]';
-  const argv = ["xargs", "--null", "sh", "-c", script, "grep", flag2, `--file=${patternFile}`];
-  const input = files.map(({ path }) => `.${path}\0`).join("");
-  const names = await host.output(argv, { cwd: root.directory, input, env: plainLocale });
-  return new Set(names.split("\0").map((name) => name.slice(1)));
-}
-__name(grep, "grep");
 
 // src/document/schema-parts.ts
 function section(description, properties, more = {}) {
@@ -1768,13 +2235,13 @@ function inputPath(description, relativeTo = "manifest") {
 __name(inputPath, "inputPath");
 
 // src/disk/disk.ts
-import { open as open2, readFile as readFile7, truncate, writeFile as writeFile7 } from "node:fs/promises";
+import { open as open2, readFile as readFile7, truncate, writeFile as writeFile5 } from "node:fs/promises";
 import { basename as basename2 } from "node:path";
-import { setTimeout as sleep3 } from "node:timers/promises";
+import { setTimeout as sleep4 } from "node:timers/promises";
 var loopTools = [tool("losetup", "mount")];
 var releaseTimeoutMs = 5e3;
 async function createDiskFile(file, bytes) {
-  await writeFile7(file, "", { flag: "wx" });
+  await writeFile5(file, "", { flag: "wx" });
   await truncate(file, bytes);
 }
 __name(createDiskFile, "createDiskFile");
@@ -1819,7 +2286,7 @@ async function waitForRelease(device, attachment) {
     if (performance.now() > deadline) {
       throw new BuildError(`${device} is still in use`, { fix: "end the process that has it open or mounted" });
     }
-    await sleep3(5);
+    await sleep4(5);
   }
 }
 __name(waitForRelease, "waitForRelease");
@@ -1834,7 +2301,7 @@ async function backingFileOf(device) {
 __name(backingFileOf, "backingFileOf");
 
 // src/disk/used-ranges.ts
-import { stat as stat5 } from "node:fs/promises";
+import { stat as stat8 } from "node:fs/promises";
 
 // src/disk/free-space/report.ts
 function numberIn(report, pattern) {
@@ -1899,13 +2366,13 @@ async function freeInExt(host, device) {
 __name(freeInExt, "freeInExt");
 
 // src/disk/free-space/fat.ts
-import { createReadStream } from "node:fs";
-import { buffer } from "node:stream/consumers";
+import { createReadStream as createReadStream2 } from "node:fs";
+import { buffer as buffer2 } from "node:stream/consumers";
 var fewestClusters = { fat16: 4085, fat32: 65525 };
 var firstCluster = 2;
 var directoryEntryBytes = 32;
 async function freeInFat(device) {
-  const read = /* @__PURE__ */ __name((start, bytes) => buffer(createReadStream(device, { start, end: start + bytes - 1 })), "read");
+  const read = /* @__PURE__ */ __name((start, bytes) => buffer2(createReadStream2(device, { start, end: start + bytes - 1 })), "read");
   const boot = await read(0, 512);
   const sectorSize = boot.readUInt16LE(11);
   const clusterSize = boot.readUInt8(13) * sectorSize;
@@ -1957,7 +2424,7 @@ async function probe(host, path, within) {
 __name(probe, "probe");
 
 // src/disk/table.ts
-import { stat as stat4 } from "node:fs/promises";
+import { stat as stat7 } from "node:fs/promises";
 var tableTools = [tool("sfdisk", "fdisk"), tool("partx", "util-linux")];
 var attributeNames = ["RequiredPartition", "NoBlockIOProtocol", "LegacyBIOSBootable"];
 var legacyBootable = 2;
@@ -1968,11 +2435,11 @@ async function writeTable(host, device, layout) {
 }
 __name(writeTable, "writeTable");
 async function awaitPartitions(host, device, layout) {
-  if (await ifExists(stat4("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
+  if (await ifExists(stat7("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
   const highest = Math.max(1, ...layout.partitions.map(({ number }) => number));
   await host.exec(["partx", "--update", `--nr=1:${highest}`, device]);
   for (const { number } of layout.partitions.filter((partition) => !isExtended(partition))) {
-    if (await ifExists(stat4(partitionDevice(device, number)))) continue;
+    if (await ifExists(stat7(partitionDevice(device, number)))) continue;
     throw new BuildError(`${partitionDevice(device, number)} did not appear`, {
       fix: "in a container, share the host's devices, for example with --volume /dev:/dev"
     });
@@ -2039,7 +2506,7 @@ var readers = {
   swap: /* @__PURE__ */ __name(async (_host, _device, bytes) => [{ start: swapHeaderBytes, end: bytes }], "swap")
 };
 async function usedRanges(context, file) {
-  const whole = { start: 0, end: (await stat5(file)).size };
+  const whole = { start: 0, end: (await stat8(file)).size };
   const partitions = await readTable(context.host, file);
   const free = [];
   for (const range of partitions.length > 0 ? partitions : [whole]) free.push(await freeIn(context, file, range));
@@ -2070,15 +2537,19 @@ __name(freeIn, "freeIn");
 var loadAws = /* @__PURE__ */ __name(() => import("./aws.operations.js"), "loadAws");
 var publicationSlot = slot("publication");
 var instanceSlot = slot("EC2 instance");
-function runOperation(choose) {
-  return async ({ state }) => choose(await loadAws())(state.get(publicationSlot));
+function amiTask(name, description, { operation, ...place }) {
+  const run = /* @__PURE__ */ __name(async ({ state }) => operation(await loadAws())(state.get(publicationSlot)), "run");
+  return { name, description, phase: "image-registration", ...place, run };
 }
-__name(runOperation, "runOperation");
+__name(amiTask, "amiTask");
+var connectingToAws = {
+  name: "connect-to-aws",
+  description: "Finding the AWS credentials",
+  phase: "validation"
+};
 function connectToAws(request) {
   return {
-    name: "connect-to-aws",
-    description: "Finding the AWS credentials",
-    phase: "validation",
+    ...connectingToAws,
     async run(context) {
       const { openPublication } = await loadAws();
       const instance = context.state.find(instanceSlot);
@@ -2087,12 +2558,10 @@ function connectToAws(request) {
   };
 }
 __name(connectToAws, "connectToAws");
-var checkRegions = {
-  name: "check-regions",
-  description: "Checking that each region can take the AMI",
+var checkRegions = amiTask("check-regions", "Checking that each region can take the AMI", {
   phase: "preparation",
-  run: runOperation((aws) => aws.checkRegions)
-};
+  operation: /* @__PURE__ */ __name((aws) => aws.checkRegions, "operation")
+});
 function uploadDisk(diskOf) {
   return {
     name: "upload-disk",
@@ -2117,74 +2586,46 @@ The built disk is kept at ${path}`;
   };
 }
 __name(uploadDisk, "uploadDisk");
-var registerAmi = {
-  name: "register-ami",
-  description: "Registering the AMI",
-  phase: "image-registration",
-  run: runOperation((aws) => aws.registerImage)
-};
-var testLaunch = {
-  name: "test-launch",
-  description: "Starting the AMI on EC2",
-  phase: "image-registration",
+var registerAmi = amiTask("register-ami", "Registering the AMI", {
+  operation: /* @__PURE__ */ __name((aws) => aws.registerImage, "operation")
+});
+var testLaunch = amiTask("test-launch", "Starting the AMI on EC2", {
   predecessors: /* @__PURE__ */ __name(() => [registerAmi], "predecessors"),
-  run: runOperation((aws) => aws.testLaunch)
-};
-var copyAmi = {
-  name: "copy-ami",
-  description: "Copying the AMI to the other regions",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.testLaunch, "operation")
+});
+var copyAmi = amiTask("copy-ami", "Copying the AMI to the other regions", {
   predecessors: /* @__PURE__ */ __name(() => [registerAmi, testLaunch], "predecessors"),
-  run: runOperation((aws) => aws.copyImage)
-};
-var deprecateAmis = {
-  name: "deprecate-amis",
-  description: "Setting the date of deprecation",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.copyImage, "operation")
+});
+var deprecateAmis = amiTask("deprecate-amis", "Setting the date of deprecation", {
   predecessors: /* @__PURE__ */ __name(() => [copyAmi], "predecessors"),
-  run: runOperation((aws) => aws.deprecateImages)
-};
-var shareAmis = {
-  name: "share-amis",
-  description: "Sharing the AMIs and their snapshots",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.deprecateImages, "operation")
+});
+var shareAmis = amiTask("share-amis", "Sharing the AMIs and their snapshots", {
   predecessors: /* @__PURE__ */ __name(() => [deprecateAmis], "predecessors"),
-  run: runOperation((aws) => aws.shareImages)
-};
-var pointParameters = {
-  name: "point-parameters",
-  description: "Pointing the SSM parameters at the AMIs",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.shareImages, "operation")
+});
+var pointParameters = amiTask("point-parameters", "Pointing the SSM parameters at the AMIs", {
   predecessors: /* @__PURE__ */ __name(() => [shareAmis], "predecessors"),
-  run: runOperation((aws) => aws.pointParameters)
-};
-var updateLaunchTemplates = {
-  name: "update-launch-templates",
-  description: "Adding the AMIs to the launch templates",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.pointParameters, "operation")
+});
+var updateLaunchTemplates = amiTask("update-launch-templates", "Adding the AMIs to the launch templates", {
   predecessors: /* @__PURE__ */ __name(() => [pointParameters], "predecessors"),
-  run: runOperation((aws) => aws.updateLaunchTemplates)
-};
-var protectAmis = {
-  name: "protect-amis",
-  description: "Protecting the AMIs from deregistration",
-  phase: "image-registration",
+  operation: /* @__PURE__ */ __name((aws) => aws.updateLaunchTemplates, "operation")
+});
+var protectAmis = amiTask("protect-amis", "Protecting the AMIs from deregistration", {
   predecessors: /* @__PURE__ */ __name(() => [updateLaunchTemplates], "predecessors"),
-  run: runOperation((aws) => aws.protectImages)
-};
-var writeAmiList = {
-  name: "write-ami-list",
-  description: "Writing the list of AMIs",
+  operation: /* @__PURE__ */ __name((aws) => aws.protectImages, "operation")
+});
+var writeAmiList = amiTask("write-ami-list", "Writing the list of AMIs", {
   phase: "cleaning",
-  run: runOperation((aws) => aws.writeAmiList)
-};
-var removeOldAmis = {
-  name: "remove-old-amis",
-  description: "Removing the family's older AMIs",
+  operation: /* @__PURE__ */ __name((aws) => aws.writeAmiList, "operation")
+});
+var removeOldAmis = amiTask("remove-old-amis", "Removing the family's older AMIs", {
   phase: "cleaning",
   predecessors: /* @__PURE__ */ __name(() => [writeAmiList], "predecessors"),
-  run: runOperation((aws) => aws.removeOldImages)
-};
+  operation: /* @__PURE__ */ __name((aws) => aws.removeOldImages, "operation")
+});
 function finishingTasks(publish) {
   return [
     ...publish.deprecate_after_days === void 0 ? [] : [deprecateAmis],
@@ -2211,7 +2652,7 @@ function preflightTasks(request) {
 __name(preflightTasks, "preflightTasks");
 
 // src/host/emulation.ts
-import { readFile as readFile8, realpath as realpath2, writeFile as writeFile8 } from "node:fs/promises";
+import { readFile as readFile8, realpath as realpath2, writeFile as writeFile6 } from "node:fs/promises";
 var binfmt = "/proc/sys/fs/binfmt_misc";
 var newRules = "/usr/share/qemu/binfmt.d";
 var debianNames = { x64: "amd64", ia32: "i386", arm: "armhf", ppc64: "ppc64el" };
@@ -2245,7 +2686,7 @@ async function register(host, qemu) {
   const rule = await packagedRule(qemu) ?? (qemu === "i386" ? await i386Rule(host) : void 0);
   if (!rule) return;
   host.log.info(`Registering qemu-${qemu} to run the image's programs`);
-  await ifExists(writeFile8(`${binfmt}/register`, rule, { flag: "r+" })).catch((error) => {
+  await ifExists(writeFile6(`${binfmt}/register`, rule, { flag: "r+" })).catch((error) => {
     if (!hasCode(error, "EEXIST")) throw error;
   });
 }
@@ -2304,6 +2745,52 @@ var writeInventoryTask = {
   }
 };
 
+// src/disk/virtual-filesystems.ts
+import { symlink as symlink2 } from "node:fs/promises";
+import { dirname as dirname6, join as join12 } from "node:path";
+var basicDevices = ["null", "zero", "full", "random", "urandom", "tty"].map((name) => `/dev/${name}`);
+var deviceLinks = {
+  fd: "/proc/self/fd",
+  stdin: "/proc/self/fd/0",
+  stdout: "/proc/self/fd/1",
+  stderr: "/proc/self/fd/2",
+  ptmx: "pts/ptmx"
+};
+async function mountVirtualFilesystems({ host, undo }, root) {
+  const unmount = undo.add("unmount the image's virtual filesystems", async () => {
+    await endProcessesUsing(root.directory, host.log);
+    for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
+  });
+  const mount = /* @__PURE__ */ __name(async (type, path, options) => {
+    await root.mkdir(path);
+    await host.exec(mountCommand(type, options, type, await root.resolve(path)));
+  }, "mount");
+  await mount("proc", "/proc", "nosuid,nodev,noexec");
+  await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
+  await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
+  await mount("tmpfs", "/dev", "nosuid,mode=755");
+  await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
+  await root.mkdir("/run/lock", { mode: 1023 });
+  await root.mkdir("/dev/shm", { mode: 1023 });
+  const dev = await root.resolve("/dev");
+  await host.exec(["cp", "--archive", ...basicDevices, dev]);
+  for (const [name, target] of Object.entries(deviceLinks)) await symlink2(target, join12(dev, name));
+  return unmount;
+}
+__name(mountVirtualFilesystems, "mountVirtualFilesystems");
+async function exposeDevice(host, root, device, aliases = [], name = device) {
+  await root.mkdir(dirname6(name));
+  const node = await root.resolveEntry(name);
+  await host.exec(["cp", "--archive", "--dereference", "--remove-destination", device, node]);
+  for (const alias of aliases) await root.symlink(name, alias);
+}
+__name(exposeDevice, "exposeDevice");
+async function bindMount(host, source, root, path) {
+  await root.mkdir(path);
+  await host.exec(["mount", "--bind", source, await root.resolve(path)]);
+}
+__name(bindMount, "bindMount");
+
 // src/disk/layout.ts
 var partitionTypes = {
   linux: { gpt: "0FC63DAF-8483-4772-8E79-3D69D8477DE4", msdos: "83" },
@@ -2328,8 +2815,8 @@ __name(inMountOrder, "inMountOrder");
 
 // src/disk/zfs.ts
 import { randomBytes } from "node:crypto";
-import { stat as stat6 } from "node:fs/promises";
-import { dirname as dirname3 } from "node:path";
+import { stat as stat9 } from "node:fs/promises";
+import { dirname as dirname7 } from "node:path";
 var zfsTools = [tool("zpool", "zfsutils-linux"), tool("zfs", "zfsutils-linux")];
 var zfsControlDevice = "/dev/zfs";
 var features = [
@@ -2339,9 +2826,9 @@ var features = [
 ];
 var newerFeatures = ["extensible_dataset", "bookmarks", "filesystem_limits", "large_blocks", "livelist"];
 async function requireZfsModule(host) {
-  const loaded = /* @__PURE__ */ __name(() => ifExists(stat6("/sys/module/zfs")), "loaded");
+  const loaded = /* @__PURE__ */ __name(() => ifExists(stat9("/sys/module/zfs")), "loaded");
   if (!await loaded() && await findTool(host, "modprobe")) await host.attempt(["modprobe", "zfs"]);
-  if (await loaded() && await ifExists(stat6(zfsControlDevice))) return;
+  if (await loaded() && await ifExists(stat9(zfsControlDevice))) return;
   throw new BuildError("the build host's kernel has no ZFS module, and a ZFS root cannot be made without one", {
     fix: "build on Ubuntu, install zfs-dkms and the kernel's headers on Debian, or use --servers to build on such a host"
   });
@@ -2379,7 +2866,7 @@ var ZfsPool = class {
       ...[...flags("-o", poolProperties), ...flags("-O", { ...properties, canmount: "off" }), name, device]
     ]);
     const create = /* @__PURE__ */ __name((dataset, own) => host.exec(["zfs", "create", "-u", ...flags("-o", own), dataset]), "create");
-    await create(dirname3(this.#datasetAt("/")), { canmount: "off" });
+    await create(dirname7(this.#datasetAt("/")), { canmount: "off" });
     await create(this.#datasetAt("/"), { ...datasets["/"], canmount: "noauto", mountpoint: "/" });
     for (const path of withParents2(Object.keys(datasets))) {
       await create(this.#datasetAt(path), datasets[path] ?? { canmount: "off" });
@@ -2402,7 +2889,7 @@ var ZfsPool = class {
   }
 };
 async function exportPool(host, name) {
-  if (!await ifExists(stat6(zfsControlDevice))) return;
+  if (!await ifExists(stat9(zfsControlDevice))) return;
   const imported = linesOf(await host.output(["zpool", "list", "-H", "-o", "name"]));
   if (imported.includes(name)) await host.exec(["zpool", "export", name]);
 }
@@ -2412,72 +2899,26 @@ function flags(flag2, properties) {
 }
 __name(flags, "flags");
 function withParents2(paths) {
-  const upwards = /* @__PURE__ */ __name((path) => path === "/" ? [] : [path, ...upwards(dirname3(path))], "upwards");
+  const upwards = /* @__PURE__ */ __name((path) => path === "/" ? [] : [path, ...upwards(dirname7(path))], "upwards");
   return [...new Set(paths.flatMap(upwards))].sort();
 }
 __name(withParents2, "withParents");
 
-// src/disk/virtual-filesystems.ts
-import { symlink as symlink2 } from "node:fs/promises";
-import { dirname as dirname4, join as join10 } from "node:path";
-var basicDevices = ["null", "zero", "full", "random", "urandom", "tty"].map((name) => `/dev/${name}`);
-var deviceLinks = {
-  fd: "/proc/self/fd",
-  stdin: "/proc/self/fd/0",
-  stdout: "/proc/self/fd/1",
-  stderr: "/proc/self/fd/2",
-  ptmx: "pts/ptmx"
-};
-async function mountVirtualFilesystems({ host, undo }, root) {
-  const unmount = undo.add("unmount the image's virtual filesystems", async () => {
-    await endProcessesUsing(root.directory, host.log);
-    for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
-  });
-  const mount = /* @__PURE__ */ __name(async (type, path, options) => {
-    await root.mkdir(path);
-    await host.exec(mountCommand(type, options, type, await root.resolve(path)));
-  }, "mount");
-  await mount("proc", "/proc", "nosuid,nodev,noexec");
-  await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
-  await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
-  await mount("tmpfs", "/dev", "nosuid,mode=755");
-  await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
-  await root.mkdir("/run/lock", { mode: 1023 });
-  await root.mkdir("/dev/shm", { mode: 1023 });
-  const dev = await root.resolve("/dev");
-  await host.exec(["cp", "--archive", ...basicDevices, dev]);
-  for (const [name, target] of Object.entries(deviceLinks)) await symlink2(target, join10(dev, name));
-  return unmount;
-}
-__name(mountVirtualFilesystems, "mountVirtualFilesystems");
-async function exposeDevice(host, root, device, aliases = [], name = device) {
-  await root.mkdir(dirname4(name));
-  const node = await root.resolveEntry(name);
-  await host.exec(["cp", "--archive", "--dereference", "--remove-destination", device, node]);
-  for (const alias of aliases) await root.symlink(name, alias);
-}
-__name(exposeDevice, "exposeDevice");
-async function bindMount(host, source, root, path) {
-  await root.mkdir(path);
-  await host.exec(["mount", "--bind", source, await root.resolve(path)]);
-}
-__name(bindMount, "bindMount");
-
 // src/qemu/task.ts
-import { mkdtemp as mkdtemp3 } from "node:fs/promises";
-import { join as join13 } from "node:path";
+import { mkdtemp as mkdtemp4 } from "node:fs/promises";
+import { join as join15 } from "node:path";
 
 // src/qemu/verify.ts
 import { copyFile } from "node:fs/promises";
-import { join as join12 } from "node:path";
+import { join as join14 } from "node:path";
 
 // src/qemu/filesystems.ts
-import { mkdir as mkdir2, stat as stat7 } from "node:fs/promises";
+import { mkdir as mkdir4, stat as stat10 } from "node:fs/promises";
 var filesystemTools = [...tableTools, tool("blkid", "util-linux"), tool("mount")];
 async function visitFilesystems(host, file, mountPoint, visit) {
-  await mkdir2(mountPoint, { recursive: true });
+  await mkdir4(mountPoint, { recursive: true });
   const partitions = await readTable(host, file);
-  for (const extent of partitions.length > 0 ? partitions : [{ start: 0, end: (await stat7(file)).size }]) {
+  for (const extent of partitions.length > 0 ? partitions : [{ start: 0, end: (await stat10(file)).size }]) {
     const { TYPE = "", UUID = "" } = await probe(host, file, extent);
     if (!/^(ext[234]|xfs|btrfs)$/.test(TYPE)) continue;
     const options = `loop,offset=${extent.start},sizelimit=${extent.end - extent.start}`;
@@ -2492,9 +2933,9 @@ async function visitFilesystems(host, file, mountPoint, visit) {
 __name(visitFilesystems, "visitFilesystems");
 
 // src/qemu/guest.ts
-import { mkdtemp as mkdtemp2, readFile as readFile9, rm as rm6 } from "node:fs/promises";
-import { join as join11 } from "node:path";
-import { setTimeout as sleep4 } from "node:timers/promises";
+import { mkdtemp as mkdtemp3, readFile as readFile9, rm as rm6 } from "node:fs/promises";
+import { join as join13 } from "node:path";
+import { setTimeout as sleep5 } from "node:timers/promises";
 var BootError = class extends BuildError {
   static {
     __name(this, "BootError");
@@ -2524,9 +2965,9 @@ async function bootGuest(host, setup, wait) {
 }
 __name(bootGuest, "bootGuest");
 async function startGuest(host, setup, parent) {
-  const directory = await mkdtemp2(join11(parent, "guest-"));
-  const file = /* @__PURE__ */ __name((name) => `file,path=${optionValue(join11(directory, name))}`, "file");
-  const read = /* @__PURE__ */ __name(async (name) => await ifExists(readFile9(join11(directory, name), "utf8")) ?? "", "read");
+  const directory = await mkdtemp3(join13(parent, "guest-"));
+  const file = /* @__PURE__ */ __name((name) => `file,path=${optionValue(join13(directory, name))}`, "file");
+  const read = /* @__PURE__ */ __name(async (name) => await ifExists(readFile9(join13(directory, name), "utf8")) ?? "", "read");
   const port = [
     ...["-chardev", `${file("report")},id=report`, "-device", "virtio-serial-pci"],
     ...["-device", `virtserialport,chardev=report,name=${probePort}`]
@@ -2559,7 +3000,7 @@ __name(startGuest, "startGuest");
 async function waitUntilReady(guest, wait, timeout, withFirmware) {
   const deadline = performance.now() + timeout * 1e3;
   for (; ; ) {
-    await sleep4(pollMs2, void 0, { signal: wait.signal });
+    await sleep5(pollMs2, void 0, { signal: wait.signal });
     const ended = guest.hasEnded();
     const guestOutput = await guest.look();
     if (await wait.isReady(guestOutput)) return;
@@ -2584,26 +3025,22 @@ __name(bootTestTools, "bootTestTools");
 async function verifyBoot({ host, signal }, copy, spec) {
   const { probed, moreOptions } = await prepareCopy(host, copy, spec);
   const isReady = /* @__PURE__ */ __name(({ report, console }) => probed ? parseProbeReport(report).done : console.showsLogin, "isReady");
-  const firstFailure = new AbortController();
-  const wait = { ...copy, timeout: spec.timeout, isReady, signal: AbortSignal.any([signal, firstFailure.signal]) };
-  const bootWith = /* @__PURE__ */ __name(async (firmware) => {
+  await concurrently(spec.firmwares, signal, async (firmware, stopped) => {
     const setup = { ...spec, firmware, moreOptions, disk: copy.file, format: "raw" };
-    const guest = await bootGuest(host, setup, wait);
+    const guest = await bootGuest(host, setup, { ...copy, timeout: spec.timeout, isReady, signal: stopped });
     const guestOutput = await guest.look().finally(guest.stop);
     for (const line of guestOutput.console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
     const failures = probed ? describeFailures(parseProbeReport(guestOutput.report), spec.checks) : guestOutput.console.failures;
     if (failures.length > 0)
       throw new BootError(`with ${firmware.toUpperCase()}, ${failures.join("\n  ")}`, guestOutput);
     host.log.info(`The image boots with ${firmware.toUpperCase()}`);
-  }, "bootWith");
-  await Promise.all(spec.firmwares.map((each) => bootWith(each).catch((error) => firstFailure.abort(error))));
-  firstFailure.signal.throwIfAborted();
+  });
 }
 __name(verifyBoot, "verifyBoot");
 async function prepareCopy(host, { file, directory }, { provider, checks = [], kernelArguments }) {
   let probed = false;
   const moreOptions = [];
-  await visitFilesystems(host, file, join12(directory, "mount"), async (files, uuid) => {
+  await visitFilesystems(host, file, join14(directory, "mount"), async (files, uuid) => {
     if (await files.exists("/etc/systemd/system")) {
       await installProbe(files, checks);
       probed = true;
@@ -2627,8 +3064,8 @@ async function copyKernel(files, directory) {
   const kernel = kernels.sort(new Intl.Collator("en", { numeric: true }).compare).at(-1);
   if (kernel === void 0) return [];
   const take = /* @__PURE__ */ __name(async (name) => {
-    await copyFile(await files.resolve(`${boot}/${name}`), join12(directory, name));
-    return join12(directory, name);
+    await copyFile(await files.resolve(`${boot}/${name}`), join14(directory, name));
+    return join14(directory, name);
   }, "take");
   return ["-kernel", await take(kernel), "-initrd", await take(kernel.replace("vmlinuz", "initrd.img"))];
 }
@@ -2648,8 +3085,8 @@ function bootTestTask(specOf, diskOf) {
     async run(context) {
       const { host, workspace } = context;
       const { device, file: source = device } = diskOf(context);
-      const directory = await mkdtemp3(join13(workspace.scratch, "boot-test-"));
-      const file = join13(directory, "disk.raw");
+      const directory = await mkdtemp4(join15(workspace.scratch, "boot-test-"));
+      const file = join15(directory, "disk.raw");
       await host.exec(["blockdev", "--flushbufs", device]);
       await host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]);
       await verifyBoot(context, { file, directory }, specOf(context));
@@ -2669,7 +3106,7 @@ async function readUsers(root) {
 __name(readUsers, "readUsers");
 
 // src/debian/inspection/units.ts
-import { stat as stat8 } from "node:fs/promises";
+import { stat as stat11 } from "node:fs/promises";
 var localUnits = "/etc/systemd/system";
 var unitDirectories = [localUnits, "/usr/local/lib/systemd/system", "/lib/systemd/system", "/usr/lib/systemd/system"];
 var programDirectories = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
@@ -2698,16 +3135,13 @@ __name(enabledAmong, "enabledAmong");
 async function checkUnits(root) {
   const enabled = await enabledUnits(root);
   const accounts = {
-    user: (await readUsers(root)).map(({ name }) => name),
-    group: (await root.readIfExists("/etc/group"))?.match(/^[^:\n]+/gm) ?? []
+    User: (await readUsers(root)).map(({ name }) => name),
+    Group: (await root.readIfExists("/etc/group"))?.match(/^[^:\n]+/gm) ?? []
   };
   const services = enabled.filter((unit) => /\.(service|timer|socket|path)$/.test(unit)).map((unit) => unit.replace(/\.\w+$/, ".service"));
+  const managers = await activeNetworkManagers(root, enabled);
   return [
-    ...rivals(
-      "network",
-      await activeNetworkManagers(root, enabled),
-      "set system.network to the one that you want, or disable the other"
-    ),
+    ...rivals("network", managers, "set system.network to the one that you want, or disable the other"),
     ...await checkUnservedSettings(root, enabled),
     ...rivals("clock", await enabledAmong(root, timeDaemons, enabled), "disable all but one"),
     ...(await Promise.all([...new Set(services)].map((unit) => checkService(root, unit, accounts)))).flat()
@@ -2747,12 +3181,8 @@ async function activeNetworkManagers(root, enabled) {
     ["/etc/network/interfaces", ...parts].map((path) => root.readIfExists(path).catch(() => ""))
   );
   const hasIfupdown = /^\s*iface\s+(?!lo\b)/m.test(interfaces.join("\n"));
-  const hasNetworkd = await hasNetworkdFiles(root);
-  const managers = await enabledAmong(
-    root,
-    [...hasNetworkd ? ["systemd-networkd.service"] : [], ...selfConfiguringManagers],
-    enabled
-  );
+  const networkd = await hasNetworkdFiles(root) ? ["systemd-networkd.service"] : [];
+  const managers = await enabledAmong(root, [...networkd, ...selfConfiguringManagers], enabled);
   const isRivalOfIfupdown = hasIfupdown && managers.some((unit) => unit !== "NetworkManager.service");
   return [...managers, ...isRivalOfIfupdown ? await enabledAmong(root, ["networking.service"], enabled) : []];
 }
@@ -2770,12 +3200,10 @@ async function checkService(root, unit, accounts) {
         fix: "install or copy the program with permissions 755, or disable the unit"
       });
   }
-  for (const [kind, key] of [
-    ["user", "User"],
-    ["group", "Group"]
-  ]) {
+  for (const [key, known] of Object.entries(accounts)) {
+    const kind = key.toLowerCase();
     const name = settings.get(key)?.at(-1) ?? "";
-    if (!/^[a-z_][\w.-]*$/i.test(name) || accounts[kind].includes(name) || settings.has("DynamicUser")) continue;
+    if (!/^[a-z_][\w.-]*$/i.test(name) || known.includes(name) || settings.has("DynamicUser")) continue;
     findings.push({
       problem: `${unit} is enabled, but its ${kind} ${name} does not exist`,
       fix: `create the ${kind}, as with system.${kind}s`
@@ -2786,7 +3214,7 @@ async function checkService(root, unit, accounts) {
 __name(checkService, "checkService");
 async function faultOfProgram(root, program) {
   for (const path of program.startsWith("/") ? [program] : programDirectories.map((each) => `${each}/${program}`)) {
-    const stats = await ifExists(stat8(await root.resolve(path)));
+    const stats = await ifExists(stat11(await root.resolve(path)));
     if (stats) return stats.mode & 73 ? void 0 : "is not executable";
   }
   return "is missing";
@@ -2806,9 +3234,8 @@ async function readUnit(root, unit) {
   if (!file || (await root.resolve(file)).endsWith("/dev/null")) return settings;
   const files = [file];
   for (const directory of unitDirectories.toReversed().map((each) => `${each}/${unit}.d`)) {
-    files.push(
-      ...(await root.list(directory)).filter((name) => name.endsWith(".conf")).map((name) => `${directory}/${name}`)
-    );
+    const dropIns = (await root.list(directory)).filter((name) => name.endsWith(".conf"));
+    files.push(...dropIns.map((name) => `${directory}/${name}`));
   }
   for (const path of files) {
     const text2 = (await root.readIfExists(path) ?? "").replaceAll("\\\n", " ");
@@ -2823,13 +3250,8 @@ __name(readUnit, "readUnit");
 // src/debian/inspection/logins.ts
 var agents = [
   ...["/usr/bin/cloud-init", "/usr/local/sbin/ec2-get-credentials", "/usr/sbin/waagent", "/usr/bin/google_guest_agent"],
-  ...[
-    "/usr/bin/amazon-ssm-agent",
-    "/usr/sbin/one-contextd",
-    "/usr/sbin/sssd",
-    "/usr/sbin/nslcd",
-    "/usr/sbin/tailscaled"
-  ]
+  ...["/usr/bin/amazon-ssm-agent", "/usr/sbin/one-contextd"],
+  ...["/usr/sbin/sssd", "/usr/sbin/nslcd", "/usr/sbin/tailscaled"]
 ];
 var sshServers = ["/usr/sbin/sshd", "/usr/sbin/dropbear", "/usr/sbin/tinysshd"];
 async function checkLogins(root) {
@@ -2837,16 +3259,10 @@ async function checkLogins(root) {
   const hasPassword = /^[^:\n]+:[^!*]/m.test(await root.readIfExists("/etc/shadow") ?? "");
   if (hasPassword || await anyExists(agents) || await hasAutologin(root)) return [];
   const hasKeys = await anyExists((await readUsers(root)).map(({ home }) => `${home}/.ssh/authorized_keys`));
-  if (hasKeys && await anyExists(sshServers)) return [];
-  return [
-    hasKeys ? {
-      problem: "nobody can log in: a user has SSH keys, but the image has no SSH server",
-      fix: "install openssh-server"
-    } : {
-      problem: "nobody can log in: no user has a password or an SSH key",
-      fix: "give a user one, or install cloud-init"
-    }
-  ];
+  const lockedOut = /* @__PURE__ */ __name((reason, fix) => [{ problem: `nobody can log in: ${reason}`, fix }], "lockedOut");
+  if (!hasKeys) return lockedOut("no user has a password or an SSH key", "give a user one, or install cloud-init");
+  if (await anyExists(sshServers)) return [];
+  return lockedOut("a user has SSH keys, but the image has no SSH server", "install openssh-server");
 }
 __name(checkLogins, "checkLogins");
 async function checkShells(root) {
@@ -2975,19 +3391,25 @@ function reportFindings({ log }, findings) {
 __name(reportFindings, "reportFindings");
 
 // src/debian/keys/shared.ts
-import { stat as stat9 } from "node:fs/promises";
+import { stat as stat12 } from "node:fs/promises";
 var pathsShown = 10;
-async function warnOfSharedKeys(context, changedSince) {
-  const { host, root, log } = context;
-  const found = await findSecretFiles(context, { values: host.proxyRelays.tokens, changedSince });
+async function warnOfSharedKeys(context) {
+  const { host, root, log, state } = context;
+  const remade = await pathsOfKeys(root, await generatedKeys(context));
+  const layered = state.find(layeredTree);
+  async function* unsearched() {
+    if (layered) yield* entriesAfter(layered.changes());
+    yield* (await Snapshot.take(context, layered ? remade : void 0)).entries();
+  }
+  __name(unsearched, "unsearched");
+  const found = await findSecretFiles(context, unsearched(), host.proxyRelays.tokens);
   const relayed = found.filter(({ sign }) => sign === "known value");
   if (relayed.length > 0) {
     log.warn(
       `The address of the build's own proxy, which ends with the build, is in ${listOf2(relayed)}. Write the proxy's real address there`
     );
   }
-  const lastInstall = ((await ifExists(stat9(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1e3;
-  const remade = (await Promise.all((await generatedKeys(context)).map((kind) => pathsOfKey(root, kind)))).flat();
+  const lastInstall = ((await ifExists(stat12(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1e3;
   const isOfPackage = /* @__PURE__ */ __name(({ path, writtenAt }) => writtenAt <= lastInstall + 1e-3 || remade.some((each) => isWithin(each, path)), "isOfPackage");
   const made = found.filter((file) => file.sign === "private key" || file.sign === "private" && isOfPackage(file));
   const shared = await withoutCopiesOfInputs(context, made);
@@ -3009,14 +3431,14 @@ async function withoutCopiesOfInputs({ root, inputs }, files) {
 }
 __name(withoutCopiesOfInputs, "withoutCopiesOfInputs");
 function listOf2(files) {
-  const more = files.length > pathsShown ? [`${files.length - pathsShown} more`] : [];
-  return [...files.slice(0, pathsShown).map(({ path }) => path), ...more].join(", ");
+  const paths = [...new Set(files.map(({ path }) => path))];
+  const rest = paths.length > pathsShown ? `, ${paths.length - pathsShown} more` : "";
+  return paths.slice(0, pathsShown).join(", ") + rest;
 }
 __name(listOf2, "listOf");
 
 // src/debian/archive/keys.ts
-import { mkdtemp as mkdtemp4, readFile as readFile10, writeFile as writeFile9 } from "node:fs/promises";
-import { join as join14 } from "node:path";
+import { readFile as readFile10 } from "node:fs/promises";
 function keyringPath(distribution) {
   return `/usr/share/keyrings/${distribution}-archive-keyring.gpg`;
 }
@@ -3044,20 +3466,14 @@ async function readKeyring(file, shownAs = file) {
   return keyring;
 }
 __name(readKeyring, "readKeyring");
-async function writeKeyring(scratch, keyring) {
-  const file = join14(await mkdtemp4(join14(scratch, "keyring-")), "keyring.gpg");
-  await writeFile9(file, keyring);
-  return file;
-}
-__name(writeKeyring, "writeKeyring");
 var armouredBlock = /-----BEGIN PGP PUBLIC KEY BLOCK-----(.*?)-----END PGP PUBLIC KEY BLOCK-----/gs;
 function dearmor(content) {
   if (startsWithPublicKey(content)) return content;
-  const decode = /* @__PURE__ */ __name((block) => {
+  const decode2 = /* @__PURE__ */ __name((block) => {
     const data = block.split("\n").filter((line) => /^\s*[A-Za-z0-9+/]+=*\s*$/.test(line));
     return Buffer.from(data.join(""), "base64");
   }, "decode");
-  return Buffer.concat([...content.toString("latin1").matchAll(armouredBlock)].map(([, block = ""]) => decode(block)));
+  return Buffer.concat([...content.toString("latin1").matchAll(armouredBlock)].map(([, block = ""]) => decode2(block)));
 }
 __name(dearmor, "dearmor");
 function startsWithPublicKey([tag = 0]) {
@@ -3127,12 +3543,12 @@ __name(netrcOf, "netrcOf");
 
 // src/debian/archive/release-files.ts
 import { mkdtemp as mkdtemp5, readFile as readFile11 } from "node:fs/promises";
-import { join as join15 } from "node:path";
+import { join as join16 } from "node:path";
 var aptHelper = "/usr/lib/apt/apt-helper";
 var archiveTools = [tool("apt-get", "apt"), tool(aptHelper, "apt")];
 var releaseFileNames = ["InRelease", "Release"];
 async function fetchReleaseFile(host, scratch, url, env = {}) {
-  const file = join15(await mkdtemp5(join15(scratch, "release-")), "Release");
+  const file = join16(await mkdtemp5(join16(scratch, "release-")), "Release");
   const options = ["Acquire::Retries=0", "Acquire::http::No-Cache=true", "APT::Sandbox::User=root"];
   const argv = [aptHelper, ...options.map((each) => `--option=${each}`), "download-file", url, file];
   return (await host.attempt(argv, { env })).status === 0 ? readFile11(file, "utf8") : void 0;
@@ -3148,19 +3564,19 @@ function listsChecksums(text2) {
 __name(listsChecksums, "listsChecksums");
 
 // src/host/copy.ts
-import { chmod as chmod3, copyFile as copyFile2, lchown, lstat as lstat6, readdir as readdir7, readlink as readlink4, rm as rm7, stat as stat10 } from "node:fs/promises";
-import { dirname as dirname5, join as join16 } from "node:path";
+import { chmod as chmod3, copyFile as copyFile2, lchown as lchown2, lstat as lstat8, readdir as readdir6, readlink as readlink4, rm as rm7, stat as stat13 } from "node:fs/promises";
+import { dirname as dirname8, join as join17 } from "node:path";
 async function copyTree(host, from, to) {
   await host.exec(["cp", "--archive", "--no-preserve=context", `${from}/.`, to]);
 }
 __name(copyTree, "copyTree");
 async function copyIntoImage(root, source, path, { replacesLinks = false } = {}) {
-  await root.mkdir(dirname5(path));
-  await copyEntry(root, source, await stat10(source), path, replacesLinks);
+  await root.mkdir(dirname8(path));
+  await copyEntry(root, source, await stat13(source), path, replacesLinks);
 }
 __name(copyIntoImage, "copyIntoImage");
 async function copyEntry(root, source, stats, path, replacesLinks) {
-  const present = await ifExists(lstat6(await (stats.isSymbolicLink() ? root.resolveEntry(path) : root.resolve(path))));
+  const present = await ifExists(lstat8(await (stats.isSymbolicLink() ? root.resolveEntry(path) : root.resolve(path))));
   if (present && present.isDirectory() !== stats.isDirectory()) {
     const kind = present.isDirectory() ? "a directory" : "a file";
     throw new BuildError(`${source} cannot be copied to ${path}, which is ${kind} in the image`, {
@@ -3171,11 +3587,11 @@ async function copyEntry(root, source, stats, path, replacesLinks) {
     await root.symlink(await readlink4(source), path);
   } else if (stats.isDirectory()) {
     if (!present) await root.mkdir(path, { mode: stats.mode });
-    for (const name of await readdir7(source)) {
-      await copyEntry(root, join16(source, name), await lstat6(join16(source, name)), `${path}/${name}`, replacesLinks);
+    for (const name of await readdir6(source)) {
+      await copyEntry(root, join17(source, name), await lstat8(join17(source, name)), `${path}/${name}`, replacesLinks);
     }
   } else if (stats.isFile()) {
-    const isLink = (await ifExists(lstat6(await root.resolveEntry(path))))?.isSymbolicLink();
+    const isLink = (await ifExists(lstat8(await root.resolveEntry(path))))?.isSymbolicLink();
     if (isLink && replacesLinks) await root.remove(path);
     await copyContent(root, source, stats, path, present);
   } else {
@@ -3185,25 +3601,25 @@ async function copyEntry(root, source, stats, path, replacesLinks) {
 __name(copyEntry, "copyEntry");
 async function copyContent(root, source, { mode }, path, present) {
   const file = await root.resolve(path);
-  await root.mkdir(`/${dirname5(file).slice(root.directory.length)}`);
+  await root.mkdir(`/${dirname8(file).slice(root.directory.length)}`);
   await rm7(file, { force: true });
   await copyFile2(source, file);
-  await lchown(file, present?.uid ?? 0, present?.gid ?? 0);
+  await lchown2(file, present?.uid ?? 0, present?.gid ?? 0);
   await chmod3(file, mode);
 }
 __name(copyContent, "copyContent");
 
 // src/debian/bootstrap/debootstrap.ts
-import { mkdtemp as mkdtemp6, readFile as readFile12, writeFile as writeFile10 } from "node:fs/promises";
-import { join as join18 } from "node:path";
+import { mkdtemp as mkdtemp6, readFile as readFile12 } from "node:fs/promises";
+import { dirname as dirname9, join as join19 } from "node:path";
 
 // src/debian/bootstrap/stage.ts
-import { mkdir as mkdir3 } from "node:fs/promises";
+import { mkdir as mkdir5 } from "node:fs/promises";
 import { freemem } from "node:os";
-import { join as join17 } from "node:path";
+import { join as join18 } from "node:path";
 async function bootstrapInStage({ host, root, workspace }, bytesNeeded, bootstrap) {
-  const directory = join17(workspace.scratch, "base");
-  await mkdir3(directory, { mode: 493 });
+  const directory = join18(workspace.scratch, "base");
+  await mkdir5(directory, { mode: 493 });
   if (bytesNeeded < freemem()) {
     await host.exec(["mount", "--types=tmpfs", `--options=mode=755,size=${freemem()}`, "tmpfs", directory]);
   }
@@ -3228,18 +3644,18 @@ var debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
 var scripts = "/usr/share/debootstrap/scripts";
 var newestScript = { debian: "sid", ubuntu: "gutsy" };
 async function defaultMirror(host, distribution) {
-  const [file, pattern] = distribution === "debian" ? [await findTool(host, "debootstrap") ?? "debootstrap", /^DEF_MIRROR="(.+)"/m] : [join18(scripts, newestScript.ubuntu), /default_mirror (\S+\/\/archive\.\S+)/];
+  const [file, pattern] = distribution === "debian" ? [await findTool(host, "debootstrap") ?? "debootstrap", /^DEF_MIRROR="(.+)"/m] : [join19(scripts, newestScript.ubuntu), /default_mirror (\S+\/\/archive\.\S+)/];
   const mirror = pattern.exec(await ifExists(readFile12(file, "utf8")) ?? "")?.[1];
   if (mirror) return mirror;
   throw new BuildError(`${file} names no default mirror`, { fix: "set packages.mirror and packages.security" });
 }
 __name(defaultMirror, "defaultMirror");
 async function debootstrapScript(host, suite, distribution) {
-  return await findTool(host, join18(scripts, suite)) ?? join18(scripts, newestScript[distribution]);
+  return await findTool(host, join19(scripts, suite)) ?? join19(scripts, newestScript[distribution]);
 }
 __name(debootstrapScript, "debootstrapScript");
 async function debootstrapPackages(context, archive, base) {
-  const target = await mkdtemp6(join18(context.workspace.scratch, "print-debs-"));
+  const target = await mkdtemp6(join19(context.workspace.scratch, "print-debs-"));
   const { argv, env } = await commandLine(context, archive, base, target, "--print-debs");
   return [...new Set((await context.host.output(argv, { env })).match(/\S+/g))];
 }
@@ -3253,21 +3669,19 @@ async function runDebootstrap(host, target, argv, options) {
   try {
     await host.exec(argv, { ...options, entersImage: true });
   } catch (error) {
-    const log = await ifExists(readFile12(join18(target, "debootstrap/debootstrap.log"), "utf8")) ?? "";
+    const log = await ifExists(readFile12(join19(target, "debootstrap/debootstrap.log"), "utf8")) ?? "";
     for (const line of linesOf(log).slice(-40)) host.log.output(line);
     throw error;
   }
 }
 __name(runDebootstrap, "runDebootstrap");
 async function homeWithLogin(scratch, mirror) {
-  const home = await mkdtemp6(join18(scratch, "home-"));
-  await writeFile10(join18(home, ".netrc"), netrcOf([mirror]));
-  return home;
+  return dirname9(await writeTemporaryFile(scratch, ".netrc", netrcOf([mirror])));
 }
 __name(homeWithLogin, "homeWithLogin");
 async function commandLine({ host, workspace }, { setup }, { release, architecture, minimal, include, exclude }, target, flag2) {
   const { url = "", components = [] } = setup.sources[0] ?? {};
-  const keyring = await writeKeyring(workspace.scratch, setup.trusted);
+  const keyring = await writeTemporaryFile(workspace.scratch, "keyring.gpg", setup.trusted);
   const home = await homeWithLogin(workspace.scratch, url);
   const argv = [
     ...["debootstrap", flag2, `--arch=${architecture}`, `--keyring=${keyring}`, "--force-check-gpg"],
@@ -3281,8 +3695,8 @@ async function commandLine({ host, workspace }, { setup }, { release, architectu
 __name(commandLine, "commandLine");
 
 // src/host/unpack.ts
-import { chmod as chmod4, lchown as lchown2, lstat as lstat7, mkdtemp as mkdtemp7, readdir as readdir8, rename as rename2, rm as rm8 } from "node:fs/promises";
-import { join as join19 } from "node:path";
+import { chmod as chmod4, lchown as lchown3, lstat as lstat9, mkdtemp as mkdtemp7, readdir as readdir7, rename as rename4, rm as rm8 } from "node:fs/promises";
+import { join as join20 } from "node:path";
 function typeOf2(name) {
   return /\.zip$/i.test(name) ? "zip" : /\.deb$/i.test(name) ? "deb" : "tar";
 }
@@ -3296,8 +3710,13 @@ async function unpackArchive(host, file, directory, options = {}) {
   const { name = file, compression, preserve = true } = options;
   const type = typeOf2(name);
   if (type === "zip") return host.exec(["unzip", "-q", "-o", file, "-d", directory]);
-  if (type === "deb") return host.exec(["dpkg-deb", "--extract", file, directory]);
-  const compressor = await decompressorFor(host, compression);
+  if (type === "deb") {
+    const compressor2 = readToEnd(["dpkg-deb", "--fsys-tarfile", "-"]);
+    const flags3 = ["--same-permissions"];
+    return host.exec(extractTarCommand({ file, directory, metadata: "none", compressor: compressor2, flags: flags3 }));
+  }
+  const format = compression ?? await detectCompression(file);
+  const compressor = format && readToEnd([...await decompressorFor(host, format), "-d"]);
   const flags2 = preserve ? [] : ["--no-same-owner", "--no-same-permissions"];
   await host.exec(extractTarCommand({ file, directory, metadata: preserve ? "labelled" : "none", compressor, flags: flags2 }));
 }
@@ -3306,7 +3725,7 @@ async function unpackIntoImage(host, root, file, path, options) {
   await root.mkdir(path);
   const directory = await root.resolve(path);
   if ((await root.list(path)).length === 0) return unpackArchive(host, file, directory, options);
-  const staging = await mkdtemp7(join19(directory, ".unpacking-"));
+  const staging = await mkdtemp7(join20(directory, ".unpacking-"));
   try {
     await unpackArchive(host, file, staging, options);
     await moveEntries(host, root, staging, path);
@@ -3316,33 +3735,37 @@ async function unpackIntoImage(host, root, file, path, options) {
 }
 __name(unpackIntoImage, "unpackIntoImage");
 async function moveEntries(host, root, directory, parent) {
-  for (const name of await readdir8(directory)) {
-    const [source, path] = [join19(directory, name), `${parent.replace(/\/$/, "")}/${name}`];
-    const [stats, entry] = [await lstat7(source), await root.resolveEntry(path)];
-    const present = await ifExists(lstat7(entry));
-    if (stats.isDirectory() && (await ifExists(lstat7(await root.resolve(path))))?.isDirectory()) {
+  for (const name of await readdir7(directory)) {
+    const [source, path] = [join20(directory, name), `${parent.replace(/\/$/, "")}/${name}`];
+    const [stats, entry] = [await lstat9(source), await root.resolveEntry(path)];
+    const present = await ifExists(lstat9(entry));
+    if (stats.isDirectory() && (await ifExists(lstat9(await root.resolve(path))))?.isDirectory()) {
       await moveEntries(host, root, source, path);
       if (!present?.isDirectory()) continue;
-      await lchown2(entry, stats.uid, stats.gid);
+      await lchown3(entry, stats.uid, stats.gid);
       await chmod4(entry, stats.mode);
       continue;
     }
-    if (present?.isDirectory() && (await readdir8(entry)).length > 0) {
+    if (present?.isDirectory() && (await readdir7(entry)).length > 0) {
       throw new BuildError(`the archive would replace the directory ${path} of the image with a file or a link`, {
         fix: "remove that directory first, or unpack somewhere else"
       });
     }
     await rm8(entry, { force: true, recursive: true });
-    await rename2(source, entry).catch((error) => {
+    await rename4(source, entry).catch((error) => {
       if (!hasCode(error, "EXDEV")) throw error;
       return host.exec(["mv", "--no-target-directory", source, entry]);
     });
   }
 }
 __name(moveEntries, "moveEntries");
+function readToEnd(decompressor) {
+  return ["bash", "-o", "pipefail", "-c", `'${decompressor.join(" ")} | { cat; cat >/dev/null; }'`];
+}
+__name(readToEnd, "readToEnd");
 async function decompressorFor(host, compression) {
   if (compression === "gz" && !await findTool(host, "pigz")) return ["gzip"];
-  return compression && compressorCommand(compression);
+  return compressorCommand(compression);
 }
 __name(decompressorFor, "decompressorFor");
 
@@ -3505,30 +3928,12 @@ var publishProperties = {
   )
 };
 
-// src/disk/fstab.ts
-function fstabLine({ uuid, path, type, options, pass }) {
-  const escaped = path.replace(/[\s\\]/g, (each) => `\\${each.charCodeAt(0).toString(8).padStart(3, "0")}`);
-  return [`UUID=${uuid}`, escaped, type, options.join() || "defaults", 0, pass].join("	");
-}
-__name(fstabLine, "fstabLine");
-function fstabOf(partitions, { rootOptions = [], checksFat } = {}) {
-  const mounts = inMountOrder(partitions.filter(({ pool }) => !pool)).map(({ uuid, mount, filesystem }) => {
-    const isRoot = mount.path === "/";
-    const pass = filesystem?.type === "vfat" && !checksFat ? 0 : isRoot ? 1 : 2;
-    const options = [...mount.options, ...isRoot ? rootOptions : []];
-    return fstabLine({ path: mount.path, options, uuid, type: filesystem?.type ?? "auto", pass });
-  });
-  const swaps = partitions.filter(({ filesystem }) => filesystem?.type === "swap").map(({ uuid }) => fstabLine({ uuid, path: "none", type: "swap", options: ["sw"], pass: 0 }));
-  return lines(...mounts, ...swaps);
-}
-__name(fstabOf, "fstabOf");
-
 // src/disk/volume.ts
-import { rmdir } from "node:fs/promises";
+import { rmdir as rmdir2 } from "node:fs/promises";
 
 // src/disk/fat.ts
-import { readdir as readdir9 } from "node:fs/promises";
-import { join as join20 } from "node:path";
+import { readdir as readdir8 } from "node:fs/promises";
+import { join as join21 } from "node:path";
 var fatTools = [tool("mcopy", "mtools")];
 async function moveToFat(host, root, path, device) {
   const directory = await root.resolve(path);
@@ -3548,28 +3953,28 @@ async function moveToFat(host, root, path, device) {
 __name(moveToFat, "moveToFat");
 async function copySorted(host, directory, device, target) {
   const env = { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" };
-  const entries = (await readdir9(directory, { withFileTypes: true })).sort((a, b) => a.name < b.name ? -1 : 1);
-  const files = entries.filter((entry) => entry.isFile()).map(({ name }) => join20(directory, name));
+  const entries = (await readdir8(directory, { withFileTypes: true })).sort((a, b) => a.name < b.name ? -1 : 1);
+  const files = entries.filter((entry) => entry.isFile()).map(({ name }) => join21(directory, name));
   const keepTimes = host.env.SOURCE_DATE_EPOCH ? [] : ["-m"];
   if (files.length > 0)
     await host.exec(["mcopy", "-i", device, ...keepTimes, "-Q", "-D", "s", ...files, target], { env });
   for (const { name } of entries.filter((entry) => entry.isDirectory())) {
     await host.exec(["mmd", "-i", device, "-D", "s", `${target}${name}`], { env });
-    await copySorted(host, join20(directory, name), device, `${target}${name.replace(/[[\]]/g, "[$&]")}/`);
+    await copySorted(host, join21(directory, name), device, `${target}${name.replace(/[[\]]/g, "[$&]")}/`);
   }
 }
 __name(copySorted, "copySorted");
 async function requireFitForFat(directory, path) {
   const seen = /* @__PURE__ */ new Set();
-  for (const entry of await readdir9(directory, { withFileTypes: true })) {
-    const unfit = /* @__PURE__ */ __name((reason) => new BuildError(`${join20(path, entry.name)} cannot be stored on FAT: ${reason}`, {
+  for (const entry of await readdir8(directory, { withFileTypes: true })) {
+    const unfit = /* @__PURE__ */ __name((reason) => new BuildError(`${join21(path, entry.name)} cannot be stored on FAT: ${reason}`, {
       fix: "change or remove it, or give that partition another filesystem"
     }), "unfit");
     if (!entry.isFile() && !entry.isDirectory()) throw unfit("it is neither a file nor a directory");
     if (/["*:<>?\\|\p{Cc}]/u.test(entry.name)) throw unfit("its name has a character that FAT forbids");
     if (seen.has(entry.name.toLowerCase())) throw unfit("another name there differs from it only in case");
     seen.add(entry.name.toLowerCase());
-    if (entry.isDirectory()) await requireFitForFat(join20(directory, entry.name), join20(path, entry.name));
+    if (entry.isDirectory()) await requireFitForFat(join21(directory, entry.name), join21(path, entry.name));
   }
 }
 __name(requireFitForFat, "requireFitForFat");
@@ -3762,10 +4167,6 @@ var Partition = class {
     if (UUID === void 0) throw new Error(`partition ${this.name} has no filesystem with a UUID`);
     return UUID;
   }
-  /** The partition's own identifier in the table, if there is a table. */
-  get partUuid() {
-    return this.#identity.PART_ENTRY_UUID;
-  }
   /** The links that udev would make for the partition. */
   get aliases() {
     const { UUID, PART_ENTRY_UUID } = this.#identity;
@@ -3957,7 +4358,7 @@ var Volume = class {
         if (this.#firstMountOf(partition) === mount) await partition.unmountFrom(root, mount);
         else await unmountUnder(host, directory);
         if (!mount.temporary) continue;
-        await rmdir(directory).catch(() => host.log.warn(`${mount.path} stays in the image, because it is not empty`));
+        await rmdir2(directory).catch(() => host.log.warn(`${mount.path} stays in the image, because it is not empty`));
       }
     });
   }
@@ -3972,41 +4373,55 @@ var Volume = class {
   }
 };
 
+// src/disk/fstab.ts
+function fstabLine({ uuid, path, type, options, pass }) {
+  const escaped = path.replace(/[\s\\]/g, (each) => `\\${each.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return [`UUID=${uuid}`, escaped, type, options.join() || "defaults", 0, pass].join("	");
+}
+__name(fstabLine, "fstabLine");
+function fstabOf(partitions, { rootOptions = [], checksFat } = {}) {
+  const mounts = inMountOrder(partitions.filter(({ pool }) => !pool)).map(({ uuid, mount, filesystem }) => {
+    const isRoot = mount.path === "/";
+    const pass = filesystem?.type === "vfat" && !checksFat ? 0 : isRoot ? 1 : 2;
+    const options = [...mount.options, ...isRoot ? rootOptions : []];
+    return fstabLine({ path: mount.path, options, uuid, type: filesystem?.type ?? "auto", pass });
+  });
+  const swaps = partitions.filter(({ filesystem }) => filesystem?.type === "swap").map(({ uuid }) => fstabLine({ uuid, path: "none", type: "swap", options: ["sw"], pass: 0 }));
+  return lines(...mounts, ...swaps);
+}
+__name(fstabOf, "fstabOf");
+
 // src/disk/raw-write.ts
-import { createReadStream as createReadStream2, createWriteStream } from "node:fs";
-import { stat as stat11 } from "node:fs/promises";
+import { createReadStream as createReadStream3, createWriteStream } from "node:fs";
+import { stat as stat14 } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 async function writeRaw(device, file, offset, limit) {
-  const { size } = await stat11(file);
+  const { size } = await stat14(file);
   if (offset + size > limit) {
     throw new BuildError(`${file} has ${size} bytes, which at offset ${offset} do not fit into ${limit} bytes`, {
       fix: "lower the offset, or make the partition or the disk larger"
     });
   }
   await pipeline(
-    createReadStream2(file, { highWaterMark: 1 << 20 }),
+    createReadStream3(file, { highWaterMark: 1 << 20 }),
     createWriteStream(device, { flags: "r+", start: offset, flush: true })
   );
 }
 __name(writeRaw, "writeRaw");
 
 // src/debian/install/resolve.ts
-import { mkdtemp as mkdtemp8, writeFile as writeFile11 } from "node:fs/promises";
-import { join as join21 } from "node:path";
 var controlFields = [
   ...["Package", "Version", "Architecture", "Multi-Arch", "Essential", "Protected", "Priority", "Installed-Size"],
   ...["Depends", "Pre-Depends", "Conflicts", "Breaks", "Replaces", "Provides", "Task"]
 ];
 var printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
 var printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
-async function resolve(archive, command, installed = []) {
-  return fetchedPackages(archive, command, await askApt(archive, command, installed));
+async function resolve3(archive, command) {
+  return (await askApt(archive, command, [])).added;
 }
-__name(resolve, "resolve");
+__name(resolve3, "resolve");
 async function packagesAfter(archive, command, installed) {
-  const printed = await askApt(archive, command, installed);
-  const added = await fetchedPackages(archive, command, printed);
-  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  const { added, removed } = await askApt(archive, command, installed);
   const native = archive.setup.architectures[0];
   const gone = /* @__PURE__ */ new Set([
     ...added.map(packageIdOf),
@@ -4018,7 +4433,9 @@ __name(packagesAfter, "packagesAfter");
 async function askApt(archive, command, installed) {
   const own = installed.length > 0 ? await withStatus(archive, installed) : [];
   const flags2 = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
-  return archive.query(["apt-get", ...own, ...flags2, ...command]);
+  const printed = await archive.query(["apt-get", ...own, ...flags2, ...command]);
+  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  return { added: await fetchedPackages(archive, command, printed), removed };
 }
 __name(askApt, "askApt");
 async function fetchedPackages(archive, command, printed) {
@@ -4035,11 +4452,8 @@ async function fetchedPackages(archive, command, printed) {
 }
 __name(fetchedPackages, "fetchedPackages");
 async function withStatus(archive, installed) {
-  const file = join21(await mkdtemp8(join21(archive.directory, "resolve-")), "status");
-  await writeFile11(
-    file,
-    formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })))
-  );
+  const status = formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })));
+  const file = await writeTemporaryFile(archive.directory, "status", status);
   return [`--option=Dir::State::status=${file}`, "--option=Dir::Cache::pkgcache="];
 }
 __name(withStatus, "withStatus");
@@ -4153,12 +4567,12 @@ function mirrorIsChanging(error) {
 __name(mirrorIsChanging, "mirrorIsChanging");
 
 // src/debian/archive/private-apt.ts
-import { mkdir as mkdir4, writeFile as writeFile12 } from "node:fs/promises";
-import { dirname as dirname6, join as join22 } from "node:path";
+import { mkdir as mkdir6, writeFile as writeFile7 } from "node:fs/promises";
+import { dirname as dirname10, join as join22 } from "node:path";
 async function createPrivateApt(directory, architectures, files) {
   const empty = ["apt.conf.d", "preferences.d", "sources.list.d", "trusted.gpg.d"].map((name) => `etc/apt/${name}`);
   for (const path of [...empty, "var/lib/apt/lists/partial", "var/cache/apt/archives/partial", "var/log/apt"]) {
-    await mkdir4(join22(directory, path), { recursive: true });
+    await mkdir6(join22(directory, path), { recursive: true });
   }
   const start = lines(
     `Dir "${directory}";`,
@@ -4170,8 +4584,8 @@ async function createPrivateApt(directory, architectures, files) {
     'APT::Install-Recommends "false";'
   );
   for (const [path, content] of Object.entries({ "start.conf": start, status: "", ...files })) {
-    await mkdir4(dirname6(join22(directory, path)), { recursive: true });
-    await writeFile12(join22(directory, path), content, { mode: 384 });
+    await mkdir6(dirname10(join22(directory, path)), { recursive: true });
+    await writeFile7(join22(directory, path), content, { mode: 384 });
   }
   return { APT_CONFIG: join22(directory, "start.conf") };
 }
@@ -4179,89 +4593,75 @@ __name(createPrivateApt, "createPrivateApt");
 
 // src/debian/lock/snapshot.ts
 import { readFile as readFile13, rm as rm9 } from "node:fs/promises";
-import { setTimeout as sleep5 } from "node:timers/promises";
+import { setTimeout as sleep6 } from "node:timers/promises";
 import pLimit2 from "./vendor/p-limit.js";
 var attempts2 = 7;
-var SnapshotService = class {
-  static {
-    __name(this, "SnapshotService");
+function snapshotService(host, settings) {
+  const oneAtATime = pLimit2(1);
+  const fetchPackage = /* @__PURE__ */ __name(async (wanted, file, mirrorFault, signal) => {
+    const { name, version: version2, url } = wanted;
+    const address = settings.address?.replace(/\/+$/, "") ?? defaultAddress(url);
+    const unavailable = /* @__PURE__ */ __name((why) => new BuildError(`the locked ${name} ${version2} cannot be had: ${mirrorFault}, and ${why}`, {
+      fix: "set packages.snapshot to a snapshot service that keeps it, or update the lock with bootstrap-vz lock"
+    }), "unavailable");
+    if (address === void 0) throw unavailable("no snapshot service is known for that source");
+    await requireTools(host, [downloadTool], { install: settings.installTools });
+    host.log.info(`Fetching ${name} ${version2} from the snapshot service`);
+    const get = /* @__PURE__ */ __name((path) => getPatiently(host, address + path, file, signal), "get");
+    const status = await findPackage(wanted, settings.time, file, get);
+    const refusal = status === 404 ? "lacks it too" : status ? `answers ${status}` : "does not answer";
+    if (status !== 200) throw unavailable(`${withoutLogins(address)} ${refusal}`);
+    if (await sha256OfFile(file) !== wanted.sha256) throw lockMismatch(wanted, withoutLogins(address));
+  }, "fetchPackage");
+  return (...request) => oneAtATime(fetchPackage, ...request);
+}
+__name(snapshotService, "snapshotService");
+async function findPackage(wanted, time, file, get) {
+  const { name, version: version2, architecture, url } = wanted;
+  const stamp = time.replace(/[-:]|\.\d+/g, "");
+  const [, archive = "", path] = /^(.*?)\/(pool\/.*)/.exec(url) ?? [];
+  const dated = `/archive/${archive.includes("security") ? "debian-security" : "debian"}/${stamp}/${path}`;
+  const status = path ? await get(dated) : 404;
+  if (status !== 404) return status;
+  const listed = await get(`/mr/binary/${name}/${encodeURIComponent(version2)}/binfiles`);
+  if (listed !== 200) return listed;
+  const answer = await readFile13(file, "utf8").then(JSON.parse).catch(() => void 0);
+  const files = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
+  const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
+  return typeof hash === "string" ? get(`/file/${encodeURIComponent(hash)}`) : 404;
+}
+__name(findPackage, "findPackage");
+async function getPatiently(host, url, file, signal) {
+  for (let attempt = 1; ; attempt++) {
+    await rm9(file, { force: true });
+    const { status, retryAfter = 0 } = await tryDownload(host, url, file, signal);
+    const mayPass = status === 429 || status >= 500 || status === 0 && attempt < 4;
+    if (!mayPass || attempt === attempts2) return status;
+    await sleep6(Math.min(Math.max(retryAfter, 2 ** (attempt - 1)), 120) * 1e3, void 0, { signal });
   }
-  #host;
-  #settings;
-  #oneAtATime = pLimit2(1);
-  constructor(host, settings) {
-    this.#host = host;
-    this.#settings = settings;
-  }
-  /** Puts the package into `file`. `mirrorFault` tells why the mirror did not. */
-  fetch(wanted, file, mirrorFault, signal) {
-    return this.#oneAtATime(async () => {
-      const { name, version: version2, url } = wanted;
-      const address = this.#settings.address?.replace(/\/+$/, "") ?? defaultAddress(url);
-      const unavailable = /* @__PURE__ */ __name((why) => new BuildError(`the locked ${name} ${version2} cannot be had: ${mirrorFault}, and ${why}`, {
-        fix: "set packages.snapshot to a snapshot service that keeps it, or update the lock with bootstrap-vz lock"
-      }), "unavailable");
-      if (address === void 0) throw unavailable("no snapshot service is known for that source");
-      await requireTools(this.#host, [downloadTool], { install: this.#settings.installTools });
-      this.#host.log.info(`Fetching ${name} ${version2} from the snapshot service`);
-      const status = await this.#find(address, wanted, file, signal);
-      if (status !== 200)
-        throw unavailable(
-          `${withoutLogins(address)} ${status === 404 ? "lacks it too" : status ? `answers ${status}` : "does not answer"}`
-        );
-      if (await sha256OfFile(file) !== wanted.sha256) throw lockMismatch(wanted, withoutLogins(address));
-    });
-  }
-  async #find(address, { name, version: version2, architecture, url }, file, signal) {
-    const stamp = this.#settings.time.replace(/[-:]|\.\d+/g, "");
-    const [, archive = "", path] = /^(.*?)\/(pool\/.*)/.exec(url) ?? [];
-    const dated = `${address}/archive/${archive.includes("security") ? "debian-security" : "debian"}/${stamp}/${path}`;
-    const status = path ? await this.#get(dated, file, signal) : 404;
-    if (status !== 404) return status;
-    const listed = await this.#get(
-      `${address}/mr/binary/${name}/${encodeURIComponent(version2)}/binfiles`,
-      file,
-      signal
-    );
-    if (listed !== 200) return listed;
-    const answer = await readFile13(file, "utf8").then(JSON.parse).catch(() => void 0);
-    const files = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
-    const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
-    return typeof hash === "string" ? this.#get(`${address}/file/${encodeURIComponent(hash)}`, file, signal) : 404;
-  }
-  async #get(url, file, signal) {
-    for (let attempt = 1; ; attempt++) {
-      await rm9(file, { force: true });
-      const { status, retryAfter = 0 } = await tryDownload(this.#host, url, file, signal);
-      const mayPass = status === 429 || status >= 500 || status === 0 && attempt < 4;
-      if (!mayPass || attempt === attempts2) return status;
-      await sleep5(Math.min(Math.max(retryAfter, 2 ** (attempt - 1)), 120) * 1e3, void 0, { signal });
-    }
-  }
-};
+}
+__name(getPatiently, "getPatiently");
 function defaultAddress(url) {
   const domain = /^https?:\/\/[\w.-]+\.(debian\.[a-z]{3})\//.exec(url)?.[1];
   return domain && `https://snapshot.${domain}`;
 }
 __name(defaultAddress, "defaultAddress");
 function lockMismatch({ name, version: version2 }, origin) {
-  return new BuildError(
-    `${name} ${version2} from ${origin} does not have the SHA-256 that the lock gives, and was refused`,
-    {
-      fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise do not trust this source or the lock"
-    }
-  );
+  const problem = `${name} ${version2} from ${origin} does not have the SHA-256 that the lock gives, and was refused`;
+  return new BuildError(problem, {
+    fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise do not trust this source or the lock"
+  });
 }
 __name(lockMismatch, "lockMismatch");
 
 // src/debian/install/fetcher.ts
-import { copyFile as copyFile4, mkdtemp as mkdtemp9, rename as rename3, rm as rm10 } from "node:fs/promises";
+import { copyFile as copyFile4, mkdtemp as mkdtemp8, rename as rename5, rm as rm10 } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename as basename3, join as join23 } from "node:path";
 import pLimit3 from "./vendor/p-limit.js";
 
 // src/debian/install/repack.ts
-import { appendFile as appendFile2, copyFile as copyFile3, open as open3, stat as stat12, truncate as truncate2 } from "node:fs/promises";
+import { appendFile as appendFile3, copyFile as copyFile3, open as open3, stat as stat15, truncate as truncate2 } from "node:fs/promises";
 var magicLength = 8;
 var headerLength = 60;
 var worthwhileBytes = 64 * KiB;
@@ -4276,8 +4676,8 @@ async function repackUncompressed(host, deb, copy, signal) {
     const start = member.offset + headerLength;
     await truncate2(copy, start);
     await host.exec(["sh", "-c", 'exec dpkg-deb --fsys-tarfile "$0" >> "$1"', deb, copy], { signal });
-    const bytes = (await stat12(copy)).size - start;
-    if (bytes % 2 === 1) await appendFile2(copy, "\n");
+    const bytes = (await stat15(copy)).size - start;
+    if (bytes % 2 === 1) await appendFile3(copy, "\n");
     await file.write("data.tar".padEnd(16), member.offset);
     await file.write(String(bytes).padEnd(sizeField.end - sizeField.start), member.offset + sizeField.start);
   } finally {
@@ -4287,8 +4687,8 @@ async function repackUncompressed(host, deb, copy, signal) {
 __name(repackUncompressed, "repackUncompressed");
 async function findCompressedData(file) {
   for (let offset = magicLength; ; ) {
-    const { buffer: buffer2, bytesRead } = await file.read(Buffer.alloc(headerLength), 0, headerLength, offset);
-    const header = buffer2.toString("latin1");
+    const { buffer: buffer3, bytesRead } = await file.read(Buffer.alloc(headerLength), 0, headerLength, offset);
+    const header = buffer3.toString("latin1");
     const bytes = Number(header.slice(sizeField.start, sizeField.end));
     if (bytesRead < headerLength || !(bytes >= 0)) return void 0;
     if (header.startsWith("data.tar.")) return { offset, bytes };
@@ -4317,7 +4717,7 @@ var PackageFetcher = class _PackageFetcher {
   /** Builds of one family share the bundles of the remote cache, which is too slow for single packages. */
   #family;
   /** Set in a locked build. */
-  #snapshots;
+  #fromSnapshot;
   #closing = new AbortController();
   #signal;
   #network = pLimit3(connections);
@@ -4329,8 +4729,8 @@ var PackageFetcher = class _PackageFetcher {
   #fetched = /* @__PURE__ */ new Set();
   #downloaded = [];
   #bundle;
-  constructor(context, family, originals, repacked, snapshots) {
-    this.#snapshots = snapshots;
+  constructor(context, family, originals, repacked, fromSnapshot) {
+    this.#fromSnapshot = fromSnapshot;
     this.#context = context;
     this.#family = `packages-${family}-`;
     this.originals = originals;
@@ -4338,9 +4738,9 @@ var PackageFetcher = class _PackageFetcher {
     this.#signal = AbortSignal.any([context.signal, this.#closing.signal]);
     context.undo.add("stop the package downloads", () => this.#close());
   }
-  static async open(context, family, snapshots) {
-    const directory = /* @__PURE__ */ __name((name) => mkdtemp9(join23(context.workspace.scratch, name)), "directory");
-    return new _PackageFetcher(context, family, await directory("debs-"), await directory("repacked-"), snapshots);
+  static async open(context, family, fromSnapshot) {
+    const directory = /* @__PURE__ */ __name((name) => mkdtemp8(join23(context.workspace.scratch, name)), "directory");
+    return new _PackageFetcher(context, family, await directory("debs-"), await directory("repacked-"), fromSnapshot);
   }
   async fetch(archive, packages) {
     for (const some of inBatches(largestFirst(packages).filter(({ sha256 }) => !this.#fetches.has(sha256)))) {
@@ -4375,10 +4775,8 @@ var PackageFetcher = class _PackageFetcher {
     result.cache.push({ entry: "packages", source });
     if (source !== "miss" || !cache.hasRemote) return;
     const key = `${this.#family}${digestOf([...this.#fetches.keys()].sort())}.tar`;
-    cache.saveInBackground(
-      key,
-      (file, signal) => host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal })
-    );
+    const pack = /* @__PURE__ */ __name((file, signal) => host.exec(createTarCommand({ directory: this.originals, file, metadata: "none" }), { signal }), "pack");
+    cache.saveInBackground(key, sealed(pack));
   }
   #originalOf(each) {
     return join23(this.originals, fileNameOf(each));
@@ -4413,17 +4811,12 @@ var PackageFetcher = class _PackageFetcher {
       await archive.download(packages, this.#signal);
     } catch (error) {
       const [first, second] = packages;
-      if (!this.#snapshots || !first || !(error instanceof BuildError)) throw error;
+      if (!this.#fromSnapshot || !first || !(error instanceof BuildError)) throw error;
       for (const { file } of packages) await rm10(file, { force: true });
+      const mirrorFault = error.message.replace(", though its index listed it", "");
       if (second) for (const each of packages) await this.#download(archive, [each]);
       else if (mirrorIsChanging(error)) throw lockMismatch(first, first.url);
-      else
-        await this.#snapshots.fetch(
-          first,
-          first.file,
-          error.message.replace(", though its index listed it", ""),
-          this.#signal
-        );
+      else await this.#fromSnapshot(first, first.file, mirrorFault, this.#signal);
     }
   }
   async #takeFromCache(each) {
@@ -4437,7 +4830,7 @@ var PackageFetcher = class _PackageFetcher {
   async #takeFromBundle(each) {
     this.#bundle ??= this.#unpackBundle();
     const bundle = await this.#bundle;
-    if (!bundle || !await this.#take(each, (file) => rename3(join23(bundle, basename3(file)), file))) return false;
+    if (!bundle || !await this.#take(each, (file) => rename5(join23(bundle, basename3(file)), file))) return false;
     await this.#context.cache.store(cacheKeyOf(each), (entry) => copyFile4(this.#originalOf(each), entry));
     return true;
   }
@@ -4452,7 +4845,8 @@ var PackageFetcher = class _PackageFetcher {
     const { cache, host, workspace } = this.#context;
     const bundle = await cache.fetchRemote(`${this.#family}newest`, this.#family);
     if (!bundle) return void 0;
-    const directory = await mkdtemp9(join23(workspace.scratch, "bundle-"));
+    const directory = await mkdtemp8(join23(workspace.scratch, "bundle-"));
+    await cache.isIntact(`${this.#family}newest`, bundle, { mayLackSeal: true });
     await host.attempt(extractTarCommand({ file: bundle, directory, metadata: "none" }), { signal: this.#signal });
     await rm10(bundle, { force: true });
     return directory;
@@ -4483,7 +4877,7 @@ function* inBatches(packages) {
 __name(inBatches, "inBatches");
 
 // src/debian/bootstrap/mmdebstrap.ts
-import { mkdir as mkdir5, rm as rm11, rmdir as rmdir2, stat as stat13, symlink as symlink3, writeFile as writeFile13 } from "node:fs/promises";
+import { mkdir as mkdir7, rm as rm11, rmdir as rmdir3, stat as stat16, symlink as symlink3, writeFile as writeFile8 } from "node:fs/promises";
 import { basename as basename4, join as join24 } from "node:path";
 import { pathToFileURL } from "node:url";
 
@@ -4507,7 +4901,7 @@ async function mmdebstrap(host, { release, architecture }, packages, debs, targe
   await writeIndex(host, debs, packages);
   if (atLeast(release, "bullseye") && !atLeast(release, "trixie")) await mergeUsr(target, architecture);
   const repository = join24(target, "bootstrap-vz-packages");
-  await mkdir5(repository);
+  await mkdir7(repository);
   await host.exec(["mount", "--bind", debs, repository]);
   const argv = [
     ...["mmdebstrap", ...mmdebstrapFlags(architecture), "--variant=essential"],
@@ -4519,14 +4913,14 @@ async function mmdebstrap(host, { release, architecture }, packages, debs, targe
   ];
   await host.exec(argv, { onLine: dpkgProgress(host.log, packages.length), entersImage: true, cwd: target });
   await host.exec(["umount", repository]);
-  await rmdir2(repository);
+  await rmdir3(repository);
   if (atLeast(release, "bullseye")) await evenOutVersions(host, target, architecture);
 }
 __name(mmdebstrap, "mmdebstrap");
 async function evenOutVersions(host, target, architecture) {
   for (const path of ["var/lib/dpkg/available", "var/lib/dpkg/cmethopt", "var/cache/debconf/tmp.ci"])
     await rm11(join24(target, path), { recursive: true, force: true });
-  await writeFile13(join24(target, "var/lib/dpkg/arch"), `${architecture}
+  await writeFile8(join24(target, "var/lib/dpkg/arch"), `${architecture}
 `);
   await host.exec(["find", target, "-xdev", "-type", "d", "-exec", "touch", "{}", "+"]);
 }
@@ -4539,16 +4933,16 @@ __name(sourceUrl, "sourceUrl");
 async function writeIndex(host, debs, packages) {
   const describe = /* @__PURE__ */ __name(async (each) => {
     const file = join24(debs, fileNameOf(each));
-    const [{ size }, SHA256] = await Promise.all([stat13(file), sha256OfFile(file)]);
+    const [{ size }, SHA256] = await Promise.all([stat16(file), sha256OfFile(file)]);
     const control = each.control ?? resolvingFields(parseStanza(await host.output(["dpkg-deb", "--field", file])));
     return { ...control, Filename: `./${fileNameOf(each)}`, Size: String(size), SHA256 };
   }, "describe");
-  await writeFile13(join24(debs, "Packages"), formatStanzas(await Promise.all(packages.map(describe))));
+  await writeFile8(join24(debs, "Packages"), formatStanzas(await Promise.all(packages.map(describe))));
 }
 __name(writeIndex, "writeIndex");
 async function mergeUsr(target, architecture) {
   for (const name of ["bin", "sbin", "lib", ...architecture === "amd64" ? ["lib64"] : []]) {
-    await mkdir5(join24(target, "usr", name), { recursive: true });
+    await mkdir7(join24(target, "usr", name), { recursive: true });
     await symlink3(`usr/${name}`, join24(target, name));
   }
 }
@@ -4569,7 +4963,6 @@ function asUser({ workspace }, argv, variables) {
 __name(asUser, "asUser");
 
 export {
-  stopInheritance,
   endProcessesUsing,
   shellCommand,
   mayEnterImage,
@@ -4577,18 +4970,32 @@ export {
   imageEnvironment,
   plainLocale,
   Root,
+  readAt,
+  downloadTool,
+  sha256OfFile,
+  download,
+  sealed,
+  checkSeal,
+  readSealed,
+  Snapshot,
+  isEdited,
   slot,
   State,
   IngredientHistory,
+  cachedPart,
   layerTools,
   packLayer,
   compressLayer,
-  unpackLayer,
+  readIndex,
+  applyLayer,
+  describeFiles,
   layerVeto,
   inputsRevised,
-  restoredSystem,
-  cachedPart,
+  layeredTree,
   Layers,
+  Workspace,
+  deliverText,
+  stopInheritance,
   childrenOf,
   childOf,
   nodeAt,
@@ -4596,12 +5003,15 @@ export {
   positionOf,
   mapPositions,
   formatPath,
-  downloadTool,
-  sha256OfFile,
-  download,
-  describeFiles,
-  keyKinds,
-  pathsOfKey,
+  limits,
+  tooDeep,
+  tooMany,
+  checkExpansion,
+  readDocument,
+  decodeText,
+  decodeRequest,
+  movedFile,
+  pathsOfKeys,
   trackGeneratedKeys,
   generatedKeys,
   deferInitiatorName,
@@ -4612,8 +5022,8 @@ export {
   parseStanza,
   dpkgStatusFile,
   readInventory,
-  ShippedFiles,
-  findSecretFiles,
+  valuesOfThisBuild,
+  keyGuard,
   codenamesByVersion,
   releaseNames,
   isAlias,
@@ -4640,21 +5050,22 @@ export {
   describeInputs,
   nonInputs,
   withoutNonInputs,
-  contentOf,
+  contentOf2 as contentOf,
   isTooLarge,
   sizePattern,
   parseSize,
   spellSize,
-  resolve,
+  resolve3 as resolve,
   packagesAfter,
   packagesOfPriority,
   packageIdOf,
   checksumsByName,
+  compareVersions,
+  versionParts,
   keyringPath,
   keyringTools,
   distributionKeyring,
   readKeyring,
-  writeKeyring,
   armor,
   parseSource,
   formatSource,
@@ -4684,12 +5095,10 @@ export {
   debootstrap,
   runDebootstrap,
   homeWithLogin,
-  SnapshotService,
+  snapshotService,
   fetcherTools,
   fileNameOf,
   PackageFetcher,
-  compareVersions,
-  versionParts,
   section,
   flag,
   choice,
@@ -4703,6 +5112,7 @@ export {
   integer,
   inputPath,
   readUsers,
+  dpkgProgress,
   unpackTools,
   unpackArchive,
   unpackIntoImage,
@@ -4720,6 +5130,7 @@ export {
   loadAws,
   publicationSlot,
   instanceSlot,
+  connectingToAws,
   checkRegions,
   uploadDisk,
   registerAmi,
@@ -4740,28 +5151,27 @@ export {
   inventorySlot,
   takeInventoryTask,
   writeInventoryTask,
+  mountVirtualFilesystems,
+  exposeDevice,
+  bindMount,
+  mmdebstrapTools,
+  mmdebstrapFlags,
+  mmdebstrap,
   partitionTypes,
   isExt,
   inMountOrder,
-  fstabLine,
-  fstabOf,
   mkfsExt,
   zfsTools,
   zfsControlDevice,
   requireZfsModule,
   exportPool,
-  mountVirtualFilesystems,
-  exposeDevice,
-  bindMount,
   volumeTools,
   Volume,
-  dpkgProgress,
-  mmdebstrapTools,
-  mmdebstrapFlags,
-  mmdebstrap,
-  writeRaw,
   firmwaresOf,
   bootTestTask,
+  fstabLine,
+  fstabOf,
+  writeRaw,
   checkAccessFiles,
   checkInit,
   inspectTree,

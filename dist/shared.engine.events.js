@@ -3,6 +3,14 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/engine/events.ts
+function summaryOf({ name, description, phase }) {
+  return { name, description, phase };
+}
+__name(summaryOf, "summaryOf");
+function plannedTask({ name, phase }) {
+  return { name, phase, status: "planned", seconds: 0 };
+}
+__name(plannedTask, "plannedTask");
 function eventLog(emit) {
   const at = /* @__PURE__ */ __name((level) => (message) => emit({ type: "log", level, message }), "at");
   return {
@@ -16,5 +24,7 @@ function eventLog(emit) {
 __name(eventLog, "eventLog");
 
 export {
+  summaryOf,
+  plannedTask,
   eventLog
 };

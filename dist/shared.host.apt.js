@@ -10,7 +10,8 @@ import {
 import {
   BuildError,
   ifExists,
-  messageOf
+  messageOf,
+  succeeds
 } from "./shared.support.errors.js";
 import {
   __name
@@ -77,13 +78,10 @@ function tool(command, packageName = command) {
 }
 __name(tool, "tool");
 async function findTool(host, command) {
-  const candidates = isAbsolute(command) ? [command] : (host.env.PATH ?? "").split(":").map((directory) => join(directory, command));
-  for (const candidate of candidates) {
-    const found = await access(candidate, isAbsolute(command) ? constants.F_OK : constants.X_OK).then(
-      () => true,
-      () => false
-    );
-    if (found) return candidate;
+  if (isAbsolute(command)) return await succeeds(access(command)) ? command : void 0;
+  for (const directory of (host.env.PATH ?? "").split(":")) {
+    const candidate = join(directory, command);
+    if (await succeeds(access(candidate, constants.X_OK))) return candidate;
   }
   return void 0;
 }
@@ -94,22 +92,18 @@ async function requireTools(host, tools, { install }) {
   const hasApt = await findTool(host, "apt-get") !== void 0;
   if (install && hasApt && packagesOf(missing).length > 0) {
     const successors = new Map(missing.map((each) => [each.package, each.successor?.package]));
-    await installHostPackages(
-      host,
-      packagesOf(missing).map((name) => ({ name, successor: successors.get(name) }))
-    );
+    const wanted = packagesOf(missing).map((name) => ({ name, successor: successors.get(name) }));
+    await installHostPackages(host, wanted);
     missing = await missingTools(host, missing);
     if (missing.length === 0) return;
   }
   const commands = [...new Set(missing.map(({ command }) => command))].join(", ");
   const packages = packagesOf(missing);
   if (!hasApt && packages.length > 0) {
-    throw new BuildError(
-      `the build host lacks ${commands}, and is not a Debian or Ubuntu system that could install it`,
-      {
-        fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command"
-      }
-    );
+    const problem = `the build host lacks ${commands}, and is not a Debian or Ubuntu system that could install it`;
+    throw new BuildError(problem, {
+      fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command"
+    });
   }
   throw new BuildError(`the build host lacks ${commands}`, {
     fix: packages.length > 0 && !install ? `pass --install-tools, or run: sudo apt-get install ${packages.join(" ")}` : "install what is missing and put it on PATH"

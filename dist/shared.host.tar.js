@@ -49,9 +49,16 @@ async function readMounts() {
   return linesOf(await readFile("/proc/self/mountinfo", "utf8")).map((line) => line.split(" ")).map((fields) => ({ mountPoint: decode(fields[4]), options: fields[5] ?? "" }));
 }
 __name(readMounts, "readMounts");
+async function labelMountOption() {
+  const context = await readFile("/proc/self/attr/current", "utf8").catch(() => "");
+  return /^\w+_u:\w+_r:/.test(context) ? "context=system_u:object_r:tmp_t:s0" : void 0;
+}
+__name(labelMountOption, "labelMountOption");
 
 // src/host/remove.ts
+import { execFile } from "node:child_process";
 import { lstat, rm } from "node:fs/promises";
+import { promisify } from "node:util";
 async function removeTree(path) {
   const stats = await ifExists(lstat(path));
   if (!stats) return;
@@ -61,31 +68,48 @@ async function removeTree(path) {
       fix: "unmount it, then run bootstrap-vz cleanup"
     });
   }
-  await rm(path, { recursive: true, force: true });
+  const remove = /* @__PURE__ */ __name(() => rm(path, { recursive: true, force: true }), "remove");
+  await remove().catch(() => promisify(execFile)("chattr", ["-R", "-f", "-i", "-a", path]).then(remove, remove));
 }
 __name(removeTree, "removeTree");
 
 // src/host/compression.ts
+import { createReadStream } from "node:fs";
+import { buffer } from "node:stream/consumers";
 var compressors = {
   // On a Debian system, level 4 takes half the time of the default for a file that is 2% larger.
-  gz: { tool: tool("pigz"), extension: /\.t?gz$/, flags: ["-4"], reproducibleFlags: ["--no-name", "--no-time"] },
-  bzip2: { tool: tool("bzip2"), extension: /\.(bz2|tbz2?|tz2)$/ },
+  gz: {
+    tool: tool("pigz"),
+    extension: /\.t?gz$/,
+    magic: /^1f8b/,
+    flags: ["-4"],
+    reproducibleFlags: ["--no-name", "--no-time"]
+  },
+  bzip2: { tool: tool("bzip2"), extension: /\.(bz2|tbz2?|tz2)$/, magic: /^425a683.314159/ },
   xz: {
     tool: tool("xz", "xz-utils"),
     extension: /\.t?xz$/,
+    magic: /^fd377a585a00/,
     flags: ["--threads=0"],
     reproducibleFlags: ["--threads=2"]
   },
-  lzip: { tool: tool("lzip"), extension: /\.lz$/ },
+  lzip: { tool: tool("lzip"), extension: /\.lz$/, magic: /^4c5a495001/ },
   lzma: { tool: tool("xz", "xz-utils"), extension: /\.(lzma|tlz)$/, flags: ["--format=lzma"] },
-  lzop: { tool: tool("lzop"), extension: /\.lzo$/ },
-  zstd: { tool: tool("zstd"), extension: /\.t?zst$/, flags: ["--threads=0"] }
+  lzop: { tool: tool("lzop"), extension: /\.lzo$/, magic: /^894c5a4f/ },
+  zstd: { tool: tool("zstd"), extension: /\.t?zst$/, magic: /^(28b52ffd|5.2a4d18)/, flags: ["--threads=0"] }
 };
 var compressions = Object.keys(compressors);
 function compressionOf(name) {
   return compressions.find((compression) => compressors[compression].extension.test(name.toLowerCase()));
 }
 __name(compressionOf, "compressionOf");
+async function detectCompression(file) {
+  const start = await buffer(createReadStream(file, { end: 7 })).catch(() => Buffer.alloc(0));
+  return compressions.find(
+    (compression) => compressors[compression].magic?.test(start.toString("hex"))
+  );
+}
+__name(detectCompression, "detectCompression");
 function compressionTools(compression) {
   return compression ? [compressors[compression].tool] : [];
 }
@@ -105,8 +129,8 @@ var tarMetadata = {
   /** A recipe may have set SELinux labels itself. */
   labelled: xattrs,
   unlabelled: withoutHostLabels,
-  /** A cached layer has to come back exactly as it was. */
-  exact: [...withoutHostLabels, "--acls"],
+  /** A layer has to come back as it was. ACLs travel as attributes, since `--acls` would name the host's users. */
+  exact: [...withoutHostLabels, "--sparse"],
   /** A raw disk has holes, which Google's importer reads in the old format only. */
   sparse: ["--numeric-owner", "--format=oldgnu", "--sparse"]
 };
@@ -153,9 +177,11 @@ export {
   isWithin,
   virtualMountPoints,
   isRestricted,
+  labelMountOption,
   removeTree,
   compressions,
   compressionOf,
+  detectCompression,
   compressionTools,
   compressorCommand,
   tarTools,

@@ -1,13 +1,12 @@
 import {
-  identifyInstance,
-  slowHash
+  identifyInstance
 } from "./shared.aws.calls.metadata.js";
 import {
   IngredientHistory,
   PackageFetcher,
-  ShippedFiles,
-  SnapshotService,
+  Snapshot,
   Volume,
+  applyLayer,
   aptAuthOf,
   aptHelper,
   archiveTools,
@@ -29,6 +28,7 @@ import {
   codenamesByVersion,
   compareVersions,
   compressLayer,
+  connectingToAws,
   contentOf,
   copyIntoImage,
   copyTree,
@@ -39,8 +39,8 @@ import {
   debootstrapTools,
   defaultSuites,
   deferInitiatorName,
+  deliverText,
   deprecateAmis,
-  describeFiles,
   describeInputs,
   digestOfRelease,
   distributionKeyring,
@@ -62,20 +62,22 @@ import {
   fstabOf,
   generatedKeys,
   imageEnvironment,
+  inputFile,
   inputPath,
-  inputsRevised,
   inspectTree,
   instanceSlot,
   integer,
   inventoryFileNames,
   inventorySlot,
   isAlias,
+  isEdited,
   isExt,
   isRefusal,
   isTooLarge,
   keyringPath,
   keyringTools,
   layerTools,
+  layeredTree,
   listItem,
   listOf,
   listsChecksums,
@@ -85,9 +87,11 @@ import {
   matching,
   mayEnterImage,
   mirrorIsChanging,
+  mkfsExt,
   mmdebstrap,
   mmdebstrapTools,
   mountVirtualFilesystems,
+  movedFile,
   nodeAt,
   nonEmptyListOf,
   nonInputs,
@@ -99,12 +103,14 @@ import {
   parseSource,
   parseStanza,
   partitionTypes,
-  pathsOfKey,
+  pathsOfKeys,
   plainLocale,
   preflightTasks,
   protectAmis,
   publicationSlot,
   publishProperties,
+  readAt,
+  readIndex,
   readInventory,
   readKeyring,
   readUsers,
@@ -118,9 +124,9 @@ import {
   reportFindings,
   requireZfsModule,
   resolve,
-  restoredSystem,
   schema,
   schema2,
+  sealed,
   secretMarker,
   section,
   selfConfiguringManagers,
@@ -128,14 +134,16 @@ import {
   shareAmis,
   shellCommand,
   slot,
+  snapshotService,
   suiteSource,
   takeInventoryTask,
   text,
   trackGeneratedKeys,
   unpackIntoImage,
-  unpackLayer,
   unpackTools,
   uploadDisk,
+  valueAt,
+  valuesOfThisBuild,
   versionParts,
   volumeTools,
   warnOfSharedKeys,
@@ -151,10 +159,13 @@ import {
   compressionTools,
   compressorCommand,
   createTarCommand,
+  extractTarCommand,
   isWithin,
+  mountCommand,
   mountsUnder,
   packReproducibly,
   removeTree,
+  unmountUnder,
   virtualMountPoints
 } from "./shared.host.tar.js";
 import {
@@ -183,11 +194,13 @@ import {
   codeDigest
 } from "./shared.support.version.js";
 import {
-  distinctiveLength
+  distinctiveLength,
+  distinctiveLines
 } from "./shared.support.redact.js";
 import {
   digestOf,
-  isRecord
+  isRecord,
+  slowHash
 } from "./shared.support.json.js";
 import {
   systemPath
@@ -210,6 +223,7 @@ import {
 import {
   BuildError,
   InputError,
+  allFinished,
   hasCode,
   ifExists,
   messageOf
@@ -282,11 +296,10 @@ var hostSchema = matching(
   "write a host name or an IP address, and nothing else"
 );
 var packageNameSchema = matching(/^[a-z0-9][a-z0-9.+-]+$/, "write the name of one package");
-var userNameSchema = {
-  type: "string",
-  pattern: "^[A-Za-z_][A-Za-z0-9_.-]{0,31}$",
-  "x-fix": "write up to 32 letters, digits, dots, dashes and underscores, starting with a letter"
-};
+var userNameSchema = matching(
+  /^[A-Za-z_][A-Za-z0-9_.-]{0,31}$/,
+  "write up to 32 letters, digits, dots, dashes and underscores, starting with a letter"
+);
 var passwordSchema = {
   type: "string",
   pattern: "^[^\\r\\n\\u0000]+$",
@@ -300,12 +313,9 @@ var packageName = matching(/^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?$/, "write one pac
 var word = matching(/^\w[\w./+-]*$/, "write one word for each item");
 var keyring = { type: "string", minLength: 1 };
 var oneLine = /* @__PURE__ */ __name((description) => matching(/^[^\n]+$/, "write one line of text", { description }), "oneLine");
-var aptFiles = /* @__PURE__ */ __name((description, content, names = {}) => ({
-  type: "object",
-  description,
+var aptFiles = /* @__PURE__ */ __name((description, content, names = {}) => mapOf(description, content, {
   default: {},
-  propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names),
-  additionalProperties: content
+  propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names)
 }), "aptFiles");
 var bootstrapperSchema = section(
   "How the base system is installed.",
@@ -323,7 +333,7 @@ var bootstrapperSchema = section(
       "auto"
     ),
     mirror: mirror("The mirror for the base system only. Defaults to `packages.mirror`."),
-    tarball: flag("Whether the base system is cached as a tarball of its own.", true),
+    tarball: flag("Whether the base system is a layer of its own in the cache.", true),
     include_packages: listOf("Packages to add to the base system.", packageName, { default: [] }),
     exclude_packages: listOf("Packages to leave out of the base system.", packageName, { default: [] }),
     variant: choice("`minbase` installs only the required packages and apt.", ["minbase"]),
@@ -459,7 +469,10 @@ var scriptsSchema = listOf("Scripts that run as root inside the image, as typed:
         "The names of values that `--secret` gives. This script alone has them in its environment.",
         variableName
       ),
-      before_packages: flag("Runs on the base system, before `packages.install`. Only the base is cached then.")
+      cache: flag("Keeps what the script changes as a layer, so that it runs again only when an input changes."),
+      before_packages: flag(
+        "Runs on the base system, before `packages.install`. Without `cache`, the packages are then installed in every build."
+      )
     })
   ],
   "x-fix": "write the script as text, or a map with run or file"
@@ -554,12 +567,8 @@ var partition = /* @__PURE__ */ __name((description) => section(
   { required: ["size"] }
 ), "partition");
 var lvmName = /* @__PURE__ */ __name((description) => matching(/^[\w+][\w+.-]*$/, "use letters, digits and + _ . -", { description }), "lvmName");
-var zfsProperties = /* @__PURE__ */ __name((description) => ({
-  type: "object",
-  description,
-  propertyNames: matching(/^[a-z][a-z0-9_.:@-]*$/, "write the name of a ZFS property, in lower case"),
-  additionalProperties: { type: "string" }
-}), "zfsProperties");
+var zfsName = matching(/^[a-z][a-z0-9_.:@-]*$/, "write the name of a ZFS property, in lower case");
+var zfsProperties = /* @__PURE__ */ __name((description) => mapOf(description, { type: "string" }, { propertyNames: zfsName }), "zfsProperties");
 var zfs = section("The pool of a root partition with `filesystem: zfs`.", {
   pool: matching(/^[A-Za-z][\w.-]*$/, "start with a letter, and use letters, digits and _ . -", {
     description: "The name of the pool. Defaults to `rpool`."
@@ -568,12 +577,11 @@ var zfs = section("The pool of a root partition with `filesystem: zfs`.", {
   properties: zfsProperties(
     "Properties that every dataset inherits, on top of lz4 compression, no atime and POSIX ACLs."
   ),
-  datasets: {
-    type: "object",
-    description: "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
-    propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log"),
-    additionalProperties: zfsProperties("The properties of the dataset.")
-  }
+  datasets: mapOf(
+    "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
+    zfsProperties("The properties of the dataset."),
+    { propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log") }
+  )
 });
 function volumeSchema(provider) {
   return section(
@@ -630,6 +638,7 @@ var nameSchema = matching(
     "x-variables": true
   }
 );
+var textWithVariables = { type: "string", "x-variables": true };
 var bootTestSchema = section(
   "What `--boot-test` checks, besides that the system comes up with no failed or restarting unit.",
   {
@@ -660,12 +669,7 @@ function manifestSchema({ providerNames, provider, plugins: plugins2 }) {
         { default: {} }
       ),
       external_plugins: externalPluginsSchema,
-      tags: {
-        type: "object",
-        description: "For ec2: the tags of the AMI and its snapshot.",
-        default: {},
-        additionalProperties: { type: "string", "x-variables": true }
-      },
+      tags: mapOf("For ec2: the tags of the AMI and its snapshot.", textWithVariables, { default: {} }),
       boot_test: bootTestSchema
     }
   };
@@ -776,7 +780,9 @@ var Archive = class _Archive {
   #host;
   #env;
   #identity;
-  #updated = false;
+  #current;
+  /** The digest of the verified indexes that are in `lists`. */
+  updatedTo;
   constructor(host, directory5, setup, env, inherited) {
     this.#host = host;
     this.directory = directory5;
@@ -802,7 +808,11 @@ var Archive = class _Archive {
    * signature, so it only serves to find what was saved under the same digest by way of `update`. There is none if a
    * source can change without a Release file that shows it.
    */
-  async currentDigest() {
+  currentDigest() {
+    this.#current ??= this.#fetchDigest();
+    return this.#current;
+  }
+  async #fetchDigest() {
     const fetchRelease = /* @__PURE__ */ __name(async (url2) => {
       for (const name of releaseFileNames) {
         const text2 = await fetchReleaseFile(this.#host, this.directory, url2 + name, this.#env);
@@ -819,8 +829,8 @@ var Archive = class _Archive {
     for (let attempt = 1; ; attempt++) {
       try {
         await this.query(["apt-get", "update", "--quiet", ...flags]);
-        this.#updated = true;
-        return this.#digest(await this.#verifiedReleases());
+        this.updatedTo = this.#digest(await this.#verifiedReleases());
+        return this.updatedTo;
       } catch (error) {
         if (attempt === updateAttempts || !mirrorIsChanging(error)) throw error;
         this.#host.log.info("The mirror changed while its indexes were fetched; trying again");
@@ -834,23 +844,15 @@ var Archive = class _Archive {
   }
   /** The lists of packages that `update` has fetched from the suites with this codename. */
   async indexesOf(codename) {
-    const argv = [
-      "apt-get",
-      "indextargets",
-      "--format",
-      "$(FILENAME)",
-      "Created-By: Packages",
-      `Codename: ${codename}`
-    ];
-    return linesOf(await this.query(argv));
+    const filters = ["Created-By: Packages", `Codename: ${codename}`];
+    return linesOf(await this.query(["apt-get", "indextargets", "--format", "$(FILENAME)", ...filters]));
   }
   /** Gives another apt with the same sources the very indexes that this one has verified. */
   async copyListsTo(directory5) {
-    if (!this.#updated) await this.update();
-    const names = (await readdir(this.#lists)).filter((name) => name.includes("_"));
+    const names = (await readdir(this.lists)).filter((name) => name.includes("_"));
     await mkdir(directory5, { recursive: true });
     await this.#host.exec(["cp", "--preserve=timestamps", `--target-directory=${directory5}`, ...names], {
-      cwd: this.#lists
+      cwd: this.lists
     });
   }
   /** Runs one of apt's programs, and returns its standard output. */
@@ -868,12 +870,12 @@ var Archive = class _Archive {
     ]);
     await this.query([aptHelper, "--quiet", "download-file", ...triples], { signal });
   }
-  get #lists() {
+  get lists() {
     return join(this.directory, "var/lib/apt/lists");
   }
   async #verifiedReleases() {
-    const names = (await readdir(this.#lists)).filter((name) => /_(In)?Release$/.test(name));
-    return Promise.all(names.map((name) => readFile(join(this.#lists, name), "utf8")));
+    const names = (await readdir(this.lists)).filter((name) => /_(In)?Release$/.test(name));
+    return Promise.all(names.map((name) => readFile(join(this.lists, name), "utf8")));
   }
   #digest(releases) {
     return digestOf([this.#identity, [...new Set(releases.map(digestOfRelease))].sort()]);
@@ -908,81 +910,96 @@ function filesOf(setup, directory5, inherited) {
 __name(filesOf, "filesOf");
 
 // src/debian/install/resolution.ts
-import { writeFile as writeFile2 } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join as join2 } from "node:path";
 
+// src/debian/archive/saved-lists.ts
+var keyOf = /* @__PURE__ */ __name((digest) => `lists-${digest}.tar.zst`, "keyOf");
+async function fetchLists({ host, cache }, archive) {
+  if (archive.updatedTo) return archive.updatedTo;
+  const current = cache.enabled && await findTool(host, "zstd") && await archive.currentDigest();
+  if (!current) return archive.update();
+  const tar = { directory: archive.lists, metadata: "none", compressor: ["zstd", "--fast"] };
+  const hit = await cache.findSealed(keyOf(current), { isShared: false });
+  if (hit && (await host.attempt(extractTarCommand({ ...tar, file: hit.file }))).status === 0) {
+    archive.updatedTo = current;
+    return current;
+  }
+  const verified = await archive.update();
+  const write = sealed((file, signal) => host.exec(createTarCommand({ ...tar, file }), { signal }));
+  cache.saveInBackground(keyOf(verified), write, { isShared: false });
+  return verified;
+}
+__name(fetchLists, "fetchLists");
+
 // src/debian/install/saved-answers.ts
-import { readFile as readFile2, writeFile } from "node:fs/promises";
-import { gunzipSync, gzipSync } from "node:zlib";
-var SavedAnswers = class {
-  static {
-    __name(this, "SavedAnswers");
-  }
-  #cache;
-  #archiveDigests;
-  constructor(cache, archiveDigests) {
-    this.#cache = cache;
-    this.#archiveDigests = archiveDigests;
-  }
-  get #areKept() {
-    return !this.#archiveDigests.includes(void 0);
-  }
-  async find(question) {
-    if (!this.#areKept) return void 0;
-    const key = this.#keyOf("resolution", question);
-    const hit = await this.#cache.find(key);
-    const answer = hit && await this.#read(key, hit.file);
-    return hit && answer ? { answer, source: hit.source } : void 0;
-  }
-  save(question, answer) {
-    if (this.#areKept) this.#cache.saveInBackground(this.#keyOf("resolution", question), (file) => write(file, answer));
-  }
-  /** One step of a resolution. It stays on this machine, since asking apt again is as quick as the remote cache. */
-  async step(question, askApt) {
-    if (!this.#areKept) return askApt();
-    const key = this.#keyOf("resolution-step", question);
-    const found = await this.#cache.findLocal(key);
-    const earlier = found && await this.#read(key, found);
-    if (earlier) return earlier;
-    const answer = await askApt();
-    await this.#cache.store(key, (file) => write(file, answer));
+function savedAnswers(cache, archiveDigests) {
+  const areKept = !archiveDigests.includes(void 0);
+  const keyOf2 = /* @__PURE__ */ __name((kind, question) => `${kind}-${digestOf([codeDigest, archiveDigests, question])}.json`, "keyOf");
+  const asked = /* @__PURE__ */ new Map();
+  async function keptStep(key, askApt) {
+    const earlier = await cache.findJson(key, { isShared: false });
+    const answer = earlier?.value ?? await askApt();
+    if (!earlier) cache.saveJson(key, answer, { isShared: false });
     return answer;
   }
-  #keyOf(kind, question) {
-    return `${kind}-${digestOf([codeDigest, this.#archiveDigests, question])}.json.gz`;
-  }
-  async #read(key, file) {
-    try {
-      return JSON.parse(gunzipSync(await readFile2(file)).toString());
-    } catch (error) {
-      await this.#cache.discard(key, messageOf(error));
-      return void 0;
+  __name(keptStep, "keptStep");
+  return {
+    find: /* @__PURE__ */ __name(async (question) => areKept ? cache.findJson(keyOf2("resolution", question)) : void 0, "find"),
+    save(question, answer) {
+      if (areKept) cache.saveJson(keyOf2("resolution", question), answer);
+    },
+    /** One step of a resolution. */
+    step(question, askApt) {
+      const key = keyOf2("resolution-step", question);
+      if (!asked.has(key)) asked.set(key, areKept ? keptStep(key, askApt) : askApt());
+      return asked.get(key);
     }
-  }
-};
-function write(file, answer) {
-  return writeFile(file, gzipSync(JSON.stringify(answer)));
+  };
 }
-__name(write, "write");
+__name(savedAnswers, "savedAnswers");
 
-// src/debian/install/steps.ts
-function fitsBetween(base, platform, final) {
-  const inBase = new Set(base.map(packageIdOf));
-  const finalById = new Map(final.map((each) => [packageIdOf(each), each]));
-  const leadsToFinal = /* @__PURE__ */ __name((each) => {
-    const last = finalById.get(packageIdOf(each));
-    return last && (last.sha256 === each.sha256 || compareVersions(last.version, each.version) > 0);
-  }, "leadsToFinal");
-  return !changesGlibc(base, final) && platform.every((each) => !inBase.has(packageIdOf(each)) && leadsToFinal(each));
+// src/debian/install/stages.ts
+var stageNames = ["settings", "platform", "kernel", "updates"];
+function stagesBetween(base, systems, final) {
+  const [installed, finalById] = [byId(base), byId(final)];
+  return stageNames.flatMap((name) => {
+    const packages = systems[name].filter((each) => isUpgrade(installed.get(packageIdOf(each)), each));
+    const leadsToFinal = /* @__PURE__ */ __name((each) => {
+      const last = finalById.get(packageIdOf(each));
+      return last && (last.sha256 === each.sha256 || isUpgrade(each, last));
+    }, "leadsToFinal");
+    if (packages.length === 0 || !packages.every(leadsToFinal)) return [];
+    for (const each of packages) installed.set(packageIdOf(each), each);
+    return { name, packages };
+  });
 }
-__name(fitsBetween, "fitsBetween");
-function changesGlibc(base, final) {
-  const releaseIn = /* @__PURE__ */ __name((packages) => versionParts(packages.find(({ name }) => name === "libc-bin")?.version ?? "")[1], "releaseIn");
-  return releaseIn(base) !== releaseIn(final);
+__name(stagesBetween, "stagesBetween");
+function packagesThrough(stages2, last) {
+  const reached = stages2.filter(({ name }) => stageNames.indexOf(name) <= stageNames.indexOf(last));
+  return [...byId(reached.flatMap(({ packages }) => packages)).values()];
 }
-__name(changesGlibc, "changesGlibc");
+__name(packagesThrough, "packagesThrough");
+function isUpgrade(from, to) {
+  return !from || compareVersions(to.version, from.version) > 0;
+}
+__name(isUpgrade, "isUpgrade");
+function withDependencies(system, roots) {
+  const names = new Set(roots);
+  for (const name of names) {
+    const { Depends = "", "Pre-Depends": early = "" } = system.find((each) => each.name === name)?.control ?? {};
+    for (const [, dependency = ""] of `,${Depends},${early}`.matchAll(/[,|]\s*([^\s,|:(]+)/g)) names.add(dependency);
+  }
+  return system.filter(({ name }) => names.has(name));
+}
+__name(withDependencies, "withDependencies");
+function byId(packages) {
+  return new Map(packages.map((each) => [packageIdOf(each), each]));
+}
+__name(byId, "byId");
 
 // src/debian/install/resolution.ts
+var initramfsPackages = ["initramfs-tools", "udev", "e2fsprogs"];
 async function resolveSelection(context, archives, selection) {
   const { cache, result } = context;
   const distinct = [.../* @__PURE__ */ new Set([archives.base, archives.system])];
@@ -992,13 +1009,13 @@ async function resolveSelection(context, archives, selection) {
   const question = { ...selection, install: install2 };
   const current = cache.enabled ? await Promise.all(distinct.map((archive) => archive.currentDigest())) : [];
   if (cache.enabled) {
-    const hit = await new SavedAnswers(cache, current).find(question);
+    const hit = await savedAnswers(cache, current).find(question);
     result.cache.push({ entry: "resolution", source: hit?.source ?? "miss" });
-    if (hit) return hit.answer;
+    if (hit) return hit.value;
   }
-  const verified = await Promise.all(distinct.map((archive) => archive.update()));
+  const verified = await Promise.all(distinct.map((archive) => fetchLists(context, archive)));
   const digests = verified.map((digest, index) => current[index] === void 0 ? void 0 : digest);
-  const saved = new SavedAnswers(cache, digests);
+  const saved = savedAnswers(cache, digests);
   const resolution = await resolveWithApt(context, archives, selection, saved);
   saved.save(question, resolution);
   return resolution;
@@ -1010,14 +1027,19 @@ async function resolveWithApt(context, archives, selection, saved) {
     ["base", tool2, release, architecture, minimal, include, exclude],
     () => resolveBase(context, archives.base, selection)
   );
-  const [all, platform] = await Promise.all([
-    resolveAll(archives.system, selection, base, saved),
-    saved.step(["platform", base, selection.platform], () => resolvePlatform(archives.system, selection, base))
+  const archive = archives.system;
+  const ask = /* @__PURE__ */ __name((system, ...command) => saved.step(
+    [checksumsByName(system), command.map((word3) => word3.replace(archive.directory, ""))],
+    () => packagesAfter(archive, command, system)
+  ), "ask");
+  const [all, systems] = await Promise.all([
+    resolveAll(archive, selection, base, ask),
+    resolveStages(archive, selection, base, ask)
   ]);
   const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
     base,
-    platform: fitsBetween(base, platform, final) ? platform : [],
+    stages: stagesBetween(base, systems, final),
     requested: all.filter((each) => isRequested(each, selection)).map(packageIdOf),
     all
   };
@@ -1029,24 +1051,33 @@ async function resolveBase(context, archive, selection) {
   return resolve(archive, [await withoutUpdates(archive), "install", ...await basePackages(archive, selection)]);
 }
 __name(resolveBase, "resolveBase");
-async function resolvePlatform(archive, { platform }, base) {
-  if (platform.length === 0) return [];
-  const command = [await withoutUpdates(archive), "install", "--no-remove", ...platform];
-  return resolve(archive, command, base).catch(onRefusal(() => []));
+async function resolveStages(archive, { release, early: { settings: settings27, platform: platform2, kernel: kernel2 } }, base, ask) {
+  const add = /* @__PURE__ */ __name(async (system, requests, ...flags) => requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted()), "add");
+  const orNone = /* @__PURE__ */ __name((system) => system.catch(onRefusal(() => [])), "orNone");
+  const asReleased = await withoutUpdates(archive);
+  const ofRelease = parsePackageRequests(settings27).map(({ name }) => `${name}/${release.codename}`);
+  const withSettings = orNone(add(base, settings27).catch(onRefusal(() => add(base, ofRelease))));
+  if (kernel2.length === 0) return { settings: await withSettings, platform: [], kernel: [], updates: [] };
+  const withPlatform = add(base, [...settings27, ...platform2], asReleased);
+  const withKernel = withPlatform.then(
+    (system) => add(system, [...kernel2, ...withDependencies(system, initramfsPackages).map(packageIdOf)])
+  );
+  const updated = add(ask(base, "dist-upgrade", "--no-remove"), [...settings27, ...platform2, ...kernel2]);
+  const systems = await Promise.all([withSettings, orNone(withPlatform), orNone(withKernel), orNone(updated)]);
+  return { settings: systems[0], platform: systems[1], kernel: systems[2], updates: systems[3] };
 }
-__name(resolvePlatform, "resolvePlatform");
-async function resolveAll(archive, selection, base, saved) {
+__name(resolveStages, "resolveStages");
+async function resolveAll(archive, selection, base, ask) {
   const standard = selection.standard ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"]) : [];
   const extras = [
     ...selection.recommends ? ["--install-recommends"] : [],
     ...selection.suggests ? ["--install-suggests"] : []
   ];
   const requests = [...selection.install, ...standard, ...selection.remove.map((name) => `${name}-`)];
-  const after = /* @__PURE__ */ __name((system, ...command) => packagesAfter(archive, [...extras, ...command], system), "after");
-  const inOneStep = /* @__PURE__ */ __name(() => after(base, ...removalFlags(selection.remove), "dist-upgrade", ...requests), "inOneStep");
+  const inOneStep = /* @__PURE__ */ __name(() => packagesAfter(archive, [...extras, ...removalFlags(selection.remove), "dist-upgrade", ...requests], base), "inOneStep");
   const pinsVersions = selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
   if (selection.remove.length > 0 || pinsVersions) return inOneStep();
-  return saved.step(["upgrade", base, extras], () => after(base, "dist-upgrade", "--no-remove")).then((upgraded) => after(upgraded, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
+  return ask(base, ...extras, "dist-upgrade", "--no-remove").then((upgraded) => ask(upgraded, ...extras, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
 }
 __name(resolveAll, "resolveAll");
 function onRefusal(otherwise) {
@@ -1065,7 +1096,7 @@ function isRequested({ name, control = {} }, { install: install2, standard }) {
 __name(isRequested, "isRequested");
 async function withoutUpdates({ directory: directory5 }) {
   const file = join2(directory5, "base.pref");
-  await writeFile2(file, lines("Package: *", "Pin: release a=/-(security|updates)$/", "Pin-Priority: 50"));
+  await writeFile(file, lines("Package: *", "Pin: release a=/-(security|updates)$/", "Pin-Priority: 50"));
   return `--option=Dir::Etc::Preferences=${file}`;
 }
 __name(withoutUpdates, "withoutUpdates");
@@ -1091,132 +1122,56 @@ function sourceName(url2, hidden) {
   );
 }
 __name(sourceName, "sourceName");
-function lockedPackages({ base, platform, all, requested }, {
-  sources,
-  removed,
-  hidden
-}) {
+function identityOf({ name, version, architecture, sha256 }) {
+  return { name, version, architecture, sha256 };
+}
+__name(identityOf, "identityOf");
+function lockedPackages({ base, stages: stages2, all, requested }, sources, removed, hidden) {
   const roots = sources.map((url2) => sourceName(url2)).sort((a, b) => b.length - a.length);
   const has = /* @__PURE__ */ __name((some, { sha256 }) => some.some((each) => each.sha256 === sha256), "has");
   const locked = /* @__PURE__ */ __name((each) => {
-    const { name, version, architecture, sha256, bytes } = each;
     const url2 = sourceName(each.url);
     const source = roots.find((root) => url2.startsWith(`${root}/`)) ?? url2.replace(/\/(pool\/.*|[^/]*)$/, "");
-    const step = has(base, each) ? "base" : has(platform, each) ? "platform" : void 0;
-    const isRequested2 = requested.includes(packageIdOf(each)) || void 0;
+    const step = has(base, each) ? "base" : stages2.find(({ packages }) => has(packages, each))?.name;
     return {
-      name,
-      version,
-      architecture,
-      sha256,
-      size: bytes,
+      ...identityOf(each),
+      size: each.bytes,
       source: sourceName(source, hidden),
       file: url2.slice(source.length + 1),
       step,
-      requested: isRequested2
+      requested: requested.includes(packageIdOf(each)) || void 0
     };
   }, "locked");
   const sorted = /* @__PURE__ */ __name((some) => some.toSorted((a, b) => `${a.name} ${a.architecture}` < `${b.name} ${b.architecture}` ? -1 : 1).map(locked), "sorted");
   const final = all.filter(({ name }) => !removed.includes(name));
-  return { packages: sorted(final), superseded: sorted([...base, ...platform].filter((each) => !has(final, each))) };
+  const early = [...base, ...stages2.flatMap(({ packages }) => packages)];
+  return { packages: sorted(final), superseded: sorted(early.filter((each) => !has(final, each))) };
 }
 __name(lockedPackages, "lockedPackages");
 function resolutionOf({ packages, superseded }, archiveOf) {
-  const resolved = /* @__PURE__ */ __name(({ name, version, architecture, sha256, size: size2, source, file }) => ({
-    name,
-    version,
-    architecture,
-    sha256,
-    bytes: size2,
-    url: `${archiveOf(source)}/${file}`
+  const resolved = /* @__PURE__ */ __name((each) => ({
+    ...identityOf(each),
+    bytes: each.size,
+    url: `${archiveOf(each.source)}/${each.file}`
   }), "resolved");
   const ofStep = /* @__PURE__ */ __name((step) => [...packages, ...superseded].filter((each) => each.step === step).map(resolved).sort((a, b) => packageIdOf(a) < packageIdOf(b) ? -1 : 1), "ofStep");
+  const [base, all] = [ofStep("base"), packages.map(resolved)];
+  const stages2 = stageNames.map((name) => ({ name, packages: ofStep(name) }));
   return {
-    base: ofStep("base"),
-    platform: ofStep("platform"),
+    base,
+    stages: ofStep("settings").length > 0 ? stages2 : [impliedSettings(base, all), ...stages2],
     requested: packages.filter(({ requested }) => requested).map(packageIdOf),
-    all: packages.map(resolved)
+    all
   };
 }
 __name(resolutionOf, "resolutionOf");
-
-// src/manifest/tasks/system/locale.ts
-var defaultsFile = "/etc/default/locale";
-var supportedFile = "/usr/share/i18n/SUPPORTED";
-var compilation = slot("compilation of the locale");
-function isBuiltIn({ system }) {
-  return ["C", "POSIX"].includes(system.locale);
+function impliedSettings(base, all) {
+  const glibcOf = /* @__PURE__ */ __name((system) => versionParts(system.find(({ name }) => name === "libc-bin")?.version ?? "")[1], "glibcOf");
+  const names = glibcOf(base) === glibcOf(all) ? /^(tzdata(-legacy)?|libc-l10n|locales)$/ : /^tzdata(-legacy)?$/;
+  const isNew = /* @__PURE__ */ __name((name) => !base.some((each) => each.name === name), "isNew");
+  return { name: "settings", packages: all.filter(({ name }) => names.test(name) && isNew(name)) };
 }
-__name(isBuiltIn, "isBuiltIn");
-var generateLocale = {
-  name: "generate-locale",
-  description: "Generating the locale",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["compile-bytecode"], "predecessors"),
-  concurrent: true,
-  packages: /* @__PURE__ */ __name(({ manifest }) => isBuiltIn(manifest) ? [] : ["locales"], "packages"),
-  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => [manifest.system.locale, manifest.system.charmap], "cacheInputs"),
-  // apply-settings has done this before, but a package's script may have undone it.
-  async run(context) {
-    await chooseLocale(context);
-    await compiledLocale(context);
-  }
-};
-function warnOfLateLocale({ manifest, log }, { base, all }) {
-  if (isBuiltIn(manifest) || !changesGlibc(base, all) || base.some(({ name }) => name === "locales")) return;
-  log.warn(
-    "The locale is set only after the packages, whose scripts do not see it, because the image gets a newer glibc than its base system. To avoid that, set system.release to the release that has this glibc"
-  );
-}
-__name(warnOfLateLocale, "warnOfLateLocale");
-async function canChooseLocale({ manifest, root }) {
-  return isBuiltIn(manifest) || root.exists(supportedFile);
-}
-__name(canChooseLocale, "canChooseLocale");
-async function compiledLocale({ state }) {
-  await state.find(compilation);
-}
-__name(compiledLocale, "compiledLocale");
-async function chooseLocale(context) {
-  const { manifest, root, state } = context;
-  const { locale, charmap } = manifest.system;
-  if (isBuiltIn(manifest)) {
-    const isSet = /^LANG="?[a-z]{2}/m.test(await root.readIfExists(defaultsFile) ?? "");
-    if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
-    return;
-  }
-  const entry = findEntry(linesOf(await root.read(supportedFile)), locale, charmap);
-  const template = await root.read("/etc/locale.gen");
-  if (!linesOf(template).includes(entry)) {
-    const enabled = template.replace(`# ${entry}
-`, `${entry}
-`);
-    await root.write("/etc/locale.gen", enabled === template ? template + lines(entry) : enabled);
-    state.set(compilation, root.exec(["locale-gen"]));
-    state.get(compilation).catch(() => {
-    });
-  }
-  await writeLang(context, entry.split(" ")[0] ?? "");
-}
-__name(chooseLocale, "chooseLocale");
-async function writeLang({ root, image }, lang) {
-  for (const file of [defaultsFile, ...atLeast(image.release, "trixie") ? ["/etc/locale.conf"] : []]) {
-    const others = linesOf(await root.readIfExists(file) ?? "").filter((line) => /^(LC_|LANGUAGE)/.test(line));
-    await root.write(file, lines(`LANG=${lang}`, ...others));
-  }
-}
-__name(writeLang, "writeLang");
-function findEntry(supported, locale, charmap) {
-  const plain = /* @__PURE__ */ __name((entry2) => entry2.replace(/\.[^@ ]+(?=[@ ])/, ""), "plain");
-  const wanted = plain(`${locale} ${charmap}`);
-  const entry = supported.find((each) => plain(each) === wanted);
-  if (entry) return entry;
-  const [otherLocale, otherCharmap] = nearest(wanted, supported.map(plain))?.split(" ") ?? [];
-  throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
-    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : `choose a pair from ${supportedFile}`
-  });
-}
-__name(findEntry, "findEntry");
+__name(impliedSettings, "impliedSettings");
 
 // src/manifest/tasks/packages/apt-setup.ts
 import { basename, join as join3, parse } from "node:path";
@@ -1266,11 +1221,8 @@ async function readAptSetup(context, moreArchitectures = []) {
   const { manifest, image } = context;
   const sources = sourceFilesOf(context);
   const keys = await readKeys(context);
-  const preferences = filesOf2(
-    { ...image.preferences, ...manifest.packages.preferences },
-    "preferences",
-    formatPreferences
-  );
+  const pins = { ...image.preferences, ...manifest.packages.preferences };
+  const preferences = filesOf2(pins, "preferences", formatPreferences);
   const settings27 = filesOf2(manifest.packages["apt.conf.d"], "apt.conf", (text2) => lines(text2.trimEnd()));
   const sourceLists = Object.entries(sources).map(([path, entries]) => [path, lines(...entries.map(formatSource))]);
   const { keyring: keyring2 } = manifest.bootstrapper;
@@ -1297,7 +1249,8 @@ function trustedKeyFiles({ manifest, image }) {
   const own = parseAll(Object.values(sources).flat());
   const named = own.flatMap(({ options }) => options["signed-by"]?.split(",") ?? []);
   const isForAll = image.release.retired || own.length === 0 && !mirror2 && !security;
-  const pathFor = /* @__PURE__ */ __name((file) => named.find((path) => path.startsWith("/") && parse(path).name === parse(file).name) ?? `${isForAll ? trustedForAll : keyrings}/${basename(file).replace(/\.(gpg|asc)$/, "").replace(/[^\w.-]/g, "-")}.gpg`, "pathFor");
+  const stemOf = /* @__PURE__ */ __name((file) => basename(file).replace(/\.(gpg|asc)$/, ""), "stemOf");
+  const pathFor = /* @__PURE__ */ __name((file) => named.find((path) => path.startsWith("/") && parse(path).name === parse(file).name) ?? `${isForAll ? trustedForAll : keyrings}/${stemOf(file).replace(/[^\w.-]/g, "-")}.gpg`, "pathFor");
   return Object.fromEntries(files.map((file) => [pathFor(file), file]));
 }
 __name(trustedKeyFiles, "trustedKeyFiles");
@@ -1310,10 +1263,10 @@ async function readKeys(context) {
   return keys;
 }
 __name(readKeys, "readKeys");
-async function readRepositoryKey({ host, workspace }, name, key) {
+async function readRepositoryKey(context, name, key) {
   if ("file" in key) return readKeyring(key.file);
-  const file = join3(workspace.scratch, `${name}.key`);
-  await download(host, key.url, file, key.sha256);
+  const file = join3(context.workspace.scratch, `${name}.key`);
+  await download(context.host, key.url, file, key.sha256);
   return readKeyring(file, withoutLogins(key.url));
 }
 __name(readRepositoryKey, "readRepositoryKey");
@@ -1426,8 +1379,12 @@ function finishPackages(draft, tasks) {
     );
   }
   const isDebian = image.release.distribution === "debian";
-  const requests = image.packages.filter((entry) => !remove.includes(entry) && !(isDebian && entry === standardTask)).map((entry) => isDebian ? taskAsPackage(entry) : entry);
-  return mergePackageRequests([...requests, ...ofTasks]);
+  const withTasks = /* @__PURE__ */ __name((entries) => {
+    const kept = entries.filter((entry) => !remove.includes(entry) && !(isDebian && entry === standardTask));
+    return mergePackageRequests([...kept.map((entry) => isDebian ? taskAsPackage(entry) : entry), ...ofTasks]);
+  }, "withTasks");
+  const isPlatform = /* @__PURE__ */ __name((entry, index) => !manifest.packages.install.includes(entry) || image.packages.indexOf(entry) < index, "isPlatform");
+  return { packages: withTasks(image.packages), platformPackages: withTasks(image.packages.filter(isPlatform)) };
 }
 __name(finishPackages, "finishPackages");
 
@@ -1446,6 +1403,7 @@ async function fetchDownload({ host, cache, workspace }, { url: url2, sha256 }, 
   const hit = await cache.find(key);
   if (hit) await copyFile(hit.file, file);
   if (hit && await sha256OfFile(file) === sha256.toLowerCase()) return file;
+  if (hit) await cache.discard(key, "it is not the file that the manifest names");
   await download(host, url2, file, sha256);
   cache.saveInBackground(key, (entry) => copyFile(file, entry));
   return file;
@@ -1458,19 +1416,24 @@ async function architecturesOfFiles({ host }, debs) {
 __name(architecturesOfFiles, "architecturesOfFiles");
 
 // src/manifest/tasks/packages/resolve.ts
-var resolvedPackages = slot("resolved packages");
 var packagingSlot = slot("package supply");
+var builtForKernel = /^linux-(image|headers)-|dkms|^zfs/;
 function packageSelectionOf(planned, downloads = []) {
   const { bootstrapper } = planned.manifest;
-  const { release, kernel } = planned.image;
+  const { release, kernel: kernel2, packages, platformPackages = [] } = planned.image;
   const needsCertificates = Object.values(sourceFilesOf(planned)).some(
     (sources) => sources.some(({ url: url2 }) => url2.startsWith("https:"))
   );
   const implied = [
-    ...kernel ? ["initramfs-tools", ...release.retired ? [] : ["zstd"]] : [],
+    ...kernel2 ? ["initramfs-tools", ...release.retired ? [] : ["zstd"]] : [],
     ...needsCertificates ? ["ca-certificates"] : []
   ].filter((name) => !planned.manifest.packages.remove.includes(name));
-  const isUsers = /* @__PURE__ */ __name((entry) => planned.manifest.packages.install.map(taskAsPackage).includes(entry) || isLocalDeb(entry) || /^linux-(image|headers)-|dkms|^zfs/.test(entry), "isUsers");
+  const install2 = mergePackageRequests([...kernel2 ? [kernel2] : [], ...implied, ...packages]).sort();
+  const named = /* @__PURE__ */ __name((...names) => install2.filter((entry) => names.includes(parsePackageRequest(entry)?.qualifiedName ?? "")), "named");
+  const settings27 = named("locales", "tzdata", "tzdata-legacy");
+  const platform2 = mergePackageRequests([...implied, ...platformPackages]).filter(
+    (entry) => !isLocalDeb(entry) && !builtForKernel.test(entry) && !settings27.includes(entry)
+  );
   return {
     release,
     architecture: architecturesOf(planned)[0] ?? "",
@@ -1478,8 +1441,8 @@ function packageSelectionOf(planned, downloads = []) {
     minimal: bootstrapper.variant === "minbase",
     include: bootstrapper.include_packages,
     exclude: bootstrapper.exclude_packages,
-    platform: kernel ? mergePackageRequests([...implied, ...planned.image.packages]).filter((entry) => !isUsers(entry)).sort() : [],
-    install: mergePackageRequests([...kernel ? [kernel] : [], ...implied, ...planned.image.packages]).sort().concat(downloads),
+    early: { settings: settings27, platform: platform2.sort(), kernel: kernel2 ? named(kernel2) : [] },
+    install: [...install2, ...downloads],
     remove: removalsOf(planned),
     standard: installsStandard(planned),
     recommends: wantsExtras(planned, "Recommends"),
@@ -1495,57 +1458,51 @@ var resolvePackages = {
   name: "resolve-packages",
   description: "Resolving the packages",
   phase: "preparation",
-  tools: /* @__PURE__ */ __name((planned) => [
-    ...archiveTools,
-    ...planned.manifest.bootstrapper.keyring ? [] : keyringTools(planned.image.release.distribution),
-    ...planned.image.repositories.some(({ key }) => key && "url" in key) || planned.manifest.packages.downloads.length > 0 ? [downloadTool] : [],
-    ...usesDebootstrap(planned) ? debootstrapTools : []
-  ], "tools"),
+  tools(context) {
+    const { manifest, image } = context;
+    const downloadsKey = image.repositories.some(({ key }) => key && "url" in key);
+    return [
+      ...archiveTools,
+      ...manifest.bootstrapper.keyring ? [] : keyringTools(image.release.distribution),
+      ...downloadsKey || manifest.packages.downloads.length > 0 ? [downloadTool] : [],
+      ...usesDebootstrap(context) ? debootstrapTools : []
+    ];
+  },
   async run(context) {
-    const {
-      state,
-      log,
-      input: { lock },
-      manifest,
-      options,
-      result
-    } = context;
+    const { host, state, log, manifest, options, result } = context;
+    const { lock } = context.input;
     const selection = packageSelectionOf(context, await fetchDownloads(context));
-    const setup = await readAptSetup(
-      context,
-      await architecturesOfFiles(context, selection.install.filter(isLocalDeb))
-    );
+    const localArchitectures = await architecturesOfFiles(context, selection.install.filter(isLocalDeb));
+    const setup = await readAptSetup(context, localArchitectures);
     const archives = await openArchives(context, setup, selection);
     const resolution = lock ? resolutionOf(lock, (source) => archiveToday(context, archives, source)) : await resolveSelection(context, archives, selection);
     if (lock) result.lockedAt = lock.resolved;
     log.info(
       lock ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}` : `The sources resolve to ${resolution.all.length} packages`
     );
-    warnOfLateLocale(context, resolution);
-    const fetcher = await PackageFetcher.open(
-      context,
-      `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`,
-      lock && new SnapshotService(context.host, {
-        address: manifest.packages.snapshot,
-        time: lock.resolved,
-        installTools: options.installTools
-      })
-    );
-    state.set(resolvedPackages, resolution.all);
+    const family = `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`;
+    const service = { address: manifest.packages.snapshot, installTools: options.installTools };
+    const fromSnapshot = lock && snapshotService(host, { ...service, time: lock.resolved });
+    const fetcher = await PackageFetcher.open(context, family, fromSnapshot);
     state.set(packagingSlot, { setup, selection, archives, resolution, fetcher });
   }
 };
-function privateOf({ input }) {
+function resolvedIn({ state }) {
+  const packaging = state.find(packagingSlot);
+  return { packages: packaging?.resolution.all ?? [], keyrings: packaging?.setup.archive.keyrings ?? {} };
+}
+__name(resolvedIn, "resolvedIn");
+function hiddenPartsOf({ input }) {
   return { secrets: input.secrets, directory: dirname(input.file) };
 }
-__name(privateOf, "privateOf");
+__name(hiddenPartsOf, "hiddenPartsOf");
 function archiveUrls({ base, system }) {
   return [...base.setup.sources, ...system.setup.sources].map(({ url: url2 }) => url2);
 }
 __name(archiveUrls, "archiveUrls");
 function archiveToday(context, archives, source) {
   const { mirrors } = context.image;
-  const same = archiveUrls(archives).find((url2) => sourceName(url2, privateOf(context)) === source);
+  const same = archiveUrls(archives).find((url2) => sourceName(url2, hiddenPartsOf(context)) === source);
   return sourceName(same ?? (source.includes("security") ? mirrors.security : mirrors.main));
 }
 __name(archiveToday, "archiveToday");
@@ -1579,9 +1536,8 @@ async function untouchedMountPoints(root) {
 __name(untouchedMountPoints, "untouchedMountPoints");
 async function adoptMountPoints(context) {
   const { host, root } = context;
-  for (const path of (await untouchedMountPoints(root)).filter(
-    (each) => !/^\/(boot|home|opt|srv|usr|var|var\/(log|lib|cache))$/.test(each)
-  )) {
+  const ofBaseSystem = /^\/(boot|home|opt|srv|usr|var|var\/(log|lib|cache))$/;
+  for (const path of (await untouchedMountPoints(root)).filter((each) => !ofBaseSystem.test(each))) {
     const { stdout } = await root.attempt(["dpkg-query", "--search", path]);
     const deb = await packageFileOf(context, /^[^:,\s]+/.exec(stdout)?.[0]);
     if (!deb) continue;
@@ -1617,12 +1573,12 @@ function customaryUser({ distribution }) {
 }
 __name(customaryUser, "customaryUser");
 async function createAdministrator(root, name) {
-  if (!await findEntry2(root, "/etc/passwd", name)) await createUser(root, name, {});
+  if (!await findEntry(root, "/etc/passwd", name)) await createUser(root, name, {});
   await allowSudo(root, name);
 }
 __name(createAdministrator, "createAdministrator");
 async function createUser(root, name, { uid, group, home, shell, system }) {
-  const primary = group ?? (await findEntry2(root, "/etc/group", name) ? name : void 0);
+  const primary = group ?? (await findEntry(root, "/etc/group", name) ? name : void 0);
   const directory5 = home ?? (system ? void 0 : `/home/${name}`);
   const wasThere = directory5 !== void 0 && await root.exists(directory5);
   await root.exec([
@@ -1660,7 +1616,7 @@ async function allowSudo(root, name) {
 }
 __name(allowSudo, "allowSudo");
 async function joinGroups(root, user, groups) {
-  if (groups.length === 0 || !await findEntry2(root, "/etc/passwd", user)) return;
+  if (groups.length === 0 || !await findEntry(root, "/etc/passwd", user)) return;
   for (const group of groups) await root.exec(["groupadd", "--force", group]);
   await root.exec(["usermod", "--append", "--groups", groups.join(), user]);
 }
@@ -1670,7 +1626,7 @@ function setPassword(root, user, password, { hashed = false } = {}) {
 }
 __name(setPassword, "setPassword");
 async function authorizeKeys(root, user, keys) {
-  const [, , uid, gid, , home] = await findEntry2(root, "/etc/passwd", user) ?? [];
+  const [, , uid, gid, , home] = await findEntry(root, "/etc/passwd", user) ?? [];
   if (home === void 0) throw new BuildError(`the image has no user ${user}`);
   const file = `${home}/.ssh/authorized_keys`;
   const present = await root.readIfExists(file) ?? "";
@@ -1679,10 +1635,398 @@ async function authorizeKeys(root, user, keys) {
   for (const path of [`${home}/.ssh`, file]) await chown(await root.resolve(path), Number(uid), Number(gid));
 }
 __name(authorizeKeys, "authorizeKeys");
-async function findEntry2(root, database, name) {
+async function findEntry(root, database, name) {
   return linesOf(await root.read(database)).map((line) => line.split(":")).find(([entryName]) => entryName === name);
 }
+__name(findEntry, "findEntry");
+
+// src/debian/install/install.ts
+import { copyFile as copyFile2, link, mkdir as mkdir3, mkdtemp as mkdtemp2, readdir as readdir2, readFile as readFile2, rename } from "node:fs/promises";
+import { basename as basename3, join as join6 } from "node:path";
+
+// src/debian/install/shims.ts
+var directory = "/run/bootstrap-vz-shortcuts";
+var bytecodeQueue = "/var/lib/bootstrap-vz-bytecode";
+var shims = [
+  // A package asks for a new initramfs, which is made once all are installed.
+  { program: "update-initramfs", package: "initramfs-tools", script: "\nrm -f /boot/initrd.img-*\n" },
+  {
+    program: "py3compile",
+    package: "python3-minimal",
+    // Nothing needs the bytecode yet, and later it can be compiled on every core.
+    script: `
+if [ $# = 2 ] && [ "$1" = -p ]; then echo "$2" >>${bytecodeQueue}; exit; fi
+if [ -x /usr/bin/py3compile ]; then exec /usr/bin/py3compile "$@"; fi
+`
+  },
+  {
+    program: "update-ca-certificates",
+    package: "ca-certificates",
+    // The package triggers itself for the sake of hooks, and does all its work again even where there are none.
+    script: `
+real=/usr/sbin/update-ca-certificates
+if [ ! -x $real ]; then exit; fi
+if [ "$DPKG_MAINTSCRIPT_PACKAGE" != ca-certificates ]; then exec $real "$@"; fi
+inputs=$(find -L /etc/ca-certificates.conf /usr/share/ca-certificates /usr/local/share/ca-certificates \\
+  -type f -exec sha256sum {} + 2>&1)
+hooks=$(ls /etc/ca-certificates/update.d 2>/dev/null)
+if [ $# = 0 ] && [ -z "$hooks" ] && [ "$inputs" = "$(cat "$0.inputs" 2>/dev/null)" ]; then exit; fi
+$real "$@" && printf %s "$inputs" >"$0.inputs"
+`
+  }
+];
+async function withShims(root, packages, work) {
+  for (const { program: program2, script: script3 } of shims.filter((each) => packages.includes(each.package))) {
+    await root.write(`${directory}/${program2}`, `#!/bin/sh${script3}`, { mode: 493 });
+  }
+  await work(directory);
+  await root.remove(directory);
+}
+__name(withShims, "withShims");
+
+// src/debian/install/install.ts
+var aptMarksFile = "/var/lib/apt/extended_states";
+var dpkgDatabase = "/var/lib/dpkg";
+var dpkgPath = "/usr/sbin:/usr/bin:/sbin:/bin";
+var debsInImage = "/run/bootstrap-vz-packages";
+async function installFiles({ host, root, workspace, log }, { architectures, files, localDebs, automatic, purge = [], hostname: hostname2 }) {
+  for (const foreign of architectures.slice(1)) await root.exec(["dpkg", "--add-architecture", foreign]);
+  const debs = await mkdtemp2(join6(workspace.scratch, "install-"));
+  for (const { original } of files) await link(original, join6(debs, basename3(original)));
+  for (const [index, deb] of localDebs.entries()) {
+    const name = `local-${index}-${basename3(deb).replace(/[^\w.+-]/g, "-")}`;
+    await copyFile2(deb, join6(debs, name));
+  }
+  const names = (await readdir2(debs)).sort();
+  const directory5 = await mkdtemp2(join6(workspace.scratch, "apt-"));
+  const settings27 = lines(
+    `Dir::State::status "${await root.resolve(`${dpkgDatabase}/status`)}";`,
+    `DPkg::Chroot-Directory "${root.directory}";`,
+    // A build that is cut short is thrown away, so nothing has to reach the disk in order.
+    'DPkg::Options { "--force-unsafe-io"; "--force-confdef"; "--force-confold"; };',
+    // An old apt hands dpkg a directory in the host's /tmp once there are this many packages.
+    'DPkg::Install::Recursive::Minimum "1000000";',
+    'DPkg::Use-Pty "false";',
+    'Dir::Log::Planner "/dev/null";'
+  );
+  const apt = await createPrivateApt(directory5, architectures, { "etc/apt/apt.conf": settings27 });
+  const env = { ...imageEnvironment, ...apt, ...plainLocale, INITRD: "No" };
+  await root.mkdir(debsInImage);
+  const mountPoint = await root.resolve(debsInImage);
+  await host.exec(["mount", "--bind", debs, mountPoint]);
+  const install2 = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades", "--purge", ...removalFlags(purge)];
+  const requests = [...names.map((name) => join6(mountPoint, name)), ...purge.map((name) => `${name}-`)];
+  const listeners = [dpkgProgress(log, names.length), swapInRepackedCopies(files, debs)];
+  const onLine = /* @__PURE__ */ __name((line) => {
+    for (const listener of listeners) listener(line);
+  }, "onLine");
+  const runApt = /* @__PURE__ */ __name((shims2) => {
+    const argv = [...install2, `--option=DPkg::Path=${shims2}:${dpkgPath}`, ...requests];
+    return host.exec(withHostname(hostname2, argv), { env, onLine, entersImage: true });
+  }, "runApt");
+  const packages = [...files, ...(await readInventory(root)).packages].map(({ name }) => name);
+  if (names.length + purge.length > 0)
+    await withDatabaseInMemory(
+      { host, root, workspace },
+      directory5,
+      () => root.withChrootSetup(() => withShims(root, packages, runApt))
+    );
+  await host.exec(["umount", mountPoint]);
+  await removeTree(debs);
+  await root.remove(debsInImage);
+  if (automatic.length === 0) return;
+  await host.output(["apt-mark", "auto", ...automatic], { env });
+  await root.append(aptMarksFile, await readFile2(join6(directory5, aptMarksFile), "utf8"));
+}
+__name(installFiles, "installFiles");
+function swapInRepackedCopies(files, debs) {
+  const waiting = [...files];
+  return (line) => {
+    if (!line.startsWith("Preparing to unpack ")) return;
+    for (const { original, repacked } of waiting.splice(0)) {
+      const place = join6(debs, basename3(original));
+      repacked.then((copy) => copy ? rename(copy, place) : void 0).catch(() => {
+      });
+    }
+  };
+}
+__name(swapInRepackedCopies, "swapInRepackedCopies");
+async function withDatabaseInMemory(context, scratch, work) {
+  const { host, root } = context;
+  const [database, copy] = [await root.resolve(dpkgDatabase), join6(scratch, "dpkg")];
+  await mkdir3(copy);
+  await host.exec(["mount", "--types=tmpfs", "--options=mode=755", "tmpfs", copy]);
+  await copyTree(host, database, copy);
+  await host.exec(["mount", "--bind", copy, database]);
+  const before = await Snapshot.take(context, [dpkgDatabase]);
+  await work();
+  const after = await Snapshot.take(context, [dpkgDatabase]);
+  await host.exec(["umount", database]);
+  for await (const change of before.changes(after)) {
+    if (change.before && change.after?.type !== "d") await root.remove(change.path);
+  }
+  await host.exec(["cp", "--archive", "--no-preserve=context", "--update", `${copy}/.`, database]);
+  await host.exec(["umount", copy]);
+}
+__name(withDatabaseInMemory, "withDatabaseInMemory");
+
+// src/manifest/tasks/packages/apt-configuration.ts
+var writeAptConfiguration = {
+  name: "write-apt-configuration",
+  description: "Writing the apt sources, keys and settings",
+  phase: "package-installation",
+  async run({ root, state }) {
+    for (const [path, content] of Object.entries(state.get(packagingSlot).setup.files)) {
+      await root.write(path, Buffer.isBuffer(content) && path.endsWith(".asc") ? armor(content) : content);
+    }
+  }
+};
+var updatePackageLists = {
+  name: "update-package-lists",
+  description: "Fetching the image's package lists",
+  phase: "system-modification",
+  async run(context) {
+    const { root, state, input, log } = context;
+    const lists = await root.resolve("/var/lib/apt/lists");
+    const archive = state.get(packagingSlot).archives.system;
+    await fetchLists(context, archive).then(() => archive.copyListsTo(lists)).catch((error) => {
+      if (!input.lock || !(error instanceof BuildError)) throw error;
+      log.warn(
+        `The locked build goes on without package lists, so a command cannot install anything: ${error.message}`
+      );
+    });
+  }
+};
+var cleanApt = {
+  name: "clean-apt",
+  description: "Removing package lists and downloads",
+  phase: "system-cleaning",
+  run: /* @__PURE__ */ __name(({ root }) => cleanAptDirectories(root), "run")
+};
+async function cleanAptDirectories(root) {
+  await root.empty("/var/lib/apt/lists", /^(?!partial$|lost\+found$)/);
+  await root.empty("/var/cache/apt", /\.bin$/);
+  await root.empty("/var/cache/apt/archives", /\.deb$/);
+}
+__name(cleanAptDirectories, "cleanAptDirectories");
+async function removePackagingTraces(root) {
+  await cleanAptDirectories(root);
+  await removeHostKeys(root);
+  await clearMachineId(root);
+  await root.empty("/var/log/apt");
+  await root.empty("/var/log", /^(alternatives|bootstrap|dpkg)\.log$/);
+  await root.empty("/var/lib/dkms", /^mok\.(key|pub)$/);
+  await root.remove("/var/cache/ldconfig/aux-cache");
+}
+__name(removePackagingTraces, "removePackagingTraces");
+
+// src/manifest/tasks/packages/transaction.ts
+function stageTask(name) {
+  const packagesOf = /* @__PURE__ */ __name(({ state }) => packagesThrough(state.get(packagingSlot).resolution.stages, name), "packagesOf");
+  return {
+    phase: "package-installation",
+    tools: fetcherTools,
+    cacheInputs: /* @__PURE__ */ __name((context) => ({
+      packages: checksumsByName(packagesOf(context)),
+      architectures: context.state.get(packagingSlot).setup.archive.architectures
+    }), "cacheInputs"),
+    async run(context) {
+      const present = new Map((await readInventory(context.root)).packages.map((each) => [packageIdOf(each), each]));
+      const missing = packagesOf(context).filter((each) => isUpgrade(present.get(packageIdOf(each)), each));
+      if (missing.length > 0) await install(context, missing, { localDebs: [], automatic: [] });
+    }
+  };
+}
+__name(stageTask, "stageTask");
+async function installRest(context) {
+  const { root, state } = context;
+  const { resolution, selection } = state.get(packagingSlot);
+  const installed = (await readInventory(root)).packages;
+  const present = new Map(installed.map((each) => [packageIdOf(each), each.version]));
+  const wanted = resolution.all.filter(({ name }) => !selection.remove.includes(name));
+  const staged = new Set(resolution.stages.flatMap(({ packages }) => packages.map(packageIdOf)));
+  for (const each of resolution.base) staged.delete(packageIdOf(each));
+  const marked = await root.readIfExists(aptMarksFile) ?? "";
+  const isAutomatic = /* @__PURE__ */ __name((each) => (!present.has(packageIdOf(each)) || staged.has(packageIdOf(each))) && !resolution.requested.includes(packageIdOf(each)) && !marked.includes(`Package: ${each.name}
+`), "isAutomatic");
+  const changed2 = wanted.filter((each) => present.get(packageIdOf(each)) !== each.version);
+  await install(context, changed2, {
+    localDebs: selection.install.filter(isLocalDeb),
+    purge: installed.map(({ qualifiedName }) => qualifiedName).filter((name) => selection.remove.includes(name)),
+    automatic: wanted.filter(isAutomatic).map(packageIdOf)
+  });
+}
+__name(installRest, "installRest");
+async function install(context, packages, rest) {
+  const { archives, fetcher, setup } = context.state.get(packagingSlot);
+  const files = await fetcher.fetchForInstall(archives.system, packages);
+  const [{ architectures }, { hostname: hostname2 }] = [setup.archive, context.manifest.system];
+  await trackGeneratedKeys(context, () => installFiles(context, { architectures, files, hostname: hostname2, ...rest }));
+  await removePackagingTraces(context.root);
+}
+__name(install, "install");
+
+// src/manifest/tasks/system/hostname.ts
+var setHostname = {
+  name: "set-hostname",
+  description: "Setting the host name",
+  phase: "system-modification",
+  run: writeHostname
+};
+async function addedHosts(root) {
+  const usual = /^\s*(127\.0\.1\.1\s|\S+(\s+(localhost|ip6-\w+))+\s*$|#|$)/;
+  return linesOf(await root.readIfExists("/etc/hosts") ?? "").filter((line) => !usual.test(line));
+}
+__name(addedHosts, "addedHosts");
+async function writeHostname({ manifest, root }) {
+  const { hostname: hostname2 } = manifest.system;
+  const names = hostname2 === void 0 ? [] : [.../* @__PURE__ */ new Set([hostname2, hostname2.replace(/\..*/, "")])];
+  await root.write("/etc/hostname", lines(...names.slice(0, 1)));
+  const hosts = lines(
+    "127.0.0.1	localhost",
+    ...names.length > 0 ? [`127.0.1.1	${names.join(" ")}`] : [],
+    "::1	localhost ip6-localhost ip6-loopback",
+    "ff02::1	ip6-allnodes",
+    "ff02::2	ip6-allrouters",
+    ...await addedHosts(root)
+  );
+  await root.write("/etc/hosts", hosts);
+}
+__name(writeHostname, "writeHostname");
+
+// src/manifest/tasks/packages/bytecode.ts
+import { availableParallelism } from "node:os";
+var compileBytecode = {
+  name: "compile-bytecode",
+  description: "Compiling the bytecode of Python packages",
+  phase: "package-installation",
+  concurrent: true,
+  cacheInputs: /* @__PURE__ */ __name(() => null, "cacheInputs"),
+  run: /* @__PURE__ */ __name(({ root }) => compileQueuedBytecode(root), "run")
+};
+async function compileQueuedBytecode(root) {
+  if (!await root.exists(bytecodeQueue)) return;
+  const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
+  const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter(
+    (name) => installed.has(name.replace(/:.*/, ""))
+  );
+  const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${availableParallelism()}`];
+  await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
+  await root.remove(bytecodeQueue);
+}
+__name(compileQueuedBytecode, "compileQueuedBytecode");
+
+// src/manifest/tasks/system/locale.ts
+var defaultsFile = "/etc/default/locale";
+var supportedFile = "/usr/share/i18n/SUPPORTED";
+var compilation = slot("compilation of the locale");
+function isBuiltIn({ system }) {
+  return ["C", "POSIX"].includes(system.locale);
+}
+__name(isBuiltIn, "isBuiltIn");
+var generateLocale = {
+  name: "generate-locale",
+  description: "Generating the locale",
+  phase: "package-installation",
+  predecessors: /* @__PURE__ */ __name(() => [compileBytecode], "predecessors"),
+  concurrent: true,
+  packages: /* @__PURE__ */ __name(({ manifest }) => isBuiltIn(manifest) ? [] : ["locales"], "packages"),
+  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => [manifest.system.locale, manifest.system.charmap], "cacheInputs"),
+  // apply-settings has done this before, but a package's script may have undone it.
+  async run(context) {
+    await chooseLocale(context);
+    await compiledLocale(context);
+  }
+};
+async function canChooseLocale({ manifest, root }) {
+  return isBuiltIn(manifest) || root.exists(supportedFile);
+}
+__name(canChooseLocale, "canChooseLocale");
+async function compiledLocale({ state }) {
+  await state.find(compilation);
+}
+__name(compiledLocale, "compiledLocale");
+async function chooseLocale(context) {
+  const { manifest, root, state } = context;
+  const { locale, charmap } = manifest.system;
+  if (isBuiltIn(manifest)) {
+    const isSet = /^LANG="?[a-z]{2}/m.test(await root.readIfExists(defaultsFile) ?? "");
+    if (!isSet) await writeLang(context, charmap === "UTF-8" ? "C.UTF-8" : "C");
+    return;
+  }
+  const entry = findEntry2(linesOf(await root.read(supportedFile)), locale, charmap);
+  const template = await root.read("/etc/locale.gen");
+  if (!linesOf(template).includes(entry)) {
+    const enabled = template.replace(`# ${entry}
+`, `${entry}
+`);
+    await root.write("/etc/locale.gen", enabled === template ? template + lines(entry) : enabled);
+    state.set(compilation, root.exec(["locale-gen"]));
+    state.get(compilation).catch(() => {
+    });
+  }
+  await writeLang(context, entry.split(" ")[0] ?? "");
+}
+__name(chooseLocale, "chooseLocale");
+async function writeLang({ root, image }, lang) {
+  for (const file of [defaultsFile, ...atLeast(image.release, "trixie") ? ["/etc/locale.conf"] : []]) {
+    const others = linesOf(await root.readIfExists(file) ?? "").filter((line) => /^(LC_|LANGUAGE)/.test(line));
+    await root.write(file, lines(`LANG=${lang}`, ...others));
+  }
+}
+__name(writeLang, "writeLang");
+function findEntry2(supported, locale, charmap) {
+  const plain = /* @__PURE__ */ __name((entry2) => entry2.replace(/\.[^@ ]+(?=[@ ])/, ""), "plain");
+  const wanted = plain(`${locale} ${charmap}`);
+  const entry = supported.find((each) => plain(each) === wanted);
+  if (entry) return entry;
+  const [otherLocale, otherCharmap] = nearest(wanted, supported.map(plain))?.split(" ") ?? [];
+  throw new BuildError(`libc has no locale ${locale} with the character map ${charmap}`, {
+    fix: otherLocale ? `set system.locale to ${otherLocale} and system.charmap to ${otherCharmap}` : `choose a pair from ${supportedFile}`
+  });
+}
 __name(findEntry2, "findEntry");
+
+// src/manifest/tasks/system/timezone.ts
+var setTimezone = {
+  name: "set-timezone",
+  description: "Setting the time zone",
+  phase: "system-modification",
+  packages: /* @__PURE__ */ __name(({ manifest }) => manifest.system.timezone === "UTC" ? [] : ["tzdata"], "packages"),
+  run: applyTimezone
+};
+async function applyTimezone({ manifest, root }) {
+  const { timezone } = manifest.system;
+  if (timezone === "UTC" && await root.exists("/etc/localtime") && !(await root.resolve("/etc/localtime")).endsWith("/UTC"))
+    return;
+  const zoneFile = `/usr/share/zoneinfo/${timezone}`;
+  if (await root.exists(zoneFile)) await root.symlink(zoneFile, "/etc/localtime");
+  else if (timezone !== "UTC") {
+    throw new BuildError(`the image has no time zone ${timezone}`, {
+      fix: "write a current name such as Europe/Berlin, or add tzdata-legacy to packages.install for an old one"
+    });
+  }
+  if (await root.exists("/etc/timezone")) await root.write("/etc/timezone", lines(timezone));
+}
+__name(applyTimezone, "applyTimezone");
+
+// src/manifest/tasks/system/settings.ts
+var stage = stageTask("settings");
+var applySettings = {
+  ...stage,
+  name: "apply-settings",
+  description: "Setting the locale, the time zone and the host name for the packages",
+  cacheInputs(context) {
+    const { locale, charmap, timezone, hostname: hostname2 } = context.manifest.system;
+    return { ...stage.cacheInputs(context), locale, charmap, timezone, hostname: hostname2 };
+  },
+  async run(context) {
+    await writeHostname(context);
+    await stage.run(context);
+    await applyTimezone(context);
+    if (await canChooseLocale(context)) await chooseLocale(context);
+  }
+};
 
 // src/manifest/tasks/system/services.ts
 var localUnits = "/etc/systemd/system";
@@ -1705,6 +2049,10 @@ async function installService({ root, image }, service) {
   for (const target of wantedBy) await enableUnit(root, path, target);
 }
 __name(installService, "installService");
+function writeDropIn(root, unit2, name, settings27) {
+  return root.write(`${localUnits}/${unit2}.d/${name}.conf`, lines(...settings27));
+}
+__name(writeDropIn, "writeDropIn");
 function enableUnit(root, unit2, wantedBy = "multi-user.target") {
   const path = unit2.startsWith("/") ? unit2 : `/lib/systemd/system/${unit2}`;
   return root.symlink(path, `${localUnits}/${wantedBy}.wants/${path.split("/").at(-1)}`);
@@ -1768,6 +2116,7 @@ var permitRootLogin = {
   phase: "system-modification",
   run: /* @__PURE__ */ __name((context) => configureSshd(context, "root-login", "PermitRootLogin yes"), "run")
 };
+var sshTasks = [installSshServer, keepSshAlive, disableSshPasswords, forbidRootLogin, permitRootLogin];
 var deferHostKeys = {
   name: "defer-host-keys",
   description: "Leaving the SSH host keys to the first boot",
@@ -1789,6 +2138,149 @@ var deferHostKeys = {
   }
 };
 
+// src/manifest/tasks/custom/users.ts
+var shadowField = /^([*!]+|!*\$(y|gy|7|2[aby]|6|5|1)\$\S+\$\S{22,})$/;
+var isLow = /* @__PURE__ */ __name((id2) => id2 !== void 0 && id2 < firstUid, "isLow");
+function isSystemUser({ system, uid, password, ssh_keys, sudo, shell }) {
+  return system ?? (isLow(uid) && !password && !ssh_keys && !sudo && !shell);
+}
+__name(isSystemUser, "isSystemUser");
+function reservedAccounts({ groups = {}, users = {} }) {
+  const early = Object.entries(users).filter(([, { uid }]) => isLow(uid));
+  const primaries = early.map(([name, { group }]) => group ?? name);
+  return {
+    groups: Object.fromEntries(
+      Object.entries(groups).filter(([name, { gid }]) => isLow(gid) || primaries.includes(name))
+    ),
+    users: Object.fromEntries(
+      early.map(([name, user]) => {
+        const { groups: _g, sudo: _s, ssh_keys: _k, password: _p, ...identity } = user;
+        return [name, { ...identity, system: isSystemUser(user) }];
+      })
+    )
+  };
+}
+__name(reservedAccounts, "reservedAccounts");
+var reserveIds = {
+  name: "reserve-ids",
+  description: "Creating the accounts whose numbers a package could take",
+  phase: "package-installation",
+  successors: /* @__PURE__ */ __name(() => [applySettings], "successors"),
+  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => reservedAccounts(manifest.system), "cacheInputs"),
+  async run({ root, manifest }) {
+    const { groups, users } = reservedAccounts(manifest.system);
+    for (const [name, user] of Object.entries(users)) {
+      const isKnown = !user.group || user.group in groups || await findEntry(root, "/etc/group", user.group);
+      if (!isKnown) users[name] = { ...withoutGroup(user), system: user.system };
+    }
+    await createAccounts(root, { groups, users });
+  }
+};
+var createUsers = {
+  name: "create-users",
+  description: "Creating the groups and users",
+  phase: "system-modification",
+  packages: /* @__PURE__ */ __name(({ manifest }) => [
+    "passwd",
+    ...Object.values(manifest.system.users ?? {}).some(({ sudo }) => sudo) ? ["sudo"] : []
+  ], "packages"),
+  async run({ root, manifest }) {
+    const { groups = {}, users = {} } = manifest.system;
+    await createAccounts(root, { groups, users });
+    for (const [name, user] of Object.entries(users)) await equipUser(root, name, user);
+  }
+};
+async function createAccounts(root, { groups, users }) {
+  const numberedFirst = /* @__PURE__ */ __name((entries, id2) => entries.sort(([, a], [, b]) => Number(id2(a) === void 0) - Number(id2(b) === void 0)), "numberedFirst");
+  for (const [name, { gid }] of numberedFirst(Object.entries(groups), (group) => group.gid)) {
+    if (await hasWithId(root, "group", name, gid)) continue;
+    const isSystem = Object.entries(users).some(([user, { group = user, system }]) => system && group === name);
+    const flags = gid !== void 0 ? ["--gid", String(gid)] : isSystem ? ["--system"] : [];
+    await root.exec(["groupadd", ...flags, name]);
+  }
+  for (const [name, user] of numberedFirst(Object.entries(users), ({ uid }) => uid)) {
+    await requireGroups(root, name, user.group === void 0 || user.group === name ? [] : [user.group]);
+    const own = user.group === name ? withoutGroup(user) : user;
+    if (await hasWithId(root, "passwd", name, user.uid)) await changeUser(root, name, user);
+    else await createUser(root, name, own);
+  }
+}
+__name(createAccounts, "createAccounts");
+function withoutGroup({ group: _, ...user }) {
+  return user;
+}
+__name(withoutGroup, "withoutGroup");
+async function hasWithId(root, database, name, id2) {
+  const entries = (await root.read(`/etc/${database}`)).split("\n").map((line) => line.split(":"));
+  const [kind, key] = database === "passwd" ? ["user", "uid"] : ["group", "gid"];
+  const own = entries.find(([each]) => each === name);
+  const holder = own ?? entries.find(([, , number]) => number === String(id2));
+  if (id2 === void 0 || !holder || own && own[2] === String(id2)) return own !== void 0;
+  const reason = `the image has ${holder[0]} with ${holder[2]}`;
+  throw new BuildError(`the ${kind} ${name} cannot have the ${key} ${id2}, because ${reason}`, {
+    fix: `remove ${key} from system.${kind}s.${name}, or choose another name or number`
+  });
+}
+__name(hasWithId, "hasWithId");
+async function requireGroups(root, user, groups) {
+  for (const group of groups) {
+    if (await findEntry(root, "/etc/group", group)) continue;
+    throw new BuildError(`the user ${user} is to be in the group ${group}, which the image does not have`, {
+      fix: "declare it in system.groups, install the package that makes it, or correct its name"
+    });
+  }
+}
+__name(requireGroups, "requireGroups");
+async function changeUser(root, name, { group, home, shell }) {
+  const [, , , , , oldHome] = await findEntry(root, "/etc/passwd", name) ?? [];
+  const flags = [
+    ...group ? ["--gid", group] : [],
+    ...shell ? ["--shell", shell] : [],
+    ...home && home !== oldHome ? ["--home", home] : []
+  ];
+  if (flags.length > 0) await root.exec(["usermod", ...flags, name]);
+  if (!home || await root.exists(home)) return;
+  await root.mkdir(home, { mode: 488 });
+  await root.exec(["chown", `${name}:`, home]);
+}
+__name(changeUser, "changeUser");
+async function equipUser(root, name, { groups = [], sudo, password, ssh_keys = [] }) {
+  await requireGroups(root, name, groups);
+  if (groups.length > 0) await root.exec(["usermod", "--append", "--groups", groups.join(), name]);
+  if (sudo) await allowSudo(root, name);
+  if (password !== void 0) await setPassword(root, name, password, { hashed: shadowField.test(password) });
+  if (ssh_keys.length > 0) await authorizeKeys(root, name, ssh_keys.join("\n"));
+}
+__name(equipUser, "equipUser");
+var userTasks = [reserveIds, createUsers];
+function planUsers(draft) {
+  const { system } = draft.manifest;
+  const { groups = {}, users = {} } = system;
+  checkUnique(draft, "users", "uid");
+  checkUnique(draft, "groups", "gid");
+  for (const [name, user] of Object.entries(users)) {
+    if (!user.system || !user.ssh_keys?.length || user.home && user.shell) continue;
+    draft.error(
+      ["system", "users", name, "ssh_keys"],
+      "a system user has no home for the keys, and no shell",
+      "add home and shell"
+    );
+  }
+  if (Object.keys({ ...groups, ...users }).length > 0) draft.add(createUsers);
+  if (Object.values(reservedAccounts(system)).some((some) => Object.keys(some).length > 0)) draft.add(reserveIds);
+  if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
+}
+__name(planUsers, "planUsers");
+function checkUnique(draft, section2, key) {
+  const accounts = Object.entries(draft.manifest.system[section2] ?? {});
+  for (const [name, { [key]: id2 }] of accounts) {
+    const [first] = accounts.find(([, other]) => other[key] === id2) ?? [];
+    if (id2 !== void 0 && first !== name)
+      draft.error(["system", section2, name, key], `${first} has the ${key} ${id2} too`, "give each its own");
+  }
+}
+__name(checkUnique, "checkUnique");
+
 // src/manifest/plugins/admin_user/index.ts
 var settings = pluginSettings("admin_user");
 var checkAdminKey = {
@@ -1809,6 +2301,7 @@ var createAdminUser = {
   name: "create-admin-user",
   description: "Creating the administrator",
   phase: "system-modification",
+  predecessors: /* @__PURE__ */ __name(() => [createUsers], "predecessors"),
   packages: ["passwd", "sudo"],
   async run(context) {
     const { root } = context;
@@ -1840,111 +2333,258 @@ var adminUser = {
 };
 
 // src/manifest/plugins/ansible/index.ts
-import { mkdir as mkdir3, writeFile as writeFile4 } from "node:fs/promises";
-import { join as join8 } from "node:path";
+import { mkdir as mkdir4, writeFile as writeFile3 } from "node:fs/promises";
+import { join as join9 } from "node:path";
 
-// src/manifest/tasks/packages/apt-configuration.ts
-var writeAptConfiguration = {
-  name: "write-apt-configuration",
-  description: "Writing the apt sources, keys and settings",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["install-packages", "generate-locale", "build-initramfs"], "predecessors"),
-  async run({ root, state }) {
-    for (const [path, content] of Object.entries(state.get(packagingSlot).setup.files)) {
-      await root.write(path, Buffer.isBuffer(content) && path.endsWith(".asc") ? armor(content) : content);
-    }
-  }
-};
-var updatePackageLists = {
-  name: "update-package-lists",
-  description: "Fetching the image's package lists",
-  phase: "system-modification",
-  async run({ root, state, input, log }) {
-    const lists = await root.resolve("/var/lib/apt/lists");
-    await state.get(packagingSlot).archives.system.copyListsTo(lists).catch((error) => {
-      if (!input.lock || !(error instanceof BuildError)) throw error;
-      log.warn(
-        `The locked build goes on without package lists, so a command cannot install anything: ${error.message}`
-      );
-    });
-  }
-};
-var cleanApt = {
-  name: "clean-apt",
-  description: "Removing package lists and downloads",
-  phase: "system-cleaning",
-  run: /* @__PURE__ */ __name(({ root }) => cleanAptDirectories(root), "run")
-};
-async function cleanAptDirectories(root) {
-  await root.empty("/var/lib/apt/lists", /^(?!partial$|lost\+found$)/);
-  await root.empty("/var/cache/apt", /\.bin$/);
-  await root.empty("/var/cache/apt/archives", /\.deb$/);
-}
-__name(cleanAptDirectories, "cleanAptDirectories");
-async function removePackagingTraces(root) {
-  await cleanAptDirectories(root);
-  await removeHostKeys(root);
-  await clearMachineId(root);
-  await root.empty("/var/log/apt");
-  await root.empty("/var/log", /^(alternatives|bootstrap|dpkg)\.log$/);
-  await root.empty("/var/lib/dkms", /^mok\.(key|pub)$/);
-  await root.remove("/var/cache/ldconfig/aux-cache");
-}
-__name(removePackagingTraces, "removePackagingTraces");
+// src/manifest/tasks/custom/scripts.ts
+import { statSync } from "node:fs";
+import { readFile as readFile4 } from "node:fs/promises";
+import { basename as basename4 } from "node:path";
 
-// src/manifest/plugins/commands/index.ts
-var settings2 = pluginSettings("commands");
-var { PATH: _imagePath, ...noninteractive } = imageEnvironment;
-var runCommands = {
-  name: "run-commands",
-  description: "Running the manifest's commands",
+// src/manifest/tasks/boot/initramfs.ts
+var settings2 = "/etc/initramfs-tools/conf.d";
+var initramfsSources = [
+  ...["/etc/initramfs-tools", "/usr/share/initramfs-tools", "/etc/modprobe.d", "/lib/modprobe.d", "/lib/modules"],
+  ...["/etc/crypttab", "/etc/mdadm", "/etc/lvm/lvm.conf", "/etc/plymouth", "/lib/firmware", "/etc/systemd/network"]
+];
+var madeFrom = slot("tree that the initramfs was made from");
+function initramfsInputs({ manifest, image }) {
+  const { root, extras } = manifest.volume?.partitions ?? {};
+  return {
+    modules: image.initramfsModules,
+    blocked: image.blockedModules,
+    // ZFS has no fsck.
+    checked: [.../* @__PURE__ */ new Set(["ext4", root?.filesystem, extras?.usr?.filesystem])].flatMap(
+      (type) => type && type !== "zfs" ? [type] : []
+    )
+  };
+}
+__name(initramfsInputs, "initramfsInputs");
+async function makeMissingInitramfs(context) {
+  const { root } = context;
+  const present = await root.list("/boot");
+  const versions = (await kernelVersions(root)).filter((version) => !present.includes(`initrd.img-${version}`));
+  if (versions.length === 0) return;
+  const { modules, blocked, checked } = initramfsInputs(context);
+  const listed = linesOf(await root.readIfExists("/etc/initramfs-tools/modules") ?? "");
+  await root.append("/etc/initramfs-tools/modules", lines(...modules.filter((name) => !listed.includes(name))));
+  if (blocked.length > 0) {
+    await root.write("/etc/modprobe.d/blocked.conf", lines(...blocked.map((name) => `blacklist ${name}`)));
+  }
+  await root.write(`${settings2}/resume`, lines("RESUME=none"));
+  await root.write(`${settings2}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
+  for (const version of versions) {
+    await root.exec(["update-initramfs", "-c", "-k", version], { env: { ...plainLocale, TMPDIR: "/run" } });
+  }
+  await root.remove(`${settings2}/first-build`);
+  context.state.set(madeFrom, await Snapshot.take(context));
+}
+__name(makeMissingInitramfs, "makeMissingInitramfs");
+async function dropStaleInitramfs(context) {
+  const { root, state, log } = context;
+  const images = (await root.list("/boot")).flatMap((name) => name.startsWith("initrd.img-") ? `/boot/${name}` : []);
+  if (images.length === 0) return;
+  const earlier = state.find(madeFrom) ?? state.find(layeredTree) ?? await Snapshot.take(context, []);
+  const watched = [...initramfsSources, "/etc/udev", "/etc/ld.so.conf.d"];
+  const sources = await Promise.all(watched.map((path) => root.realPath(path)));
+  let held;
+  for await (const { path, before, after } of earlier.changes()) {
+    if ((after ?? before)?.type === "d") continue;
+    const isProgram = before !== void 0 && /^\/(usr|s?bin|lib\w*)\//.test(path);
+    if (isProgram) held ??= new Set(linesOf(await root.output(["lsinitramfs", ...images])));
+    if (!(isProgram && held?.has(path.slice(1))) && !sources.some((source) => isWithin(source, path))) continue;
+    log.info(`The initramfs is made again, since ${path} changed`);
+    return root.remove(...images);
+  }
+}
+__name(dropStaleInitramfs, "dropStaleInitramfs");
+async function initramfsHolds(root, path, values) {
+  const search = 'unmkinitramfs "$0" "$1" </dev/null && { grep -rqFf - "$1"; [ $? = 1 ]; }; s=$?; rm -rf "$1"; exit $s';
+  const input = lines(...distinctiveLines(values));
+  return await root.exists(path) && (await root.attempt(["sh", "-c", search, path, "/run/initrd"], { input })).status !== 0;
+}
+__name(initramfsHolds, "initramfsHolds");
+async function kernelVersions(root) {
+  const versions = (await root.list("/boot")).flatMap((name) => /^vmlinu[xz]-(.+)/.exec(name)?.[1] ?? []);
+  return versions.length > 1 ? versions.sort(new Intl.Collator("en", { numeric: true }).compare) : versions;
+}
+__name(kernelVersions, "kernelVersions");
+
+// src/manifest/tasks/custom/services.ts
+import { lstat } from "node:fs/promises";
+var actions = ["disable", "enable", "mask"];
+function fullName(unit2) {
+  return /\.(service|socket|timer|path|target|mount|automount|swap|slice)$/.test(unit2) ? unit2 : `${unit2}.service`;
+}
+__name(fullName, "fullName");
+var configureServices = {
+  name: "configure-services",
+  description: "Enabling, disabling and masking units",
   phase: "user-modification",
+  packages: ["systemd"],
   async run(context) {
-    const { host, root, expand } = context;
-    for (const command of settings2(context).commands) {
-      const [line = ""] = command;
-      const { argv, env } = command.length === 1 ? shellCommand([], expand(line, { root: shellQuote(root.directory) }), context.inputs.secrets) : { argv: command.map((word3) => expand(word3, { root: root.directory })), env: {} };
-      const entersImage = mayEnterImage(command.join(" "));
-      const options = { cwd: context.input.workingDirectory, env: { ...noninteractive, ...env }, entersImage };
-      await root.withChrootSetup(() => host.exec(argv, options));
+    const { manifest, root, input, log } = context;
+    const files = linesOf(await root.output(["systemctl", "--root=/", "list-unit-files", "--no-legend", "--full"]));
+    const known = files.map((line) => line.split(" ")[0] ?? "");
+    for (const action of actions) {
+      for (const [index, unit2] of (manifest.system.services?.[action] ?? []).map(fullName).entries()) {
+        const place = input.placeOf(["system", "services", action, index]);
+        const exists = known.includes(unit2) || known.includes(unit2.replace(/@.*\./, "@.")) || await root.exists(`/etc/init.d/${unit2.replace(/\.service$/, "")}`);
+        const similar = exists ? void 0 : nearest(unit2, known);
+        const fix2 = similar ? `write ${similar}` : "install its package, or copy its file to /etc/systemd/system";
+        if (!exists && action === "enable") throw new BuildError(`${place}: the image has no unit ${unit2}`, { fix: fix2 });
+        const hint = similar ? `; did you mean ${similar}?` : "";
+        if (!exists) log.warn(`${place}: the image has no unit ${unit2} to ${action}${hint}`);
+        if (action === "mask" && (await ifExists(lstat(await root.resolveEntry(`${localUnits}/${unit2}`))))?.isFile())
+          throw new BuildError(`${place}: a mask would replace the file ${localUnits}/${unit2}`, {
+            fix: "disable the unit instead, or put its file in /usr/local/lib/systemd/system"
+          });
+        if (exists || action === "mask") await root.exec(["systemctl", "--root=/", action, unit2]);
+        if (exists && action !== "mask") await checkOutcome(context, place, action, unit2);
+      }
     }
   }
 };
-var commands = {
-  name: "commands",
-  schema: section(
-    "Runs commands on the build host, as root, once the image is otherwise complete.",
-    {
-      commands: nonEmptyListOf(
-        "Each is a program and its arguments, or one line for `sh`. `{root}` is the image's directory, so `[chroot, '{root}', \u2026]` runs in the image.",
-        {
-          type: "array",
-          minItems: 1,
-          items: { type: "string", "x-variables": ["root"] },
-          "x-fix": "write a list, such as [chroot, '{root}', systemctl, enable, nginx]"
-        }
-      ),
-      files: listOf(
-        "All that the commands read on the build host, as paths and globs from the manifest's directory. A build server and `skip-unchanged` go by the list.",
-        { type: "string", minLength: 1 }
-      )
-    },
-    { required: ["commands"] }
-  ),
-  tasks: [runCommands],
-  hostAccess: /* @__PURE__ */ __name(({ commands: commands2, files }) => ({
-    declared: files,
-    commands: commands2.map((argv, index) => ({ at: ["commands", index], argv }))
-  }), "hostAccess"),
-  plan: /* @__PURE__ */ __name((draft) => draft.add(runCommands, updatePackageLists), "plan")
+async function checkOutcome({ root, log }, place, action, unit2) {
+  const state = (await root.attempt(["systemctl", "--root=/", "is-enabled", unit2])).stdout.trim();
+  if (state !== "static") return;
+  if (action === "disable")
+    return log.warn(`${place}: other units start ${unit2}, so disabling it does nothing; mask it instead`);
+  throw new BuildError(`${place}: ${unit2} does not say what starts it`, {
+    fix: "give it an [Install] section with WantedBy=multi-user.target, or enable its timer or socket instead"
+  });
+}
+__name(checkOutcome, "checkOutcome");
+function planServices(draft) {
+  const { services = {} } = draft.manifest.system;
+  const enabled = (services.enable ?? []).map(fullName);
+  for (const action of ["disable", "mask"]) {
+    for (const [index, unit2] of (services[action] ?? []).entries()) {
+      if (!enabled.includes(fullName(unit2))) continue;
+      draft.error(
+        ["system", "services", action, index],
+        `${unit2} is under both enable and ${action}`,
+        "keep one of the two"
+      );
+    }
+  }
+  if (!actions.some((action) => services[action]?.length)) return;
+  if (!hasSystemd(draft.image.release))
+    draft.error(["system", "services"], "this release has no systemd", "use update-rc.d in a script");
+  draft.add(configureServices);
+}
+__name(planServices, "planServices");
+
+// src/manifest/tasks/custom/scripts.ts
+var directory2 = "/run/bootstrap-vz-script";
+var failedLineFile = `${directory2}/failed-line`;
+var prelude = lines(
+  "unset BASH_ENV",
+  `trap '[ "\${BASH_SOURCE[0]}" != "$0" ] || echo $LINENO >${failedLineFile}' ERR`
+);
+var unameShim = /* @__PURE__ */ __name((version) => lines("#!/bin/sh", 'said=$(/bin/uname "$@") || exit', `echo "$said" | sed "s|$(/bin/uname -r)|${version}|"`), "unameShim");
+function scriptsOf({ system }, { isEarly } = {}) {
+  const placed = (system.scripts ?? []).map((script3, index) => {
+    const [number, at5] = [index + 1, ["system", "scripts", index]];
+    return typeof script3 === "string" ? { run: script3, number, at: at5, textAt: at5 } : { ...script3, number, at: at5, textAt: [...at5, script3.file ? "file" : "run"] };
+  });
+  return placed.filter(({ before_packages = false }) => before_packages === (isEarly ?? before_packages));
+}
+__name(scriptsOf, "scriptsOf");
+function isCached(script3) {
+  return script3?.cache === true && !script3.secrets?.length;
+}
+__name(isCached, "isCached");
+var runEarlyScripts = {
+  name: "run-early-scripts",
+  description: "Running the scripts that come before the packages",
+  phase: "package-installation",
+  predecessors: /* @__PURE__ */ __name(() => [reserveIds], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [applySettings], "successors"),
+  run: /* @__PURE__ */ __name((context) => runAll(context, scriptsOf(context.manifest, { isEarly: true })), "run")
 };
+var runScripts = {
+  name: "run-scripts",
+  description: "Running the scripts",
+  phase: "user-modification",
+  successors: /* @__PURE__ */ __name(() => [configureServices], "successors"),
+  run: /* @__PURE__ */ __name((context) => runAll(context, scriptsOf(context.manifest, { isEarly: false })), "run")
+};
+async function runAll(context, scripts) {
+  for (const script3 of scripts) await runScript(context, script3);
+}
+__name(runAll, "runAll");
+async function runScript(context, script3) {
+  const { root, input, manifest, log } = context;
+  const { run = "", file, env = {}, secrets = [] } = script3;
+  if (script3.cache && !isCached(script3))
+    log.warn(`${input.placeOf(script3.at)}: the script is not cached, because what it leaves may hold its secrets`);
+  const content = file === void 0 ? Buffer.from(run) : await readFile4(file);
+  const path = `${directory2}/script/${file === void 0 ? "script" : basename4(file)}`;
+  await root.write(path, content, { mode: 493 });
+  await root.write(`${directory2}/prelude`, prelude);
+  const kernel2 = (await kernelVersions(root)).at(-1);
+  if (kernel2) await root.write(`${directory2}/bin/uname`, unameShim(kernel2), { mode: 493 });
+  const { argv, isBash } = interpreterOf(content.toString().split("\n", 1)[0] ?? "", path);
+  const own = { PATH: `${directory2}/bin:${systemPath}`, ...isBash && { BASH_ENV: `${directory2}/prelude` } };
+  const named = Object.fromEntries(secrets.map((name) => [name, input.scriptSecrets[name] ?? ""]));
+  try {
+    await root.exec(argv, { env: { ...own, ...env, ...named }, hostname: manifest.system.hostname });
+  } catch (error) {
+    if (!(error instanceof CommandError)) throw error;
+    const line = Number(await root.readIfExists(failedLineFile) ?? 0);
+    const subject = file === void 0 ? "the script" : `${basename4(file)}${line ? `:${line}` : ""}`;
+    error.message = `${input.placeOf(script3.textAt, line)}: ${error.message.replace(/^.*?, in the image,/, subject)}`;
+    throw error;
+  }
+  await root.remove(directory2);
+}
+__name(runScript, "runScript");
+function interpreterOf(firstLine, path) {
+  if (!firstLine.startsWith("#!")) return { argv: ["bash", "-eE", "-o", "pipefail", path], isBash: true };
+  const [, shell, rest = ""] = /^#!\s*(?:\S*\/env\s+(?:-S\s*)?)?(?:\S*\/)?(bash|dash|sh)(\s.*)?$/.exec(firstLine) ?? [];
+  if (shell === void 0) return { argv: [path], isBash: false };
+  const flags = rest.split(/\s+/).filter((word3) => !/^-{0,2}$/.test(word3));
+  return { argv: [shell, ...flags, shell === "bash" ? "-eE" : "-e", path], isBash: shell === "bash" };
+}
+__name(interpreterOf, "interpreterOf");
+var scriptTasks = [runEarlyScripts, runScripts];
+function planScripts(draft) {
+  for (const { at: at5, run, file, env = {}, secrets = [], before_packages } of scriptsOf(draft.manifest)) {
+    if (run === void 0 === (file === void 0))
+      draft.error(at5, "a script needs exactly one of run and file", "give one of the two");
+    if (file !== void 0 && statSync(file, { throwIfNoEntry: false })?.isDirectory())
+      draft.error([...at5, "file"], `${basename4(file)} is a directory`, "list each script in it");
+    for (const [index, name] of secrets.entries()) {
+      if (Object.hasOwn(env, name))
+        draft.error([...at5, "secrets", index], `${name} is in env too`, "keep one of the two");
+    }
+    draft.add(...before_packages ? [runEarlyScripts] : [runScripts, updatePackageLists]);
+  }
+}
+__name(planScripts, "planScripts");
+function scriptSecretsOf(draft, given) {
+  const used = /* @__PURE__ */ new Map();
+  for (const { at: at5, secrets = [] } of scriptsOf(draft.manifest)) {
+    for (const [index, name] of secrets.entries()) {
+      const value = Object.hasOwn(given, name) && given[name];
+      if (value) used.set(name, value);
+      else {
+        const fix2 = `set it in the environment and add --secret ${name}, or add ${name}=VALUE to the action's input secrets`;
+        draft.refuse([...at5, "secrets", index], `the secret ${name} has no value`, fix2);
+      }
+    }
+  }
+  return Object.fromEntries(used);
+}
+__name(scriptSecretsOf, "scriptSecretsOf");
 
 // src/manifest/plugins/file_copy/index.ts
-import { mkdtemp as mkdtemp2, stat as stat2, writeFile as writeFile3 } from "node:fs/promises";
-import { join as join7 } from "node:path";
+import { mkdtemp as mkdtemp3, stat as stat2, writeFile as writeFile2 } from "node:fs/promises";
+import { join as join8 } from "node:path";
 
 // src/manifest/plugins/file-source.ts
-import { basename as basename3, join as join6 } from "node:path";
+import { basename as basename5, join as join7 } from "node:path";
 var sourceProperties = {
   src: inputPath("A path on the build host."),
   url: { ...urlSchema, description: "A file to download instead. It needs `sha256`." },
@@ -1960,11 +2600,11 @@ function checkSource(draft, at5, entry, keys = ["src", "url"]) {
 }
 __name(checkSource, "checkSource");
 function fileNameOf2({ src = "", url: url2 }) {
-  return basename3(url2 === void 0 ? src : url2.replace(/[?#].*/, ""));
+  return basename5(url2 === void 0 ? src : url2.replace(/[?#].*/, ""));
 }
 __name(fileNameOf2, "fileNameOf");
 function hostPathOf({ workspace }, { src, sha256 = "" }) {
-  return src ?? join6(workspace.scratch, `download-${sha256.toLowerCase()}`);
+  return src ?? join7(workspace.scratch, `download-${sha256.toLowerCase()}`);
 }
 __name(hostPathOf, "hostPathOf");
 function fetchTask(name, sourcesOf) {
@@ -1999,41 +2639,35 @@ var copyFiles = {
   name: "copy-files",
   description: "Copying files into the image",
   phase: "user-modification",
-  successors: /* @__PURE__ */ __name(() => [runCommands], "successors"),
+  successors: /* @__PURE__ */ __name(() => [runScripts], "successors"),
   tools: /* @__PURE__ */ __name((context) => (settings3(context).files ?? []).flatMap((file) => file.unpack ? unpackTools(fileNameOf2(file)) : []), "tools"),
   async run(context) {
     const { root } = context;
-    const { mkdirs = [], files = [] } = settings3(context);
-    for (const directory5 of mkdirs) {
+    for (const directory5 of settings3(context).mkdirs ?? []) {
       await root.mkdir(directory5.dir);
       await setAttributes(root, directory5.dir, directory5);
     }
-    await placeFiles(
-      context,
-      files.filter(({ before_packages }) => !before_packages)
-    );
+    await placeFiles(context, { early: false });
   }
 };
 var copyEarlyFiles = {
   name: "copy-early-files",
   description: "Copying the files that come before the packages",
   phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["reserve-ids"], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["preseed-debconf", "apply-settings"], "successors"),
-  run: /* @__PURE__ */ __name((context) => placeFiles(
-    context,
-    (settings3(context).files ?? []).filter(({ before_packages }) => before_packages)
-  ), "run")
+  predecessors: /* @__PURE__ */ __name(() => [reserveIds], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [runEarlyScripts], "successors"),
+  run: /* @__PURE__ */ __name((context) => placeFiles(context, { early: true }), "run")
 };
-async function placeFiles(context, files) {
+async function placeFiles(context, { early }) {
+  const files = settings3(context).files?.filter(({ before_packages = false }) => before_packages === early) ?? [];
   for (const file of files) await setAttributes(context.root, await placeFile(context, file), file);
 }
 __name(placeFiles, "placeFiles");
 async function placeFile(context, file) {
   const { host, root } = context;
   if (file.content !== void 0) {
-    const written = join7(await mkdtemp2(join7(context.workspace.scratch, "content-")), "content");
-    await writeFile3(written, file.content, {
+    const written = join8(await mkdtemp3(join8(context.workspace.scratch, "content-")), "content");
+    await writeFile2(written, file.content, {
       mode: ((await ifExists(stat2(await root.resolve(file.dst))))?.mode ?? 420) & 4095
     });
     await copyIntoImage(root, written, file.dst, { replacesLinks: true });
@@ -2113,7 +2747,9 @@ var fileCopy = {
         minLength: 1
       }),
       unpack: flag("Unpacks a tar, zip or deb file into the directory `dst`.", false),
-      before_packages: flag("Copies it onto the base system, before `packages.install`. Only the base is cached then.")
+      before_packages: flag(
+        "Copies it onto the base system, before `packages.install`. The packages are then installed in every build."
+      )
     })
   }),
   tasks: [fetchFiles, copyEarlyFiles, copyFiles],
@@ -2159,18 +2795,18 @@ var runPlaybook = {
   description: "Running the Ansible playbook",
   phase: "user-modification",
   predecessors: /* @__PURE__ */ __name(() => [copyFiles], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => [runCommands], "successors"),
+  successors: /* @__PURE__ */ __name(() => [runScripts], "successors"),
   packages: ["python3"],
   tools: [tool("ansible-playbook", "ansible")],
   async run(context) {
     const { host, root, workspace } = context;
     const { playbook, extra_vars = {}, tags = [], skip_tags = [], opt_flags = [], groups = [] } = settings4(context);
-    const directory5 = join8(workspace.scratch, "ansible");
-    const inventory = join8(directory5, "inventory.json");
-    const variables = join8(directory5, "variables.json");
-    await mkdir3(directory5, { mode: 448 });
-    await writeFile4(inventory, JSON.stringify(inventoryOf(root.directory, groups)));
-    await writeFile4(variables, JSON.stringify(extra_vars));
+    const directory5 = join9(workspace.scratch, "ansible");
+    const inventory = join9(directory5, "inventory.json");
+    const variables = join9(directory5, "variables.json");
+    await mkdir4(directory5, { mode: 448 });
+    await writeFile3(inventory, JSON.stringify(inventoryOf(root.directory, groups)));
+    await writeFile3(variables, JSON.stringify(extra_vars));
     const argv = [
       ...["ansible-playbook", playbook, `--inventory=${inventory}`, `--extra-vars=@${variables}`],
       ...tags.map((tag) => `--tags=${tag}`),
@@ -2455,16 +3091,12 @@ var configureNetworkd = {
   packages: /* @__PURE__ */ __name(({ image }) => ["iproute2", "netbase", ...atLeast(image.release, "bookworm") ? ["systemd-resolved"] : []], "packages"),
   async run({ root, manifest, state, log }) {
     const [other] = manifest.system.network ? [] : await enabledAmong(root, selfConfiguringManagers);
-    state.set(
-      networkSlot,
-      other === void 0 ? "networkd" : other === "NetworkManager.service" ? "network-manager" : "none"
-    );
+    const ofOther = other === "NetworkManager.service" ? "network-manager" : "none";
+    state.set(networkSlot, other === void 0 ? "networkd" : ofOther);
     if (other) return log.info(`The image has ${other}, so systemd-networkd is left off`);
     await root.write("/etc/systemd/network/90-dhcp.network", dhcpNetwork("eth* en*"));
-    await root.write(
-      `${localUnits}/systemd-networkd-wait-online.service.d/any-interface.conf`,
-      lines("[Service]", "ExecStart=", "ExecStart=/lib/systemd/systemd-networkd-wait-online --any")
-    );
+    const waitForAny = ["[Service]", "ExecStart=", "ExecStart=/lib/systemd/systemd-networkd-wait-online --any"];
+    await writeDropIn(root, "systemd-networkd-wait-online.service", "any-interface", waitForAny);
     await enableUnit(root, "systemd-networkd.service");
     await enableUnit(root, "systemd-networkd.socket", "sockets.target");
     await enableUnit(root, "systemd-networkd-wait-online.service", "network-online.target");
@@ -2534,7 +3166,7 @@ var schema3 = section("Installs cloud-init, which sets up each instance from its
     "Regular expressions for the modules to turn off. Dashes and underscores count as the same.",
     { type: "string", minLength: 1 }
   ),
-  enable_modules: section("Modules to add, by stage.", Object.fromEntries(stages.map((stage) => [stage, insertions])))
+  enable_modules: section("Modules to add, by stage.", Object.fromEntries(stages.map((stage2) => [stage2, insertions])))
 });
 
 // src/manifest/plugins/cloud_init/configuration.ts
@@ -2588,22 +3220,22 @@ function ec2UpdateEvents(planned) {
 }
 __name(ec2UpdateEvents, "ec2UpdateEvents");
 function changedStages({ disable_modules, enable_modules }, packaged) {
-  const changed2 = stages.filter((stage) => disable_modules ?? enable_modules?.[stage]);
-  const edit = /* @__PURE__ */ __name((stage) => {
-    let modules = (packaged[stage] ?? []).filter(
+  const changed2 = stages.filter((stage2) => disable_modules ?? enable_modules?.[stage2]);
+  const edit = /* @__PURE__ */ __name((stage2) => {
+    let modules = (packaged[stage2] ?? []).filter(
       (each) => !disable_modules?.some((pattern) => matchesModule(pattern, each))
     );
-    for (const { module, position } of enable_modules?.[stage] ?? []) {
+    for (const { module, position } of enable_modules?.[stage2] ?? []) {
       modules = modules.filter((each) => moduleName(each) !== moduleName(module));
       modules.splice(Math.max(position - 2, 0), 0, module);
     }
     return modules;
   }, "edit");
-  return Object.fromEntries(changed2.map((stage) => [stage, edit(stage)]));
+  return Object.fromEntries(changed2.map((stage2) => [stage2, edit(stage2)]));
 }
 __name(changedStages, "changedStages");
 function idlePatterns({ disable_modules = [] }, packaged) {
-  const modules = stages.flatMap((stage) => packaged[stage] ?? []);
+  const modules = stages.flatMap((stage2) => packaged[stage2] ?? []);
   return disable_modules.filter((pattern) => !modules.some((module) => matchesModule(pattern, module)));
 }
 __name(idlePatterns, "idlePatterns");
@@ -2624,7 +3256,7 @@ var configureCloudInit = {
   name: "configure-cloud-init",
   description: "Configuring cloud-init",
   phase: "system-modification",
-  predecessors: /* @__PURE__ */ __name(() => ["create-admin-user", ...networkTasks], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [createAdminUser, ...networkTasks], "predecessors"),
   packages: /* @__PURE__ */ __name((planned) => ["cloud-init", "sudo", ...growthPackages(planned)], "packages"),
   async run(context) {
     const { root, image, log, state, manifest } = context;
@@ -2674,6 +3306,55 @@ var cloudInit = {
   }
 };
 
+// src/manifest/plugins/commands/index.ts
+var settings8 = pluginSettings("commands");
+var { PATH: _imagePath, ...noninteractive } = imageEnvironment;
+var runCommands = {
+  name: "run-commands",
+  description: "Running the manifest's commands",
+  phase: "user-modification",
+  predecessors: /* @__PURE__ */ __name(() => [runScripts], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [configureServices], "successors"),
+  async run(context) {
+    const { host, root, expand } = context;
+    for (const command of settings8(context).commands) {
+      const [line = ""] = command;
+      const { argv, env } = command.length === 1 ? shellCommand([], expand(line, { root: shellQuote(root.directory) }), context.inputs.secrets) : { argv: command.map((word3) => expand(word3, { root: root.directory })), env: {} };
+      const entersImage = mayEnterImage(command.join(" "));
+      const options = { cwd: context.input.workingDirectory, env: { ...noninteractive, ...env }, entersImage };
+      await root.withChrootSetup(() => host.exec(argv, options));
+    }
+  }
+};
+var commands = {
+  name: "commands",
+  schema: section(
+    "Runs commands on the build host, as root, once the image is otherwise complete.",
+    {
+      commands: nonEmptyListOf(
+        "Each is a program and its arguments, or one line for `sh`. `{root}` is the image's directory, so `[chroot, '{root}', \u2026]` runs in the image.",
+        {
+          type: "array",
+          minItems: 1,
+          items: { type: "string", "x-variables": ["root"] },
+          "x-fix": "write a list, such as [chroot, '{root}', systemctl, enable, nginx]"
+        }
+      ),
+      files: listOf(
+        "All that the commands read on the build host, as paths and globs from the manifest's directory. `[]` says that they read nothing. A build server and `skip-unchanged` go by the list.",
+        { type: "string", minLength: 1 }
+      )
+    },
+    { required: ["commands"] }
+  ),
+  tasks: [runCommands],
+  hostAccess: /* @__PURE__ */ __name(({ commands: commands2, files }) => ({
+    declared: files,
+    commands: commands2.map((argv, index) => ({ at: ["commands", index], argv }))
+  }), "hostAccess"),
+  plan: /* @__PURE__ */ __name((draft) => draft.add(runCommands, updatePackageLists), "plan")
+};
+
 // src/manifest/plugins/debconf/index.ts
 var answers = pluginSettings("debconf");
 var types = ["boolean", "error", "multiselect", "note", "password", "seen", "select", "string", "text", "title"];
@@ -2686,9 +3367,12 @@ var preseedDebconf = {
   name: "preseed-debconf",
   description: "Answering the packages' questions",
   phase: "package-installation",
-  successors: /* @__PURE__ */ __name(() => ["apply-settings", "install-packages"], "successors"),
+  predecessors: /* @__PURE__ */ __name(() => [runEarlyScripts], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [applySettings], "successors"),
   async run(context) {
-    const { root } = context;
+    const { root, state } = context;
+    const questions = [...answers(context).matchAll(/^\s*\S+\s+(\S+\/\S+)/gm)].map(([, name]) => `Name: ${name}`);
+    state.set(valuesOfThisBuild, questions);
     await root.exec(["debconf-set-selections"], { input: `${answers(context)}
 ` });
     const owners = answers(context).match(/^[ \t]*[a-z0-9]\S*(?=\s+\S+\/)/gm)?.map((owner) => owner.trim()) ?? [];
@@ -2727,20 +3411,20 @@ var debconf = {
 };
 
 // src/manifest/plugins/docker_daemon/index.ts
-var settings8 = pluginSettings("docker_daemon");
+var settings9 = pluginSettings("docker_daemon");
 var oldestMajorVersion = 17;
 var checkDockerVersion = {
   name: "check-docker-version",
   description: "Checking Docker's version",
   phase: "system-modification",
-  run: /* @__PURE__ */ __name((context) => checkPinned(context.root, "docker-ce", settings8(context).version ?? ""), "run")
+  run: /* @__PURE__ */ __name((context) => checkPinned(context.root, "docker-ce", settings9(context).version ?? ""), "run")
 };
 var setDockerOptions = {
   name: "set-docker-options",
   description: "Setting the Docker daemon's options",
   phase: "system-modification",
   run(context) {
-    const options = settings8(context).docker_opts?.replace(/["$`\\]/g, "\\$&");
+    const options = settings9(context).docker_opts?.replace(/["$`\\]/g, "\\$&");
     return context.root.append("/etc/default/docker", lines(`DOCKER_OPTS="${options}"`));
   }
 };
@@ -2748,15 +3432,12 @@ var passDockerOptions = {
   name: "pass-docker-options",
   description: "Passing the options to Docker's service",
   phase: "system-modification",
-  run: /* @__PURE__ */ __name(({ root }) => root.write(
-    `${localUnits}/docker.service.d/options.conf`,
-    lines(
-      "[Service]",
-      "EnvironmentFile=/etc/default/docker",
-      "ExecStart=",
-      "ExecStart=/usr/bin/dockerd -H fd:// --containerd=/run/containerd/containerd.sock $DOCKER_OPTS"
-    )
-  ), "run")
+  run: /* @__PURE__ */ __name(({ root }) => writeDropIn(root, "docker.service", "options", [
+    "[Service]",
+    "EnvironmentFile=/etc/default/docker",
+    "ExecStart=",
+    "ExecStart=/usr/bin/dockerd -H fd:// --containerd=/run/containerd/containerd.sock $DOCKER_OPTS"
+  ]), "run")
 };
 var dockerDaemon = {
   name: "docker_daemon",
@@ -2795,9 +3476,10 @@ var dockerDaemon = {
 };
 
 // src/manifest/providers/ec2/settings.ts
+var settings10 = providerSettings();
 var publishSettings = pluginSettings("ec2_publish");
 function amiRequestOf(draft) {
-  const provider = providerSettings()(draft);
+  const provider = settings10(draft);
   const { name, system, tags, plugins: plugins2 } = draft.manifest;
   return {
     name,
@@ -2825,7 +3507,7 @@ function requireEc2(draft, plugin) {
 __name(requireEc2, "requireEc2");
 
 // src/manifest/plugins/ec2_launch/index.ts
-var settings9 = pluginSettings("ec2_launch");
+var settings11 = pluginSettings("ec2_launch");
 var launchInstance = {
   name: "launch-instance",
   description: "Launching an instance",
@@ -2834,7 +3516,7 @@ var launchInstance = {
   successors: /* @__PURE__ */ __name(() => [shareAmis], "successors"),
   async run(context) {
     const aws = await loadAws();
-    await aws.launchInstance(context.state.get(publicationSlot), settings9(context));
+    await aws.launchInstance(context.state.get(publicationSlot), settings11(context));
   }
 };
 var deregisterAmi = {
@@ -2863,11 +3545,128 @@ var ec2Launch = {
   }
 };
 
+// src/debian/bootstrap/path-filters.ts
+import { lstat as lstat2, rm, rmdir } from "node:fs/promises";
+async function applyPathFilters(root, dpkgOptions) {
+  const filters = dpkgOptions.flatMap(parseFilter);
+  if (filters.length === 0) return;
+  const lists = (await root.list("/var/lib/dpkg/info")).filter((name) => name.endsWith(".list"));
+  const paths = new Set(
+    (await Promise.all(lists.map((name) => root.read(`/var/lib/dpkg/info/${name}`)))).flatMap(linesOf)
+  );
+  const excluded = [...paths].filter((path) => filters.findLast(({ pattern }) => pattern.test(path))?.keeps === false);
+  for (const path of excluded.sort().reverse()) {
+    const file = await root.resolveEntry(path);
+    const stats = await ifExists(lstat2(file));
+    if (!stats || !stats.isFile() && filters.some(({ keeps, stem }) => keeps && path.startsWith(stem))) continue;
+    await (stats.isDirectory() ? rmdir(file) : rm(file)).catch((error) => {
+      if (!hasCode(error, "ENOTEMPTY")) throw error;
+    });
+  }
+}
+__name(applyPathFilters, "applyPathFilters");
+function parseFilter(option) {
+  const [, kind, glob] = /^path-(include|exclude)[= ]\s*"?([^"]+)/.exec(option) ?? [];
+  if (glob === void 0) return [];
+  const source = glob.replace(/[.+^${}()|\\]/g, "\\$&").replaceAll("?", ".").replaceAll("*", ".*").replaceAll("[!", "[^");
+  return [{ keeps: kind === "include", pattern: new RegExp(`^${source}$`), stem: glob.replace(/\/*[*?[].*/, "") }];
+}
+__name(parseFilter, "parseFilter");
+
+// src/manifest/tasks/packages/bootstrap.ts
+var checkArchitecture = {
+  ...checkArchitectureTask((context) => architecturesOf(context)[0] ?? ""),
+  successors: /* @__PURE__ */ __name(() => [resolvePackages], "successors")
+};
+var bootstrapLeftovers = [
+  "/etc/apt/sources.list",
+  "/etc/apt/sources.list.d/0000main.list",
+  "/etc/apt/sources.list.d/debian.sources",
+  "/etc/apt/apt.conf.d/99mmdebstrap",
+  "/var/lib/apt/extended_states"
+];
+var bootstrap = {
+  name: "bootstrap",
+  description: "Bootstrapping the base system",
+  phase: "os-installation",
+  layer: "base",
+  tools: /* @__PURE__ */ __name((planned) => [...fetcherTools, ...usesDebootstrap(planned) ? [] : mmdebstrapTools], "tools"),
+  cacheInputs(context) {
+    const { state, image } = context;
+    return {
+      tool: usesDebootstrap(context) ? "debootstrap" : "mmdebstrap",
+      packages: checksumsByName(state.get(packagingSlot).resolution.base),
+      dpkgOptions: image.dpkgOptions
+    };
+  },
+  run(context) {
+    const { base } = context.state.get(packagingSlot).resolution;
+    const { dpkgOptions } = context.image;
+    const installedBytes = base.reduce(
+      (sum2, { control, bytes }) => sum2 + (Number(control?.["Installed-Size"]) * KiB || 5 * bytes),
+      0
+    );
+    const fill = /* @__PURE__ */ __name(async (stage2) => {
+      await writeDpkgOptions(stage2, dpkgOptions);
+      await installBase(context, stage2.directory);
+      const inDpkgOrder = Object.keys(dpkgOptions).sort();
+      const optionLines = inDpkgOrder.flatMap((name) => dpkgOptions[name] ?? []);
+      await applyPathFilters(stage2, optionLines);
+      await removeHostFiles(stage2);
+      await stage2.remove(...bootstrapLeftovers);
+      await removePackagingTraces(stage2);
+    }, "fill");
+    return trackGeneratedKeys(context, () => bootstrapInStage(context, 4 * installedBytes, fill));
+  }
+};
+async function writeDpkgOptions(root, dpkgOptions) {
+  for (const [name, options] of Object.entries(dpkgOptions)) {
+    await root.write(`/etc/dpkg/dpkg.cfg.d/${name}`, lines(...options));
+  }
+}
+__name(writeDpkgOptions, "writeDpkgOptions");
+async function installBase(context, target) {
+  const { archives, resolution, fetcher } = context.state.get(packagingSlot);
+  const selection = packageSelectionOf(context);
+  const withDebootstrap = usesDebootstrap(context);
+  if (withDebootstrap) await fetcher.fetch(archives.base, resolution.base);
+  else await fetcher.fetchAndRepack(archives.base, resolution.base);
+  const inBase = new Set(resolution.base.map(({ sha256 }) => sha256));
+  const later = [...resolution.stages.map(({ packages }) => packages), resolution.all];
+  for (const step of later) {
+    const rest = step.filter(({ sha256 }) => !inBase.has(sha256));
+    fetcher.fetchForInstall(archives.system, rest).catch(() => {
+    });
+  }
+  if (withDebootstrap) await debootstrap(context, archives.base, selection, target, fetcher.originals);
+  else await mmdebstrap(context.host, selection, resolution.base, fetcher.repacked, target);
+}
+__name(installBase, "installBase");
+
+// src/manifest/tasks/system/virtual-filesystems.ts
+var virtualMounts = slot("special filesystems");
+var mountVirtualFilesystemsTask = {
+  name: "mount-specials",
+  description: "Mounting /proc, /sys, /dev and /run",
+  phase: "os-installation",
+  predecessors: /* @__PURE__ */ __name(() => [bootstrap], "predecessors"),
+  alwaysRuns: true,
+  async run(context) {
+    context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root));
+  }
+};
+var unmountVirtualFilesystemsTask = {
+  name: "unmount-specials",
+  description: "Unmounting /proc, /sys, /dev and /run",
+  phase: "volume-unmounting",
+  run: /* @__PURE__ */ __name(({ state }) => state.get(virtualMounts).run(), "run")
+};
+
 // src/manifest/tasks/packages/inventory.ts
 var survey = takeInventoryTask(({ imageId }) => imageId);
 var takeInventory = {
   ...survey,
-  successors: /* @__PURE__ */ __name(() => ["unmount-specials"], "successors"),
+  successors: /* @__PURE__ */ __name(() => [unmountVirtualFilesystemsTask], "successors"),
   async run(context) {
     if (await context.root.exists(dpkgStatusFile)) await survey.run(context);
     else context.log.warn(`The image has no ${dpkgStatusFile}, so the build writes no package list and no SBOM`);
@@ -2921,11 +3720,11 @@ var efiBytes = 64 * MiB;
 var gptLabelLength = 36;
 function layoutOf({ volume, system }) {
   if (!volume) throw new Error("the manifest has no volume");
-  const { type: table, root, boot, swap, extras } = volume.partitions;
+  const { type: table2, root, boot, swap, extras } = volume.partitions;
   const bytes = [root, boot, swap, ...Object.values(extras)].reduce((sum2, each) => sum2 + (each?.size ?? 0), 0);
   const numbered = numberPartitions(volume, system);
-  const end = table === "gpt" ? bytes - alignment : bytes;
-  let next = table === "none" ? 0 : alignment;
+  const end = table2 === "gpt" ? bytes - alignment : bytes;
+  let next = table2 === "none" ? 0 : alignment;
   const rank = /* @__PURE__ */ __name(({ name, kind }) => name === "root" ? 3 : kind === "biosBoot" ? 0 : kind === "efi" ? 1 : 2, "rank");
   const partitions = numbered.sort((a, b) => rank(a) - rank(b)).map(({ kind, ...spec }) => {
     const start = next;
@@ -2934,11 +3733,11 @@ function layoutOf({ volume, system }) {
       ...spec,
       start,
       bytes: spec.name === "root" ? end - start : next - start,
-      type: partitionTypes[kind][table === "gpt" ? "gpt" : "msdos"],
+      type: partitionTypes[kind][table2 === "gpt" ? "gpt" : "msdos"],
       label: spec.name.slice(0, gptLabelLength)
     };
   });
-  return { bytes, sectorSize, table, partitions };
+  return { bytes, sectorSize, table: table2, partitions };
 }
 __name(layoutOf, "layoutOf");
 function numberPartitions(volume, { bootloader, boot_mode }) {
@@ -3072,12 +3871,12 @@ var googleCloudRepo = {
 };
 
 // src/manifest/tasks/disk/image-file.ts
-import { link, mkdtemp as mkdtemp3, rm } from "node:fs/promises";
-import { join as join9 } from "node:path";
+import { link as link2, mkdtemp as mkdtemp4, rm as rm2 } from "node:fs/promises";
+import { join as join10 } from "node:path";
 var imageFile = slot("image file");
 var conversionArguments = slot("conversion arguments");
 async function replaceImageFile({ state }, file) {
-  await rm(state.get(imageFile).path);
+  await rm2(state.get(imageFile).path);
   state.set(imageFile, file);
 }
 __name(replaceImageFile, "replaceImageFile");
@@ -3097,7 +3896,7 @@ var convertImage = {
   async run(context) {
     const { manifest, workspace, host, state } = context;
     const format2 = manifest.volume?.backing ?? "raw";
-    const path = join9(workspace.scratch, `converted.${format2}`);
+    const path = join10(workspace.scratch, `converted.${format2}`);
     const options = [...qemuFormats[format2] ?? ["-O", format2], ...state.find(conversionArguments) ?? []];
     await host.exec(["qemu-img", "convert", "-f", "raw", ...options, state.get(imageFile).path, path]);
     await replaceImageFile({ state }, { path, kind: "disk", format: format2, name: convertedName(context) });
@@ -3113,21 +3912,200 @@ var deliverImage = {
     state.set(imageFile, { ...file, path });
   }
 };
-async function packDisk(context, { member, name }) {
-  const { workspace, host, state } = context;
-  const disk = state.get(imageFile);
-  const directory5 = await mkdtemp3(join9(workspace.scratch, "tarball-"));
-  const compressor = compressorCommand("gz", { reproducible: true });
-  const path = `${directory5}.tar.gz`;
-  await link(disk.path, join9(directory5, member));
-  await host.exec(createTarCommand({ directory: directory5, file: path, members: [member], metadata: "sparse", compressor }));
-  await rm(join9(directory5, member));
-  await replaceImageFile(context, { path, kind: "disk", format: "tar.gz", name });
+function packDiskTask(name, memberName, tarballName4) {
+  return {
+    name,
+    description: "Packing the disk",
+    phase: "image-registration",
+    successors: /* @__PURE__ */ __name(() => [deliverImage], "successors"),
+    tools: compressionTools("gz"),
+    productName: tarballName4,
+    async run(context) {
+      const { workspace, host, state } = context;
+      const member = memberName(context);
+      const directory5 = await mkdtemp4(join10(workspace.scratch, "tarball-"));
+      const compressor = compressorCommand("gz", { reproducible: true });
+      const path = `${directory5}.tar.gz`;
+      await link2(state.get(imageFile).path, join10(directory5, member));
+      await host.exec(createTarCommand({ directory: directory5, file: path, members: [member], metadata: "sparse", compressor }));
+      await rm2(join10(directory5, member));
+      await replaceImageFile(context, { path, kind: "disk", format: "tar.gz", name: tarballName4(context) });
+    }
+  };
 }
-__name(packDisk, "packDisk");
+__name(packDiskTask, "packDiskTask");
+
+// src/manifest/tasks/disk/repeatable.ts
+import { join as join14 } from "node:path";
+
+// src/disk/identifiers.ts
+import { v5 } from "./vendor/uuid.js";
+function derivedUuid(seed, purpose) {
+  return v5(`${seed} ${purpose}`, v5.URL);
+}
+__name(derivedUuid, "derivedUuid");
+function withDerivedIdentifiers(layout, seed) {
+  const id2 = /* @__PURE__ */ __name((purpose, isShort) => derivedUuid(seed, purpose).slice(0, isShort ? 8 : void 0), "id");
+  const partitions = layout.partitions.map((partition2) => {
+    const { name, filesystem } = partition2;
+    const isFat = filesystem?.type === "vfat";
+    const takesUuid = filesystem && (isExt(filesystem.type) || isFat || filesystem.type === "swap");
+    const flags = [...isFat ? ["--invariant"] : [], ...filesystem?.arguments ?? []];
+    return {
+      ...partition2,
+      uuid: id2(`partition ${name}`, false),
+      filesystem: takesUuid ? { ...filesystem, uuid: id2(`filesystem ${name}`, isFat), arguments: flags } : filesystem
+    };
+  });
+  return { ...layout, diskId: id2("disk", layout.table !== "gpt"), partitions };
+}
+__name(withDerivedIdentifiers, "withDerivedIdentifiers");
+
+// src/disk/rewrite.ts
+import { mkdir as mkdir5, stat as stat3, writeFile as writeFile4 } from "node:fs/promises";
+import { join as join12 } from "node:path";
+
+// src/disk/ext-extras.ts
+import { join as join11 } from "node:path";
+var superblock = { start: 1024, bytes: 1024 };
+var flagBits = {
+  S: 8,
+  i: 16,
+  a: 32,
+  d: 64,
+  A: 128,
+  D: 65536,
+  T: 131072
+};
+var extentsBit = 524288;
+var swapSignature = "SWAPSPACE2";
+var pageSizes = [4096, 65536];
+var quoted = /* @__PURE__ */ __name((path) => `"${path.replaceAll('"', '""')}"`, "quoted");
+async function tunedSettings(device) {
+  const block = await readAt(device, superblock.start, superblock.bytes);
+  const text2 = /* @__PURE__ */ __name((start, bytes) => block.toString("utf8", start, start + bytes).replace(/\0.*/s, ""), "text");
+  const numbers = {
+    r_blocks_count: block.readUInt32LE(8),
+    max_mnt_count: block.readInt16LE(54),
+    errors: block.readUInt16LE(60),
+    checkinterval: block.readUInt32LE(68),
+    default_mount_opts: block.readUInt32LE(256)
+  };
+  const texts = Object.entries({ volume_name: text2(120, 16), mount_opts: text2(512, 64) });
+  return [
+    ...Object.entries(numbers),
+    ...texts.flatMap(([field, value]) => value ? [[field, quoted(value)]] : [])
+  ].map(([field, value]) => `set_super_value ${field} ${value}`);
+}
+__name(tunedSettings, "tunedSettings");
+async function takeAttributes(inImage, tree) {
+  const list = 'find "$0" -xdev \\( -type f -o -type d \\) -exec lsattr -d {} + || true';
+  const commands2 = [];
+  for (const line of linesOf(await inImage(["sh", "-c", list, tree])).sort()) {
+    const [, letters = "", path = ""] = /^(\S+) (.*)/.exec(line) ?? [];
+    const bits = [...letters].reduce((all, letter) => all | (flagBits[letter] ?? 0), 0);
+    if (bits === 0 || !path.startsWith(tree)) continue;
+    await inImage(["chattr", "-i", "-a", path]);
+    const flags = bits | (letters.includes("e") ? extentsBit : 0);
+    commands2.push(`set_inode_field ${quoted(path.slice(tree.length) || "/")} flags ${flags}`);
+  }
+  return commands2;
+}
+__name(takeAttributes, "takeAttributes");
+async function swapAllocations(inImage, tree, onHost, blockBytes2) {
+  const listed = await inImage(["find", tree, "-xdev", "-type", "f", "-size", "+1M", "-printf", String.raw`%s /%P\n`]);
+  const commands2 = [];
+  for (const [, bytes, path = ""] of linesOf(listed).sort().map((line) => /^(\d+) (.*)/.exec(line) ?? [])) {
+    const start = await readAt(join11(onHost, path), 0, Math.max(...pageSizes)).catch(() => Buffer.alloc(0));
+    if (pageSizes.some((end) => start.toString("latin1", end - swapSignature.length, end) === swapSignature))
+      commands2.push(`fallocate ${quoted(path)} 0 ${Math.ceil(Number(bytes) / blockBytes2) - 1}`);
+  }
+  return commands2;
+}
+__name(swapAllocations, "swapAllocations");
+
+// src/disk/rewrite.ts
+function isRewritable({ filesystem, mount }) {
+  return mount !== void 0 && filesystem !== void 0 && isExt(filesystem.type) && !filesystem.command;
+}
+__name(isRewritable, "isRewritable");
+async function rewriteFilesystems(host, root, partitions, rewrite) {
+  const run = await root.resolve("/run");
+  await host.exec(mountCommand("tmpfs", "mode=700", "tmpfs", run));
+  await writeFile4(join12(run, "disk"), "");
+  await host.exec(["mount", "--bind", rewrite.file, join12(run, "disk")]);
+  for (const partition2 of partitions) {
+    const tree = join12(run, String(partition2.number));
+    await mkdir5(tree);
+    await host.exec(["mount", "--bind", await root.resolve(partition2.mount?.path ?? "/"), tree]);
+    await rewriteFilesystem(host, root, partition2, rewrite);
+  }
+  await unmountUnder(host, run);
+}
+__name(rewriteFilesystems, "rewriteFilesystems");
+async function rewriteFilesystem(host, root, { number, start, bytes, filesystem }, { epoch, release, deviceOf }) {
+  if (!filesystem) return;
+  const tree = `/run/${number}`;
+  const onHost = await root.resolve(tree);
+  const inImage = /* @__PURE__ */ __name((argv, input = "") => host.output(["chroot", root.directory, ...argv], {
+    input,
+    env: { E2FSPROGS_FAKE_TIME: String(epoch), LC_ALL: "C" }
+  }), "inImage");
+  const attributes = await takeAttributes(inImage, tree);
+  const backdate = ["touch", "--no-dereference", `--date=@${epoch}`];
+  await host.exec(["find", onHost, "-newermt", `@${epoch}`, "-exec", ...backdate, "{}", "+"]);
+  const extendedOptions = [`offset=${start}`, `hash_seed=${derivedUuid(filesystem.uuid ?? "", "hash seed")}`];
+  const mkfs = mkfsExt({ ...filesystem, extendedOptions }, { bytes, release, sectorSize: 512, blank: true });
+  await inImage([...mkfs, "-d", tree, "/run/disk", `${bytes / 1024}k`]);
+  const disk = `/run/disk?offset=${start}`;
+  const summary = await inImage(["debugfs", "-R", "stats -h", disk]);
+  const count = /* @__PURE__ */ __name((name) => Number(new RegExp(`^${name}: *(\\d+)`, "m").exec(summary)?.[1]), "count");
+  const used = count("Inode count") - count("Free inodes");
+  const first = count("First inode");
+  const inodes = [2, ...Array.from({ length: used - first + 1 }, (_, index) => first + index)];
+  const { mode, uid, gid } = await stat3(onHost);
+  const script3 = [
+    ...await swapAllocations(inImage, tree, onHost, count("Block size")),
+    ...attributes,
+    ...await tunedSettings(deviceOf(number)),
+    ...inodes.flatMap((inode) => ["atime", "ctime"].map((time) => `set_inode_field <${inode}> ${time} @${epoch}`)),
+    ...Object.entries({ mode, uid, gid }).map(([field, value]) => `set_inode_field <2> ${field} ${value}`),
+    // This count depends on the holes in the tree's files. -a also writes the superblock's backups.
+    "set_super_value kbytes_written 0",
+    "close_filesys -a"
+  ];
+  await inImage(["debugfs", "-w", "-f", "-", disk], lines(script3.join("\n")));
+}
+__name(rewriteFilesystem, "rewriteFilesystem");
+
+// src/manifest/settings-digest.ts
+var incidentalKeys = /* @__PURE__ */ new Set([
+  "bootstrapper.workspace",
+  "packages.snapshot",
+  ...["credentials", "profile", "region", "snapshot_method", "upload_workers"].map((key) => `provider.${key}`),
+  ...[
+    "regions",
+    "optional_regions",
+    "manifest_url",
+    "ssm_parameter",
+    "launch_templates",
+    "deregistration_protection"
+  ].map((key) => `plugins.ec2_publish.${key}`),
+  ...["keep", "keep_days", "keep_in_use"].map((key) => `plugins.ec2_publish.retention.${key}`),
+  "plugins.ec2_launch"
+]);
+function settingsOf(value, path = []) {
+  const name = path.join(".");
+  if (incidentalKeys.has(name)) return {};
+  const entries = isRecord(value) ? Object.entries(value) : [];
+  const ofKeys = entries.map(([key, part]) => settingsOf(part, [...path, key.includes(".") ? `"${key}"` : key]));
+  const parts = Object.assign({}, ...ofKeys);
+  return Object.keys(parts).length > 0 ? parts : { [name]: digestOf(isRecord(value) ? {} : value) };
+}
+__name(settingsOf, "settingsOf");
 
 // src/manifest/tasks/disk/volume.ts
-import { join as join10 } from "node:path";
+import { join as join13 } from "node:path";
 
 // src/manifest/tasks/disk/volume-checks.ts
 var at3 = /* @__PURE__ */ __name((...keys) => ["volume", "partitions", ...keys], "at");
@@ -3149,7 +4127,7 @@ function checkVolume(draft, partitions, layout) {
 }
 __name(checkVolume, "checkVolume");
 function checkTable(draft, { type, boot, swap, extras }, layout) {
-  const refuse = /* @__PURE__ */ __name((name, problem, table) => draft.error(at3(name), problem, `set volume.partitions.type to ${table}, or remove ${name}`), "refuse");
+  const refuse = /* @__PURE__ */ __name((name, problem, table2) => draft.error(at3(name), problem, `set volume.partitions.type to ${table2}, or remove ${name}`), "refuse");
   for (const name of type === "none" ? [boot && "boot", swap && "swap"] : []) {
     if (name) refuse(name, `a ${name} partition needs a partition table`, "gpt or msdos");
   }
@@ -3338,7 +4316,6 @@ var prepareZfsBoot = {
   name: "prepare-zfs-boot",
   description: "Checking that grub and the kernel can read the pool",
   phase: "system-modification",
-  successors: /* @__PURE__ */ __name(() => ["install-grub"], "successors"),
   packages: /* @__PURE__ */ __name((planned) => [
     ...["zfsutils-linux", "zfs-initramfs"],
     // Ubuntu's kernels come with the module.
@@ -3396,7 +4373,7 @@ var createVolume = {
   productName: rawName,
   phase: "volume-creation",
   async run({ manifest, workspace, state }) {
-    const path = join10(workspace.scratch, "disk.raw");
+    const path = join13(workspace.scratch, "disk.raw");
     await createDiskFile(path, layoutOf(manifest).bytes);
     state.set(imageFile, { path, kind: "disk", format: "raw", name: rawName({ manifest }) });
   }
@@ -3437,7 +4414,7 @@ var exposeVolume = {
   name: "expose-volume",
   description: "Showing the volume's devices to the image",
   phase: "os-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["mount-specials"], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [mountVirtualFilesystemsTask], "predecessors"),
   alwaysRuns: true,
   run: /* @__PURE__ */ __name(({ state, root }) => state.get(volumeSlot).expose(root), "run")
 };
@@ -3454,17 +4431,15 @@ var writeFstab = {
   phase: "system-modification",
   async run({ state, root, image }) {
     const checksFat = await root.exists("/sbin/fsck.vfat");
-    await root.write(
-      "/etc/fstab",
-      fstabOf(state.get(volumeSlot).partitions, { rootOptions: image.rootOptions, checksFat })
-    );
+    const { partitions } = state.get(volumeSlot);
+    await root.write("/etc/fstab", fstabOf(partitions, { rootOptions: image.rootOptions, checksFat }));
   }
 };
 var unmountVolume = {
   name: "unmount-volume",
   description: "Trimming and unmounting the filesystems",
   phase: "volume-unmounting",
-  predecessors: /* @__PURE__ */ __name(() => ["unmount-specials"], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [unmountVirtualFilesystemsTask], "predecessors"),
   run: /* @__PURE__ */ __name(({ state, root }) => state.get(volumeSlot).unmount(root), "run")
 };
 var detachVolume = {
@@ -3518,13 +4493,190 @@ function filesystemPackages({ manifest, image }) {
 }
 __name(filesystemPackages, "filesystemPackages");
 
+// src/manifest/tasks/boot/boot-test.ts
+function bootTestSpecOf({ manifest, image }) {
+  const { architecture, bootloader, boot_mode } = manifest.system;
+  return {
+    ...manifest.boot_test,
+    provider: manifest.provider.name,
+    architecture,
+    firmwares: firmwaresOf(boot_mode),
+    kernelArguments: bootloader === "none" ? image.kernelArguments : void 0
+  };
+}
+__name(bootTestSpecOf, "bootTestSpecOf");
+var bootTest = {
+  ...bootTestTask(bootTestSpecOf, ({ state }) => ({
+    device: state.get(volumeSlot).device,
+    file: state.find(imageFile)?.path
+  })),
+  predecessors: /* @__PURE__ */ __name(() => [unmountVolume], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [detachVolume], "successors")
+};
+function planBootTest(draft) {
+  const { manifest, image, options } = draft;
+  const isProbed = hasSystemd(image.release) && manifest.volume?.partitions.root.filesystem !== "zfs";
+  if (manifest.boot_test?.checks && !isProbed) {
+    draft.error(["boot_test", "checks"], "checks need systemd on an ext, xfs or btrfs root", "remove them");
+  }
+  if (options.bootTest) draft.add(bootTest);
+}
+__name(planBootTest, "planBootTest");
+
+// src/manifest/tasks/boot/extlinux-sectors.ts
+import { open } from "node:fs/promises";
+var [sectorBytes, blockBytes] = [512, 4096];
+var magic = 1051853566;
+var patch = { dwords: 12, checksum: 16, table: 22 };
+var table = { advPointers: 0, extents: 10, extentCount: 12, firstSectorLow: 14, firstSectorHigh: 16 };
+var extentBytes = 10;
+async function relocateExtlinux({ host, state }, oldDisk, newDisk) {
+  const volume = state.get(volumeSlot);
+  const holder = volume.layout.partitions.find(({ name }) => name === volume.holding("/boot/extlinux").name);
+  if (!holder || !isRewritable(holder)) return;
+  const path = `${holder.mount?.path === "/" ? "/boot" : ""}/extlinux/ldlinux.sys`;
+  const sectorsOn = /* @__PURE__ */ __name(async (disk2) => {
+    const inode = await host.output(["debugfs", "-R", `stat ${path}`, `${disk2}?offset=${holder.start}`]);
+    const [, blocks = ""] = inode.split(/^(?:EXTENTS|BLOCKS):/m);
+    const runs = [...blocks.matchAll(/\((\d+)(?:-(\d+))?\):(\d+)/g)].map((run) => run.slice(1).map(Number));
+    const perBlock = blockBytes / sectorBytes;
+    return runs.flatMap(
+      ([first = 0, last = 0, block = 0]) => Array.from({ length: ((last || first) - first + 1) * perBlock }, (_, index) => block * perBlock + index)
+    );
+  }, "sectorsOn");
+  const [before, after] = [await sectorsOn(oldDisk), await sectorsOn(newDisk)];
+  if (before.length !== after.length)
+    throw new BuildError(`${path} has holes after the rewrite`, { fix: "use grub, or build with --no-lock" });
+  const disk = await open(newDisk, "r+");
+  try {
+    const at5 = /* @__PURE__ */ __name((sector) => holder.start + sector * sectorBytes, "at");
+    const bootSector = await readSector(disk, at5(0));
+    const file = Buffer.concat(await Promise.all(after.map((sector) => readSector(disk, at5(sector)))));
+    renumber(bootSector, file, before, after);
+    await disk.write(bootSector, 0, sectorBytes, at5(0));
+    for (const [index, sector] of after.entries()) await disk.write(file, index * sectorBytes, sectorBytes, at5(sector));
+  } finally {
+    await disk.close();
+  }
+}
+__name(relocateExtlinux, "relocateExtlinux");
+async function readSector(disk, position) {
+  return (await disk.read(Buffer.alloc(sectorBytes), 0, sectorBytes, position)).buffer;
+}
+__name(readSector, "readSector");
+function renumber(bootSector, file, before, after) {
+  let area = 0;
+  while (file.readUInt32LE(area) !== magic) area += 4;
+  const field = /* @__PURE__ */ __name((offset) => file.readUInt16LE(file.readUInt16LE(area + patch.table) + offset), "field");
+  const moved = /* @__PURE__ */ __name((sector) => BigInt(after[before.indexOf(Number(sector))] ?? 0), "moved");
+  bootSector.writeUInt32LE(after[0] ?? 0, field(table.firstSectorLow));
+  bootSector.writeUInt32LE(0, field(table.firstSectorHigh));
+  for (const at6 of [0, 8].map((offset) => field(table.advPointers) + offset))
+    file.writeBigUInt64LE(moved(file.readBigUInt64LE(at6)), at6);
+  const extents = file.subarray(field(table.extents), field(table.extents) + field(table.extentCount) * extentBytes);
+  let count = 0;
+  for (let at6 = 0; at6 < extents.length; at6 += extentBytes) count += extents.readUInt16LE(at6 + 8);
+  extents.fill(0);
+  const loadAddress = 32768;
+  let [at5, length] = [-extentBytes, 0];
+  for (let index = 1; index <= count; index++) {
+    const sector = after[index] ?? 0;
+    const continues = index > 1 && sector === (after[index - 1] ?? 0) + 1 && length < 127 && (loadAddress + index * sectorBytes) % 65536 !== 0;
+    [at5, length] = continues ? [at5, length + 1] : [at5 + extentBytes, 1];
+    if (!continues) extents.writeBigUInt64LE(BigInt(sector), at5);
+    extents.writeUInt16LE(length, at5 + 8);
+  }
+  file.writeUInt32LE(0, area + patch.checksum);
+  let checksum = magic;
+  for (let dword = 0; dword < file.readUInt32LE(area + patch.dwords); dword++)
+    checksum = checksum - file.readUInt32LE(dword * 4) >>> 0;
+  file.writeUInt32LE(checksum, area + patch.checksum);
+}
+__name(renumber, "renumber");
+
+// src/manifest/tasks/disk/repeatable.ts
+var bootBlockBytes = 1024;
+async function seedOf({ input, inputs, state, host }) {
+  const packages = checksumsByName(state.find(packagingSlot)?.resolution.all ?? []);
+  const files = Object.entries(await describeInputs(inputs.files)).map(([name, digest]) => [
+    name,
+    digest.replace(/\b\d{5,6}\b/g, "")
+  ]);
+  return slowHash(digestOf([settingsOf(input.redacted), packages, files]), String(archiveTime(host)));
+}
+__name(seedOf, "seedOf");
+var attachRepeatably = {
+  ...attachVolume,
+  async run(context) {
+    const { state, manifest } = context;
+    const layout = withDerivedIdentifiers(layoutOf(manifest), await seedOf(context));
+    state.set(volumeSlot, new Volume(context, layout, await attachLoop(context, state.get(imageFile).path)));
+  }
+};
+var rewriteDisk = {
+  name: "rewrite-disk",
+  description: "Writing the disk anew, so that it is the same each time",
+  phase: "volume-unmounting",
+  predecessors: /* @__PURE__ */ __name(() => [unmountVolume], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [bootTest, detachVolume], "successors"),
+  async run(context) {
+    const { host, root, state, workspace, image, manifest, log } = context;
+    const volume = state.get(volumeSlot);
+    const { layout } = volume;
+    const others = layout.partitions.filter(
+      (each) => each.filesystem && !isRewritable(each) && !["vfat", "swap"].includes(each.filesystem.type)
+    );
+    for (const { name } of others)
+      log.info(`The partition ${name} differs from build to build, since only a plain ext filesystem can be rewritten`);
+    if (others.some(({ name }) => name === "root")) return;
+    await volume.mount(root);
+    if (!await root.exists("/sbin/mke2fs")) {
+      log.info("The disk differs from build to build, since the image has no mke2fs to rewrite it with");
+      return volume.unmount(root);
+    }
+    const old = state.get(imageFile);
+    const file = join14(workspace.scratch, "repeatable.raw");
+    await createDiskFile(file, layout.bytes);
+    await rewriteFilesystems(host, root, layout.partitions.filter(isRewritable), {
+      file,
+      deviceOf: /* @__PURE__ */ __name((number) => volume.partitions.find((each) => each.number === number)?.device ?? "", "deviceOf"),
+      epoch: archiveTime(host),
+      release: image.release
+    });
+    await volume.unmount(root);
+    await host.exec(["blockdev", "--flushbufs", volume.device, ...volume.partitions.map(({ device }) => device)]);
+    const copy = ["dd", `if=${old.path}`, `of=${file}`, "bs=64K", "conv=notrunc,sparse", "status=none"];
+    const inBytes = ["iflag=skip_bytes,count_bytes", "oflag=seek_bytes"];
+    for (const [start, end] of untouchedRanges(layout)) {
+      await host.exec([...copy, `skip=${start}`, `seek=${start}`, `count=${end - start}`, ...inBytes]);
+    }
+    if (manifest.system.bootloader === "extlinux") await relocateExtlinux(context, old.path, file);
+    await replaceImageFile(context, { ...old, path: file });
+  }
+};
+function untouchedRanges({ bytes, partitions }) {
+  const edges = [
+    0,
+    ...partitions.filter(isRewritable).flatMap((each) => [each.start + bootBlockBytes, each.start + each.bytes]),
+    bytes
+  ];
+  return edges.flatMap((start, index) => index % 2 === 0 ? [[start, edges[index + 1] ?? bytes]] : []);
+}
+__name(untouchedRanges, "untouchedRanges");
+function planRepeatableDisk(draft) {
+  if (!draft.has(attachVolume) || draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
+  draft.replace(attachVolume, attachRepeatably);
+  draft.add(rewriteDisk);
+}
+__name(planRepeatableDisk, "planRepeatableDisk");
+
 // src/manifest/plugins/minimize_size/disk.ts
 var zeroFreeBlocks = {
   name: "zero-free-blocks",
   description: "Zeroing the free blocks",
   phase: "volume-unmounting",
   predecessors: /* @__PURE__ */ __name(() => [unmountVolume], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => [detachVolume], "successors"),
+  successors: /* @__PURE__ */ __name(() => [rewriteDisk, detachVolume], "successors"),
   tools: [tool("zerofree")],
   async run({ host, state }) {
     for (const { filesystem, device } of state.get(volumeSlot).partitions) {
@@ -3563,7 +4715,7 @@ function planDisk(draft, { zerofree, shrink }) {
 __name(planDisk, "planDisk");
 
 // src/manifest/plugins/minimize_size/settings.ts
-var settings10 = pluginSettings("minimize_size");
+var settings12 = pluginSettings("minimize_size");
 var language = matching(/^[\w@.-]+$/, "write a code such as de or pt_BR");
 var schema4 = section("Makes the image smaller, and keeps it small when more is installed later.", {
   zerofree: flag("Zeroes the free blocks of ext filesystems. Only a volume that ignores trimming needs it.", false),
@@ -3635,7 +4787,7 @@ var minimizeApt = {
   phase: "system-modification",
   successors: /* @__PURE__ */ __name(() => [updatePackageLists], "successors"),
   async run(context) {
-    for (const [name, options] of Object.entries(aptOptions(settings10(context).apt))) {
+    for (const [name, options] of Object.entries(aptOptions(settings12(context).apt))) {
       await context.root.write(`/etc/apt/apt.conf.d/${name}`, lines(...options));
     }
   }
@@ -3654,7 +4806,7 @@ var minimizeSize = {
 };
 
 // src/manifest/plugins/ntp/index.ts
-var settings11 = pluginSettings("ntp");
+var settings13 = pluginSettings("ntp");
 var daemons = ["chrony", "ntpsec", "ntp", "systemd-timesyncd"];
 function chosenDaemon(planned) {
   return daemons.find((daemon) => installsAnyOf(planned, daemon));
@@ -3672,7 +4824,7 @@ var setTimeServers = {
   phase: "system-modification",
   async run(context) {
     const { root } = context;
-    const { servers = [] } = settings11(context);
+    const { servers = [] } = settings13(context);
     const file = configurationFileOf(context);
     const rest = (await root.read(file)).replace(/^(pool|server|tos .*minsane)\b/gm, "#$&");
     await root.write(file, rest + lines("", ...servers.map((server) => `server ${server} iburst`)));
@@ -3683,7 +4835,7 @@ var setTimesyncdServers = {
   description: "Setting the time servers",
   phase: "system-modification",
   async run(context) {
-    const { servers = [] } = settings11(context);
+    const { servers = [] } = settings13(context);
     await context.root.write("/etc/systemd/timesyncd.conf.d/servers.conf", lines("[Time]", `NTP=${servers.join(" ")}`));
     await enableUnit(context.root, "systemd-timesyncd.service", "sysinit.target");
   }
@@ -3746,7 +4898,7 @@ var installPythonPackages = {
   phase: "user-modification",
   // file_copy may bring wheels or an /etc/pip.conf.
   predecessors: /* @__PURE__ */ __name(() => [copyFiles], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => [runCommands], "successors"),
+  successors: /* @__PURE__ */ __name(() => [runScripts], "successors"),
   packages: ["python3-venv", "ca-certificates"],
   async run(context) {
     const { root } = context;
@@ -3808,515 +4960,10 @@ var pip3Install = pipPlugin(
 );
 
 // src/manifest/plugins/prebootstrapped/index.ts
-import { join as join13 } from "node:path";
-
-// src/manifest/tasks/boot/initramfs.ts
-var settings12 = "/etc/initramfs-tools/conf.d";
-function inputsOf({ manifest, image }) {
-  const { root, extras } = manifest.volume?.partitions ?? {};
-  return {
-    modules: image.initramfsModules,
-    blocked: image.blockedModules,
-    // ZFS has no fsck. With ext4 always among them, a ZFS image shares its layer with its ext4 twin.
-    checked: [.../* @__PURE__ */ new Set(["ext4", root?.filesystem, extras?.usr?.filesystem])].flatMap(
-      (type) => type && type !== "zfs" ? [type] : []
-    )
-  };
-}
-__name(inputsOf, "inputsOf");
-var buildInitramfs = {
-  name: "build-initramfs",
-  description: "Building the initramfs",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["generate-locale"], "predecessors"),
-  concurrent: true,
-  cacheInputs: inputsOf,
-  async run(context) {
-    const { root } = context;
-    const { modules, blocked, checked } = inputsOf(context);
-    if (modules.length > 0) await root.append("/etc/initramfs-tools/modules", lines(...modules));
-    if (blocked.length > 0) {
-      await root.write("/etc/modprobe.d/blocked.conf", lines(...blocked.map((name) => `blacklist ${name}`)));
-    }
-    await root.write(`${settings12}/resume`, lines("RESUME=none"));
-    await root.write(`${settings12}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
-    for (const version of await kernelVersions(root)) {
-      await root.exec(["update-initramfs", "-c", "-k", version], { env: { ...plainLocale, TMPDIR: "/run" } });
-    }
-    await root.remove(`${settings12}/first-build`);
-  }
-};
-async function kernelVersions(root) {
-  const versions = (await root.list("/boot")).flatMap((name) => /^vmlinu[xz]-(.+)/.exec(name)?.[1] ?? []);
-  return versions.length > 1 ? versions.sort(new Intl.Collator("en", { numeric: true }).compare) : versions;
-}
-__name(kernelVersions, "kernelVersions");
-
-// src/debian/bootstrap/path-filters.ts
-import { lstat, rm as rm2, rmdir } from "node:fs/promises";
-async function applyPathFilters(root, dpkgOptions) {
-  const filters = dpkgOptions.flatMap(parseFilter);
-  if (filters.length === 0) return;
-  const lists = (await root.list("/var/lib/dpkg/info")).filter((name) => name.endsWith(".list"));
-  const paths = new Set(
-    (await Promise.all(lists.map((name) => root.read(`/var/lib/dpkg/info/${name}`)))).flatMap(linesOf)
-  );
-  const excluded = [...paths].filter((path) => filters.findLast(({ pattern }) => pattern.test(path))?.keeps === false);
-  for (const path of excluded.sort().reverse()) {
-    const file = await root.resolveEntry(path);
-    const stats = await ifExists(lstat(file));
-    if (!stats || !stats.isFile() && filters.some(({ keeps, stem }) => keeps && path.startsWith(stem))) continue;
-    await (stats.isDirectory() ? rmdir(file) : rm2(file)).catch((error) => {
-      if (!hasCode(error, "ENOTEMPTY")) throw error;
-    });
-  }
-}
-__name(applyPathFilters, "applyPathFilters");
-function parseFilter(option) {
-  const [, kind, glob] = /^path-(include|exclude)[= ]\s*"?([^"]+)/.exec(option) ?? [];
-  if (glob === void 0) return [];
-  const source = glob.replace(/[.+^${}()|\\]/g, "\\$&").replaceAll("?", ".").replaceAll("*", ".*").replaceAll("[!", "[^");
-  return [{ keeps: kind === "include", pattern: new RegExp(`^${source}$`), stem: glob.replace(/\/*[*?[].*/, "") }];
-}
-__name(parseFilter, "parseFilter");
-
-// src/debian/install/install.ts
-import { copyFile as copyFile2, link as link2, mkdir as mkdir4, mkdtemp as mkdtemp4, readdir as readdir2, readFile as readFile4, rename } from "node:fs/promises";
-import { basename as basename4, join as join11 } from "node:path";
-
-// src/debian/install/shims.ts
-var directory = "/run/bootstrap-vz-shortcuts";
-var bytecodeQueue = "/var/lib/bootstrap-vz-bytecode";
-var shims = [
-  {
-    program: "py3compile",
-    package: "python3-minimal",
-    // Nothing needs the bytecode yet, and later it can be compiled on every core.
-    script: `
-if [ $# = 2 ] && [ "$1" = -p ]; then echo "$2" >>${bytecodeQueue}; exit; fi
-if [ -x /usr/bin/py3compile ]; then exec /usr/bin/py3compile "$@"; fi
-`
-  },
-  {
-    program: "update-ca-certificates",
-    package: "ca-certificates",
-    // The package triggers itself for the sake of hooks, and does all its work again even where there are none.
-    script: `
-real=/usr/sbin/update-ca-certificates
-if [ ! -x $real ]; then exit; fi
-if [ "$DPKG_MAINTSCRIPT_PACKAGE" != ca-certificates ]; then exec $real "$@"; fi
-inputs=$(find -L /etc/ca-certificates.conf /usr/share/ca-certificates /usr/local/share/ca-certificates \\
-  -type f -exec sha256sum {} + 2>&1)
-hooks=$(ls /etc/ca-certificates/update.d 2>/dev/null)
-if [ $# = 0 ] && [ -z "$hooks" ] && [ "$inputs" = "$(cat "$0.inputs" 2>/dev/null)" ]; then exit; fi
-$real "$@" && printf %s "$inputs" >"$0.inputs"
-`
-  }
-];
-async function withShims(root, packages, work) {
-  for (const { program: program2, script: script3 } of shims.filter((each) => packages.includes(each.package))) {
-    await root.write(`${directory}/${program2}`, `#!/bin/sh${script3}`, { mode: 493 });
-  }
-  await work(directory);
-  await root.remove(directory);
-}
-__name(withShims, "withShims");
-
-// src/debian/install/install.ts
-var dpkgDatabase = "/var/lib/dpkg";
-var dpkgPath = "/usr/sbin:/usr/bin:/sbin:/bin";
-var debsInImage = "/run/bootstrap-vz-packages";
-async function installFiles({ host, root, workspace, log }, { architectures, files, localDebs, automatic, purge = [], hostname: hostname2 }) {
-  for (const foreign of architectures.slice(1)) await root.exec(["dpkg", "--add-architecture", foreign]);
-  const debs = await mkdtemp4(join11(workspace.scratch, "install-"));
-  for (const { original } of files) await link2(original, join11(debs, basename4(original)));
-  for (const [index, deb] of localDebs.entries()) {
-    const name = `local-${index}-${basename4(deb).replace(/[^\w.+-]/g, "-")}`;
-    await copyFile2(deb, join11(debs, name));
-  }
-  const names = (await readdir2(debs)).sort();
-  const directory5 = await mkdtemp4(join11(workspace.scratch, "apt-"));
-  const settings27 = lines(
-    `Dir::State::status "${await root.resolve(`${dpkgDatabase}/status`)}";`,
-    `DPkg::Chroot-Directory "${root.directory}";`,
-    // A build that is cut short is thrown away, so nothing has to reach the disk in order.
-    'DPkg::Options { "--force-unsafe-io"; "--force-confdef"; "--force-confold"; };',
-    // An old apt hands dpkg a directory in the host's /tmp once there are this many packages.
-    'DPkg::Install::Recursive::Minimum "1000000";',
-    'DPkg::Use-Pty "false";',
-    'Dir::Log::Planner "/dev/null";'
-  );
-  const apt = await createPrivateApt(directory5, architectures, { "etc/apt/apt.conf": settings27 });
-  const env = { ...imageEnvironment, ...apt, ...plainLocale, INITRD: "No" };
-  await root.mkdir(debsInImage);
-  const mountPoint = await root.resolve(debsInImage);
-  await host.exec(["mount", "--bind", debs, mountPoint]);
-  const install2 = ["apt-get", "install", "--yes", "--quiet", "--allow-downgrades", "--purge", ...removalFlags(purge)];
-  const paths = names.map((name) => join11(mountPoint, name));
-  const listeners = [dpkgProgress(log, names.length), swapInRepackedCopies(files, debs)];
-  const onLine = /* @__PURE__ */ __name((line) => {
-    for (const listener of listeners) listener(line);
-  }, "onLine");
-  const runApt = /* @__PURE__ */ __name((shims2) => host.exec(
-    withHostname(hostname2, [
-      ...install2,
-      `--option=DPkg::Path=${shims2}:${dpkgPath}`,
-      ...paths,
-      ...purge.map((name) => `${name}-`)
-    ]),
-    { env, onLine, entersImage: true }
-  ), "runApt");
-  const packages = [...files, ...(await readInventory(root)).packages].map(({ name }) => name);
-  if (names.length + purge.length > 0)
-    await withDatabaseInMemory(
-      host,
-      root,
-      directory5,
-      () => root.withChrootSetup(() => withShims(root, packages, runApt))
-    );
-  await host.exec(["umount", mountPoint]);
-  await removeTree(debs);
-  await root.remove(debsInImage);
-  if (automatic.length === 0) return;
-  await host.output(["apt-mark", "auto", ...automatic], { env });
-  await root.append(
-    "/var/lib/apt/extended_states",
-    await readFile4(join11(directory5, "var/lib/apt/extended_states"), "utf8")
-  );
-}
-__name(installFiles, "installFiles");
-function swapInRepackedCopies(files, debs) {
-  const waiting = [...files];
-  return (line) => {
-    if (!line.startsWith("Preparing to unpack ")) return;
-    for (const { original, repacked } of waiting.splice(0)) {
-      const place = join11(debs, basename4(original));
-      repacked.then((copy) => copy ? rename(copy, place) : void 0).catch(() => {
-      });
-    }
-  };
-}
-__name(swapInRepackedCopies, "swapInRepackedCopies");
-async function withDatabaseInMemory(host, root, scratch, work) {
-  const [database, copy] = [await root.resolve(dpkgDatabase), join11(scratch, "dpkg")];
-  await mkdir4(copy);
-  await host.exec(["mount", "--types=tmpfs", "--options=mode=755", "tmpfs", copy]);
-  await copyTree(host, database, copy);
-  await host.exec(["mount", "--bind", copy, database]);
-  await work();
-  await host.exec(["umount", database]);
-  await root.empty(dpkgDatabase);
-  await copyTree(host, copy, database);
-  await host.exec(["umount", copy]);
-}
-__name(withDatabaseInMemory, "withDatabaseInMemory");
-
-// src/manifest/tasks/packages/transaction.ts
-var localeNames = ["libc-l10n", "locales"];
-var settingsNames = [...localeNames, "tzdata", "tzdata-legacy"];
-function settingsPackages({ state }) {
-  const { resolution, selection } = state.get(packagingSlot);
-  const inBase = new Set(resolution.base.map(packageIdOf));
-  const leftOut = [...selection.remove, ...changesGlibc(resolution.base, resolution.all) ? localeNames : []];
-  return resolution.all.filter(
-    (each) => settingsNames.includes(each.name) && !inBase.has(packageIdOf(each)) && !leftOut.includes(each.name)
-  );
-}
-__name(settingsPackages, "settingsPackages");
-function platformPackages({ state }) {
-  return state.get(packagingSlot).resolution.platform.filter(({ name }) => !settingsNames.includes(name));
-}
-__name(platformPackages, "platformPackages");
-async function installAhead(context, packages) {
-  const present = new Set((await readInventory(context.root)).packages.map(packageIdOf));
-  const missing = packages.filter((each) => !present.has(packageIdOf(each)));
-  if (missing.length > 0) await install(context, missing, { localDebs: [], automatic: [] });
-}
-__name(installAhead, "installAhead");
-async function installRest(context) {
-  const { root, state, manifest } = context;
-  const { resolution, selection } = state.get(packagingSlot);
-  const installed = (await readInventory(root)).packages;
-  const present = new Map(installed.map((each) => [packageIdOf(each), each.version]));
-  const wanted = resolution.all.filter(({ name }) => !selection.remove.includes(name));
-  const ahead = new Set([...settingsPackages(context), ...platformPackages(context)].map(packageIdOf));
-  const marked = await root.readIfExists("/var/lib/apt/extended_states") ?? "";
-  const isAutomatic = /* @__PURE__ */ __name((each) => (!present.has(packageIdOf(each)) || ahead.has(packageIdOf(each))) && !resolution.requested.includes(packageIdOf(each)) && !marked.includes(`Package: ${each.name}
-`), "isAutomatic");
-  await install(
-    context,
-    wanted.filter((each) => present.get(packageIdOf(each)) !== each.version),
-    {
-      localDebs: selection.install.filter(isLocalDeb),
-      purge: installed.map(({ qualifiedName }) => qualifiedName).filter((name) => selection.remove.includes(name)),
-      automatic: wanted.filter(isAutomatic).map(packageIdOf),
-      hostname: manifest.system.hostname
-    }
-  );
-}
-__name(installRest, "installRest");
-async function install(context, packages, rest) {
-  const { archives, fetcher, setup } = context.state.get(packagingSlot);
-  const files = await fetcher.fetchForInstall(archives.system, packages);
-  await installFiles(context, { architectures: setup.archive.architectures, files, ...rest });
-}
-__name(install, "install");
-
-// src/manifest/tasks/packages/bootstrap.ts
-var checkArchitecture = {
-  ...checkArchitectureTask((context) => architecturesOf(context)[0] ?? ""),
-  successors: /* @__PURE__ */ __name(() => [resolvePackages], "successors")
-};
-var bootstrapLeftovers = [
-  "/etc/apt/sources.list",
-  "/etc/apt/sources.list.d/0000main.list",
-  "/etc/apt/sources.list.d/debian.sources",
-  "/etc/apt/apt.conf.d/99mmdebstrap",
-  "/var/lib/apt/extended_states"
-];
-var bootstrap = {
-  name: "bootstrap",
-  description: "Bootstrapping the base system",
-  phase: "os-installation",
-  layer: "base",
-  tools: /* @__PURE__ */ __name((planned) => [...fetcherTools, ...usesDebootstrap(planned) ? [] : mmdebstrapTools], "tools"),
-  async cacheInputs(context) {
-    const { state, image, root } = context;
-    return {
-      tool: usesDebootstrap(context) ? "debootstrap" : "mmdebstrap",
-      packages: checksumsByName(state.get(packagingSlot).resolution.base),
-      dpkgOptions: image.dpkgOptions,
-      // A mount point is a directory that the layer holds, and hard links cannot cross it.
-      mountPoints: await partitionMountPoints(root)
-    };
-  },
-  run(context) {
-    const { base } = context.state.get(packagingSlot).resolution;
-    const { dpkgOptions } = context.image;
-    const installedBytes = base.reduce(
-      (sum2, { control, bytes }) => sum2 + (Number(control?.["Installed-Size"]) * KiB || 5 * bytes),
-      0
-    );
-    const fill = /* @__PURE__ */ __name(async (stage) => {
-      await writeDpkgOptions(stage, dpkgOptions);
-      await installBase(context, stage.directory);
-      const inDpkgOrder = Object.keys(dpkgOptions).sort();
-      const optionLines = inDpkgOrder.flatMap((name) => dpkgOptions[name] ?? []);
-      await applyPathFilters(stage, optionLines);
-      await removeHostFiles(stage);
-      await stage.remove(...bootstrapLeftovers);
-      await removePackagingTraces(stage);
-    }, "fill");
-    return trackGeneratedKeys(context, () => bootstrapInStage(context, 4 * installedBytes, fill));
-  }
-};
-async function writeDpkgOptions(root, dpkgOptions) {
-  for (const [name, options] of Object.entries(dpkgOptions)) {
-    await root.write(`/etc/dpkg/dpkg.cfg.d/${name}`, lines(...options));
-  }
-}
-__name(writeDpkgOptions, "writeDpkgOptions");
-async function installBase(context, target) {
-  const { archives, resolution, fetcher } = context.state.get(packagingSlot);
-  const selection = packageSelectionOf(context);
-  const withDebootstrap = usesDebootstrap(context);
-  if (withDebootstrap) await fetcher.fetch(archives.base, resolution.base);
-  else await fetcher.fetchAndRepack(archives.base, resolution.base);
-  const inBase = new Set(resolution.base.map(({ sha256 }) => sha256));
-  const later = [[...settingsPackages(context), ...platformPackages(context)], resolution.all];
-  for (const step of later)
-    fetcher.fetchForInstall(
-      archives.system,
-      step.filter(({ sha256 }) => !inBase.has(sha256))
-    ).catch(() => {
-    });
-  if (withDebootstrap) await debootstrap(context, archives.base, selection, target, fetcher.originals);
-  else await mmdebstrap(context.host, selection, resolution.base, fetcher.repacked, target);
-}
-__name(installBase, "installBase");
-
-// src/manifest/tasks/packages/bytecode.ts
-import { availableParallelism } from "node:os";
-var compileBytecode = {
-  name: "compile-bytecode",
-  description: "Compiling the bytecode of Python packages",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["install-packages"], "predecessors"),
-  concurrent: true,
-  cacheInputs: /* @__PURE__ */ __name(() => null, "cacheInputs"),
-  // The initramfs, which is made meanwhile, takes longer and needs a core of its own.
-  run: /* @__PURE__ */ __name(({ root }) => compileQueuedBytecode(root, Math.max(1, availableParallelism() - 1)), "run")
-};
-async function compileQueuedBytecode(root, cores = availableParallelism()) {
-  if (!await root.exists(bytecodeQueue)) return;
-  const installed = new Set((await readInventory(root)).packages.map(({ name }) => name));
-  const queued = [...new Set(linesOf(await root.read(bytecodeQueue)))].filter(
-    (name) => installed.has(name.replace(/:.*/, ""))
-  );
-  const forEachPackage = ["xargs", "--no-run-if-empty", "--max-args=1", `--max-procs=${cores}`];
-  await root.exec([...forEachPackage, "py3compile", "-p"], { env: plainLocale, input: lines(...queued) });
-  await root.remove(bytecodeQueue);
-}
-__name(compileQueuedBytecode, "compileQueuedBytecode");
+import { join as join15 } from "node:path";
 
 // src/manifest/tasks/packages/install.ts
-import { basename as basename6 } from "node:path";
-
-// src/manifest/tasks/system/hostname.ts
-var hostFiles = ["/etc/hostname", "/etc/hosts"];
-var setHostname = {
-  name: "set-hostname",
-  description: "Setting the host name",
-  phase: "system-modification",
-  run: writeHostname
-};
-function writeHostname({ manifest, root }) {
-  return writeHostFiles(root, manifest.system.hostname);
-}
-__name(writeHostname, "writeHostname");
-async function addedHosts(root) {
-  const usual = /^\s*(127\.0\.1\.1\s|\S+(\s+(localhost|ip6-\w+))+\s*$|#|$)/;
-  return linesOf(await root.readIfExists("/etc/hosts") ?? "").filter((line) => !usual.test(line));
-}
-__name(addedHosts, "addedHosts");
-async function writeHostFiles(root, hostname2) {
-  const names = hostname2 === void 0 ? [] : [.../* @__PURE__ */ new Set([hostname2, hostname2.replace(/\..*/, "")])];
-  await root.write("/etc/hostname", lines(...names.slice(0, 1)));
-  await root.write(
-    "/etc/hosts",
-    lines(
-      "127.0.0.1	localhost",
-      ...names.length > 0 ? [`127.0.1.1	${names.join(" ")}`] : [],
-      "::1	localhost ip6-localhost ip6-loopback",
-      "ff02::1	ip6-allnodes",
-      "ff02::2	ip6-allrouters",
-      ...await addedHosts(root)
-    )
-  );
-}
-__name(writeHostFiles, "writeHostFiles");
-
-// src/manifest/tasks/system/hostname-use.ts
-import { writeFile as writeFile5 } from "node:fs/promises";
-var ignoresHostname = slot("note that no package recorded the host name");
-async function hostnameInKey(context) {
-  const { hostname: hostname2 } = context.manifest.system;
-  return hostname2 && (await isHostnameUnused(context) ? kindOf(hostname2) : hostname2);
-}
-__name(hostnameInKey, "hostnameInKey");
-function kindOf(hostname2 = "") {
-  return hostname2.includes(".") ? "any name with a domain" : "any plain name";
-}
-__name(kindOf, "kindOf");
-function hintKey({ state, manifest }) {
-  const packages = checksumsByName(state.get(packagingSlot).resolution.all);
-  return `unnamed-${digestOf([packages, kindOf(manifest.system.hostname)])}.txt`;
-}
-__name(hintKey, "hintKey");
-function mayUseHint({ state, cache }) {
-  return cache.enabled && !state.get(packagingSlot).selection.install.some(isLocalDeb);
-}
-__name(mayUseHint, "mayUseHint");
-async function isHostnameUnused(context) {
-  const { state, cache } = context;
-  if (state.find(inputsRevised)) return state.find(ignoresHostname) ?? false;
-  return mayUseHint(context) && await cache.find(hintKey(context)) !== void 0;
-}
-__name(isHostnameUnused, "isHostnameUnused");
-async function noteUseOfHostname(context) {
-  const { manifest, host, root, state, cache } = context;
-  const { hostname: hostname2 } = manifest.system;
-  if (hostname2 === void 0 || !mayUseHint(context)) return;
-  const labels = hostname2.split(".").slice(0, 2).flatMap((label) => ["-e", label]);
-  const skipped = ["--exclude=templates.dat*", "--exclude-dir=dpkg", "--exclude-dir=ucf"];
-  const places = ["etc", "opt", "srv", "var/cache/debconf", "var/lib", "var/spool"];
-  const search = [
-    "grep",
-    "--recursive",
-    "--files-with-matches",
-    "--no-messages",
-    "--fixed-strings",
-    "--word-regexp",
-    "--ignore-case"
-  ];
-  const { stdout } = await host.attempt([...search, ...skipped, ...labels, ...places], {
-    cwd: root.directory,
-    env: plainLocale
-  });
-  const shipped = new ShippedFiles(root);
-  const mentions = await shipped.without(
-    linesOf(stdout).map((name) => ({ path: `/${name}` })).filter(({ path }) => !hostFiles.includes(path))
-  );
-  state.set(inputsRevised, true);
-  for (const { path } of mentions) if (!await shipped.hasCopyOf(path)) return;
-  await writeHostFiles(root, void 0);
-  state.set(ignoresHostname, true);
-  cache.saveInBackground(hintKey(context), (file) => writeFile5(file, "\n"));
-}
-__name(noteUseOfHostname, "noteUseOfHostname");
-
-// src/manifest/tasks/system/timezone.ts
-var setTimezone = {
-  name: "set-timezone",
-  description: "Setting the time zone",
-  phase: "system-modification",
-  packages: /* @__PURE__ */ __name(({ manifest }) => manifest.system.timezone === "UTC" ? [] : ["tzdata"], "packages"),
-  run: applyTimezone
-};
-async function applyTimezone({ manifest, root }) {
-  const { timezone } = manifest.system;
-  if (timezone === "UTC" && await root.exists("/etc/localtime") && !(await root.resolve("/etc/localtime")).endsWith("/UTC"))
-    return;
-  const zoneFile = `/usr/share/zoneinfo/${timezone}`;
-  if (await root.exists(zoneFile)) await root.symlink(zoneFile, "/etc/localtime");
-  else if (timezone !== "UTC") {
-    throw new BuildError(`the image has no time zone ${timezone}`, {
-      fix: "write a current name such as Europe/Berlin, or add tzdata-legacy to packages.install for an old one"
-    });
-  }
-  if (await root.exists("/etc/timezone")) await root.write("/etc/timezone", lines(timezone));
-}
-__name(applyTimezone, "applyTimezone");
-
-// src/manifest/tasks/system/settings.ts
-var applySettings = {
-  name: "apply-settings",
-  description: "Setting the locale and the time zone for the packages",
-  phase: "package-installation",
-  successors: /* @__PURE__ */ __name(() => ["install-platform", "install-packages"], "successors"),
-  cacheInputs(context) {
-    const { locale, charmap, timezone } = context.manifest.system;
-    return { locale, charmap, timezone, packages: checksumsByName(settingsPackages(context)) };
-  },
-  async run(context) {
-    await installAhead(context, settingsPackages(context));
-    await applyTimezone(context);
-    if (await canChooseLocale(context)) await chooseLocale(context);
-  }
-};
-
-// src/manifest/tasks/system/virtual-filesystems.ts
-var virtualMounts = slot("special filesystems");
-var mountVirtualFilesystemsTask = {
-  name: "mount-specials",
-  description: "Mounting /proc, /sys, /dev and /run",
-  phase: "os-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["bootstrap"], "predecessors"),
-  alwaysRuns: true,
-  async run(context) {
-    context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root));
-  }
-};
-var unmountVirtualFilesystemsTask = {
-  name: "unmount-specials",
-  description: "Unmounting /proc, /sys, /dev and /run",
-  phase: "volume-unmounting",
-  run: /* @__PURE__ */ __name(({ state }) => state.get(virtualMounts).run(), "run")
-};
-
-// src/manifest/tasks/packages/write-lock.ts
-import { writeFile as writeFile6 } from "node:fs/promises";
-import { join as join12 } from "node:path";
+import { basename as basename7 } from "node:path";
 
 // src/debian/lock/format.ts
 var lockFormat = 1;
@@ -4345,7 +4992,7 @@ var fieldForms = {
   file: /^(?!(.*\/)?\.\.\/)\S+$/
 };
 function parseLock(text2, file, fix2) {
-  const refuse = /* @__PURE__ */ __name((problem, line = 1, remedy2 = fix2) => new InputError([{ severity: "error", at: { file, line, column: 1 }, problem, fix: remedy2 }]), "refuse");
+  const refuse = /* @__PURE__ */ __name((problem, line = 1) => InputError.of(problem, fix2, { file, line, column: 1 }), "refuse");
   let lock;
   try {
     lock = JSON.parse(text2);
@@ -4353,12 +5000,10 @@ function parseLock(text2, file, fix2) {
     throw refuse(`the lock is not JSON: ${messageOf(error)}`);
   }
   if (!isRecord(lock) || typeof lock.format !== "number") throw refuse("this is not a lock of bootstrap-vz");
-  if (lock.format !== lockFormat)
-    throw refuse(
-      `the lock has format ${lock.format}, and this version reads format ${lockFormat}`,
-      1,
-      "upgrade bootstrap-vz"
-    );
+  if (lock.format !== lockFormat) {
+    const problem = `the lock has format ${lock.format}, and this version reads format ${lockFormat}`;
+    throw InputError.of(problem, "upgrade bootstrap-vz", { file, line: 1, column: 1 });
+  }
   const { resolved, request, indirect, packages, superseded } = lock;
   const hasRequest = isRecord(request) && [...Object.values(request), indirect].every(Array.isArray);
   if (!(Date.parse(String(resolved)) >= 0) || !hasRequest || !Array.isArray(packages) || !Array.isArray(superseded)) {
@@ -4390,10 +5035,8 @@ __name(unlistedRequests, "unlistedRequests");
 function requestChanges(locked, now) {
   return [.../* @__PURE__ */ new Set([...Object.keys(now), ...Object.keys(locked)])].flatMap((topic) => {
     const [before = [], after = []] = [locked[topic], now[topic]];
-    const [added, dropped] = [
-      after.filter((word3) => !before.includes(word3)),
-      before.filter((word3) => !after.includes(word3))
-    ];
+    const added = after.filter((word3) => !before.includes(word3));
+    const dropped = before.filter((word3) => !after.includes(word3));
     const parts = [
       ...added.length > 0 ? [`now has ${added.join(", ")}`] : [],
       ...dropped.length > 0 ? [`no longer has ${dropped.join(", ")}`] : []
@@ -4404,7 +5047,46 @@ function requestChanges(locked, now) {
 __name(requestChanges, "requestChanges");
 
 // src/manifest/lock.ts
-import { basename as basename5, dirname as dirname2, extname, resolve as resolve2 } from "node:path";
+import { basename as basename6, extname } from "node:path";
+
+// src/manifest/inputs.ts
+import { stat as stat4 } from "node:fs/promises";
+import { dirname as dirname2, resolve as resolve2 } from "node:path";
+function namedFiles({ files, effective, expanded }, request) {
+  const install2 = valueAt(expanded, ["packages", "install"]);
+  const localDebs = (Array.isArray(install2) ? install2 : []).flatMap((entry, index) => {
+    if (typeof entry !== "string" || !isLocalDeb(entry)) return [];
+    const path = ["packages", "install", index];
+    const template = String(valueAt(effective, path));
+    const written = template.startsWith("{manifest_dir}") ? template : entry;
+    return { path, written, absolute: movedFile(request, entry) };
+  });
+  return [...files, ...localDebs];
+}
+__name(namedFiles, "namedFiles");
+async function addNamedFiles(inputs, named, request, findings) {
+  const directory5 = manifestDirectory(request);
+  for (const { path, written, absolute } of named) {
+    if (!await mayExist(absolute)) findings.missingFile(path, written, absolute);
+    inputs.addFiles([written.startsWith("{") ? inputFile(directory5, absolute) : { path: absolute, name: written }]);
+  }
+}
+__name(addNamedFiles, "addNamedFiles");
+function manifestDirectory({ workingDirectory, file }) {
+  return dirname2(resolve2(workingDirectory, file));
+}
+__name(manifestDirectory, "manifestDirectory");
+async function mayExist(path) {
+  try {
+    await stat4(path);
+    return true;
+  } catch (error) {
+    return hasCode(error, "EACCES");
+  }
+}
+__name(mayExist, "mayExist");
+
+// src/manifest/lock.ts
 function lockBeside(manifest) {
   return `${manifest.slice(0, manifest.length - extname(manifest).length)}.lock.json`;
 }
@@ -4425,7 +5107,7 @@ async function summarizeRequest(planned, hidden) {
   const sources = Object.values(sourceFilesOf(planned)).flat().filter(({ type }) => type === "deb");
   const pins = Object.values({ ...image.preferences, ...manifest.packages.preferences }).flat();
   const files = await Promise.all(
-    install2.filter(isLocalDeb).map(async (path) => `${basename5(path)} ${await sha256OfFile(path)}`)
+    install2.filter(isLocalDeb).map(async (path) => `${basename6(path)} ${await sha256OfFile(path)}`)
   );
   const topics = {
     release: [release.codename],
@@ -4453,20 +5135,11 @@ async function summarizeRequest(planned, hidden) {
 }
 __name(summarizeRequest, "summarizeRequest");
 async function checkLock(lock, planned, request, secrets) {
-  const changes = requestChanges(
-    lock.request,
-    await summarizeRequest(planned, { secrets, directory: dirname2(resolve2(request.workingDirectory, request.file)) })
-  );
+  const hidden = { secrets, directory: manifestDirectory(request) };
+  const changes = requestChanges(lock.request, await summarizeRequest(planned, hidden));
   if (changes.length === 0) return;
   const at5 = { file: request.lock?.file ?? "", line: 1, column: 1 };
-  throw new InputError([
-    {
-      severity: "error",
-      at: at5,
-      problem: `the lock no longer fits ${request.file}: ${changes.join("; ")}`,
-      fix: remedy(request)
-    }
-  ]);
+  throw InputError.of(`the lock no longer fits ${request.file}: ${changes.join("; ")}`, remedy(request), at5);
 }
 __name(checkLock, "checkLock");
 
@@ -4476,23 +5149,22 @@ var writeLock = {
   name: "write-lock",
   description: "Writing the lock of the installed packages",
   phase: "cleaning",
-  successors: /* @__PURE__ */ __name(() => ["write-inventory"], "successors"),
+  successors: /* @__PURE__ */ __name(() => [writeInventory], "successors"),
   outputs: /* @__PURE__ */ __name((planned) => [fileNameOf3(planned)], "outputs"),
   async run(context) {
     const { workspace, input } = context;
     if (input.lock) warnOfDrift(context, input.lock);
-    const file = join12(workspace.scratch, "lock.json");
-    await writeFile6(file, formatLock(input.lock ?? await newLock(context)));
-    await workspace.deliver(file, fileNameOf3(context), { kind: "lock", format: "json" });
+    const text2 = formatLock(input.lock ?? await newLock(context));
+    await deliverText(workspace, fileNameOf3(context), text2, { kind: "lock", format: "json" });
   }
 };
 async function newLock(context) {
   const { resolution, archives, selection } = context.state.get(packagingSlot);
-  const hidden = privateOf(context);
+  const hidden = hiddenPartsOf(context);
   const lock = {
     resolved: context.input.startedAt.toISOString().replace(/\.\d+/, ""),
     request: await summarizeRequest(context, hidden),
-    ...lockedPackages(resolution, { sources: archiveUrls(archives), removed: selection.remove, hidden })
+    ...lockedPackages(resolution, archiveUrls(archives), selection.remove, hidden)
   };
   return { ...lock, indirect: unlistedRequests(lock) };
 }
@@ -4510,28 +5182,48 @@ function warnOfDrift({ state, log }, { packages, request }) {
 __name(warnOfDrift, "warnOfDrift");
 
 // src/manifest/tasks/packages/install.ts
+var [platform, kernel, updates] = [stageTask("platform"), stageTask("kernel"), stageTask("updates")];
 var installPlatform = {
+  ...platform,
   name: "install-platform",
   description: "Installing the platform's packages",
-  phase: "package-installation",
-  successors: /* @__PURE__ */ __name(() => [installPackages], "successors"),
+  predecessors: /* @__PURE__ */ __name(() => [applySettings], "predecessors"),
   layer: "platform",
-  tools: fetcherTools,
-  cacheInputs: /* @__PURE__ */ __name((context) => ({
-    packages: checksumsByName(platformPackages(context)),
-    architectures: context.state.get(packagingSlot).setup.archive.architectures
-  }), "cacheInputs"),
   async run(context) {
-    await trackGeneratedKeys(context, () => installAhead(context, platformPackages(context)));
+    await platform.run(context);
     await compiledLocale(context);
-    await compileQueuedBytecode(context.root);
-    await removePackagingTraces(context.root);
+  }
+};
+var installKernel = {
+  ...kernel,
+  name: "install-kernel",
+  description: "Installing the kernel and making its initramfs",
+  predecessors: /* @__PURE__ */ __name(() => [installPlatform], "predecessors"),
+  layer: "kernel",
+  cacheInputs: /* @__PURE__ */ __name((context) => ({ ...kernel.cacheInputs(context), ...initramfsInputs(context) }), "cacheInputs"),
+  async run(context) {
+    await kernel.run(context);
+    await deferInitiatorName(context);
+    await allFinished([makeMissingInitramfs(context), compileQueuedBytecode(context.root)]);
+  }
+};
+var installUpdates = {
+  ...updates,
+  name: "install-updates",
+  description: "Installing the other updates",
+  predecessors: /* @__PURE__ */ __name(() => [installKernel], "predecessors"),
+  layer: "updates",
+  async run(context) {
+    await updates.run(context);
+    await allFinished([dropStaleInitramfs(context), compileQueuedBytecode(context.root)]);
   }
 };
 var installPackages = {
   name: "install-packages",
   description: "Installing packages",
   phase: "package-installation",
+  predecessors: /* @__PURE__ */ __name(() => [installUpdates], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [compileBytecode], "successors"),
   tools: fetcherTools,
   async cacheInputs(context) {
     const { selection, resolution, setup } = context.state.get(packagingSlot);
@@ -4539,26 +5231,34 @@ var installPackages = {
     return {
       packages: checksumsByName(resolution.all),
       manual: resolution.requested.filter((id2) => !inBase.has(id2)).sort(),
-      hostname: await hostnameInKey(context),
       files: Object.fromEntries(await Promise.all(selection.install.filter(isLocalDeb).map(describeDeb))),
       remove: selection.remove,
       architectures: setup.archive.architectures
     };
   },
   async run(context) {
-    const { root, state } = context;
     await compiledLocale(context);
-    await writeHostname(context);
-    await trackGeneratedKeys(context, () => installRest(context));
+    await installRest(context);
     await deferInitiatorName(context);
     await adoptMountPoints(context);
-    await removePackagingTraces(root);
-    await noteUseOfHostname(context);
-    await state.get(packagingSlot).fetcher.finish();
+    await context.state.get(packagingSlot).fetcher.finish();
+  }
+};
+var buildInitramfs = {
+  name: "build-initramfs",
+  description: "Making the initramfs again if the packages have outdated it",
+  phase: "package-installation",
+  predecessors: /* @__PURE__ */ __name(() => [generateLocale], "predecessors"),
+  successors: /* @__PURE__ */ __name(() => [writeAptConfiguration], "successors"),
+  concurrent: true,
+  cacheInputs: initramfsInputs,
+  async run(context) {
+    await dropStaleInitramfs(context);
+    await makeMissingInitramfs(context);
   }
 };
 async function describeDeb(path, index) {
-  return [`${basename6(path)}${index > 0 ? ` (${index + 1})` : ""}`, await sha256OfFile(path)];
+  return [`${basename7(path)}${index > 0 ? ` (${index + 1})` : ""}`, await sha256OfFile(path)];
 }
 __name(describeDeb, "describeDeb");
 var alwaysPlanned = [
@@ -4574,22 +5274,21 @@ var alwaysPlanned = [
   writeLock,
   unmountVirtualFilesystemsTask
 ];
-var packageTasks = [
-  ...alwaysPlanned,
-  bootstrap,
-  installPlatform,
-  buildInitramfs,
-  updatePackageLists
-];
+var kernelTasks = [installPlatform, installKernel, installUpdates, buildInitramfs];
+var packageTasks = [...alwaysPlanned, bootstrap, ...kernelTasks, updatePackageLists];
 function planPackages(draft) {
   const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
   draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
   if (draft.image.kernel) draft.add(installPlatform, buildInitramfs);
 }
 __name(planPackages, "planPackages");
+function planKernelStages(draft) {
+  if ([installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.add(installKernel, installUpdates);
+}
+__name(planKernelStages, "planKernelStages");
 
 // src/manifest/plugins/prebootstrapped/index.ts
-var settings13 = pluginSettings("prebootstrapped");
+var settings14 = pluginSettings("prebootstrapped");
 var fix = "remove the plugin's image or folder, and the next build saves a new system";
 var formatFile = "/.prebootstrapped-format";
 var format = "1";
@@ -4598,17 +5297,20 @@ var saveSystem = {
   name: "save-system",
   description: "Saving the installed system",
   phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => [installPackages, generateLocale, buildInitramfs], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [buildInitramfs], "predecessors"),
   successors: /* @__PURE__ */ __name(() => [writeAptConfiguration], "successors"),
   alwaysRuns: true,
   outputs: /* @__PURE__ */ __name(({ manifest }) => [tarballName(manifest.name)], "outputs"),
   tools: layerTools,
-  async run({ host, root, workspace, manifest, signal, log }) {
-    const tarFile = join13(workspace.scratch, "prebootstrapped.tar");
+  async run(context) {
+    const { host, root, workspace, manifest, signal, log } = context;
+    const tarFile = join15(workspace.scratch, "prebootstrapped.tar");
     await root.write(formatFile, lines(format));
-    await packLayer(host, root, tarFile);
+    const [before, after] = [await Snapshot.take(context, []), await Snapshot.take(context)];
+    const leftOut = ["", ...await partitionMountPoints(root)].map((path2) => `${path2}/lost+found`);
+    const index = await packLayer(context, { before, after, tarFile, leftOut });
     await root.remove(formatFile);
-    await compressLayer(host, tarFile, `${tarFile}.zst`, signal);
+    await compressLayer(host, tarFile, index, `${tarFile}.zst`, signal);
     const name = tarballName(manifest.name);
     const { path } = await workspace.deliver(`${tarFile}.zst`, name, { kind: "archive", format: "tar.zst" });
     log.info(`To start from this system, set plugins.prebootstrapped.image to ${path}`);
@@ -4621,7 +5323,7 @@ var restoreSystem = {
   tools: layerTools,
   async run(context) {
     const { host, root } = context;
-    const { image = "", folder } = settings13(context);
+    const { image = "", folder } = settings14(context);
     if (folder !== void 0) await copyTree(host, folder, root.directory);
     else await trackGeneratedKeys(context, () => unpackSystem(context, image));
     await checkAndRemoveFormatFile(root, folder ?? image);
@@ -4629,9 +5331,11 @@ var restoreSystem = {
     await writeDpkgOptions(root, context.image.dpkgOptions);
   }
 };
-async function unpackSystem({ host, root }, tarball) {
-  if (await unpackLayer(host, root, tarball) && await root.exists(formatFile)) return;
-  throw new BuildError(`${tarball} is not a tarball that this plugin saved`, { fix });
+async function unpackSystem(context, tarball) {
+  const isSound = (await context.host.attempt(["zstd", "--quiet", "--test", "--format=zstd", tarball])).status === 0;
+  if (isSound) await applyLayer(context, tarball, await readIndex(tarball));
+  if (await context.root.exists(formatFile)) return;
+  throw new BuildError(`${tarball} is not a tarball that this plugin saved, or is damaged`, { fix });
 }
 __name(unpackSystem, "unpackSystem");
 async function checkAndRemoveFormatFile(root, saved) {
@@ -4681,21 +5385,12 @@ var prebootstrapped = {
     }
     draft.replace(bootstrap, restoreSystem);
     draft.remove(installPlatform);
-    for (const { cacheInputs: _, ...uncached } of [
-      applySettings,
-      installPackages,
-      compileBytecode,
-      generateLocale,
-      buildInitramfs
-    ]) {
-      draft.replace(uncached, uncached);
-    }
   }
 };
 
 // src/manifest/plugins/puppet/tasks.ts
 import { readdir as readdir3 } from "node:fs/promises";
-import { join as join14 } from "node:path";
+import { join as join16 } from "node:path";
 
 // src/manifest/plugins/puppet/run.ts
 var vendorDirectory = "/opt/puppetlabs/puppet/bin";
@@ -4731,7 +5426,7 @@ async function blockMetadataService(root, facter) {
 __name(blockMetadataService, "blockMetadataService");
 
 // src/manifest/plugins/puppet/tasks.ts
-var settings14 = pluginSettings("puppet");
+var settings15 = pluginSettings("puppet");
 var installPuppetModules = {
   name: "install-puppet-modules",
   description: "Installing Puppet modules",
@@ -4739,7 +5434,7 @@ var installPuppetModules = {
   packages: ["ca-certificates"],
   async run(context) {
     const { root } = context;
-    const { install_modules = [], forge_url } = settings14(context);
+    const { install_modules = [], forge_url } = settings15(context);
     const forge = forge_url === void 0 ? [] : [`--module_repository=${forge_url}`];
     for (const [name, version] of install_modules) {
       const pinned = version === void 0 ? [] : [`--version=${version}`];
@@ -4754,10 +5449,10 @@ var copyPuppetAssets = {
   predecessors: /* @__PURE__ */ __name(() => [installPuppetModules], "predecessors"),
   async run(context) {
     const { root } = context;
-    const { assets = "" } = settings14(context);
+    const { assets = "" } = settings15(context);
     if (await isVendorsPuppet(root)) return copyIntoImage(root, assets, "/etc/puppetlabs");
     for (const name of await readdir3(assets)) {
-      await copyIntoImage(root, join14(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
+      await copyIntoImage(root, join16(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
     }
   }
 };
@@ -4766,11 +5461,11 @@ var applyPuppetManifest = {
   description: "Applying the Puppet manifest",
   phase: "user-modification",
   predecessors: /* @__PURE__ */ __name(() => [copyPuppetAssets], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["copy-files"], "successors"),
+  successors: /* @__PURE__ */ __name(() => [copyFiles], "successors"),
   async run(context) {
     const { root } = context;
     const directory5 = "/run/puppet-apply";
-    await copyIntoImage(root, settings14(context).manifest ?? "", `${directory5}/site.pp`);
+    await copyIntoImage(root, settings15(context).manifest ?? "", `${directory5}/site.pp`);
     const paths = [`--vardir=${directory5}/var`, `--ssldir=${directory5}/ssl`, `${directory5}/site.pp`];
     await runPuppet(root, ["apply", "--detailed-exitcodes", ...paths], [0, 2]);
     await root.remove(directory5);
@@ -4826,13 +5521,13 @@ var puppet = {
 };
 
 // src/manifest/plugins/raw_write/index.ts
-import { copyFile as copyFile3, stat as stat3 } from "node:fs/promises";
-import { join as join15 } from "node:path";
-var settings15 = pluginSettings("raw_write");
+import { copyFile as copyFile3, stat as stat5 } from "node:fs/promises";
+import { join as join17 } from "node:path";
+var settings16 = pluginSettings("raw_write");
 var mbrTable = { start: 440, end: 512 };
 var gptSectors = 33;
-var collectedFile = /* @__PURE__ */ __name(({ workspace }, index) => join15(workspace.scratch, `raw-write-${index}`), "collectedFile");
-var fetchRawFiles = fetchTask("fetch-raw-files", (planned) => settings15(planned).writes);
+var collectedFile = /* @__PURE__ */ __name(({ workspace }, index) => join17(workspace.scratch, `raw-write-${index}`), "collectedFile");
+var fetchRawFiles = fetchTask("fetch-raw-files", (planned) => settings16(planned).writes);
 var collectRawFiles = {
   name: "collect-raw-files",
   description: "Taking files out of the image for raw writes",
@@ -4840,7 +5535,7 @@ var collectRawFiles = {
   successors: /* @__PURE__ */ __name(() => [unmountVolume], "successors"),
   async run(context) {
     const { root } = context;
-    for (const [index, { image_path }] of settings15(context).writes.entries()) {
+    for (const [index, { image_path }] of settings16(context).writes.entries()) {
       if (image_path === void 0) continue;
       if (!await root.exists(image_path)) {
         throw new BuildError(`the image has no ${image_path}`, { fix: "install the package that brings it" });
@@ -4854,21 +5549,21 @@ var writeRawFiles = {
   description: "Writing files straight to the disk",
   phase: "volume-unmounting",
   predecessors: /* @__PURE__ */ __name(() => [unmountVolume, zeroFreeBlocks], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["boot-test", detachVolume], "successors"),
+  successors: /* @__PURE__ */ __name(() => [rewriteDisk, bootTest, detachVolume], "successors"),
   async run(context) {
     const { layout, device, partitions } = context.state.get(volumeSlot);
-    for (const [index, write2] of settings15(context).writes.entries()) {
-      const file = write2.image_path === void 0 ? hostPathOf(context, write2) : collectedFile(context, index);
-      const offset = Number(write2.offset.replace(/s$/, "")) * (write2.offset.endsWith("s") ? layout.sectorSize : 1);
-      const partition2 = layout.partitions.find(({ name }) => name === write2.partition);
-      const target = partitions.find(({ name }) => name === write2.partition)?.device ?? device;
-      if (!partition2) refuseOverlap(layout, offset, offset + (await stat3(file)).size);
+    for (const [index, write] of settings16(context).writes.entries()) {
+      const file = write.image_path === void 0 ? hostPathOf(context, write) : collectedFile(context, index);
+      const offset = Number(write.offset.replace(/s$/, "")) * (write.offset.endsWith("s") ? layout.sectorSize : 1);
+      const partition2 = layout.partitions.find(({ name }) => name === write.partition);
+      const target = partitions.find(({ name }) => name === write.partition)?.device ?? device;
+      if (!partition2) refuseOverlap(layout, offset, offset + (await stat5(file)).size);
       await writeRaw(target, file, offset, (partition2 ?? layout).bytes);
     }
   }
 };
-function refuseOverlap({ table, partitions, bytes, sectorSize: sectorSize2 }, start, end) {
-  const gptBytes = table === "gpt" ? gptSectors * sectorSize2 : 0;
+function refuseOverlap({ table: table2, partitions, bytes, sectorSize: sectorSize2 }, start, end) {
+  const gptBytes = table2 === "gpt" ? gptSectors * sectorSize2 : 0;
   const occupied = [
     ...partitions.map(({ name, start: start2, bytes: bytes2 }) => ({ what: `the ${name} partition`, start: start2, end: start2 + bytes2 })),
     { what: "the partition table", start: mbrTable.start, end: mbrTable.end + gptBytes },
@@ -4880,15 +5575,15 @@ function refuseOverlap({ table, partitions, bytes, sectorSize: sectorSize2 }, st
   throw new BuildError(problem, { fix: "change the offset, or set partition if the write is meant to go into one" });
 }
 __name(refuseOverlap, "refuseOverlap");
-function checkWrite(draft, index, write2) {
+function checkWrite(draft, index, write) {
   const at5 = ["plugins", "raw_write", "writes", index];
-  checkSource(draft, at5, write2, ["src", "url", "image_path"]);
-  if (write2.image_path !== void 0 && write2.sha256 !== void 0) {
+  checkSource(draft, at5, write, ["src", "url", "image_path"]);
+  if (write.image_path !== void 0 && write.sha256 !== void 0) {
     draft.error([...at5, "sha256"], "sha256 is for src and url", "remove it");
   }
   const names = draft.image.partitions.map(({ name }) => name);
-  if (write2.partition !== void 0 && !names.includes(write2.partition)) {
-    draft.error([...at5, "partition"], `there is no partition ${write2.partition}`, `write one of ${names.join(", ")}`);
+  if (write.partition !== void 0 && !names.includes(write.partition)) {
+    draft.error([...at5, "partition"], `there is no partition ${write.partition}`, `write one of ${names.join(", ")}`);
   }
 }
 __name(checkWrite, "checkWrite");
@@ -4919,7 +5614,7 @@ var rawWrite = {
       draft.error(["plugins", "raw_write"], problem, "use file_copy, or another provider");
       return;
     }
-    for (const [index, write2] of writes.entries()) checkWrite(draft, index, write2);
+    for (const [index, write] of writes.entries()) checkWrite(draft, index, write);
     if (writes.some(({ sha256 }) => sha256)) draft.add(fetchRawFiles);
     if (writes.some(({ image_path }) => image_path)) draft.add(collectRawFiles);
     draft.add(writeRawFiles);
@@ -4927,14 +5622,14 @@ var rawWrite = {
 };
 
 // src/manifest/plugins/root_password/index.ts
-var settings16 = pluginSettings("root_password");
+var settings17 = pluginSettings("root_password");
 var setRootPassword = {
   name: "set-root-password",
   description: "Setting root's password",
   phase: "system-modification",
   packages: ["passwd"],
   run(context) {
-    const { password, "password-crypted": hash = "" } = settings16(context);
+    const { password, "password-crypted": hash = "" } = settings17(context);
     return setPassword(context.root, "root", password ?? hash, { hashed: password === void 0 });
   }
 };
@@ -4962,7 +5657,7 @@ var rootPassword = {
 
 // src/manifest/plugins/salt/index.ts
 import { stringify as stringify2 } from "./vendor/yaml.js";
-var settings17 = pluginSettings("salt");
+var settings18 = pluginSettings("salt");
 var vendor2 = {
   url: "https://packages.broadcom.com/artifactory/saltproject-deb",
   suite: "stable",
@@ -4980,8 +5675,8 @@ var configureSalt = {
   packages: ["salt-minion"],
   async run(context) {
     const { root } = context;
-    const { master, grains } = settings17(context);
-    const version = releasedVersionOf(settings17(context));
+    const { master, grains } = settings18(context);
+    const version = releasedVersionOf(settings18(context));
     if (version) await checkPinned(root, "salt-minion", version);
     if (master) await root.write("/etc/salt/minion.d/master.conf", yamlOf({ master }));
     if (grains) await root.write("/etc/salt/grains", yamlOf(grains));
@@ -5032,8 +5727,8 @@ var salt = {
 };
 
 // src/manifest/plugins/tmpfs_workspace/index.ts
-import { mkdir as mkdir5 } from "node:fs/promises";
-var settings18 = pluginSettings("tmpfs_workspace");
+import { mkdir as mkdir6 } from "node:fs/promises";
+var settings19 = pluginSettings("tmpfs_workspace");
 var mountTmpfsWorkspace = {
   name: "mount-tmpfs-workspace",
   description: "Moving the scratch directory into memory",
@@ -5041,9 +5736,9 @@ var mountTmpfsWorkspace = {
   tools: [tool("mount")],
   async run(context) {
     const { host, workspace, root } = context;
-    const options = `mode=700,size=${settings18(context).size ?? "50%"}`;
+    const options = `mode=700,size=${settings19(context).size ?? "50%"}`;
     await host.exec(["mount", "--types", "tmpfs", "--options", options, "tmpfs", workspace.scratch]);
-    await mkdir5(root.directory, { mode: 493 });
+    await mkdir6(root.directory, { mode: 493 });
   }
 };
 var tmpfsWorkspace = {
@@ -5060,14 +5755,14 @@ var tmpfsWorkspace = {
 };
 
 // src/manifest/plugins/unattended_upgrades/index.ts
-var settings19 = pluginSettings("unattended_upgrades");
+var settings20 = pluginSettings("unattended_upgrades");
 var scheduleUpgrades = {
   name: "schedule-upgrades",
   description: "Scheduling unattended upgrades",
   phase: "system-modification",
   packages: ["unattended-upgrades"],
   run(context) {
-    const { update_interval, download_interval, upgrade_interval } = settings19(context);
+    const { update_interval, download_interval, upgrade_interval } = settings20(context);
     return context.root.write(
       "/etc/apt/apt.conf.d/20auto-upgrades",
       lines(
@@ -5099,8 +5794,8 @@ var unattendedUpgrades = {
 };
 
 // src/manifest/plugins/vagrant/index.ts
-import { link as link3, mkdir as mkdir6, writeFile as writeFile7 } from "node:fs/promises";
-import { join as join16 } from "node:path";
+import { link as link3, mkdir as mkdir7, writeFile as writeFile5 } from "node:fs/promises";
+import { join as join18 } from "node:path";
 
 // src/manifest/plugins/vagrant/box.ts
 import { randomBytes } from "node:crypto";
@@ -5212,15 +5907,16 @@ var insecureKeys = [
 ];
 
 // src/manifest/plugins/vagrant/index.ts
-var settings20 = pluginSettings("vagrant");
+var settings21 = pluginSettings("vagrant");
 function boxProviderOf(planned) {
-  return settings20(planned).provider ?? (planned.manifest.provider.name === "kvm" ? "libvirt" : "virtualbox");
+  return settings21(planned).provider ?? (planned.manifest.provider.name === "kvm" ? "libvirt" : "virtualbox");
 }
 __name(boxProviderOf, "boxProviderOf");
 var createVagrantUser = {
   name: "create-vagrant-user",
   description: "Creating the user vagrant",
   phase: "system-modification",
+  predecessors: /* @__PURE__ */ __name(() => [createUsers], "predecessors"),
   // Vagrant shares folders by NFS or rsync where the guest additions are missing.
   packages: ["sudo", "nfs-common", "rsync"],
   async run({ root }) {
@@ -5253,11 +5949,11 @@ var packBox = {
     const { host, manifest, workspace, state } = context;
     const format2 = boxFormats[boxProviderOf(context)];
     const files = format2.files(manifest);
-    const directory5 = join16(workspace.scratch, "box");
-    await mkdir6(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile7(join16(directory5, name), text2);
-    await link3(state.get(imageFile).path, join16(directory5, format2.disk));
-    const file = join16(workspace.scratch, "image.box");
+    const directory5 = join18(workspace.scratch, "box");
+    await mkdir7(directory5);
+    for (const [name, text2] of Object.entries(files)) await writeFile5(join18(directory5, name), text2);
+    await link3(state.get(imageFile).path, join18(directory5, format2.disk));
+    const file = join18(workspace.scratch, "image.box");
     const members = [...Object.keys(files), format2.disk];
     await packReproducibly(host, { directory: directory5, file, members, time: archiveTime(host), compression: "gz" });
     await removeTree(directory5);
@@ -5291,11 +5987,11 @@ var vagrant = {
 };
 
 // src/manifest/providers/azure/index.ts
-import { readFile as readFile6 } from "node:fs/promises";
+import { readFile as readFile5 } from "node:fs/promises";
 
 // src/manifest/tasks/boot/extlinux.ts
-import { open } from "node:fs/promises";
-var directory2 = "/boot/extlinux";
+import { open as open2 } from "node:fs/promises";
+var directory3 = "/boot/extlinux";
 var menuWriter = "/usr/local/sbin/update-extlinux";
 var menuScript = /* @__PURE__ */ __name((kernelArguments) => `#!/bin/sh
 # Writes extlinux's menu, with the newest kernel first. It runs whenever a kernel comes or goes.
@@ -5321,17 +6017,17 @@ label $version-recovery
 END
     keyword=
   done
-} >${directory2}/extlinux.conf.new
-mv ${directory2}/extlinux.conf.new ${directory2}/extlinux.conf
+} >${directory3}/extlinux.conf.new
+mv ${directory3}/extlinux.conf.new ${directory3}/extlinux.conf
 `, "menuScript");
 var checkMountedWrites = {
   name: "check-mounted-writes",
   description: "Checking that this host lets extlinux write its boot sector",
   phase: "volume-mounting",
-  predecessors: /* @__PURE__ */ __name(() => ["mount-volume"], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [mountVolume], "predecessors"),
   async run({ state }) {
     try {
-      await (await open(state.get(volumeSlot).holding(directory2).device, "r+")).close();
+      await (await open2(state.get(volumeSlot).holding(directory3).device, "r+")).close();
     } catch (error) {
       if (!hasCode(error, "EBUSY")) throw error;
       throw new BuildError("this host's kernel does not let extlinux write to a mounted partition", {
@@ -5352,9 +6048,9 @@ var installExtlinux = {
     for (const hooks of ["postinst.d", "postrm.d"]) {
       await root.symlink(menuWriter, `/etc/kernel/${hooks}/zz-update-extlinux`);
     }
-    await root.mkdir(directory2);
+    await root.mkdir(directory3);
     await root.exec([menuWriter]);
-    await root.exec(["extlinux", "--install", directory2]);
+    await root.exec(["extlinux", "--install", directory3]);
     if (volume.layout.table === "none") return;
     const records = atLeast(image.release, "jessie") ? "/usr/lib/syslinux/mbr" : "/usr/lib/syslinux";
     const record = `${records}/${volume.layout.table === "gpt" ? "gptmbr" : "mbr"}.bin`;
@@ -5449,12 +6145,11 @@ var installGrub = {
   name: "install-grub",
   description: "Installing grub",
   phase: "system-modification",
-  predecessors: /* @__PURE__ */ __name(() => [configureGrub, writeFstab], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [configureGrub, writeFstab, prepareZfsBoot], "predecessors"),
   packages: grubPackages,
   async run({ root }) {
     await root.mkdir("/boot/grub");
-    const outcomes = await Promise.allSettled([root.exec([installerPath]), root.exec(["update-grub"])]);
-    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    await allFinished([root.exec([installerPath]), root.exec(["update-grub"])]);
   }
 };
 var checkGrubMenu = {
@@ -5530,61 +6225,31 @@ function planExtlinux(draft) {
 }
 __name(planExtlinux, "planExtlinux");
 
-// src/manifest/tasks/boot/boot-test.ts
-function bootTestSpecOf({ manifest, image }) {
-  const { architecture, bootloader, boot_mode } = manifest.system;
-  return {
-    ...manifest.boot_test,
-    provider: manifest.provider.name,
-    architecture,
-    firmwares: firmwaresOf(boot_mode),
-    kernelArguments: bootloader === "none" ? image.kernelArguments : void 0
-  };
-}
-__name(bootTestSpecOf, "bootTestSpecOf");
-var bootTest = {
-  ...bootTestTask(bootTestSpecOf, ({ state }) => ({
-    device: state.get(volumeSlot).device,
-    file: state.find(imageFile)?.path
-  })),
-  predecessors: /* @__PURE__ */ __name(() => [unmountVolume], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => [detachVolume], "successors")
-};
-function planBootTest(draft) {
-  const { manifest, image, options } = draft;
-  const isProbed = hasSystemd(image.release) && manifest.volume?.partitions.root.filesystem !== "zfs";
-  if (manifest.boot_test?.checks && !isProbed) {
-    draft.error(["boot_test", "checks"], "checks need systemd on an ext, xfs or btrfs root", "remove them");
-  }
-  if (options.bootTest) draft.add(bootTest);
-}
-__name(planBootTest, "planBootTest");
-
 // src/manifest/tasks/custom/derived.ts
-import { lstat as lstat2, writeFile as writeFile8 } from "node:fs/promises";
-import { join as join17 } from "node:path";
+import { lstat as lstat4 } from "node:fs/promises";
 
 // src/manifest/tasks/custom/skeleton.ts
-import { lchown } from "node:fs/promises";
-async function noteSkeleton(root) {
-  const users = (await readUsers(root)).filter(({ uid }) => uid >= firstUid && uid <= lastUid);
-  return { users, files: users.length === 0 ? {} : await describeFiles(await root.resolve("/etc/skel")) };
+import { lchown, lstat as lstat3, readlink } from "node:fs/promises";
+async function homesFromSkeleton(root) {
+  return (await readUsers(root)).filter(({ uid }) => uid >= firstUid && uid <= lastUid);
 }
-__name(noteSkeleton, "noteSkeleton");
-async function spreadSkeleton(root, { files: before, users }) {
-  if (users.length === 0) return;
-  const now = await describeFiles(await root.resolve("/etc/skel"));
-  const changed2 = Object.keys(now).filter((name) => name !== "." && now[name] !== before[name]);
-  for (const { uid, gid, home } of changed2.length > 0 ? users : []) {
+__name(homesFromSkeleton, "homesFromSkeleton");
+async function spreadSkeleton(root, users, changes) {
+  const edits = changes.filter(isEdited);
+  const edited = new Set(edits.map(({ path }) => path));
+  const inSkeleton = edits.filter(({ path }) => path.startsWith("/etc/skel/")).sort((a, b) => a.path < b.path ? -1 : 1);
+  for (const { uid, gid, home } of inSkeleton.length > 0 ? users : []) {
     if (!await root.exists(home)) continue;
-    const own = await describeFiles(await root.resolve(home));
-    for (const name of changed2.filter((each) => own[each] === before[each])) {
-      const [digest = "", path] = [now[name], `${home}/${name}`];
-      if (digest.startsWith("-> ")) await root.symlink(digest.slice(3), path);
-      else if (digest.includes(" "))
-        await copyIntoImage(root, await root.resolve(`/etc/skel/${name}`), path, { replacesLinks: true });
-      else await root.mkdir(path, { mode: Number.parseInt(digest, 8) & 4095 });
-      await lchown(await root.resolveEntry(path), uid, gid);
+    for (const { path: original, before, after } of inSkeleton) {
+      const path = original.replace("/etc/skel", await root.realPath(home));
+      const [source, target] = [await root.resolveEntry(original), await root.resolveEntry(path)];
+      const own = await ifExists(lstat3(target));
+      const isOldCopy = before?.type === "d" ? own?.isDirectory() : own?.size === before?.bytes;
+      if (!after || edited.has(path) || !isOldCopy) continue;
+      if (after.type === "l") await root.symlink(await readlink(source), path);
+      else if (after.type === "d") await root.mkdir(path, { mode: after.mode });
+      else await copyIntoImage(root, source, path, { replacesLinks: true });
+      await lchown(target, uid, gid);
     }
   }
 }
@@ -5621,123 +6286,129 @@ var derivations = [
   {
     sources: ["/lib/modules", "/etc/depmod.d"],
     only: /\.(ko(\.\w+)?|conf)$/,
-    product: /* @__PURE__ */ __name((kernel) => `/lib/modules/${kernel}/modules.dep`, "product"),
-    command: /* @__PURE__ */ __name((kernel) => ["depmod", kernel], "command"),
+    product: /* @__PURE__ */ __name((kernel2) => `/lib/modules/${kernel2}/modules.dep`, "product"),
+    command: /* @__PURE__ */ __name((kernel2) => ["depmod", kernel2], "command"),
     perKernel: true
   },
   {
-    sources: [
-      ...["/etc/initramfs-tools", "/usr/share/initramfs-tools", "/etc/modprobe.d", "/lib/modprobe.d", "/lib/modules"],
-      ...["/etc/crypttab", "/etc/mdadm", "/etc/lvm/lvm.conf", "/etc/plymouth", "/lib/firmware", "/etc/systemd/network"]
-    ],
+    sources: initramfsSources,
     only: /^(?!.*\/systemd\/network(?!.*\.link$))/,
-    product: /* @__PURE__ */ __name((kernel) => `/boot/initrd.img-${kernel}`, "product"),
-    command: /* @__PURE__ */ __name((kernel) => ["update-initramfs", "-u", "-k", kernel], "command"),
+    product: /* @__PURE__ */ __name((kernel2) => `/boot/initrd.img-${kernel2}`, "product"),
+    command: /* @__PURE__ */ __name((kernel2) => ["update-initramfs", "-u", "-k", kernel2], "command"),
     perKernel: true
-  },
-  simple(["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"], "/boot/grub/grub.cfg", "update-grub")
+  }
 ];
+var grubMenu = simple(
+  ["/etc/default/grub", "/etc/default/grub.d", "/etc/grub.d"],
+  "/boot/grub/grub.cfg",
+  "update-grub"
+);
+var watchedPaths = ["/etc", "/boot", "/usr/lib/locale", ...derivations.flatMap(({ sources }) => sources)];
 var baselineSlot = slot(
   "system before the user's changes"
 );
+var userChangesSlot = slot("user's changes");
+var refreshedSlot = slot("tree whose derived files are up to date");
 var watchSources = {
   name: "watch-sources",
   description: "Noting the system before the user's changes",
   phase: "system-modification",
-  async run({ root, workspace, state }) {
-    const mark = join17(workspace.scratch, "baseline");
-    await writeFile8(mark, "");
-    state.set(baselineSlot, { mark, skeleton: await noteSkeleton(root) });
+  closesPhase: true,
+  async run(context) {
+    const homes = await homesFromSkeleton(context.root);
+    const tree = await Snapshot.take(context, [...watchedPaths, ...homes.map(({ home }) => home)]);
+    context.state.set(baselineSlot, { tree, homes });
+    context.state.set(refreshedSlot, tree);
   }
 };
 var refreshDerivedFiles = {
   name: "refresh-derived-files",
   description: "Bringing generated files up to date with the user's",
   phase: "system-cleaning",
-  successors: /* @__PURE__ */ __name(() => ["check-grub-menu", "clean-apt", "scrub-image"], "successors"),
+  successors: /* @__PURE__ */ __name(() => [checkGrubMenu, cleanApt], "successors"),
   async run(context) {
-    const { root, state, log } = context;
-    const { mark, skeleton } = state.get(baselineSlot);
+    const { root, state } = context;
+    const { tree, homes } = state.get(baselineSlot);
+    const changes = await tree.allChanges();
+    state.set(userChangesSlot, changes);
     await settleHomes(root);
-    await spreadSkeleton(root, skeleton);
-    await keepHostsFile(context, mark);
-    const kernels = await kernelVersions(root);
-    for (const { sources, only = /^/, product, command, perKernel } of derivations) {
-      const changed2 = (await changedSince(context, mark, sources)).filter(({ path }) => only.test(path));
-      for (const kernel of changed2.length === 0 ? [] : perKernel ? kernels : [""]) {
-        const madeAt = await changeTime(context, product(kernel));
-        const cause = changed2.findLast(({ time }) => time >= (madeAt ?? 0));
-        const argv = command(kernel);
-        if (!cause || madeAt === void 0 && product(kernel).startsWith("/boot")) continue;
-        if (await hasProgram(context, argv)) {
-          log.info(`Running ${argv[0]}, since ${cause.path} changed`);
-          await root.exec(argv, { env: plainLocale });
-        } else if (argv[0] === "update-ca-certificates") {
-          log.warn(`${cause.path} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
-        } else if (argv[0] === "locale-gen") {
-          log.warn(`${cause.path} makes no locale, because the image lacks locales; add it to packages.install`);
-        }
-      }
-    }
-    await warnOfIgnoredCertificates(context, mark);
+    await spreadSkeleton(root, homes, changes);
+    await keepHostsFile(context, changes);
+    if (changes.length === 0) return;
+    await derive(context, derivations, state.get(refreshedSlot));
+    await derive(context, [grubMenu], tree);
+    await warnOfIdleSources(context, changes);
   }
 };
-async function changedSince({ host, root }, mark, paths) {
-  const present = [];
-  for (const path of paths) if (await root.exists(path)) present.push(await root.resolve(path));
-  if (present.length === 0) return [];
-  const found = await host.output(["find", ...present, "-cnewer", mark, "-printf", String.raw`%C@ %p\0`]);
-  return found.split("\0").flatMap((entry) => {
-    const [, seconds, file] = /^(\S+) (.*)$/s.exec(entry) ?? [];
-    return file === void 0 ? [] : { path: file.slice(root.directory.length), time: Math.floor(Number(seconds) * 1e3) };
-  });
+async function deriveForLayer(context) {
+  const since = context.state.find(refreshedSlot);
+  return since ? derive(context, derivations, since) : [];
 }
-__name(changedSince, "changedSince");
-async function changeTime({ root }, path) {
-  const stats = await ifExists(lstat2(await root.resolve(path)));
-  return stats && Math.floor(stats.ctimeMs);
+__name(deriveForLayer, "deriveForLayer");
+async function noteDerived(context) {
+  if (context.state.find(refreshedSlot)) context.state.set(refreshedSlot, await Snapshot.take(context, watchedPaths));
 }
-__name(changeTime, "changeTime");
+__name(noteDerived, "noteDerived");
+async function derive(context, wanted, since) {
+  const { root, log } = context;
+  let changes = await since.allChanges();
+  const kernels = await kernelVersions(root);
+  const changedAt = /* @__PURE__ */ __name(async (path) => ((await ifExists(lstat4(await root.resolve(path))))?.ctimeMs ?? 0) / 1e3, "changedAt");
+  for (const { sources, only = /^/, product, command, perKernel } of wanted) {
+    const directories = await Promise.all(sources.map((path) => root.realPath(path)));
+    const changed2 = changes.filter(({ path }) => only.test(path) && directories.some((each) => isWithin(each, path)));
+    for (const kernel2 of changed2.length === 0 ? [] : perKernel ? kernels : [""]) {
+      const madeAt = await changedAt(product(kernel2));
+      if (madeAt === 0 && product(kernel2).startsWith("/boot")) continue;
+      const cause = changed2.findLast(({ after }) => (after?.changedAt ?? 0) >= madeAt - 1e-3);
+      if (!cause || !await hasProgram(context, command(kernel2))) continue;
+      log.info(`Running ${command(kernel2)[0]}, since ${cause.path} changed`);
+      await root.exec(command(kernel2), { env: plainLocale });
+      changes = await since.allChanges();
+    }
+  }
+  return changes;
+}
+__name(derive, "derive");
 async function hasProgram({ root }, [program2]) {
   for (const directory5 of ["/usr/sbin", "/usr/bin", "/sbin", "/bin"])
     if (await root.exists(`${directory5}/${program2}`)) return true;
   return false;
 }
 __name(hasProgram, "hasProgram");
-async function keepHostsFile(context, mark) {
-  const { root, manifest } = context;
+async function keepHostsFile({ root, manifest }, changes) {
   if (manifest.system.hostname !== void 0 || !("cloud_init" in manifest.plugins)) return;
-  if ([...await changedSince(context, mark, ["/etc/hosts"]), ...await addedHosts(root)].length === 0) return;
+  if (!changes.some(({ path }) => path === "/etc/hosts") && (await addedHosts(root)).length === 0) return;
   await root.write("/etc/cloud/cloud.cfg.d/92_hosts.cfg", lines("manage_etc_hosts: localhost"));
 }
 __name(keepHostsFile, "keepHostsFile");
-async function warnOfIgnoredCertificates(context, mark) {
-  for (const { path } of await changedSince(context, mark, ["/usr/local/share/ca-certificates"])) {
-    if (/\.(pem|cer|cert|der)$/.test(path))
-      context.log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
-  }
+async function warnOfIdleSources(context, changes) {
+  const { log } = context;
+  const paths = changes.flatMap(({ path, after }) => after?.type === "d" || !after ? [] : path);
+  const certificates = paths.filter((path) => isWithin("/usr/local/share/ca-certificates", path));
+  if (certificates[0] && !await hasProgram(context, ["update-ca-certificates"]))
+    log.warn(`${certificates[0]} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
+  for (const path of certificates.filter((each) => /\.(pem|cer|cert|der)$/.test(each)))
+    log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
+  if (paths.includes("/etc/locale.gen") && !await hasProgram(context, ["locale-gen"]))
+    log.warn("/etc/locale.gen makes no locale, because the image lacks locales; add it to packages.install");
 }
-__name(warnOfIgnoredCertificates, "warnOfIgnoredCertificates");
+__name(warnOfIdleSources, "warnOfIdleSources");
 
 // src/manifest/tasks/custom/inspect.ts
 var inspectImage = {
   name: "inspect-image",
   description: "Inspecting the finished image",
   phase: "volume-unmounting",
-  successors: /* @__PURE__ */ __name(() => ["take-inventory", "unmount-specials"], "successors"),
+  successors: /* @__PURE__ */ __name(() => [takeInventory], "successors"),
   async run(context) {
-    const { root, state, manifest } = context;
+    const { root, state, manifest, result } = context;
     const partitions = state.find(volumeSlot)?.partitions.filter(({ filesystem }) => filesystem);
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
-    const mark = state.find(baselineSlot)?.mark;
-    const isEarly = context.result.tasks.some(
-      ({ name }) => name === "copy-early-files" || name === "run-early-scripts"
-    );
-    const isChanged = /* @__PURE__ */ __name(async (...paths) => isEarly || !mark || (await changedSince(context, mark, paths)).length > 0, "isChanged");
-    const asked = {
-      sshd: await isChanged("/etc/ssh/sshd_config", "/etc/ssh/sshd_config.d"),
-      sudo: await isChanged("/etc/sudoers", "/etc/sudoers.d")
-    };
+    const changes = state.find(userChangesSlot);
+    const isEarly = result.tasks.some(({ name }) => ["copy-early-files", "run-early-scripts"].includes(name));
+    const isChanged = /* @__PURE__ */ __name((prefix) => isEarly || !changes || changes.some(({ path }) => path.startsWith(prefix)), "isChanged");
+    const asked = { sshd: isChanged("/etc/ssh/sshd_config"), sudo: isChanged("/etc/sudoers") };
     const menus = await Promise.all(
       ["/boot/grub/grub.cfg", "/boot/extlinux/extlinux.conf"].map((path) => root.readIfExists(path))
     );
@@ -5749,387 +6420,17 @@ var inspectImage = {
   }
 };
 
-// src/manifest/tasks/custom/scripts.ts
-import { statSync } from "node:fs";
-import { readFile as readFile5 } from "node:fs/promises";
-import { basename as basename7 } from "node:path";
-var directory3 = "/run/bootstrap-vz-script";
-var failedLineFile = `${directory3}/failed-line`;
-var prelude = lines(
-  "unset BASH_ENV",
-  `trap '[ "\${BASH_SOURCE[0]}" != "$0" ] || echo $LINENO >${failedLineFile}' ERR`
-);
-var unameShim = /* @__PURE__ */ __name((version) => lines("#!/bin/sh", 'said=$(/bin/uname "$@") || exit', `echo "$said" | sed "s|$(/bin/uname -r)|${version}|"`), "unameShim");
-function scriptsOf({ manifest }) {
-  return (manifest.system.scripts ?? []).map((script3, index) => {
-    const at5 = ["system", "scripts", index];
-    return typeof script3 === "string" ? { run: script3, at: at5, textAt: at5 } : { ...script3, at: at5, textAt: [...at5, script3.file ? "file" : "run"] };
-  });
-}
-__name(scriptsOf, "scriptsOf");
-var runEarlyScripts = {
-  name: "run-early-scripts",
-  description: "Running the scripts that come before the packages",
-  phase: "package-installation",
-  predecessors: /* @__PURE__ */ __name(() => ["reserve-ids", "copy-early-files"], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["preseed-debconf", "apply-settings"], "successors"),
-  async run(context) {
-    for (const script3 of scriptsOf(context)) if (script3.before_packages) await runScript(context, script3);
-  }
-};
-var runScripts = {
-  name: "run-scripts",
-  description: "Running the scripts",
-  phase: "user-modification",
-  predecessors: /* @__PURE__ */ __name(() => ["copy-files"], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["run-commands"], "successors"),
-  async run(context) {
-    for (const script3 of scriptsOf(context)) if (!script3.before_packages) await runScript(context, script3);
-  }
-};
-async function runScript(context, script3) {
-  const { root, input, manifest } = context;
-  const { run = "", file, env = {}, secrets = [] } = script3;
-  const content = file === void 0 ? Buffer.from(run) : await readFile5(file);
-  const path = `${directory3}/script/${file === void 0 ? "script" : basename7(file)}`;
-  await root.write(path, content, { mode: 493 });
-  await root.write(`${directory3}/prelude`, prelude);
-  const kernel = (await kernelVersions(root)).at(-1);
-  if (kernel) await root.write(`${directory3}/bin/uname`, unameShim(kernel), { mode: 493 });
-  const { argv, isBash } = interpreterOf(content.toString().split("\n", 1)[0] ?? "", path);
-  const own = { PATH: `${directory3}/bin:${systemPath}`, ...isBash && { BASH_ENV: `${directory3}/prelude` } };
-  const named = Object.fromEntries(secrets.map((name) => [name, input.scriptSecrets[name] ?? ""]));
-  try {
-    await root.exec(argv, { env: { ...own, ...env, ...named }, hostname: manifest.system.hostname });
-  } catch (error) {
-    if (!(error instanceof CommandError)) throw error;
-    const line = Number(await root.readIfExists(failedLineFile) ?? 0);
-    const subject = file === void 0 ? "the script" : `${basename7(file)}${line ? `:${line}` : ""}`;
-    error.message = `${input.placeOf(script3.textAt, line)}: ${error.message.replace(/^.*?, in the image,/, subject)}`;
-    throw error;
-  }
-  await root.remove(directory3);
-}
-__name(runScript, "runScript");
-function interpreterOf(firstLine, path) {
-  if (!firstLine.startsWith("#!")) return { argv: ["bash", "-eE", "-o", "pipefail", path], isBash: true };
-  const [, shell, rest = ""] = /^#!\s*(?:\S*\/env\s+(?:-S\s*)?)?(?:\S*\/)?(bash|dash|sh)(\s.*)?$/.exec(firstLine) ?? [];
-  if (shell === void 0) return { argv: [path], isBash: false };
-  const flags = rest.split(/\s+/).filter((word3) => !/^-{0,2}$/.test(word3));
-  return { argv: [shell, ...flags, shell === "bash" ? "-eE" : "-e", path], isBash: shell === "bash" };
-}
-__name(interpreterOf, "interpreterOf");
-var scriptTasks = [runEarlyScripts, runScripts];
-function planScripts(draft) {
-  for (const { at: at5, run, file, env = {}, secrets = [], before_packages } of scriptsOf(draft)) {
-    if (run === void 0 === (file === void 0))
-      draft.error(at5, "a script needs exactly one of run and file", "give one of the two");
-    if (file !== void 0 && statSync(file, { throwIfNoEntry: false })?.isDirectory())
-      draft.error([...at5, "file"], `${basename7(file)} is a directory`, "list each script in it");
-    for (const [index, name] of secrets.entries()) {
-      if (Object.hasOwn(env, name))
-        draft.error([...at5, "secrets", index], `${name} is in env too`, "keep one of the two");
-    }
-    draft.add(...before_packages ? [runEarlyScripts] : [runScripts, updatePackageLists]);
-  }
-}
-__name(planScripts, "planScripts");
-function scriptSecretsOf(draft, given) {
-  const used = /* @__PURE__ */ new Map();
-  for (const { at: at5, secrets = [] } of scriptsOf(draft)) {
-    for (const [index, name] of secrets.entries()) {
-      const value = Object.hasOwn(given, name) && given[name];
-      if (value) used.set(name, value);
-      else {
-        const fix2 = `set it in the environment and add --secret ${name}, or add ${name}=VALUE to the action's input secrets`;
-        draft.refuse([...at5, "secrets", index], `the secret ${name} has no value`, fix2);
-      }
-    }
-  }
-  return Object.fromEntries(used);
-}
-__name(scriptSecretsOf, "scriptSecretsOf");
-
-// src/manifest/tasks/custom/services.ts
-import { lstat as lstat3 } from "node:fs/promises";
-var actions = ["disable", "enable", "mask"];
-function fullName(unit2) {
-  return /\.(service|socket|timer|path|target|mount|automount|swap|slice)$/.test(unit2) ? unit2 : `${unit2}.service`;
-}
-__name(fullName, "fullName");
-var configureServices = {
-  name: "configure-services",
-  description: "Enabling, disabling and masking units",
-  phase: "user-modification",
-  predecessors: /* @__PURE__ */ __name(() => ["run-commands", "run-scripts", "apply-puppet-manifest", "install-python-packages"], "predecessors"),
-  packages: ["systemd"],
-  async run(context) {
-    const { manifest, root, input, log } = context;
-    const files = linesOf(await root.output(["systemctl", "--root=/", "list-unit-files", "--no-legend", "--full"]));
-    const known = files.map((line) => line.split(" ")[0] ?? "");
-    for (const action of actions) {
-      for (const [index, unit2] of (manifest.system.services?.[action] ?? []).map(fullName).entries()) {
-        const place = input.placeOf(["system", "services", action, index]);
-        const exists = known.includes(unit2) || known.includes(unit2.replace(/@.*\./, "@.")) || await root.exists(`/etc/init.d/${unit2.replace(/\.service$/, "")}`);
-        const similar = exists ? void 0 : nearest(unit2, known);
-        const fix2 = similar ? `write ${similar}` : "install its package, or copy its file to /etc/systemd/system";
-        if (!exists && action === "enable") throw new BuildError(`${place}: the image has no unit ${unit2}`, { fix: fix2 });
-        if (!exists)
-          log.warn(
-            `${place}: the image has no unit ${unit2} to ${action}${similar ? `; did you mean ${similar}?` : ""}`
-          );
-        if (action === "mask" && (await ifExists(lstat3(await root.resolveEntry(`${localUnits}/${unit2}`))))?.isFile())
-          throw new BuildError(`${place}: a mask would replace the file ${localUnits}/${unit2}`, {
-            fix: "disable the unit instead, or put its file in /usr/local/lib/systemd/system"
-          });
-        if (exists || action === "mask") await root.exec(["systemctl", "--root=/", action, unit2]);
-        if (exists && action !== "mask") await checkOutcome(context, place, action, unit2);
-      }
-    }
-  }
-};
-async function checkOutcome({ root, log }, place, action, unit2) {
-  const state = (await root.attempt(["systemctl", "--root=/", "is-enabled", unit2])).stdout.trim();
-  if (state !== "static") return;
-  if (action === "disable")
-    return log.warn(`${place}: other units start ${unit2}, so disabling it does nothing; mask it instead`);
-  throw new BuildError(`${place}: ${unit2} does not say what starts it`, {
-    fix: "give it an [Install] section with WantedBy=multi-user.target, or enable its timer or socket instead"
-  });
-}
-__name(checkOutcome, "checkOutcome");
-function planServices(draft) {
-  const { services = {} } = draft.manifest.system;
-  const enabled = (services.enable ?? []).map(fullName);
-  for (const action of ["disable", "mask"]) {
-    for (const [index, unit2] of (services[action] ?? []).entries()) {
-      if (!enabled.includes(fullName(unit2))) continue;
-      draft.error(
-        ["system", "services", action, index],
-        `${unit2} is under both enable and ${action}`,
-        "keep one of the two"
-      );
-    }
-  }
-  if (!actions.some((action) => services[action]?.length)) return;
-  if (!hasSystemd(draft.image.release))
-    draft.error(["system", "services"], "this release has no systemd", "use update-rc.d in a script");
-  draft.add(configureServices);
-}
-__name(planServices, "planServices");
-
-// src/manifest/tasks/custom/users.ts
-var shadowField = /^([*!]+|!*\$(y|gy|7|2[aby]|6|5|1)\$\S+\$\S{22,})$/;
-var isLow = /* @__PURE__ */ __name((id2) => id2 !== void 0 && id2 < firstUid, "isLow");
-function isSystemUser({ system, uid, password, ssh_keys, sudo, shell }) {
-  return system ?? (isLow(uid) && !password && !ssh_keys && !sudo && !shell);
-}
-__name(isSystemUser, "isSystemUser");
-function reservedAccounts({ groups = {}, users = {} }) {
-  const early = Object.entries(users).filter(([, { uid }]) => isLow(uid));
-  const primaries = early.map(([name, { group }]) => group ?? name);
-  return {
-    groups: Object.fromEntries(
-      Object.entries(groups).filter(([name, { gid }]) => isLow(gid) || primaries.includes(name))
-    ),
-    users: Object.fromEntries(
-      early.map(([name, user]) => {
-        const { groups: _g, sudo: _s, ssh_keys: _k, password: _p, ...identity } = user;
-        return [name, { ...identity, system: isSystemUser(user) }];
-      })
-    )
-  };
-}
-__name(reservedAccounts, "reservedAccounts");
-var reserveIds = {
-  name: "reserve-ids",
-  description: "Creating the accounts whose numbers a package could take",
-  phase: "package-installation",
-  successors: /* @__PURE__ */ __name(() => ["apply-settings", "install-packages"], "successors"),
-  cacheInputs: /* @__PURE__ */ __name(({ manifest }) => reservedAccounts(manifest.system), "cacheInputs"),
-  async run({ root, manifest }) {
-    const { groups, users } = reservedAccounts(manifest.system);
-    for (const [name, user] of Object.entries(users)) {
-      const isKnown = !user.group || user.group in groups || await findEntry2(root, "/etc/group", user.group);
-      if (!isKnown) users[name] = { ...withoutGroup(user), system: user.system };
-    }
-    await createAccounts(root, { groups, users });
-  }
-};
-var createUsers = {
-  name: "create-users",
-  description: "Creating the groups and users",
-  phase: "system-modification",
-  successors: /* @__PURE__ */ __name(() => ["create-admin-user", "create-vagrant-user", "configure-cloud-init"], "successors"),
-  packages: /* @__PURE__ */ __name(({ manifest }) => [
-    "passwd",
-    ...Object.values(manifest.system.users ?? {}).some(({ sudo }) => sudo) ? ["sudo"] : []
-  ], "packages"),
-  async run({ root, manifest }) {
-    const { groups = {}, users = {} } = manifest.system;
-    await createAccounts(root, { groups, users });
-    for (const [name, user] of Object.entries(users)) await equipUser(root, name, user);
-  }
-};
-async function createAccounts(root, { groups, users }) {
-  const numberedFirst = /* @__PURE__ */ __name((entries, id2) => entries.sort(([, a], [, b]) => Number(id2(a) === void 0) - Number(id2(b) === void 0)), "numberedFirst");
-  for (const [name, { gid }] of numberedFirst(Object.entries(groups), (group) => group.gid)) {
-    if (await hasWithId(root, "group", name, gid)) continue;
-    const isSystem = gid === void 0 && Object.entries(users).some(([user, { group = user, system }]) => system && group === name);
-    await root.exec([
-      "groupadd",
-      ...isSystem ? ["--system"] : [],
-      ...gid === void 0 ? [] : ["--gid", String(gid)],
-      name
-    ]);
-  }
-  for (const [name, user] of numberedFirst(Object.entries(users), ({ uid }) => uid)) {
-    await requireGroups(root, name, user.group === void 0 || user.group === name ? [] : [user.group]);
-    const own = user.group === name ? withoutGroup(user) : user;
-    if (await hasWithId(root, "passwd", name, user.uid)) await changeUser(root, name, user);
-    else await createUser(root, name, own);
-  }
-}
-__name(createAccounts, "createAccounts");
-function withoutGroup({ group: _, ...user }) {
-  return user;
-}
-__name(withoutGroup, "withoutGroup");
-async function hasWithId(root, database, name, id2) {
-  const entries = (await root.read(`/etc/${database}`)).split("\n").map((line) => line.split(":"));
-  const [kind, key] = database === "passwd" ? ["user", "uid"] : ["group", "gid"];
-  const own = entries.find(([each]) => each === name);
-  const holder = own ?? entries.find(([, , number]) => number === String(id2));
-  if (id2 === void 0 || !holder || own && own[2] === String(id2)) return own !== void 0;
-  throw new BuildError(
-    `the ${kind} ${name} cannot have the ${key} ${id2}, because the image has ${holder[0]} with ${holder[2]}`,
-    {
-      fix: `remove ${key} from system.${kind}s.${name}, or choose another name or number`
-    }
-  );
-}
-__name(hasWithId, "hasWithId");
-async function requireGroups(root, user, groups) {
-  for (const group of groups) {
-    if (await findEntry2(root, "/etc/group", group)) continue;
-    throw new BuildError(`the user ${user} is to be in the group ${group}, which the image does not have`, {
-      fix: "declare it in system.groups, install the package that makes it, or correct its name"
-    });
-  }
-}
-__name(requireGroups, "requireGroups");
-async function changeUser(root, name, { group, home, shell }) {
-  const [, , , , , oldHome] = await findEntry2(root, "/etc/passwd", name) ?? [];
-  const flags = [
-    ...group ? ["--gid", group] : [],
-    ...shell ? ["--shell", shell] : [],
-    ...home && home !== oldHome ? ["--home", home] : []
-  ];
-  if (flags.length > 0) await root.exec(["usermod", ...flags, name]);
-  if (!home || await root.exists(home)) return;
-  await root.mkdir(home, { mode: 488 });
-  await root.exec(["chown", `${name}:`, home]);
-}
-__name(changeUser, "changeUser");
-async function equipUser(root, name, { groups = [], sudo, password, ssh_keys = [] }) {
-  await requireGroups(root, name, groups);
-  if (groups.length > 0) await root.exec(["usermod", "--append", "--groups", groups.join(), name]);
-  if (sudo) await allowSudo(root, name);
-  if (password !== void 0) await setPassword(root, name, password, { hashed: shadowField.test(password) });
-  if (ssh_keys.length > 0) await authorizeKeys(root, name, ssh_keys.join("\n"));
-}
-__name(equipUser, "equipUser");
-var userTasks = [reserveIds, createUsers];
-function planUsers(draft) {
-  const { system } = draft.manifest;
-  const { groups = {}, users = {} } = system;
-  checkUnique(
-    draft,
-    "users",
-    "uid",
-    Object.entries(users).map(([name, { uid }]) => [name, uid])
-  );
-  checkUnique(
-    draft,
-    "groups",
-    "gid",
-    Object.entries(groups).map(([name, { gid }]) => [name, gid])
-  );
-  for (const [name, user] of Object.entries(users)) {
-    if (!user.system || !user.ssh_keys?.length || user.home && user.shell) continue;
-    draft.error(
-      ["system", "users", name, "ssh_keys"],
-      "a system user has no home for the keys, and no shell",
-      "add home and shell"
-    );
-  }
-  if (Object.keys({ ...groups, ...users }).length > 0) draft.add(createUsers);
-  if (Object.values(reservedAccounts(system)).some((some) => Object.keys(some).length > 0)) draft.add(reserveIds);
-  if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
-}
-__name(planUsers, "planUsers");
-function checkUnique(draft, section2, key, ids) {
-  for (const [name, id2] of ids) {
-    const [first] = ids.find(([, other]) => other === id2) ?? [];
-    if (id2 !== void 0 && first !== name)
-      draft.error(["system", section2, name, key], `${first} has the ${key} ${id2} too`, "give each its own");
-  }
-}
-__name(checkUnique, "checkUnique");
-
 // src/manifest/tasks/system/cloud.ts
 function planCloudDefaults(draft) {
   const { manifest, image } = draft;
   draft.add(keepSshAlive);
   if (!atLeast(image.release, "bullseye")) return;
-  image.packages.push(
-    "apparmor",
-    "libpam-systemd",
-    ...image.partitions.some(({ filesystem }) => filesystem === "vfat") ? ["dosfstools"] : []
-  );
+  image.packages.push("apparmor", "libpam-systemd");
+  if (image.partitions.some(({ filesystem }) => filesystem === "vfat")) image.packages.push("dosfstools");
   const root = manifest.volume?.partitions.root;
   if (root?.filesystem === "ext4" && !root.mountopts) image.rootOptions.push("discard", "errors=remount-ro");
 }
 __name(planCloudDefaults, "planCloudDefaults");
-
-// src/manifest/tasks/system/keys.ts
-var deferKeys = {
-  name: "defer-keys",
-  description: "Leaving the packages' keys to the first boot",
-  phase: "system-cleaning",
-  predecessors: /* @__PURE__ */ __name(() => ["defer-host-keys", "scrub-image"], "predecessors"),
-  async run(context) {
-    const { root, manifest, log } = context;
-    const boots = manifest.provider.name !== "docker" && (await root.resolve("/sbin/init")).endsWith("/systemd");
-    for (const kind of await generatedKeys(context)) {
-      if (boots || kind.isHostKey) await root.remove(...await pathsOfKey(root, kind));
-      if (boots) await makeAtFirstBoot(context, kind);
-      else if (kind.isHostKey) {
-        log.warn(
-          `${kind.description} are removed, and the image has no systemd to make new ones. Have each machine make its own before the server starts`
-        );
-      }
-    }
-    await warnOfSharedKeys(context, context.state.find(restoredSystem));
-  }
-};
-async function makeAtFirstBoot(context, { name, description, paths, script: script3 }) {
-  const command = `/usr/local/sbin/generate-${name}`;
-  await context.root.write(command, lines("#!/bin/sh -e", script3), { mode: 493 });
-  await installService(context, {
-    name: `generate-${name}`,
-    description: `Generate ${description}`,
-    command,
-    unit: [
-      `ConditionPathExists=!${paths[0]}`,
-      "DefaultDependencies=no",
-      "After=local-fs.target systemd-random-seed.service cloud-init-local.service",
-      "Before=sysinit.target"
-    ],
-    wantedBy: ["sysinit.target"]
-  });
-}
-__name(makeAtFirstBoot, "makeAtFirstBoot");
 
 // src/manifest/tasks/system/scrub.ts
 import { hostname } from "node:os";
@@ -6152,7 +6453,7 @@ var scrubImage = {
   name: "scrub-image",
   description: "Removing the traces of the build",
   phase: "system-cleaning",
-  predecessors: /* @__PURE__ */ __name(() => ["clean-apt"], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [cleanApt], "predecessors"),
   async run({ root }) {
     await root.remove(...traces);
     for (const directory5 of emptiedDirectories) await root.empty(directory5, /^(?!lost\+found$)/);
@@ -6163,6 +6464,45 @@ var scrubImage = {
     }
   }
 };
+
+// src/manifest/tasks/system/keys.ts
+var deferKeys = {
+  name: "defer-keys",
+  description: "Leaving the packages' keys to the first boot",
+  phase: "system-cleaning",
+  predecessors: /* @__PURE__ */ __name(() => [deferHostKeys, scrubImage], "predecessors"),
+  async run(context) {
+    const { root, manifest, log } = context;
+    const boots = manifest.provider.name !== "docker" && (await root.resolve("/sbin/init")).endsWith("/systemd");
+    for (const kind of await generatedKeys(context)) {
+      if (boots || kind.isHostKey) await root.remove(...await pathsOfKeys(root, [kind]));
+      if (boots) await makeAtFirstBoot(context, kind);
+      else if (kind.isHostKey) {
+        log.warn(
+          `${kind.description} are removed, and the image has no systemd to make new ones. Have each machine make its own before the server starts`
+        );
+      }
+    }
+    await warnOfSharedKeys(context);
+  }
+};
+async function makeAtFirstBoot(context, { name, description, paths, script: script3 }) {
+  const command = `/usr/local/sbin/generate-${name}`;
+  await context.root.write(command, lines("#!/bin/sh -e", script3), { mode: 493 });
+  await installService(context, {
+    name: `generate-${name}`,
+    description: `Generate ${description}`,
+    command,
+    unit: [
+      `ConditionPathExists=!${paths[0]}`,
+      "DefaultDependencies=no",
+      "After=local-fs.target systemd-random-seed.service cloud-init-local.service",
+      "Before=sysinit.target"
+    ],
+    wantedBy: ["sysinit.target"]
+  });
+}
+__name(makeAtFirstBoot, "makeAtFirstBoot");
 
 // src/manifest/tasks/plans.ts
 var treeTasks = [
@@ -6183,25 +6523,22 @@ var systemTasks = [
   ...treeTasks,
   ...bootLoaderTasks,
   ...[...networkTasks, ...userTasks, ...scriptTasks, configureServices, growRoot, bootTest],
-  ...[installSshServer, keepSshAlive, disableSshPasswords, forbidRootLogin, permitRootLogin]
+  ...sshTasks
 ];
 function planRootTree(draft) {
-  planTree(draft);
+  planPackages(draft);
+  draft.add(...treeTasks);
   const problem = `provider ${draft.manifest.provider.name} makes no disk, so there is nothing to boot`;
   if (draft.manifest.boot_test) draft.warn(["boot_test"], problem, "remove boot_test");
   else if (draft.options.bootTest) draft.warn(["provider", "name"], problem, "build it without the boot test");
 }
 __name(planRootTree, "planRootTree");
-function planTree(draft) {
-  planPackages(draft);
-  draft.add(...treeTasks);
-}
-__name(planTree, "planTree");
 function planDiskImage(draft, options = {}) {
   const { manifest, image } = draft;
   planVolume(draft);
   planKernel(draft, options.kernel ?? "generic", options.consoles ?? ["tty0", serialConsole(manifest)]);
-  planTree(draft);
+  planPackages(draft);
+  draft.add(...treeTasks);
   planBootLoader(draft);
   planBootTest(draft);
   image.packages.push("udev", hasSystemd(image.release) ? "systemd-sysv" : "sysvinit");
@@ -6218,6 +6555,7 @@ __name(planDiskImage, "planDiskImage");
 function planCustomization(draft) {
   const { manifest, image } = draft;
   const { kernel_arguments = [], network = "none" } = manifest.system;
+  planKernelStages(draft);
   planUsers(draft);
   planScripts(draft);
   planServices(draft);
@@ -6276,10 +6614,7 @@ var useAzureTime = {
   async run({ root }) {
     const source = `refclock PHC ${hostClock} poll 3 dpoll -2 offset 0 stratum 2 prefer`;
     const choose = `if [ -e ${hostClock} ]; then echo ${source}; fi >${clockSettings}`;
-    await root.write(
-      `${localUnits}/chrony.service.d/azure.conf`,
-      lines("[Service]", `ExecStartPre=+-/bin/sh -c '${choose}'`)
-    );
+    await writeDropIn(root, "chrony.service", "azure", ["[Service]", `ExecStartPre=+-/bin/sh -c '${choose}'`]);
   }
 };
 var ignoreVirtualFunctions = {
@@ -6293,21 +6628,17 @@ var ignoreVirtualFunctions = {
 };
 
 // src/manifest/providers/azure/index.ts
-var settings21 = providerSettings();
+var settings22 = providerSettings();
+var agentPackages = { debian: "waagent", ubuntu: "walinuxagent" };
 var configureWaagent = {
   name: "configure-waagent",
   description: "Setting up the Azure agent",
   phase: "system-modification",
-  packages: /* @__PURE__ */ __name(({ image }) => [
-    image.release.distribution === "ubuntu" ? "walinuxagent" : "waagent",
-    "openssl",
-    "parted",
-    "sudo"
-  ], "packages"),
+  packages: /* @__PURE__ */ __name(({ image }) => [agentPackages[image.release.distribution], "openssl", "parted", "sudo"], "packages"),
   async run(context) {
     const { root } = context;
-    const conf = settings21(context).waagent?.conf;
-    if (conf !== void 0) await root.write("/etc/waagent.conf", await readFile6(conf));
+    const conf = settings22(context).waagent?.conf;
+    if (conf !== void 0) await root.write("/etc/waagent.conf", await readFile5(conf));
     else if (await root.exists("/usr/bin/cloud-init")) {
       const packaged = await root.readIfExists("/etc/waagent.conf");
       if (packaged) await root.write("/etc/waagent.conf", packaged.replace(/^(ResourceDisk\.Format)=y/m, "$1=n"));
@@ -6362,7 +6693,7 @@ var azure = {
 
 // src/manifest/tasks/system/image-size.ts
 import { lstatSync, readdirSync, readFileSync } from "node:fs";
-import { join as join18 } from "node:path";
+import { join as join19 } from "node:path";
 var listedPackages = 10;
 function fileSizes(top) {
   const sizes = /* @__PURE__ */ new Map();
@@ -6392,7 +6723,7 @@ var reportSize = {
     const packages = [...sizes.keys()].flatMap((path) => {
       const name = /^\/var\/lib\/dpkg\/info\/([^:/]+).*\.list$/.exec(path)?.[1];
       if (name === void 0) return [];
-      return { name, bytes: sum(linesOf(readFileSync(join18(root.directory, path), "utf8")).map(sizeOf)) };
+      return { name, bytes: sum(linesOf(readFileSync(join19(root.directory, path), "utf8")).map(sizeOf)) };
     });
     const largest = packages.sort((a, b) => b.bytes - a.bytes).slice(0, listedPackages);
     log.info(`The root filesystem holds ${formatSize(sum(sizes.values()))} in ${packages.length} packages`);
@@ -6402,16 +6733,6 @@ var reportSize = {
 
 // src/manifest/providers/docker/dockerfile.ts
 import { posix } from "node:path";
-var DockerfileError = class extends Error {
-  static {
-    __name(this, "DockerfileError");
-  }
-  fix;
-  constructor(problem, fix2) {
-    super(problem);
-    this.fix = fix2;
-  }
-};
 function baseConfig(labels) {
   return { Env: [`PATH=${systemPath}`], Labels: labels };
 }
@@ -6440,12 +6761,12 @@ function applyInstruction(config, line) {
   const [keyword, text2] = splitFirstWord(line);
   const apply = instructions[keyword.toUpperCase()];
   if (!apply) {
-    throw new DockerfileError(
+    throw InputError.of(
       `${keyword || "an empty line"} cannot be applied to a finished image`,
       `use one of ${Object.keys(instructions).join(", ")}; the plugins commands and file_copy do what RUN and COPY do`
     );
   }
-  if (text2 === "") throw new DockerfileError(`${keyword} has no argument`, "add one, or remove the line");
+  if (text2 === "") throw InputError.of(`${keyword} has no argument`, "add one, or remove the line");
   return { ...config, ...apply(text2, config) };
 }
 __name(applyInstruction, "applyInstruction");
@@ -6472,7 +6793,7 @@ function parseAssignments(text2, config) {
   const all = first.includes("=") || rest === "" || /^["']/.test(first) ? expandWords(text2, config) : void 0;
   if (!all) return { [first]: expandWord(rest, config) };
   const malformed = all.find((word3) => word3.indexOf("=") < 1);
-  if (malformed !== void 0) throw new DockerfileError(`${malformed} is not an assignment`, 'write NAME="VALUE"');
+  if (malformed !== void 0) throw InputError.of(`${malformed} is not an assignment`, 'write NAME="VALUE"');
   return Object.fromEntries(all.map(splitAssignment));
 }
 __name(parseAssignments, "parseAssignments");
@@ -6488,7 +6809,7 @@ function parsePorts(word3) {
   const [, first, last = first, protocol = "tcp"] = /^(\d+)(?:-(\d+))?(?:\/(tcp|udp|sctp))?$/i.exec(word3) ?? [];
   const [from, to] = [Number(first), Number(last)];
   if (!(from >= 1 && from <= to && to <= 65535)) {
-    throw new DockerfileError(`${word3} is not a port`, "write 80, 53/udp or 8000-8010");
+    throw InputError.of(`${word3} is not a port`, "write 80, 53/udp or 8000-8010");
   }
   return Array.from({ length: to - from + 1 }, (_, index) => `${from + index}/${protocol.toLowerCase()}`);
 }
@@ -6498,9 +6819,9 @@ function setOf(names) {
 }
 __name(setOf, "setOf");
 var variable = String.raw`\$(?<plain>\w+)|\$\{(?<braced>\w+)(?::(?<operator>[-+])(?<other>[^}]*))?\}`;
-var quoted = String.raw`'(?<single>[^']*)'|"(?<double>(?:\\.|[^"\\])*)"`;
+var quoted2 = String.raw`'(?<single>[^']*)'|"(?<double>(?:\\.|[^"\\])*)"`;
 var insideQuotes = new RegExp(String.raw`\\(?<escaped>["\\$])|${variable}`, "gs");
-var outsideQuotes = new RegExp(String.raw`\\(?<escaped>.)|${variable}|${quoted}|(?<stray>["'])`, "gs");
+var outsideQuotes = new RegExp(String.raw`\\(?<escaped>.)|${variable}|${quoted2}|(?<stray>["'])`, "gs");
 function expandWords(text2, config) {
   return (text2.match(/(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|\S)+/gs) ?? []).map((word3) => expandWord(word3, config));
 }
@@ -6509,7 +6830,7 @@ function expandWord(text2, config, pattern = outsideQuotes) {
   return text2.replace(pattern, (...match) => {
     const groups = match.at(-1);
     const { escaped, single, double, stray, plain, braced, operator, other = "" } = groups;
-    if (stray) throw new DockerfileError(`a ${stray} is not closed`, "close it, or put a backslash before it");
+    if (stray) throw InputError.of(`a ${stray} is not closed`, "close it, or put a backslash before it");
     if (double !== void 0) return expandWord(double, config, insideQuotes);
     const value = variablesOf(config).get(plain ?? braced ?? "") ?? "";
     return escaped ?? single ?? (operator === "+" ? value && other : value || other);
@@ -6535,11 +6856,11 @@ function qualified({ repository, tag }) {
 __name(qualified, "qualified");
 
 // src/manifest/providers/docker/tasks.ts
-import { join as join20 } from "node:path";
+import { join as join21 } from "node:path";
 
 // src/manifest/providers/docker/oci.ts
-import { mkdir as mkdir7, readdir as readdir4, rename as rename2, stat as stat4, writeFile as writeFile9 } from "node:fs/promises";
-import { join as join19 } from "node:path";
+import { mkdir as mkdir8, readdir as readdir4, rename as rename2, stat as stat6, writeFile as writeFile6 } from "node:fs/promises";
+import { join as join20 } from "node:path";
 var mediaType = /* @__PURE__ */ __name((kind) => `application/vnd.oci.image.${kind}`, "mediaType");
 function rfc3339(seconds) {
   return new Date(seconds * 1e3).toISOString().replace(".000", "");
@@ -6547,28 +6868,28 @@ function rfc3339(seconds) {
 __name(rfc3339, "rfc3339");
 async function writeOciArchive(host, image, directory5, file) {
   const { tree, reference: reference2, time, config } = image;
-  await mkdir7(join19(directory5, "blobs/sha256"), { recursive: true });
-  const writeJson = /* @__PURE__ */ __name((name, value) => writeFile9(join19(directory5, name), JSON.stringify(value)), "writeJson");
+  await mkdir8(join20(directory5, "blobs/sha256"), { recursive: true });
+  const writeJson = /* @__PURE__ */ __name((name, value) => writeFile6(join20(directory5, name), JSON.stringify(value)), "writeJson");
   const store = /* @__PURE__ */ __name(async (name, kind) => {
-    const digest = await sha256OfFile(join19(directory5, name));
+    const digest = await sha256OfFile(join20(directory5, name));
     const path = `blobs/sha256/${digest}`;
-    await rename2(join19(directory5, name), join19(directory5, path));
-    const { size: size2 } = await stat4(join19(directory5, path));
+    await rename2(join20(directory5, name), join20(directory5, path));
+    const { size: size2 } = await stat6(join20(directory5, path));
     return { path, descriptor: { mediaType: mediaType(kind), digest: `sha256:${digest}`, size: size2 } };
   }, "store");
   const storeJson = /* @__PURE__ */ __name(async (kind, value) => {
     await writeJson(kind, value);
     return store(kind, `${kind}.v1+json`);
   }, "storeJson");
-  const layerFile = join19(directory5, "layer");
+  const layerFile = join20(directory5, "layer");
   await packReproducibly(host, { directory: tree, file: layerFile, time, exclude: ["./dev/*"] });
   const diffId = `sha256:${await sha256OfFile(layerFile)}`;
   await host.exec([...compressorCommand("gz", { reproducible: true }), layerFile]);
   const layer = await store("layer.gz", "layer.v1.tar+gzip");
   const created = rfc3339(time);
-  const platform = { architecture: image.architecture.replace("i386", "386"), os: "linux" };
+  const platform2 = { architecture: image.architecture.replace("i386", "386"), os: "linux" };
   const configuration = await storeJson("config", {
-    ...{ created, ...platform, config },
+    ...{ created, ...platform2, config },
     rootfs: { type: "layers", diff_ids: [diffId] },
     history: [{ created, created_by: "bootstrap-vz" }]
   });
@@ -6582,7 +6903,7 @@ async function writeOciArchive(host, image, directory5, file) {
   };
   await writeJson("index.json", {
     ...{ schemaVersion: 2, mediaType: mediaType("index.v1+json") },
-    manifests: [{ ...manifest.descriptor, platform, annotations }]
+    manifests: [{ ...manifest.descriptor, platform: platform2, annotations }]
   });
   await writeJson("oci-layout", { imageLayoutVersion: "1.0.0" });
   await writeJson("manifest.json", [
@@ -6593,12 +6914,12 @@ async function writeOciArchive(host, image, directory5, file) {
 __name(writeOciArchive, "writeOciArchive");
 
 // src/manifest/providers/docker/tasks.ts
-var settings22 = providerSettings();
+var settings23 = providerSettings();
 var adaptToContainer = {
   name: "adapt-to-container",
   description: "Adapting the system to a container",
   phase: "volume-unmounting",
-  predecessors: /* @__PURE__ */ __name(() => ["unmount-specials"], "predecessors"),
+  predecessors: /* @__PURE__ */ __name(() => [unmountVirtualFilesystemsTask], "predecessors"),
   async run({ root }) {
     const policy = lines("#!/bin/sh", "# A container has no init system, so no package starts its daemon.", "exit 101");
     await root.write("/usr/sbin/policy-rc.d", policy, { mode: 493 });
@@ -6619,14 +6940,14 @@ var packOciArchive = {
     const { host, root, workspace, manifest, state } = context;
     const reference2 = parseReference(manifest.name);
     if (!reference2) throw new Error(`${manifest.name} is not an image name`);
-    const { labels, dockerfile = [] } = settings22(context);
+    const { labels, dockerfile = [] } = settings23(context);
     const architecture = manifest.system.userspace_architecture ?? manifest.system.architecture;
     const time = archiveTime(host);
     const defaults = { name: manifest.name, architecture, "build-date": rfc3339(time) };
     const config = dockerfile.reduce(applyInstruction, baseConfig(labels ? { ...defaults, ...labels } : {}));
-    const path = join20(workspace.scratch, "oci.tar");
+    const path = join21(workspace.scratch, "oci.tar");
     const image = { tree: root.directory, reference: reference2, architecture, time, config };
-    await writeOciArchive(host, image, join20(workspace.scratch, "oci"), path);
+    await writeOciArchive(host, image, join21(workspace.scratch, "oci"), path);
     state.set(imageFile, { path, kind: "oci", format: "tar", name: archiveName(context) });
   }
 };
@@ -6692,8 +7013,8 @@ function checkDockerfile(draft, dockerfile) {
     try {
       config = applyInstruction(config, line);
     } catch (error) {
-      if (!(error instanceof DockerfileError)) throw error;
-      draft.error(["provider", "dockerfile", index], error.message, error.fix);
+      if (!(error instanceof InputError)) throw error;
+      for (const { problem, fix: fix2 } of error.diagnostics) draft.error(["provider", "dockerfile", index], problem, fix2);
     }
   }
 }
@@ -6706,7 +7027,7 @@ function findInstance(onEc2) {
     name: "find-instance",
     description: "Asking which EC2 instance this is",
     phase: "validation",
-    successors: /* @__PURE__ */ __name(() => ["connect-to-aws"], "successors"),
+    successors: /* @__PURE__ */ __name(() => [connectingToAws], "successors"),
     run: /* @__PURE__ */ __name(async ({ state }) => state.set(instanceSlot, await identifyInstance(onEc2)), "run")
   };
 }
@@ -6883,7 +7204,6 @@ var routeBySource = {
 };
 
 // src/manifest/providers/ec2/guest.ts
-var settings23 = providerSettings();
 var afterNetwork = ["Wants=network-online.target", "After=network-online.target"];
 var useAmazonTime = timeServersTask("Amazon", ["169.254.169.123", "fd00:ec2::123"]);
 var fetchInstanceKey = {
@@ -6943,7 +7263,7 @@ function planEc2Guest(draft) {
     image.packages.push("amazon-ec2-utils");
   planTimeSource(draft, useAmazonTime);
   if (draft.has(configureNetworkd)) draft.add(routeBySource);
-  if (settings23(draft).install_init_scripts !== false) draft.add(fetchInstanceKey, runUserData);
+  if (settings10(draft).install_init_scripts !== false) draft.add(fetchInstanceKey, runUserData);
 }
 __name(planEc2Guest, "planEc2Guest");
 
@@ -6977,55 +7297,32 @@ function checkRetiredSettings(draft, settings27) {
 }
 __name(checkRetiredSettings, "checkRetiredSettings");
 
-// src/manifest/settings-digest.ts
-var incidentalKeys = /* @__PURE__ */ new Set([
-  "bootstrapper.workspace",
-  "packages.snapshot",
-  ...["credentials", "profile", "region", "snapshot_method", "upload_workers"].map((key) => `provider.${key}`),
-  ...[
-    "regions",
-    "optional_regions",
-    "manifest_url",
-    "ssm_parameter",
-    "launch_templates",
-    "deregistration_protection"
-  ].map((key) => `plugins.ec2_publish.${key}`),
-  ...["keep", "keep_days", "keep_in_use"].map((key) => `plugins.ec2_publish.retention.${key}`),
-  "plugins.ec2_launch"
-]);
-function settingsOf(value, path = []) {
-  const name = path.join(".");
-  if (incidentalKeys.has(name)) return {};
-  const entries = isRecord(value) ? Object.entries(value) : [];
-  const parts = Object.assign(
-    {},
-    ...entries.map(([key, part]) => settingsOf(part, [...path, key.includes(".") ? `"${key}"` : key]))
-  );
-  return Object.keys(parts).length > 0 ? parts : { [name]: digestOf(isRecord(value) ? {} : value) };
-}
-__name(settingsOf, "settingsOf");
-
-// src/manifest/providers/ec2/fingerprint.ts
+// src/manifest/fingerprint.ts
 var filesToldApart = 200;
 async function ingredientsOf(context, { packages, keyrings: keyrings2 }) {
-  const { input, inputs, workspace, options, runId } = context;
-  const excluded = nonInputs(input.file, workspace.directory, options);
-  const directories = new Map(inputs.undeclared.flatMap(({ within }) => within ? [[within.path, within]] : []));
-  const contents = await Promise.all([...directories.values()].map((directory5) => contentOf(directory5, excluded)));
-  const isUnbounded = inputs.undeclared.some(({ within }) => !within) || await isTooLarge(contents.flat());
+  const { input, inputs, runId } = context;
+  const files = await withUndeclaredFiles(context).catch(() => void 0);
   return {
     packages: checksumsByName(packages),
-    files: await describeInputs([...inputs.files, ...isUnbounded ? [] : contents.flat()]),
+    files: files ?? await describeInputs(inputs.files),
     others: {
       ...settingsOf(input.redacted),
       ...Object.fromEntries(Object.entries(keyrings2).map(([path, key]) => [`the key ${path}`, digestOf(key)])),
       "the code of bootstrap-vz": codeDigest,
-      ...isUnbounded && { "possibly a file that the manifest does not declare": runId }
+      ...!files && { "possibly a file that the manifest does not declare": runId }
     }
   };
 }
 __name(ingredientsOf, "ingredientsOf");
-async function identityOf({ input }, ingredients) {
+async function withUndeclaredFiles({ input, inputs, workspace, options }) {
+  const excluded = nonInputs(input.file, workspace.directory, options);
+  if (inputs.undeclared.some(({ within }) => !within)) return void 0;
+  const directories = new Map(inputs.undeclared.flatMap(({ within }) => within ? [[within.path, within]] : []));
+  const contents = (await Promise.all([...directories.values()].map((each) => contentOf(each, excluded)))).flat();
+  return await isTooLarge(contents) ? void 0 : describeInputs([...inputs.files, ...contents]);
+}
+__name(withUndeclaredFiles, "withUndeclaredFiles");
+async function identityOf2({ input }, ingredients) {
   const manifest = digestOf(settingsOf(input.redacted));
   const withSecrets = digestOf({ ...settingsOf(input.effective), ...input.scriptSecrets });
   const digest = digestOf(ingredients);
@@ -7035,13 +7332,14 @@ async function identityOf({ input }, ingredients) {
     secrets: withSecrets === manifest ? void 0 : withSecrets
   };
 }
-__name(identityOf, "identityOf");
+__name(identityOf2, "identityOf");
 async function withSlowDigests(ingredients) {
   const entries = Object.entries(ingredients.files).sort(([a], [b]) => a < b ? -1 : 1);
   const groups = /* @__PURE__ */ new Map();
   for (const entry of entries) {
     const name = entries.length > filesToldApart ? /^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "" : entry[0];
-    groups.set(name, groups.get(name) ?? []).get(name)?.push(entry);
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)?.push(entry);
   }
   const hashed = [...groups].map(async ([name, group]) => [name, await slowHash(digestOf(group), name)]);
   return { ...ingredients, files: Object.fromEntries(await Promise.all(hashed)) };
@@ -7059,9 +7357,8 @@ var takeFingerprint = {
   predecessors: /* @__PURE__ */ __name(() => [resolvePackages], "predecessors"),
   async run(context) {
     const { state, result } = context;
-    const keyrings2 = state.find(packagingSlot)?.setup.archive.keyrings ?? {};
-    const ingredients = await ingredientsOf(context, { packages: state.get(resolvedPackages), keyrings: keyrings2 });
-    const identity = await identityOf(context, ingredients);
+    const ingredients = await ingredientsOf(context, resolvedIn(context));
+    const identity = await identityOf2(context, ingredients);
     state.set(ingredientsSlot, ingredients);
     state.set(identitySlot, identity);
     result.fingerprint = identity.fingerprint;
@@ -7080,8 +7377,7 @@ var reusePublishedAmi = {
     const identity = context.state.get(identitySlot);
     const objections = /* @__PURE__ */ new Set();
     if (!await adoptPublished(publication, identity, objections)) return explainRebuild(context, [...objections]);
-    for (const task of finishingTasks(publication.request.publish)) await task.run(context);
-    context.finishEarly();
+    context.finishEarly(finishingTasks(publication.request.publish));
   }
 };
 async function explainRebuild(context, objections) {
@@ -7167,12 +7463,9 @@ var configureGuestAgent = {
   phase: "system-modification",
   packages: [agent],
   async run({ root }) {
-    const settings27 = lines(
-      "[Unit]",
-      'ConditionFirmware=smbios-field(product_name = "Google Compute Engine")',
-      "Wants=network-online.target"
-    );
-    for (const unit2 of agentUnits) await root.write(`${localUnits}/${unit2}.service.d/compute-engine.conf`, settings27);
+    const condition = 'ConditionFirmware=smbios-field(product_name = "Google Compute Engine")';
+    const settings27 = ["[Unit]", condition, "Wants=network-online.target"];
+    for (const unit2 of agentUnits) await writeDropIn(root, `${unit2}.service`, "compute-engine", settings27);
   }
 };
 var gceGuestTasks = [...systemTasks, useGoogleTime, configureGuestAgent];
@@ -7208,6 +7501,7 @@ function imageName({ manifest }) {
   return manifest.name.toLowerCase().replaceAll(".", "-");
 }
 __name(imageName, "imageName");
+var tarballName2 = /* @__PURE__ */ __name((planned) => `${imageName(planned)}.tar.gz`, "tarballName");
 
 // src/manifest/providers/gce/publish.ts
 var tools = [{ command: "gcloud" }];
@@ -7215,7 +7509,7 @@ function gcloud(context, ...words) {
   return context.host.output(...asUser(context, ["gcloud", "--quiet", ...words], /^CLOUDSDK_|_CA_BUNDLE$/));
 }
 __name(gcloud, "gcloud");
-var uploadUrl = /* @__PURE__ */ __name((planned) => `${settings24(planned).gcs_destination}${imageName(planned)}.tar.gz`, "uploadUrl");
+var uploadUrl = /* @__PURE__ */ __name((planned) => `${settings24(planned).gcs_destination}${tarballName2(planned)}`, "uploadUrl");
 var projectFlag = /* @__PURE__ */ __name((planned) => `--project=${settings24(planned).gce_project}`, "projectFlag");
 var checkGcloudLogin = {
   name: "check-gcloud-login",
@@ -7265,33 +7559,15 @@ var createGceImage = {
     const { architecture, boot_mode } = context.manifest.system;
     const { description = `${distribution} ${codename} ${architecture}`, gce_project } = settings24(context);
     const features = ["VIRTIO_SCSI_MULTIQUEUE", "GVNIC", ...boot_mode === "bios" ? [] : ["UEFI_COMPATIBLE"]];
-    await gcloud(
-      context,
-      ...[
-        "compute",
-        "images",
-        "create",
-        imageName(context),
-        projectFlag(context),
-        `--source-uri=${uploadUrl(context)}`
-      ],
-      ...[`--description=${description}`, `--guest-os-features=${features.join()}`]
-    );
+    const create = ["compute", "images", "create", imageName(context), projectFlag(context)];
+    const details = [`--description=${description}`, `--guest-os-features=${features.join()}`];
+    await gcloud(context, ...create, `--source-uri=${uploadUrl(context)}`, ...details);
     context.log.info(`Created the image ${imageName(context)} in ${gce_project}`);
   }
 };
 
 // src/manifest/providers/gce/index.ts
-var tarballName2 = /* @__PURE__ */ __name((planned) => `${imageName(planned)}.tar.gz`, "tarballName");
-var packGceTarball = {
-  name: "pack-gce-tarball",
-  description: "Packing the disk",
-  phase: "image-registration",
-  successors: /* @__PURE__ */ __name(() => [deliverImage], "successors"),
-  tools: compressionTools("gz"),
-  productName: tarballName2,
-  run: /* @__PURE__ */ __name((context) => packDisk(context, { member: "disk.raw", name: tarballName2(context) }), "run")
-};
+var packGceTarball = packDiskTask("pack-gce-tarball", () => "disk.raw", tarballName2);
 var gce = {
   name: "gce",
   architectures: ["amd64"],
@@ -7431,7 +7707,7 @@ var keepBootMessages = {
   name: "keep-boot-messages",
   description: "Keeping the boot messages on the screen",
   phase: "system-modification",
-  run: /* @__PURE__ */ __name(({ root }) => root.write(`${localUnits}/getty@tty1.service.d/no-clear.conf`, lines("[Service]", "TTYVTDisallocate=no")), "run")
+  run: /* @__PURE__ */ __name(({ root }) => writeDropIn(root, "getty@tty1.service", "no-clear", ["[Service]", "TTYVTDisallocate=no"]), "run")
 };
 var kvm = {
   name: "kvm",
@@ -7455,11 +7731,11 @@ var kvm = {
     }
   }),
   tasks: [...systemTasks, ...logicalVolumeTasks, convertImage, keepBootMessages],
-  plan(draft, { virtio = [], console, kernel = "generic" }) {
+  plan(draft, { virtio = [], console, kernel: kernel2 = "generic" }) {
     const { manifest, image } = draft;
     const serial = serialConsole(manifest);
     const consoles = console === "virtual" ? [serial, "tty0"] : ["tty0", serial];
-    planDiskImage(draft, { kernel, consoles, ssh: "server" });
+    planDiskImage(draft, { kernel: kernel2, consoles, ssh: "server" });
     image.initramfsModules.push(...virtio);
     if (console === "virtual") draft.add(keepBootMessages);
     if (console === "virtual" && manifest.system.bootloader === "none") {
@@ -7474,16 +7750,11 @@ var kvm = {
 // src/manifest/providers/oracle/index.ts
 import { basename as basename8 } from "node:path";
 var uploadKeys = ["credentials", "container", "verify"];
-var tarballName3 = /* @__PURE__ */ __name(({ manifest }) => `${manifest.name}.tar.gz`, "tarballName");
-var packOracleTarball = {
-  name: "pack-oracle-tarball",
-  description: "Packing the disk",
-  phase: "image-registration",
-  successors: /* @__PURE__ */ __name(() => [deliverImage], "successors"),
-  tools: compressionTools("gz"),
-  productName: tarballName3,
-  run: /* @__PURE__ */ __name((context) => packDisk(context, { member: `${basename8(context.manifest.name)}.raw`, name: tarballName3(context) }), "run")
-};
+var packOracleTarball = packDiskTask(
+  "pack-oracle-tarball",
+  ({ manifest }) => `${basename8(manifest.name)}.raw`,
+  ({ manifest }) => `${manifest.name}.tar.gz`
+);
 var useOracleTime = timeServersTask("Oracle", ["169.254.169.254"]);
 var retiredDescription = "For the upload to Oracle Compute Classic, which is retired. A build refuses it.";
 var oracle = {
@@ -7520,11 +7791,11 @@ var oracle = {
 };
 
 // src/manifest/providers/rootfs/index.ts
-import { join as join22 } from "node:path";
+import { join as join23 } from "node:path";
 
 // src/manifest/providers/rootfs/lxc.ts
-import { mkdir as mkdir8, readdir as readdir5, writeFile as writeFile10 } from "node:fs/promises";
-import { join as join21 } from "node:path";
+import { mkdir as mkdir9, readdir as readdir5, writeFile as writeFile7 } from "node:fs/promises";
+import { join as join22 } from "node:path";
 var kernelArchitectures = { amd64: "x86_64", arm64: "aarch64", i386: "i686" };
 var archiveName2 = /* @__PURE__ */ __name((image) => `${image}.metadata.tar.xz`, "archiveName");
 var writeLxcMetadata = {
@@ -7557,10 +7828,10 @@ var writeLxcMetadata = {
       "excludes-user": lines("./dev/*"),
       "create-message": lines(`This container holds ${description}. Enter it with lxc-attach.`)
     };
-    const directory5 = join21(workspace.scratch, "lxc");
-    await mkdir8(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile10(join21(directory5, name), text2, { mode: 420 });
-    const file = join21(workspace.scratch, "metadata.tar.xz");
+    const directory5 = join22(workspace.scratch, "lxc");
+    await mkdir9(directory5);
+    for (const [name, text2] of Object.entries(files)) await writeFile7(join22(directory5, name), text2, { mode: 420 });
+    const file = join22(workspace.scratch, "metadata.tar.xz");
     const members = (await readdir5(directory5)).sort();
     await packReproducibly(host, { directory: directory5, file, time, compression: "xz", members });
     await workspace.deliver(file, archiveName2(manifest.name), { kind: "archive", format: "tar.xz" });
@@ -7570,7 +7841,7 @@ var networkWithoutUdev = {
   name: "network-without-udev",
   description: "Letting the network start without udev",
   phase: "system-modification",
-  run: /* @__PURE__ */ __name(({ root }) => root.write(`${localUnits}/systemd-networkd.service.d/container.conf`, lines("[Service]", "BindReadOnlyPaths=/sys")), "run")
+  run: /* @__PURE__ */ __name(({ root }) => writeDropIn(root, "systemd-networkd.service", "container", ["[Service]", "BindReadOnlyPaths=/sys"]), "run")
 };
 
 // src/manifest/providers/rootfs/index.ts
@@ -7586,7 +7857,7 @@ function formatOf(planned) {
   return formats[compression ?? (lxc ? "xz" : "zstd")];
 }
 __name(formatOf, "formatOf");
-var tarballName4 = /* @__PURE__ */ __name((planned) => `${planned.manifest.name}.${formatOf(planned).format}`, "tarballName");
+var tarballName3 = /* @__PURE__ */ __name((planned) => `${planned.manifest.name}.${formatOf(planned).format}`, "tarballName");
 var packRootfs = {
   name: "pack-rootfs",
   description: "Packing the root filesystem",
@@ -7594,13 +7865,13 @@ var packRootfs = {
   predecessors: /* @__PURE__ */ __name(() => [reportSize], "predecessors"),
   successors: /* @__PURE__ */ __name(() => [deliverImage], "successors"),
   tools: /* @__PURE__ */ __name((context) => compressionTools(formatOf(context).compression), "tools"),
-  productName: tarballName4,
+  productName: tarballName3,
   async run(context) {
     const { host, root, workspace, state } = context;
     const { format: format2, compression } = formatOf(context);
-    const file = join22(workspace.scratch, `rootfs.${format2}`);
+    const file = join23(workspace.scratch, `rootfs.${format2}`);
     await packReproducibly(host, { directory: root.directory, file, time: archiveTime(host), compression });
-    state.set(imageFile, { path: file, kind: "rootfs", format: format2, name: tarballName4(context) });
+    state.set(imageFile, { path: file, kind: "rootfs", format: format2, name: tarballName3(context) });
   }
 };
 var rootfs = {
@@ -7707,10 +7978,12 @@ var plugins = [
 ];
 
 export {
-  isLocalDeb,
   parsePackageRequest,
   isRemoval,
   pluginSettings,
+  namedFiles,
+  addNamedFiles,
+  manifestDirectory,
   formatLock,
   parseLock,
   sourceFilesOf,
@@ -7718,7 +7991,7 @@ export {
   checkPackages,
   installPath,
   finishPackages,
-  resolvedPackages,
+  resolvedIn,
   lockBeside,
   lockOf,
   checkLock,
@@ -7729,16 +8002,19 @@ export {
   makesDisk,
   manifestSchema,
   providerSchema,
-  layoutOf,
-  imageFile,
-  replaceImageFile,
-  volumeSlot,
-  attachVolume,
-  unmountVolume,
-  detachVolume,
+  initramfsHolds,
+  scriptsOf,
+  isCached,
+  runEarlyScripts,
+  runScripts,
+  runAll,
   scriptSecretsOf,
+  volumeSlot,
+  planRepeatableDisk,
+  deriveForLayer,
+  noteDerived,
   planCustomization,
-  settingsOf,
+  ingredientsOf,
   removeLogicalVolumes,
   providers,
   plugins

@@ -12,6 +12,9 @@ import {
   readKeyring
 } from "./shared.engine.as-user.js";
 import {
+  withTemporaryDirectory
+} from "./shared.qemu.metadata.js";
+import {
   archiveTime
 } from "./shared.host.tar.js";
 import {
@@ -26,9 +29,7 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/planning/facts.ts
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFile } from "node:fs/promises";
 async function gatherFacts({ archive, ami }, host, options) {
   const { defaultMirrorOf, alias, keyring } = archive;
   const tools = [...defaultMirrorOf ? [tool("debootstrap")] : [], ...alias ? archiveTools : []];
@@ -51,8 +52,7 @@ async function gatherFacts({ archive, ami }, host, options) {
 __name(gatherFacts, "gatherFacts");
 async function codenameOf(host, alias, mirror, keyring) {
   const trusted = keyring ? await readKeyring(keyring) : await distributionKeyring({ distribution: "debian", retired: false });
-  const scratch = await mkdtemp(join(tmpdir(), "bootstrap-vz-"));
-  try {
+  return withTemporaryDirectory("bootstrap-vz-", async (scratch) => {
     const sources = [binarySource(mirror, alias, ["main"])];
     const archive = await Archive.open(host, scratch, { architectures: [hostArchitecture], sources, trusted });
     const codename = (await archive.releases())[0]?.Codename ?? "";
@@ -60,9 +60,7 @@ async function codenameOf(host, alias, mirror, keyring) {
     throw new BuildError(`the archive says that ${alias} is "${codename}", a release that this version does not know`, {
       fix: "upgrade bootstrap-vz, or name the release by its codename"
     });
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+  });
 }
 __name(codenameOf, "codenameOf");
 async function isOnEc2() {

@@ -3,10 +3,7 @@ import {
 } from "./shared.planning.facts.js";
 import {
   execute
-} from "./shared.engine.workspace.js";
-import {
-  eventLog
-} from "./shared.engine.events.js";
+} from "./shared.engine.undo.js";
 import {
   recipeHasNoLock
 } from "./shared.planning.request.js";
@@ -21,6 +18,12 @@ import {
 import {
   changesBetween
 } from "./shared.engine.as-user.js";
+import {
+  withTemporaryDirectory
+} from "./shared.qemu.metadata.js";
+import {
+  eventLog
+} from "./shared.engine.events.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
@@ -41,9 +44,8 @@ import {
 
 // src/planning/lock.ts
 import { randomBytes } from "node:crypto";
-import { access, constants, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { access, constants, readFile, rename, writeFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
 var lockingTasks = ["check-apt-proxy", "resolve-packages", "write-lock"];
 async function updateLock(given, settings) {
   const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file));
@@ -53,8 +55,7 @@ async function updateLock(given, settings) {
   await access(dirname(path), constants.W_OK).catch(() => {
     throw InputError.of(`the lock cannot be written to ${dirname(path)}`, "make that directory, or name another file");
   });
-  const directory = await mkdtemp(join(tmpdir(), "bootstrap-vz-lock-"));
-  try {
+  return withTemporaryDirectory("bootstrap-vz-lock-", async (directory) => {
     const options = { ...given.options, publish: false, skipUnchanged: false, outputDirectory: directory };
     const lock = await resolveLock({ ...given, lock: void 0, options }, directory, settings);
     if ("problem" in lock) return lock;
@@ -62,9 +63,7 @@ async function updateLock(given, settings) {
     const changed = !previous || formatLock({ ...lock, resolved: previous.resolved }) !== formatLock(previous);
     if (changed) await writeFile(`${path}.unfinished`, formatLock(lock)).then(() => rename(`${path}.unfinished`, path));
     return { path, changed, packageChanges: changesBetween(versionsOf(previous), versionsOf(lock)) };
-  } finally {
-    await rm(directory, { recursive: true, force: true });
-  }
+  });
 }
 __name(updateLock, "updateLock");
 async function resolveLock(request, directory, { signal, onEvent }) {
@@ -76,18 +75,11 @@ async function resolveLock(request, directory, { signal, onEvent }) {
     ...Object.entries(process.env).flatMap(([name, value = ""]) => isProxyVariable(name) ? proxySecrets(value) : [])
   ]);
   const emit = /* @__PURE__ */ __name((event) => onEvent(redactor.redact(event)), "emit");
-  const plan = await planRequest(
-    request,
-    await gatherFacts(withoutFacts, new Host(eventLog(emit), signal), request.options)
-  );
+  const facts = await gatherFacts(withoutFacts, new Host(eventLog(emit), signal), request.options);
+  const plan = await planRequest(request, facts);
   const steps = plan.steps.filter(({ task }) => lockingTasks.includes(task.name));
-  const environment = {
-    runId: randomBytes(8).toString("hex"),
-    options: request.options,
-    signal,
-    journalDirectory: directory,
-    emit
-  };
+  const runId = randomBytes(8).toString("hex");
+  const environment = { runId, options: request.options, signal, journalDirectory: directory, emit };
   const { result, failure } = await execute({ ...plan, steps, refusals: [] }, environment);
   if (failure) return redactor.redact(failure);
   const file = result.artifacts.find(({ kind }) => kind === "lock")?.path ?? "";

@@ -1,78 +1,69 @@
 import {
+  addNamedFiles,
   amiRequestOf,
-  attachVolume,
   checkLock,
   checkPackages,
-  detachVolume,
+  deriveForLayer,
   finishPackages,
-  imageFile,
+  ingredientsOf,
+  initramfsHolds,
   installPath,
-  isLocalDeb,
+  isCached,
   isRemoval,
-  layoutOf,
   lockOf,
   makesDisk,
+  manifestDirectory,
   manifestSchema,
+  namedFiles,
+  noteDerived,
   parsePackageRequest,
   planCustomization,
+  planRepeatableDisk,
   pluginSettings,
   plugins,
   providers,
-  replaceImageFile,
-  resolvedPackages,
+  resolvedIn,
+  runAll,
+  runEarlyScripts,
+  runScripts,
   scriptSecretsOf,
-  settingsOf,
+  scriptsOf,
   sourceFilesOf,
-  unmountVolume,
   volumeSlot,
   withLongForms,
   withLongSections
 } from "./shared.manifest.registry.js";
 import {
-  slowHash
-} from "./shared.aws.calls.metadata.js";
-import {
   Findings,
   Syntax,
   checkValue,
-  commandsOf,
   compileSchema,
   conform,
-  decodeRequest,
-  directoryMark,
   expandGlob,
   findClashes,
-  goesUp,
   isRecipe,
-  keyGuard,
-  limits,
-  markedPaths,
-  mayReadBelow,
-  movedFile,
   parseYaml,
-  tooDeep,
-  withInnerCommands
-} from "./shared.engine.mentions.js";
+  pathsAfter
+} from "./shared.engine.globs.js";
 import {
   InputList,
-  Volume,
   atLeast,
-  attachLoop,
-  checksumsByName,
   childOf,
   childrenOf,
-  createDiskFile,
+  decodeRequest,
   deepFreeze,
+  deliverText,
   describeInputs,
   findRelease,
   formatPath,
   inputFile,
   isAlias,
-  isExt,
   isSecretName,
-  loopTools,
+  keyGuard,
+  layerVeto,
+  limits,
   mapPositions,
-  mkfsExt,
+  movedFile,
   nodeAt,
   nonInputs,
   pathsOf,
@@ -82,22 +73,17 @@ import {
   schemaAt,
   secretMarker,
   slot,
+  tooDeep,
   valueAt,
+  valuesOfThisBuild,
   withoutNonInputs
 } from "./shared.engine.as-user.js";
 import {
-  archiveTime,
-  isWithin,
-  mountCommand,
-  unmountUnder
+  isWithin
 } from "./shared.host.tar.js";
 import {
   phases
 } from "./shared.engine.graph.phases.js";
-import {
-  lines,
-  linesOf
-} from "./shared.support.text.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -106,7 +92,8 @@ import {
 } from "./shared.support.version.js";
 import {
   digestOf,
-  isRecord
+  isRecord,
+  slowHash
 } from "./shared.support.json.js";
 import {
   shellQuote,
@@ -116,7 +103,6 @@ import {
 import {
   BuildError,
   InputError,
-  hasCode,
   messageOf
 } from "./shared.support.errors.js";
 import {
@@ -286,15 +272,16 @@ function parseManifest(text, file, overrides) {
 __name(parseManifest, "parseManifest");
 
 // src/manifest/plan.ts
-import { basename as basename2, resolve as resolve6 } from "node:path";
+import { basename as basename3, resolve as resolve5 } from "node:path";
 
 // src/engine/task.ts
 function bindTask(task, extend) {
-  const { tools, cacheInputs, run: _run, ...rest } = task;
+  const { tools, cacheInputs, earlierInputs, run: _run, ...rest } = task;
   return {
     ...rest,
     ...tools && { tools: typeof tools === "function" ? (context) => tools(extend(context)) : tools },
     ...cacheInputs && { cacheInputs: /* @__PURE__ */ __name((context) => cacheInputs(extend(context)), "cacheInputs") },
+    ...earlierInputs && { earlierInputs: /* @__PURE__ */ __name((context) => earlierInputs(extend(context)), "earlierInputs") },
     run: /* @__PURE__ */ __name((context) => task.run(extend(context)), "run")
   };
 }
@@ -364,7 +351,14 @@ function sort(vertices) {
     sorted.add(vertex);
   }, "visit");
   for (const vertex of vertices.toSorted(byPhaseAndName)) visit2(vertex, []);
-  return [...sorted];
+  const late = /* @__PURE__ */ new Set();
+  for (const vertex of sorted) {
+    const followsLate = [...vertex.predecessors].some(
+      (each) => late.has(each) && each.task.phase === vertex.task.phase
+    );
+    if (vertex.task.closesPhase || followsLate) late.add(vertex);
+  }
+  return [...sorted].sort((a, b) => phaseNumber(a) - phaseNumber(b) || Number(late.has(a)) - Number(late.has(b)));
 }
 __name(sort, "sort");
 function phaseNumber({ task }) {
@@ -683,51 +677,38 @@ async function importPlugin(file) {
 __name(importPlugin, "importPlugin");
 
 // src/manifest/host-access.ts
-import { dirname as dirname4, isAbsolute, resolve as resolve3 } from "node:path";
-
-// src/manifest/inputs.ts
-import { stat } from "node:fs/promises";
-import { dirname as dirname3, resolve as resolve2 } from "node:path";
-function namedFiles({ files, effective, expanded }, request) {
-  const install = valueAt(expanded, ["packages", "install"]);
-  const localDebs = (Array.isArray(install) ? install : []).flatMap((entry, index) => {
-    if (typeof entry !== "string" || !isLocalDeb(entry)) return [];
-    const path = ["packages", "install", index];
-    const template = String(valueAt(effective, path));
-    const written = template.startsWith("{manifest_dir}") ? template : entry;
-    return { path, written, absolute: movedFile(request, entry) };
-  });
-  return [...files, ...localDebs];
-}
-__name(namedFiles, "namedFiles");
-async function addNamedFiles(inputs, named, request, findings) {
-  const directory = manifestDirectory(request);
-  for (const { path, written, absolute } of named) {
-    if (!await mayExist(absolute)) findings.missingFile(path, written, absolute);
-    inputs.addFiles([written.startsWith("{") ? inputFile(directory, absolute) : { path: absolute, name: written }]);
-  }
-}
-__name(addNamedFiles, "addNamedFiles");
-function manifestDirectory({ workingDirectory, file }) {
-  return dirname3(resolve2(workingDirectory, file));
-}
-__name(manifestDirectory, "manifestDirectory");
-async function mayExist(path) {
-  try {
-    await stat(path);
-    return true;
-  } catch (error) {
-    return hasCode(error, "EACCES");
-  }
-}
-__name(mayExist, "mayExist");
-
-// src/manifest/host-access.ts
+import { dirname as dirname3, isAbsolute, resolve as resolve2 } from "node:path";
+var directoryMark = "\0";
+var parentDirectory = /(?<![\w.])\.\.(?![\w.])/;
 async function addHostAccess({ manifest, plugins: plugins2 }, planning) {
+  const { inputs, request, findings, variables, excluded } = planning;
+  const own = manifestDirectory(request);
   for (const { name, schema, hostAccess } of plugins2) {
     const settings = manifest.plugins[name];
     const access = hostAccess?.(settings) ?? { declared: void 0, commands: textsOf(settings, schema) };
-    await new PluginReads(name, planning).add(access, hostAccess !== void 0);
+    const { declared, commands = [], programs = [] } = access;
+    const texts = commands.flatMap(({ argv }) => argv).map((text) => variables.preview(text, { manifest_dir: directoryMark, root: "/image" }));
+    const named = texts.flatMap((text) => pathsAfter(directoryMark, text, own)).filter((path) => !(declared && isWithin(path, own)));
+    const listed = (declared ?? []).flatMap(
+      (entry, index) => declaredFiles(entry, ["plugins", name, "files", index], planning)
+    );
+    inputs.addFiles(await withoutNonInputs([...listed, ...named.map((path) => inputFile(own, path))], excluded));
+    if (declared) continue;
+    const mayUse = /* @__PURE__ */ __name((at2, what, path) => {
+      const problem = `${name} may use ${what}, and does not declare what it reads`;
+      const fix = `list the files in plugins.${name}.files, or write files: [] if there are none`;
+      const diagnostic = findings.draftWarning(["plugins", name, ...at2], problem, fix);
+      const within = path === void 0 ? void 0 : { path, name: "." };
+      inputs.undeclared.push({ plugin: name, within, diagnostic });
+    }, "mayUse");
+    for (const { at: at2, path } of programs) mayUse(at2, "the files beside it", dirname3(path));
+    const at = commands[0]?.at;
+    if (!at) continue;
+    if (texts.some((text) => parentDirectory.test(text))) mayUse(at, "a parent directory", void 0);
+    else {
+      mayUse(at, "the manifest's directory", own);
+      if (hostAccess && request.workingDirectory !== own) mayUse(at, "the working directory", request.workingDirectory);
+    }
   }
 }
 __name(addHostAccess, "addHostAccess");
@@ -742,83 +723,25 @@ function textsOf(settings, schema) {
   return texts;
 }
 __name(textsOf, "textsOf");
-var PluginReads = class {
-  static {
-    __name(this, "PluginReads");
-  }
-  #plugin;
-  #planning;
-  #directory;
-  constructor(plugin, planning) {
-    this.#plugin = plugin;
-    this.#planning = planning;
-    this.#directory = manifestDirectory(planning.request);
-  }
-  async add({ declared, commands = [], programs = [] }, hasPrograms) {
-    for (const [index, pattern] of (declared ?? []).entries()) await this.#addDeclared(pattern, index);
-    const { workingDirectory } = this.#planning.request;
-    for (const { at, argv } of commands) {
-      const parsed = this.#parse(argv);
-      const marked = markedPaths(parsed, this.#directory);
-      await this.#addPaths(
-        this.#directory,
-        declared ? marked.filter((path) => !isWithin(path, this.#directory)) : marked
-      );
-      if (declared) continue;
-      const within = /* @__PURE__ */ __name((directory) => goesUp(parsed) ? void 0 : inputFile(directory, directory), "within");
-      const mentionsOwn = parsed.flat().some((word) => word.includes(directoryMark));
-      if (mentionsOwn) this.#addUndeclared(at, "the manifest's directory", within(this.#directory));
-      if (hasPrograms && mayReadBelow(workingDirectory, parsed) && !(mentionsOwn && workingDirectory === this.#directory)) {
-        this.#addUndeclared(at, "the working directory", within(workingDirectory));
-      }
-    }
-    for (const { at, path } of declared ? [] : programs) {
-      this.#addUndeclared(at, "the files beside it", { path: dirname4(path), name: "." });
-    }
-  }
-  #parse(argv) {
-    const expand = /* @__PURE__ */ __name((text) => this.#planning.variables.preview(text, { manifest_dir: directoryMark, root: "/image" }), "expand");
-    return argv.length === 1 ? commandsOf(expand(argv.join())) : withInnerCommands(argv.map(expand));
-  }
-  async #addDeclared(entry, index) {
-    const written = entry.replace(/^\{manifest_dir\}/, ".");
-    const { request, findings } = this.#planning;
-    const paths = expandGlob(this.#directory, movedFile(request, written), { dot: true });
-    const at = ["plugins", this.#plugin, "files", index];
-    const literal = paths.find((path) => path === resolve3(this.#directory, written));
-    if (literal) this.#planning.named.push({ path: at, written, absolute: literal });
-    if (paths.length === 0) {
-      findings.missingFile(at, written, resolve3(this.#directory, written));
-    }
-    await this.#addPaths(isAbsolute(written) ? void 0 : this.#directory, paths);
-  }
-  /** Without a base, the files are named by their absolute paths. */
-  async #addPaths(base, paths) {
-    const { inputs, excluded } = this.#planning;
-    const files = paths.map((path) => base === void 0 ? { path, name: path } : inputFile(base, path));
-    inputs.addFiles(await withoutNonInputs(files, excluded));
-  }
-  #addUndeclared(at, what, within) {
-    const { inputs, findings } = this.#planning;
-    const problem = `${this.#plugin} may use ${what}, and does not declare what it reads`;
-    if (inputs.undeclared.some((each) => each.diagnostic.problem === problem && each.within?.path === within?.path))
-      return;
-    const fix = `list the files in plugins.${this.#plugin}.files`;
-    inputs.undeclared.push({
-      within,
-      diagnostic: findings.draftWarning(["plugins", this.#plugin, ...at], problem, fix)
-    });
-  }
-};
+function declaredFiles(entry, at, { request, findings, named }) {
+  const directory = manifestDirectory(request);
+  const written = entry.replace(/^\{manifest_dir\}/, ".");
+  const absolute = resolve2(directory, written);
+  const paths = expandGlob(directory, movedFile(request, written), { dot: true });
+  if (paths.includes(absolute)) named.push({ path: at, written, absolute });
+  if (paths.length === 0) findings.missingFile(at, written, absolute);
+  return paths.map((path) => isAbsolute(written) ? { path, name: path } : inputFile(directory, path));
+}
+__name(declaredFiles, "declaredFiles");
 
 // src/manifest/outputs.ts
-import { resolve as resolve4 } from "node:path";
+import { resolve as resolve3 } from "node:path";
 function outputsOf(planned, tasks, workspace, named) {
   const delivers = tasks.some(({ name }) => name === "deliver-image");
   const product = delivers ? tasks.findLast(({ productName }) => productName)?.productName?.(planned) : void 0;
   const names = [...product ? [product] : [], ...tasks.flatMap(({ outputs }) => outputs?.(planned) ?? [])];
   return [
-    ...names.map((name) => ({ path: resolve4(workspace, name), role: `the output ${name}`, at: ["name"] })),
+    ...names.map((name) => ({ path: resolve3(workspace, name), role: `the output ${name}`, at: ["name"] })),
     ...named.filter(({ path }) => path[0] !== "bootstrapper").map(({ path, absolute }) => ({ path: absolute, role: `the output of ${formatPath(path)}`, at: path }))
   ];
 }
@@ -832,7 +755,7 @@ function checkOutputs(outputs, inputs, findings) {
 __name(checkOutputs, "checkOutputs");
 
 // src/manifest/read.ts
-import { dirname as dirname5, resolve as resolve5 } from "node:path";
+import { dirname as dirname4, resolve as resolve4 } from "node:path";
 
 // src/debian/archive/mirrors.ts
 function chooseMirrors(release, architecture, chosen, defaultMirror = `http://default-mirror.invalid/${release.distribution}`) {
@@ -1023,13 +946,9 @@ var Variables = class {
     const expand = /* @__PURE__ */ __name((text, { "x-variables": variables, "x-secret": secret }, path) => {
       if (!variables) return text;
       const report = /* @__PURE__ */ __name((problem, fix) => findings.error(path, `${formatPath(path)}: ${problem}`, fix), "report");
-      const extra = variables === true ? [] : variables.map((name) => [name, ""]);
-      const expansion = this.#substitute(
-        text,
-        Object.fromEntries(extra),
-        variables !== true || secret === true,
-        report
-      );
+      const extra = Object.fromEntries(variables === true ? [] : variables.map((name) => [name, ""]));
+      const mayBeSecret = variables !== true || secret === true;
+      const expansion = this.#substitute(text, extra, mayBeSecret, report);
       this.#noteSecrets(expansion, secret === true);
       return variables === true ? expansion.text : text;
     }, "expand");
@@ -1125,7 +1044,7 @@ function readManifest(root, findings, options2) {
   const { provider, plugins: plugins2, schema } = chooseSchema(root, extensions);
   const written = conform(withoutMetaKeys(root), schema, findings);
   const archive = chooseArchive(written, facts);
-  const directory = dirname5(resolve5(request.workingDirectory, request.file));
+  const directory = dirname4(resolve4(request.workingDirectory, request.file));
   const variables = new Variables({
     root,
     schema,
@@ -1138,7 +1057,7 @@ function readManifest(root, findings, options2) {
     now: new Date(request.startedAt)
   });
   const expanded = variables.expandManifest(findings);
-  const { value, faulty, files, outputs, secrets } = checkValue(expanded, schema, findings, {
+  const { value, faulty, files, outputs, ...checked } = checkValue(expanded, schema, findings, {
     manifest: directory,
     "working-directory": request.workingDirectory,
     moved: request.movedFiles
@@ -1146,15 +1065,8 @@ function readManifest(root, findings, options2) {
   const effective = variables.withDroppedValues(written);
   for (const path of redactedPaths(effective, schema, variables.secretNames)) refuseRedacted(path, findings);
   const redacted = redact(effective, schema, variables.secretNames);
-  const read = {
-    effective,
-    redacted,
-    expanded,
-    files,
-    outputs,
-    secrets: [...secrets, ...variables.secrets],
-    variables
-  };
+  const secrets = [...checked.secrets, ...variables.secrets];
+  const read = { effective, redacted, expanded, files, outputs, secrets, variables };
   if (!provider || !faulty.every(isIsolatedFault)) return read;
   if (!archive) {
     const problem = `the archive now gives this name to ${facts?.codename}, which this version does not know`;
@@ -1183,11 +1095,10 @@ function refuseRedacted(path, findings) {
 }
 __name(refuseRedacted, "refuseRedacted");
 function isIsolatedFault([section, key]) {
-  if (section === "system")
-    return !["release", "architecture", "userspace_architecture", "bootloader", "boot_mode", void 0].includes(
-      key
-    );
-  return key !== void 0 && ["bootstrapper", "packages", "plugins", "tags", "boot_test"].includes(String(section));
+  const decisive = ["release", "architecture", "userspace_architecture", "bootloader", "boot_mode"];
+  if (key === void 0) return false;
+  if (section === "system") return !decisive.includes(String(key));
+  return ["bootstrapper", "packages", "plugins", "tags", "boot_test"].includes(String(section));
 }
 __name(isIsolatedFault, "isIsolatedFault");
 function withDefaultsFor(faulty, value, schema) {
@@ -1229,324 +1140,85 @@ function chooseArchive(written, facts = {}) {
 }
 __name(chooseArchive, "chooseArchive");
 
-// src/manifest/tasks/disk/repeatable.ts
-import { join as join5 } from "node:path";
-
-// src/disk/identifiers.ts
-import { v5 } from "./vendor/uuid.js";
-function derivedUuid(seed, purpose) {
-  return v5(`${seed} ${purpose}`, v5.URL);
-}
-__name(derivedUuid, "derivedUuid");
-function withDerivedIdentifiers(layout, seed) {
-  const id = /* @__PURE__ */ __name((purpose, isShort) => derivedUuid(seed, purpose).slice(0, isShort ? 8 : void 0), "id");
-  const partitions = layout.partitions.map((partition) => {
-    const { name, filesystem } = partition;
-    const isFat = filesystem?.type === "vfat";
-    const takesUuid = filesystem && (isExt(filesystem.type) || isFat || filesystem.type === "swap");
-    const flags = [...isFat ? ["--invariant"] : [], ...filesystem?.arguments ?? []];
-    return {
-      ...partition,
-      uuid: id(`partition ${name}`, false),
-      filesystem: takesUuid ? { ...filesystem, uuid: id(`filesystem ${name}`, isFat), arguments: flags } : filesystem
-    };
+// src/manifest/tasks/custom/cached-scripts.ts
+import { readFile } from "node:fs/promises";
+import { basename as basename2 } from "node:path";
+function splitScripts(step, manifest) {
+  const isEarly = step.task === runEarlyScripts;
+  const scripts = isEarly || step.task === runScripts ? scriptsOf(manifest, { isEarly }) : [];
+  const count = scripts.findLastIndex(isCached) + 1;
+  if (count === 0) return [step];
+  const taskOf = /* @__PURE__ */ __name((start, end) => ({
+    ...step.task,
+    async run(context) {
+      if (isCached(scripts[start - 1])) await noteDerived(context);
+      await runAll(context, scripts.slice(start, end));
+    }
+  }), "taskOf");
+  const own = scripts.slice(0, count).map((script, index) => {
+    const task = { ...taskOf(index, index + 1), name: `run-script-${script.number}` };
+    return isCached(script) ? asLayer(task, script) : { ...task, description: `Running script ${script.number}` };
   });
-  return { ...layout, diskId: id("disk", layout.table !== "gpt"), partitions };
+  const tasks = [...own, { ...taskOf(count), alwaysRuns: count === scripts.length }];
+  return tasks.map(
+    (task, index) => index === 0 ? { ...step, task } : { task, after: [tasks[index - 1]?.name ?? ""], rollback: [] }
+  );
 }
-__name(withDerivedIdentifiers, "withDerivedIdentifiers");
-
-// src/disk/rewrite.ts
-import { mkdir, stat as stat2, writeFile } from "node:fs/promises";
-import { join as join4 } from "node:path";
-
-// src/disk/ext-extras.ts
-import { open } from "node:fs/promises";
-import { join as join3 } from "node:path";
-var superblock = { start: 1024, bytes: 1024 };
-var flagBits = {
-  S: 8,
-  i: 16,
-  a: 32,
-  d: 64,
-  A: 128,
-  D: 65536,
-  T: 131072
-};
-var extentsBit = 524288;
-var swapSignature = "SWAPSPACE2";
-var pageSizes = [4096, 65536];
-var quoted = /* @__PURE__ */ __name((path) => `"${path.replaceAll('"', '""')}"`, "quoted");
-async function readAt(file, position, bytes) {
-  const handle = await open(file);
-  return (await handle.read(Buffer.alloc(bytes), 0, bytes, position).finally(() => handle.close())).buffer;
-}
-__name(readAt, "readAt");
-async function tunedSettings(device) {
-  const block = await readAt(device, superblock.start, superblock.bytes);
-  const text = /* @__PURE__ */ __name((start, bytes) => block.toString("utf8", start, start + bytes).replace(/\0.*/s, ""), "text");
-  const numbers = {
-    r_blocks_count: block.readUInt32LE(8),
-    max_mnt_count: block.readInt16LE(54),
-    errors: block.readUInt16LE(60),
-    checkinterval: block.readUInt32LE(68),
-    default_mount_opts: block.readUInt32LE(256)
+__name(splitScripts, "splitScripts");
+function asLayer(task, script) {
+  const { run, file, env, number } = script;
+  return {
+    ...task,
+    description: `Running script ${number}, unless it is cached`,
+    layer: `script-${number}`,
+    async cacheInputs({ manifest }) {
+      const text = file === void 0 ? run : [basename2(file), await readFile(file, "latin1")];
+      return slowHash(digestOf([text, env, manifest.system.hostname]), task.name);
+    },
+    earlierInputs: /* @__PURE__ */ __name((context) => fingerprintBefore(context, script), "earlierInputs"),
+    async run(context) {
+      const { root, state, input } = context;
+      const partitions = state.find(volumeSlot)?.partitions ?? [];
+      const names = (await Promise.all(partitions.map((each) => each.fstabNames()))).flat();
+      const uuids = names.flatMap((name) => /UUID=(.*)/.exec(name)?.[1] ?? []);
+      const values = [...state.find(valuesOfThisBuild) ?? [], ...input.secrets, ...uuids];
+      state.set(valuesOfThisBuild, values);
+      await task.run(context);
+      for (const { path } of await deriveForLayer(context)) {
+        if (path.startsWith("/boot/initrd.img-") && await initramfsHolds(root, path, values))
+          state.set(layerVeto, `${path} holds a secret, or a UUID of this build's disk`);
+      }
+    }
   };
-  const texts = Object.entries({ volume_name: text(120, 16), mount_opts: text(512, 64) });
-  return [
-    ...Object.entries(numbers),
-    ...texts.flatMap(([field, value]) => value ? [[field, quoted(value)]] : [])
-  ].map(([field, value]) => `set_super_value ${field} ${value}`);
 }
-__name(tunedSettings, "tunedSettings");
-async function takeAttributes(inImage, tree) {
-  const list = 'find "$0" -xdev \\( -type f -o -type d \\) -exec lsattr -d {} + || true';
-  const commands = [];
-  for (const line of linesOf(await inImage(["sh", "-c", list, tree])).sort()) {
-    const [, letters = "", path = ""] = /^(\S+) (.*)/.exec(line) ?? [];
-    const bits = [...letters].reduce((all, letter) => all | (flagBits[letter] ?? 0), 0);
-    if (bits === 0 || !path.startsWith(tree)) continue;
-    await inImage(["chattr", "-i", "-a", path]);
-    const flags = bits | (letters.includes("e") ? extentsBit : 0);
-    commands.push(`set_inode_field ${quoted(path.slice(tree.length) || "/")} flags ${flags}`);
-  }
-  return commands;
+__name(asLayer, "asLayer");
+async function fingerprintBefore(context, script) {
+  const { manifest, input, inputs } = context;
+  const all = [true, false].flatMap((isEarly) => scriptsOf(manifest, { isEarly }));
+  const position = all.findIndex(({ number }) => number === script.number);
+  const section = /* @__PURE__ */ __name((...path) => ({ ...valueAt(input.effective, path) }), "section");
+  const settings = {
+    ...section(),
+    name: null,
+    tags: null,
+    boot_test: null,
+    system: {
+      ...section("system"),
+      services: null,
+      scripts: all.slice(0, position).map(({ at }) => valueAt(input.effective, at))
+    },
+    plugins: { ...section("plugins"), commands: null, ec2_publish: null }
+  };
+  const earlier = JSON.stringify([manifest.plugins, all.slice(0, position)]);
+  const isLater = /* @__PURE__ */ __name((path) => all.some(({ file }) => file === path) && !earlier.includes(JSON.stringify(path)), "isLater");
+  const files = inputs.files.filter(({ path }) => !isLater(path));
+  const undeclared = inputs.undeclared.filter(({ plugin }) => plugin !== "commands");
+  const before = { ...context, input: { ...input, redacted: settings }, inputs: { ...inputs, files, undeclared } };
+  return slowHash(digestOf(await ingredientsOf(before, resolvedIn(context))), input.lock?.resolved ?? "");
 }
-__name(takeAttributes, "takeAttributes");
-async function swapAllocations(inImage, tree, onHost, blockBytes2) {
-  const listed = await inImage(["find", tree, "-xdev", "-type", "f", "-size", "+1M", "-printf", String.raw`%s /%P\n`]);
-  const commands = [];
-  for (const [, bytes, path = ""] of linesOf(listed).sort().map((line) => /^(\d+) (.*)/.exec(line) ?? [])) {
-    const start = await readAt(join3(onHost, path), 0, Math.max(...pageSizes)).catch(() => Buffer.alloc(0));
-    if (pageSizes.some((end) => start.toString("latin1", end - swapSignature.length, end) === swapSignature))
-      commands.push(`fallocate ${quoted(path)} 0 ${Math.ceil(Number(bytes) / blockBytes2) - 1}`);
-  }
-  return commands;
-}
-__name(swapAllocations, "swapAllocations");
-
-// src/disk/rewrite.ts
-function isRewritable({ filesystem, mount }) {
-  return mount !== void 0 && filesystem !== void 0 && isExt(filesystem.type) && !filesystem.command;
-}
-__name(isRewritable, "isRewritable");
-async function rewriteFilesystems(host, root, partitions, rewrite2) {
-  const run = await root.resolve("/run");
-  await host.exec(mountCommand("tmpfs", "mode=700", "tmpfs", run));
-  await writeFile(join4(run, "disk"), "");
-  await host.exec(["mount", "--bind", rewrite2.file, join4(run, "disk")]);
-  for (const partition of partitions) {
-    const tree = join4(run, String(partition.number));
-    await mkdir(tree);
-    await host.exec(["mount", "--bind", await root.resolve(partition.mount?.path ?? "/"), tree]);
-    await rewriteFilesystem(host, root, partition, rewrite2);
-  }
-  await unmountUnder(host, run);
-}
-__name(rewriteFilesystems, "rewriteFilesystems");
-async function rewriteFilesystem(host, root, { number, start, bytes, filesystem }, { epoch, release, deviceOf }) {
-  if (!filesystem) return;
-  const tree = `/run/${number}`;
-  const onHost = await root.resolve(tree);
-  const inImage = /* @__PURE__ */ __name((argv, input = "") => host.output(["chroot", root.directory, ...argv], {
-    input,
-    env: { E2FSPROGS_FAKE_TIME: String(epoch), LC_ALL: "C" }
-  }), "inImage");
-  const attributes = await takeAttributes(inImage, tree);
-  await host.exec([
-    "find",
-    onHost,
-    "-newermt",
-    `@${epoch}`,
-    "-exec",
-    "touch",
-    "--no-dereference",
-    `--date=@${epoch}`,
-    "{}",
-    "+"
-  ]);
-  const extendedOptions = [`offset=${start}`, `hash_seed=${derivedUuid(filesystem.uuid ?? "", "hash seed")}`];
-  const mkfs = mkfsExt({ ...filesystem, extendedOptions }, { bytes, release, sectorSize: 512, blank: true });
-  await inImage([...mkfs, "-d", tree, "/run/disk", `${bytes / 1024}k`]);
-  const disk = `/run/disk?offset=${start}`;
-  const summary = await inImage(["debugfs", "-R", "stats -h", disk]);
-  const count = /* @__PURE__ */ __name((name) => Number(new RegExp(`^${name}: *(\\d+)`, "m").exec(summary)?.[1]), "count");
-  const used = count("Inode count") - count("Free inodes");
-  const inodes = [
-    2,
-    ...Array.from({ length: used - count("First inode") + 1 }, (_, index) => count("First inode") + index)
-  ];
-  const { mode, uid, gid } = await stat2(onHost);
-  const script = [
-    ...await swapAllocations(inImage, tree, onHost, count("Block size")),
-    ...attributes,
-    ...await tunedSettings(deviceOf(number)),
-    ...inodes.flatMap((inode) => ["atime", "ctime"].map((time) => `set_inode_field <${inode}> ${time} @${epoch}`)),
-    ...Object.entries({ mode, uid, gid }).map(([field, value]) => `set_inode_field <2> ${field} ${value}`),
-    // This count depends on the holes in the tree's files. -a also writes the superblock's backups.
-    "set_super_value kbytes_written 0",
-    "close_filesys -a"
-  ];
-  await inImage(["debugfs", "-w", "-f", "-", disk], lines(script.join("\n")));
-}
-__name(rewriteFilesystem, "rewriteFilesystem");
-
-// src/manifest/tasks/boot/extlinux-sectors.ts
-import { open as open2 } from "node:fs/promises";
-var [sectorBytes, blockBytes] = [512, 4096];
-var magic = 1051853566;
-var patch = { dwords: 12, checksum: 16, table: 22 };
-var table = { advPointers: 0, extents: 10, extentCount: 12, firstSectorLow: 14, firstSectorHigh: 16 };
-var extentBytes = 10;
-async function relocateExtlinux({ host, state }, oldDisk, newDisk) {
-  const volume = state.get(volumeSlot);
-  const holder = volume.layout.partitions.find(({ name }) => name === volume.holding("/boot/extlinux").name);
-  if (!holder || !isRewritable(holder)) return;
-  const path = `${holder.mount?.path === "/" ? "/boot" : ""}/extlinux/ldlinux.sys`;
-  const sectorsOn = /* @__PURE__ */ __name(async (disk2) => {
-    const blocks = (await host.output(["debugfs", "-R", `stat ${path}`, `${disk2}?offset=${holder.start}`])).split(
-      /^(?:EXTENTS|BLOCKS):/m
-    )[1] ?? "";
-    const runs = [...blocks.matchAll(/\((\d+)(?:-(\d+))?\):(\d+)/g)].map((run) => run.slice(1).map(Number));
-    const perBlock = blockBytes / sectorBytes;
-    return runs.flatMap(
-      ([first = 0, last = 0, block = 0]) => Array.from({ length: ((last || first) - first + 1) * perBlock }, (_, index) => block * perBlock + index)
-    );
-  }, "sectorsOn");
-  const [before, after] = [await sectorsOn(oldDisk), await sectorsOn(newDisk)];
-  if (before.length !== after.length)
-    throw new BuildError(`${path} has holes after the rewrite`, { fix: "use grub, or build with --no-lock" });
-  const disk = await open2(newDisk, "r+");
-  try {
-    const at = /* @__PURE__ */ __name((sector) => holder.start + sector * sectorBytes, "at");
-    const bootSector = await readSector(disk, at(0));
-    const file = Buffer.concat(await Promise.all(after.map((sector) => readSector(disk, at(sector)))));
-    renumber(bootSector, file, before, after);
-    await disk.write(bootSector, 0, sectorBytes, at(0));
-    for (const [index, sector] of after.entries()) await disk.write(file, index * sectorBytes, sectorBytes, at(sector));
-  } finally {
-    await disk.close();
-  }
-}
-__name(relocateExtlinux, "relocateExtlinux");
-async function readSector(disk, position) {
-  return (await disk.read(Buffer.alloc(sectorBytes), 0, sectorBytes, position)).buffer;
-}
-__name(readSector, "readSector");
-function renumber(bootSector, file, before, after) {
-  let area = 0;
-  while (file.readUInt32LE(area) !== magic) area += 4;
-  const field = /* @__PURE__ */ __name((offset) => file.readUInt16LE(file.readUInt16LE(area + patch.table) + offset), "field");
-  const moved = /* @__PURE__ */ __name((sector) => BigInt(after[before.indexOf(Number(sector))] ?? 0), "moved");
-  bootSector.writeUInt32LE(after[0] ?? 0, field(table.firstSectorLow));
-  bootSector.writeUInt32LE(0, field(table.firstSectorHigh));
-  for (const at2 of [0, 8].map((offset) => field(table.advPointers) + offset))
-    file.writeBigUInt64LE(moved(file.readBigUInt64LE(at2)), at2);
-  const extents = file.subarray(field(table.extents), field(table.extents) + field(table.extentCount) * extentBytes);
-  let count = 0;
-  for (let at2 = 0; at2 < extents.length; at2 += extentBytes) count += extents.readUInt16LE(at2 + 8);
-  extents.fill(0);
-  const loadAddress = 32768;
-  let [at, length] = [-extentBytes, 0];
-  for (let index = 1; index <= count; index++) {
-    const sector = after[index] ?? 0;
-    const continues = index > 1 && sector === (after[index - 1] ?? 0) + 1 && length < 127 && (loadAddress + index * sectorBytes) % 65536 !== 0;
-    [at, length] = continues ? [at, length + 1] : [at + extentBytes, 1];
-    if (!continues) extents.writeBigUInt64LE(BigInt(sector), at);
-    extents.writeUInt16LE(length, at + 8);
-  }
-  file.writeUInt32LE(0, area + patch.checksum);
-  let checksum = magic;
-  for (let dword = 0; dword < file.readUInt32LE(area + patch.dwords); dword++)
-    checksum = checksum - file.readUInt32LE(dword * 4) >>> 0;
-  file.writeUInt32LE(checksum, area + patch.checksum);
-}
-__name(renumber, "renumber");
-
-// src/manifest/tasks/disk/repeatable.ts
-var bootBlockBytes = 1024;
-async function seedOf({ input, inputs, state, host }) {
-  const packages = checksumsByName(state.find(resolvedPackages) ?? []);
-  const files = Object.entries(await describeInputs(inputs.files)).map(([name, digest]) => [
-    name,
-    digest.replace(/\b\d{5,6}\b/g, "")
-  ]);
-  return slowHash(digestOf([settingsOf(input.redacted), packages, files]), String(archiveTime(host)));
-}
-__name(seedOf, "seedOf");
-var attachRepeatably = {
-  ...attachVolume,
-  tools: loopTools,
-  async run(context) {
-    const { state, manifest } = context;
-    const layout = withDerivedIdentifiers(layoutOf(manifest), await seedOf(context));
-    state.set(volumeSlot, new Volume(context, layout, await attachLoop(context, state.get(imageFile).path)));
-  }
-};
-var rewriteDisk = {
-  name: "rewrite-disk",
-  description: "Writing the disk anew, so that it is the same each time",
-  phase: "volume-unmounting",
-  predecessors: /* @__PURE__ */ __name(() => [unmountVolume, "zero-free-blocks", "write-raw-files"], "predecessors"),
-  successors: /* @__PURE__ */ __name(() => ["boot-test", detachVolume], "successors"),
-  async run(context) {
-    const { host, root, state, workspace, image, manifest, log } = context;
-    const volume = state.get(volumeSlot);
-    const { layout } = volume;
-    const others = layout.partitions.filter(
-      (each) => each.filesystem && !isRewritable(each) && !["vfat", "swap"].includes(each.filesystem.type)
-    );
-    for (const { name } of others)
-      log.info(`The partition ${name} differs from build to build, since only a plain ext filesystem can be rewritten`);
-    if (others.some(({ name }) => name === "root")) return;
-    await volume.mount(root);
-    if (!await root.exists("/sbin/mke2fs")) {
-      log.info("The disk differs from build to build, since the image has no mke2fs to rewrite it with");
-      return volume.unmount(root);
-    }
-    const old = state.get(imageFile);
-    const file = join5(workspace.scratch, "repeatable.raw");
-    await createDiskFile(file, layout.bytes);
-    await rewriteFilesystems(host, root, layout.partitions.filter(isRewritable), {
-      file,
-      deviceOf: /* @__PURE__ */ __name((number) => volume.partitions.find((each) => each.number === number)?.device ?? "", "deviceOf"),
-      epoch: archiveTime(host),
-      release: image.release
-    });
-    await volume.unmount(root);
-    await host.exec(["blockdev", "--flushbufs", volume.device, ...volume.partitions.map(({ device }) => device)]);
-    for (const [start, end] of untouchedRanges(layout)) {
-      const range = [
-        `skip=${start}`,
-        `seek=${start}`,
-        `count=${end - start}`,
-        "iflag=skip_bytes,count_bytes",
-        "oflag=seek_bytes"
-      ];
-      await host.exec(["dd", `if=${old.path}`, `of=${file}`, "bs=64K", "conv=notrunc,sparse", "status=none", ...range]);
-    }
-    if (manifest.system.bootloader === "extlinux") await relocateExtlinux(context, old.path, file);
-    await replaceImageFile(context, { ...old, path: file });
-  }
-};
-function untouchedRanges({ bytes, partitions }) {
-  const edges = [
-    0,
-    ...partitions.filter(isRewritable).flatMap((each) => [each.start + bootBlockBytes, each.start + each.bytes]),
-    bytes
-  ];
-  return edges.flatMap((start, index) => index % 2 === 0 ? [[start, edges[index + 1] ?? bytes]] : []);
-}
-__name(untouchedRanges, "untouchedRanges");
-function planRepeatableDisk(draft) {
-  if (!draft.has(attachVolume) || draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
-  draft.replace(attachVolume, attachRepeatably);
-  draft.add(rewriteDisk);
-}
-__name(planRepeatableDisk, "planRepeatableDisk");
+__name(fingerprintBefore, "fingerprintBefore");
 
 // src/manifest/tasks/save-manifest.ts
-import { writeFile as writeFile2 } from "node:fs/promises";
-import { join as join6 } from "node:path";
 import { stringify } from "./vendor/yaml.js";
 var fileNameOf = /* @__PURE__ */ __name(({ name }) => `${name}.manifest.yml`, "fileNameOf");
 var saveManifest = {
@@ -1555,15 +1227,15 @@ var saveManifest = {
   phase: "cleaning",
   outputs: /* @__PURE__ */ __name(({ manifest }) => [fileNameOf(manifest)], "outputs"),
   async run({ manifest, input, workspace }) {
-    const file = join6(workspace.scratch, "manifest.yml");
     const heading = `# As built by bootstrap-vz ${version}: with overrides and defaults, and without secrets.
 `;
-    await writeFile2(file, heading + stringify(input.redacted, { version: "1.1", aliasDuplicateObjects: false }));
-    await workspace.deliver(file, fileNameOf(manifest), { kind: "manifest", format: "yaml" });
+    const text = heading + stringify(input.redacted, { version: "1.1", aliasDuplicateObjects: false });
+    await deliverText(workspace, fileNameOf(manifest), text, { kind: "manifest", format: "yaml" });
   }
 };
 
 // src/manifest/plan.ts
+var lockedLayerEpoch = 1577836800;
 async function planManifest(text, request, facts, { builtIn = { providers, plugins }, filesMayBeGone = false } = {}) {
   const root = parseManifest(text, request.file, request.overrides);
   const findings = new Findings(root);
@@ -1580,7 +1252,7 @@ async function planManifest(text, request, facts, { builtIn = { providers, plugi
   await addNamedFiles(inputs, named, request, findings);
   if (!read.plannable) throw findings.failure();
   const { manifest, provider } = read.plannable;
-  const file = resolve6(request.workingDirectory, request.file);
+  const file = resolve5(request.workingDirectory, request.file);
   const workspace = request.options.outputDirectory ?? manifest.bootstrapper.workspace;
   if (!filesMayBeGone) {
     const excluded = nonInputs(file, workspace, request.options);
@@ -1597,9 +1269,9 @@ async function planManifest(text, request, facts, { builtIn = { providers, plugi
   checkOptions(draft, request);
   checkSources(draft);
   findings.throwErrors();
-  const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks: tasks2 }) => tasks2));
-  const image = finishImage(draft, steps);
+  const steps = draft.steps([...extensions.providers, ...extensions.plugins].flatMap(({ tasks: tasks2 }) => tasks2)).flatMap((step) => splitScripts(step, manifest));
   const tasks = steps.map(({ task }) => task);
+  const image = deepFreeze({ ...draft.image, ...finishPackages(draft, tasks) });
   const outputs = outputsOf({ manifest, image }, tasks, workspace, read.outputs);
   const sources = [
     { path: file, role: "the manifest itself" },
@@ -1631,6 +1303,7 @@ async function planManifest(text, request, facts, { builtIn = { providers, plugi
     workspace,
     archive: { ...archiveQuestion(read.plannable), ...lock && { alias: void 0 } },
     epoch,
+    layerEpoch: lock && facts?.epoch === void 0 ? lockedLayerEpoch : void 0,
     steps: steps.map(({ task, after, rollback }) => ({ task: bind(task), after, rollback: rollback.map(bind) })),
     warnings: [
       ...findings.warnings,
@@ -1650,7 +1323,7 @@ async function planManifest(text, request, facts, { builtIn = { providers, plugi
 __name(planManifest, "planManifest");
 function imageIdOf({ manifest, image }, { file, redacted }) {
   const undatedName = isRecord(redacted) ? String(redacted.name) : manifest.name;
-  return [basename2(file), undatedName, manifest.provider.name, image.release.codename, manifest.system.architecture];
+  return [basename3(file), undatedName, manifest.provider.name, image.release.codename, manifest.system.architecture];
 }
 __name(imageIdOf, "imageIdOf");
 function rebuildWarning({ within, diagnostic }) {
@@ -1683,16 +1356,6 @@ function checkSources(draft) {
   }
 }
 __name(checkSources, "checkSources");
-function finishImage(draft, steps) {
-  return deepFreeze({
-    ...draft.image,
-    packages: finishPackages(
-      draft,
-      steps.map(({ task }) => task)
-    )
-  });
-}
-__name(finishImage, "finishImage");
 function placeOf(root, text, path, line = 0) {
   const at = nodeAt(root, path)?.at;
   if (!at) return formatPath(path);
@@ -1724,6 +1387,7 @@ async function planRequest(request, facts, settings) {
 __name(planRequest, "planRequest");
 
 export {
+  nameOf,
   parseManifest,
   planRequest
 };

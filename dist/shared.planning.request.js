@@ -2,10 +2,12 @@ import {
   lockBeside
 } from "./shared.manifest.registry.js";
 import {
+  isRecipe
+} from "./shared.engine.globs.js";
+import {
   decodeRequest,
-  isRecipe,
   readDocument
-} from "./shared.engine.mentions.js";
+} from "./shared.engine.as-user.js";
 import {
   InputError
 } from "./shared.support.errors.js";
@@ -30,12 +32,10 @@ function recipeHasNoLock(file) {
   );
 }
 __name(recipeHasNoLock, "recipeHasNoLock");
-async function readLock({
-  file: manifest,
-  workingDirectory,
-  options: { lock }
-}) {
-  const file = lock ?? lockBeside(manifest);
+async function readLock(request) {
+  const { workingDirectory } = request;
+  const { lock } = request.options;
+  const file = lock ?? lockBeside(request.file);
   if (file === false || lock === void 0 && !existsSync(resolve(workingDirectory, file))) return void 0;
   return { file, text: Buffer.from(await readDocument(file, workingDirectory)).toString() };
 }

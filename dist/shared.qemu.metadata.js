@@ -5,8 +5,27 @@ import {
   shellJoin
 } from "./shared.support.quote.js";
 import {
+  succeeds
+} from "./shared.support.errors.js";
+import {
   __name
 } from "./shared.esbuild-helpers.js";
+
+// src/support/temporary.ts
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+async function writeTemporaryFile(parent, name, content) {
+  const file = join(await mkdtemp(join(parent, "file-")), name);
+  await writeFile(file, content);
+  return file;
+}
+__name(writeTemporaryFile, "writeTemporaryFile");
+async function withTemporaryDirectory(prefix, work) {
+  const directory = await mkdtemp(join(tmpdir(), prefix));
+  return work(directory).finally(() => rm(directory, { recursive: true, force: true }));
+}
+__name(withTemporaryDirectory, "withTemporaryDirectory");
 
 // src/qemu/machine.ts
 import { access, constants, readFile } from "node:fs/promises";
@@ -46,10 +65,7 @@ __name(machineTools, "machineTools");
 async function canAccelerate({ architecture }) {
   if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
   if (process.arch === "x64" && !/^flags.* (vmx|svm)\b/m.test(await readFile("/proc/cpuinfo", "utf8"))) return false;
-  return access("/dev/kvm", constants.R_OK | constants.W_OK).then(
-    () => true,
-    () => false
-  );
+  return succeeds(access("/dev/kvm", constants.R_OK | constants.W_OK));
 }
 __name(canAccelerate, "canAccelerate");
 function optionValue(text) {
@@ -95,7 +111,7 @@ __name(boardOptions, "boardOptions");
 import { once as once2 } from "node:events";
 import { copyFile } from "node:fs/promises";
 import { createServer as createServer2 } from "node:net";
-import { join } from "node:path";
+import { join as join2 } from "node:path";
 
 // src/qemu/metadata.ts
 import { once } from "node:events";
@@ -159,8 +175,8 @@ __name(listing, "listing");
 
 // src/qemu/setup.ts
 async function withMachine(host, setup, { directory, console }, run) {
-  const disk = join(directory, "overlay.qcow2");
-  const variables = join(directory, "variables.fd");
+  const disk = join2(directory, "overlay.qcow2");
+  const variables = join2(directory, "variables.fd");
   const size = setup.growTo ? [String(setup.growTo)] : [];
   await host.exec(["qemu-img", "create", "-q", "-f", "qcow2", "-F", setup.format, "-b", setup.disk, disk, ...size]);
   const uefi = uefiFiles(setup);
@@ -190,6 +206,8 @@ async function freePort() {
 __name(freePort, "freePort");
 
 export {
+  writeTemporaryFile,
+  withTemporaryDirectory,
   machineTools,
   canAccelerate,
   optionValue,

@@ -35,13 +35,14 @@ async function* packPaths(paths) {
 __name(packPaths, "packPaths");
 async function* pack(directory, names, flags = []) {
   const listFlags = ["--sparse", ...flags, "--null", "--files-from=-"];
-  const tar = start(createTarCommand({ directory, file: "-", metadata: "none", members: [], flags: listFlags }));
-  const failure = failureOf(tar);
+  const command = createTarCommand({ directory, file: "-", metadata: "none", members: [], flags: listFlags });
+  const { tar, ended } = start(command);
   tar.stdin.on("error", () => {
   }).end(names.map((name) => `${name}\0`).join(""));
   try {
     yield* tar.stdout;
-    await throwIfFailed(failure);
+    const failure = await ended;
+    if (failure) throw failure;
   } finally {
     tar.kill();
   }
@@ -49,16 +50,12 @@ async function* pack(directory, names, flags = []) {
 __name(pack, "pack");
 async function unpack(archives, directory, flags = []) {
   const streamFlags = ["--ignore-zeros", "--no-same-owner", ...flags];
-  const tar = start(extractTarCommand({ directory, file: "-", metadata: "none", flags: streamFlags }));
-  const failure = failureOf(tar);
+  const { tar, ended } = start(extractTarCommand({ directory, file: "-", metadata: "none", flags: streamFlags }));
   tar.stdout.resume();
-  try {
-    await pipeline(archives, tar.stdin);
-  } catch (error) {
-    await failure;
-    if (error instanceof BuildError) throw error;
-  }
-  await throwIfFailed(failure);
+  const streamError = await pipeline(archives, tar.stdin).catch((error) => error);
+  const failure = await ended;
+  if (streamError instanceof BuildError) throw streamError;
+  if (failure) throw failure;
 }
 __name(unpack, "unpack");
 async function moveInto(from, to) {
@@ -70,23 +67,15 @@ async function moveInto(from, to) {
 }
 __name(moveInto, "moveInto");
 function start([program = "", ...args]) {
-  return spawn(program, args);
+  const tar = spawn(program, args);
+  const failure = /* @__PURE__ */ __name((reason) => new BuildError(`the files could not be copied: ${reason}`), "failure");
+  const ended = Promise.all([text(tar.stderr), once(tar, "close")]).then(
+    ([message, [status]]) => status === 0 ? void 0 : failure(message.trim()),
+    (error) => failure(messageOf(error))
+  );
+  return { tar, ended };
 }
 __name(start, "start");
-async function failureOf(tar) {
-  try {
-    const [message, [status]] = await Promise.all([text(tar.stderr), once(tar, "close")]);
-    return status === 0 ? void 0 : message.trim();
-  } catch (error) {
-    return messageOf(error);
-  }
-}
-__name(failureOf, "failureOf");
-async function throwIfFailed(failure) {
-  const message = await failure;
-  if (message !== void 0) throw new BuildError(`the files could not be copied: ${message}`);
-}
-__name(throwIfFailed, "throwIfFailed");
 
 // src/remote/messages.ts
 var heartbeatMs = 1e4;

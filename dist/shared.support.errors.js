@@ -51,6 +51,16 @@ async function ifExists(operation) {
   }
 }
 __name(ifExists, "ifExists");
+async function succeeds(operation) {
+  const [{ status }] = await Promise.allSettled([operation]);
+  return status === "fulfilled";
+}
+__name(succeeds, "succeeds");
+async function allFinished(work) {
+  await Promise.allSettled(work);
+  await Promise.all(work);
+}
+__name(allFinished, "allFinished");
 
 export {
   formatDiagnostic,
@@ -58,5 +68,7 @@ export {
   BuildError,
   messageOf,
   hasCode,
-  ifExists
+  ifExists,
+  succeeds,
+  allFinished
 };

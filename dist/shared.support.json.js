@@ -3,7 +3,7 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/support/json.ts
-import { createHash } from "node:crypto";
+import { createHash, scrypt } from "node:crypto";
 function isRecord(value) {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
@@ -13,8 +13,15 @@ function digestOf(value) {
   return createHash("sha256").update(JSON.stringify(value, sortKeys)).digest("hex");
 }
 __name(digestOf, "digestOf");
+function slowHash(text, salt) {
+  return new Promise(
+    (resolve, reject) => scrypt(text, salt, 32, (error, hash) => error ? reject(error) : resolve(hash.toString("hex")))
+  );
+}
+__name(slowHash, "slowHash");
 
 export {
   isRecord,
-  digestOf
+  digestOf,
+  slowHash
 };

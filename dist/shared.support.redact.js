@@ -11,6 +11,10 @@ import {
 // src/support/redact.ts
 var mask = "***";
 var distinctiveLength = 8;
+function distinctiveLines(secrets) {
+  return secrets.flatMap((secret) => secret.split("\n")).filter(({ length }) => length >= distinctiveLength);
+}
+__name(distinctiveLines, "distinctiveLines");
 var identifiers = /* @__PURE__ */ new Set([
   ...["type", "kind", "level", "phase", "status", "severity", "unit", "source", "entry", "format"],
   ...["name", "task", "path", "file", "region", "amis", "removedAmis", "snapshotId", "fingerprint", "packageChanges"]
@@ -68,5 +72,6 @@ __name(patternFor, "patternFor");
 
 export {
   distinctiveLength,
+  distinctiveLines,
   Redactor
 };

@@ -30,6 +30,7 @@ var package_default = {
     typecheck: "tsc",
     test: "scripts/test.sh",
     "test:slow": "scripts/test.sh --slow",
+    "test:release": "scripts/test.sh --release",
     docs: "node scripts/reference.js",
     bench: "scripts/bench.sh"
   },
@@ -73,7 +74,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "cab465de45381870ffa97cbf2579c03843b643505265f60654ea4909e72a9441";
+var codeDigest = "610a5c907ec9a95dd66c489318daae6997a9cc0f94d46b08306febf800235d13";
 
 export {
   version,

@@ -65,90 +65,70 @@ var StrayLines = class {
     this.#onEvent({ type: "log", level: "output", message: line });
   }
 };
-var Connection = class {
-  static {
-    __name(this, "Connection");
-  }
-  ended;
-  #worker = spawnWorker();
-  #frontEnd;
-  #stray;
-  #outcome;
-  #hasSpoken = false;
-  #cancelled = false;
-  constructor(job, frontEnd) {
-    const worker = this.#worker;
-    this.#frontEnd = frontEnd;
-    this.#stray = new StrayLines((event) => frontEnd.onEvent(event));
-    worker.stdin.on("error", () => {
-    }).write(encode(job));
-    createInterface({ input: worker.stdout }).on("line", (line) => this.#receive(line));
-    this.#stray.collectFrom(worker);
-    this.ended = new Promise((resolve) => {
-      const end = /* @__PURE__ */ __name(() => resolve(this.#outcome ?? { failure: this.#explainMissingOutcome() }), "end");
-      worker.once("close", end);
-      this.abandon = () => {
-        this.#cancelled = true;
-        for (const stream of [worker.stdin, worker.stdout, worker.stderr]) stream.destroy();
-        worker.unref();
-        end();
-      };
-    });
-  }
-  cancel() {
-    this.#cancelled = true;
-    this.#send({ type: "cancel" });
-  }
-  abandon = /* @__PURE__ */ __name(() => {
-  }, "abandon");
-  #send(message) {
-    this.#worker.stdin.write(encode(message));
-  }
-  #receive(line) {
+function startWorker(job, frontEnd) {
+  const worker = spawnWorker();
+  const stray = new StrayLines(frontEnd.onEvent);
+  const hangUp = new AbortController();
+  let outcome;
+  let hasSpoken = false;
+  let cancelled = false;
+  const send = /* @__PURE__ */ __name((message) => worker.stdin.write(encode(message)), "send");
+  worker.stdin.on("error", () => {
+  });
+  send(job);
+  stray.collectFrom(worker);
+  createInterface({ input: worker.stdout }).on("line", (line) => {
     const message = decode(line);
-    this.#hasSpoken ||= message !== void 0;
-    switch (message?.type) {
-      case "event":
-        this.#frontEnd.onEvent(message.event);
-        break;
-      case "call":
-        void this.#answer(message.id, message.call);
-        break;
-      case "cache-offer":
-        this.#frontEnd.remoteCache?.offer(message.key, message.file);
-        break;
-      case "ended":
-        this.#outcome = message.outcome;
-        break;
-      default:
-        this.#stray.add(line);
+    hasSpoken ||= message !== void 0;
+    if (message?.type === "event") frontEnd.onEvent(message.event);
+    else if (message?.type === "call") void answer(message, frontEnd).then(send);
+    else if (message?.type === "cache-offer") frontEnd.remoteCache?.offer(message.key, message.file);
+    else if (message?.type === "ended") outcome = message.outcome;
+    else stray.add(line);
+  });
+  const gone = new Promise((resolve) => {
+    worker.once("close", resolve);
+    hangUp.signal.addEventListener("abort", resolve);
+  });
+  return {
+    ended: gone.then(() => outcome ?? { failure: cancelled ? cancellation : lostWorker(hasSpoken, stray.lines) }),
+    cancel() {
+      cancelled = true;
+      send({ type: "cancel" });
+    },
+    abandon() {
+      cancelled = true;
+      for (const stream of [worker.stdin, worker.stdout, worker.stderr]) stream.destroy();
+      worker.unref();
+      hangUp.abort();
     }
+  };
+}
+__name(startWorker, "startWorker");
+async function answer({ id, call }, frontEnd) {
+  const { service, args } = call;
+  try {
+    const value = await (service === "pause" ? frontEnd.onPause?.(...args) : frontEnd.remoteCache?.fetch(...args));
+    return { type: "answer", id, value };
+  } catch (error) {
+    frontEnd.onEvent({ type: "log", level: "warning", message: String(error) });
+    return { type: "answer", id };
   }
-  async #answer(id, { service, args }) {
-    const frontEnd = this.#frontEnd;
-    try {
-      const value = await (service === "pause" ? frontEnd.onPause?.(...args) : frontEnd.remoteCache?.fetch(...args));
-      this.#send({ type: "answer", id, value });
-    } catch (error) {
-      frontEnd.onEvent({ type: "log", level: "warning", message: String(error) });
-      this.#send({ type: "answer", id });
-    }
+}
+__name(answer, "answer");
+function lostWorker(hasSpoken, output) {
+  if (hasSpoken) {
+    const fix2 = "run bootstrap-vz cleanup on the build host";
+    return { kind: "build", problem: "the worker was killed or cut off", fix: fix2, output };
   }
-  #explainMissingOutcome() {
-    if (this.#cancelled) return cancellation;
-    const output = this.#stray.lines;
-    if (this.#hasSpoken) {
-      const fix2 = "run bootstrap-vz cleanup on the build host";
-      return { kind: "build", problem: "the worker was killed or cut off", fix: fix2, output };
-    }
-    const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
-    return { kind: "build", problem: "the worker could not be started", fix, output };
-  }
-};
+  const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
+  return { kind: "build", problem: "the worker could not be started", fix, output };
+}
+__name(lostWorker, "lostWorker");
 
 export {
   bundleDirectory,
   cancellation,
   StrayLines,
-  Connection
+  startWorker
 };

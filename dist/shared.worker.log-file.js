@@ -1,5 +1,5 @@
 import {
-  Connection
+  startWorker
 } from "./shared.worker.launch.js";
 import {
   journalDirectory,
@@ -8,6 +8,9 @@ import {
 import {
   describeFailure
 } from "./shared.engine.failure.js";
+import {
+  plannedTask
+} from "./shared.engine.events.js";
 import {
   InputError,
   formatDiagnostic,
@@ -98,12 +101,12 @@ function newRunId() {
 __name(newRunId, "newRunId");
 function startBuild(request, settings) {
   const { runId = newRunId(), logDirectory, server } = settings;
-  const result = emptyResult();
+  const result = { name: "", dryRun: false, changed: true, tasks: [], artifacts: [], cache: [], amis: {} };
   let log;
   try {
     log = logDirectory === void 0 ? void 0 : new LogFile(logDirectory, request);
   } catch (error) {
-    return { runId, outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {
+    return { outcome: Promise.resolve({ result, failure: describeFailure(error) }), cancel() {
     }, abandon() {
     } };
   }
@@ -118,7 +121,7 @@ function startBuild(request, settings) {
     if (log) outcome2.result.artifacts.push(log.close(outcome2.failure));
     return outcome2;
   });
-  return { runId, outcome, cancel: /* @__PURE__ */ __name(() => session.cancel(), "cancel"), abandon: /* @__PURE__ */ __name(() => session.abandon(), "abandon") };
+  return { outcome, cancel: /* @__PURE__ */ __name(() => session.cancel(), "cancel"), abandon: /* @__PURE__ */ __name(() => session.abandon(), "abandon") };
 }
 __name(startBuild, "startBuild");
 function connectLocally(request, runId, settings) {
@@ -134,7 +137,7 @@ function connectLocally(request, runId, settings) {
     pauseOnError: onPause !== void 0 && debugShell === void 0,
     debugShell
   };
-  return new Connection(job, settings);
+  return startWorker(job, settings);
 }
 __name(connectLocally, "connectLocally");
 async function cleanUp(settings) {
@@ -146,7 +149,7 @@ async function cleanUp(settings) {
     return void 0;
   }
   const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory };
-  return (await new Connection(job, { onEvent }).ended).failure;
+  return (await startWorker(job, { onEvent }).ended).failure;
 }
 __name(cleanUp, "cleanUp");
 function currentUser() {
@@ -154,14 +157,10 @@ function currentUser() {
   return uid && gid !== void 0 ? { uid, gid } : void 0;
 }
 __name(currentUser, "currentUser");
-function emptyResult() {
-  return { name: "", dryRun: false, changed: true, tasks: [], artifacts: [], cache: [], amis: {} };
-}
-__name(emptyResult, "emptyResult");
 function applyEvent(result, event) {
   if (event.type === "planned") {
     result.name = event.name;
-    result.tasks = event.tasks.map(({ name, phase }) => ({ name, phase, status: "planned", seconds: 0 }));
+    result.tasks = event.tasks.map(plannedTask);
   } else if (event.type === "task-ended") {
     const { description: _description, ...ended } = event.task;
     result.tasks = result.tasks.map((task) => task.name === ended.name ? ended : task);

@@ -17,10 +17,7 @@ import {
   journalFormat,
   readJournals,
   writeJournal
-} from "./shared.engine.workspace.js";
-import {
-  eventLog
-} from "./shared.engine.events.js";
+} from "./shared.engine.undo.js";
 import {
   encode
 } from "./shared.worker.protocol.js";
@@ -40,7 +37,7 @@ import {
   removeLogicalVolumes
 } from "./shared.manifest.registry.js";
 import "./shared.aws.calls.metadata.js";
-import "./shared.engine.mentions.js";
+import "./shared.engine.globs.js";
 import {
   detachLoopsOf,
   exportPool
@@ -56,6 +53,9 @@ import "./shared.engine.graph.phases.js";
 import "./shared.support.text.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
+import {
+  eventLog
+} from "./shared.engine.events.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
@@ -88,10 +88,7 @@ async function runBuild(job2, channel2, pid) {
   const { runId, request, journalDirectory, owner, debugShell } = job2;
   const unlock = await lockRun(journalDirectory, runId, lockTimeoutSeconds);
   if (!unlock) throw new BuildError(`build ${runId} is already running`);
-  const pause = /* @__PURE__ */ __name(async ({ root }, failure) => {
-    const entrance = { pid, root: root.directory, hasSystem: await root.exists("/bin/sh") };
-    await channel2.call({ service: "pause", args: [{ ...entrance, failure: channel2.redactor.redact(failure) }] });
-  }, "pause");
+  const pause = /* @__PURE__ */ __name(async ({ root }, failure) => channel2.pause({ pid, root: root.directory, hasSystem: await root.exists("/bin/sh"), failure }), "pause");
   const beforeRollback = /* @__PURE__ */ __name((failure, context) => withShellSetup(context, () => pause(context, failure)), "beforeRollback");
   try {
     const plan = await planOnThisHost(request, channel2);
@@ -101,7 +98,7 @@ async function runBuild(job2, channel2, pid) {
       owner,
       options: request.options,
       signal: channel2.signal,
-      remoteCache: job2.hasRemoteCache ? cacheOfFrontEnd(channel2) : void 0,
+      remoteCache: job2.hasRemoteCache ? channel2.cacheOfFrontEnd : void 0,
       emit: /* @__PURE__ */ __name((event) => channel2.emit(event), "emit"),
       ...job2.pauseOnError && { beforeRollback }
     });
@@ -120,14 +117,6 @@ async function planOnThisHost(request, { redactor, log, signal }) {
   return plan;
 }
 __name(planOnThisHost, "planOnThisHost");
-function cacheOfFrontEnd(channel2) {
-  return {
-    // JSON would turn a missing argument into null.
-    fetch: /* @__PURE__ */ __name((key, prefix) => channel2.call({ service: "fetchFromCache", args: prefix ? [key, prefix] : [key] }), "fetch"),
-    offer: /* @__PURE__ */ __name((key, file) => channel2.offerToCache(key, file), "offer")
-  };
-}
-__name(cacheOfFrontEnd, "cacheOfFrontEnd");
 
 // src/worker/channel.ts
 import { createInterface } from "node:readline";
@@ -141,6 +130,11 @@ var Channel = class {
   closed;
   redactor = new Redactor();
   log = eventLog((event) => this.emit(event));
+  cacheOfFrontEnd = {
+    // JSON would turn a missing argument into null.
+    fetch: /* @__PURE__ */ __name((key, prefix) => this.#call({ service: "fetchFromCache", args: prefix ? [key, prefix] : [key] }), "fetch"),
+    offer: /* @__PURE__ */ __name((key, file) => void this.#send({ type: "cache-offer", key, file }), "offer")
+  };
   #cancellation = new AbortController();
   #waiting = /* @__PURE__ */ new Map();
   #lastCallId = 0;
@@ -169,19 +163,19 @@ var Channel = class {
   emit(event) {
     void this.#send({ type: "event", event: this.redactor.redact(event) });
   }
+  pause(pause) {
+    return this.#call({ service: "pause", args: [{ ...pause, failure: this.redactor.redact(pause.failure) }] });
+  }
+  end(outcome) {
+    return this.#send({ type: "ended", outcome: this.redactor.redact(outcome) });
+  }
   /** Calls a service of the front end. A cancellation answers every call with undefined. */
-  async call(call) {
+  async #call(call) {
     if (this.signal.aborted) return void 0;
     const id = ++this.#lastCallId;
     const answer = new Promise((resolve) => this.#waiting.set(id, resolve));
     void this.#send({ type: "call", id, call });
     return await answer.finally(() => this.#waiting.delete(id));
-  }
-  offerToCache(key, file) {
-    void this.#send({ type: "cache-offer", key, file });
-  }
-  end(outcome) {
-    return this.#send({ type: "ended", outcome: this.redactor.redact(outcome) });
   }
   #receive(message) {
     if (message.type === "cancel") this.cancel();

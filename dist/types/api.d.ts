@@ -1,4 +1,4 @@
-import type { BuildEvent, Failure, TaskSummary } from "./engine/events.ts";
+import { type BuildEvent, type Failure, type TaskSummary } from "./engine/events.ts";
 import type { Plan, PlannedPartition } from "./engine/plan.ts";
 import type { BuildOptions } from "./engine/request.ts";
 import type { BuildResult } from "./engine/result.ts";
@@ -14,7 +14,7 @@ export type { Tool } from "./host/tools.ts";
 export type { Draft, Plugin } from "./manifest/extension.ts";
 export type { Toolkit } from "./manifest/external/toolkit.ts";
 export type { Manifest } from "./manifest/manifest.ts";
-export type { ManifestContext as TaskContext, ManifestTask as Task } from "./manifest/task.ts";
+export type { ManifestContext as TaskContext, PluginTask as Task } from "./manifest/task.ts";
 export { type Diagnostic, InputError } from "./support/errors.ts";
 export { version } from "./support/version.ts";
 /** The command's flags. Relative paths start at `workingDirectory`. */

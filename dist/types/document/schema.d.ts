@@ -35,4 +35,33 @@ export interface Schema {
 }
 /** Where a string is wanted, a bare number or boolean arrives as it was typed: `0644`, `1.10`. */
 type SchemaType = "string" | "integer" | "number" | "boolean" | "object" | "array" | "null";
+/** The type of a value that has passed the schema `S`, with its defaults filled in. */
+export type ValueOf<S> = S extends {
+    enum: readonly (infer Word)[];
+} ? Word : S extends {
+    type: infer Type extends keyof ValuesByType<S>;
+} ? ValuesByType<S>[Type] : Json;
+interface ValuesByType<S> {
+    string: string;
+    integer: number;
+    boolean: boolean;
+    array: readonly ValueOf<S extends {
+        items: infer Item;
+    } ? Item : unknown>[];
+    object: S extends {
+        properties: infer Properties;
+    } ? Fields<Properties, S extends {
+        required: readonly (infer Key)[];
+    } ? Key : never> : Readonly<Record<string, ValueOf<S extends {
+        additionalProperties: infer Other;
+    } ? Other : unknown>>>;
+}
+/** The map that these properties describe. It is sure to have the required keys, and those with a default. */
+export type Fields<Properties, Needed = never> = {
+    readonly [Key in keyof Properties]?: ValueOf<Properties[Key]>;
+} & {
+    readonly [Key in keyof Properties as Key extends Needed ? Key : Properties[Key] extends {
+        default: Json;
+    } ? Key : never]: ValueOf<Properties[Key]>;
+};
 export {};

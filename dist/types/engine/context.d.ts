@@ -3,6 +3,7 @@ import type { Root } from "../host/root.ts";
 import type { Json } from "../support/json.ts";
 import type { Log } from "../support/log.ts";
 import type { Cache } from "./cache/cache.ts";
+import type { TaskReference } from "./graph/node.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Journal } from "./journal.ts";
 import type { BuildOptions } from "./request.ts";
@@ -30,6 +31,6 @@ export interface BuildContext {
     readonly cache: Cache;
     readonly state: State;
     readonly result: BuildResult;
-    /** Ends the build as a success once the current task is done. */
-    finishEarly(): void;
+    /** Ends the build as a success once the current task is done. Of the plan's later tasks, only those `stillDue` run. */
+    finishEarly(stillDue?: readonly TaskReference[]): void;
 }

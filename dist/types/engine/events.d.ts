@@ -8,6 +8,9 @@ export interface TaskSummary {
     readonly description: string;
     readonly phase: Phase;
 }
+export declare function summaryOf({ name, description, phase }: TaskSummary): TaskSummary;
+/** The result of a task that has not run. */
+export declare function plannedTask({ name, phase }: TaskSummary): TaskResult;
 /** What a running build tells its front end. Plain JSON. */
 export type BuildEvent = {
     readonly type: "planned";

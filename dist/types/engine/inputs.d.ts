@@ -9,6 +9,7 @@ export interface InputFile {
 }
 /** A program on the build host of which the plan cannot tell what it reads. */
 export interface UndeclaredInput {
+    readonly plugin: string;
     /** A directory that holds all that the program was pointed at, if there is one. */
     readonly within: InputFile | undefined;
     /** Says where it is, and how to declare the files. */

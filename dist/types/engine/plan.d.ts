@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../support/errors.ts";
 import type { Json } from "../support/json.ts";
-import type { LayerGuard } from "./cache/layers.ts";
+import type { LayerGuard } from "./cache/guard.ts";
 import type { Inputs } from "./inputs.ts";
 import type { UsedFile } from "./outputs.ts";
 import type { Task } from "./task.ts";
@@ -49,6 +49,8 @@ export interface Plan {
     readonly layerGuard: LayerGuard;
     /** The SOURCE_DATE_EPOCH of a build that has to give the same bytes each time. */
     readonly epoch?: number | undefined;
+    /** Takes the place of `epoch` in the cached part, so that a layer outlasts the date of a lock. */
+    readonly layerEpoch?: number | undefined;
     /** The packages that were asked for, without their dependencies. */
     readonly packages: readonly string[];
     readonly partitions: readonly PlannedPartition[];

@@ -15,10 +15,10 @@ export interface Artifact {
     readonly bytes?: number | undefined;
 }
 export interface CacheResult {
-    /** What was looked up: `system`, `platform`, `base`, `packages`, `resolution`. */
+    /** What was looked up: `resolution`, `packages`, or a layer such as `base` or `system`. */
     readonly entry: string;
     readonly source: "local" | "remote" | "miss";
-    /** Why the deepest layer was missed, such as "file conf/app.conf changed". */
+    /** Why the last layer of the cached part was missed, such as "file conf/app.conf changed". */
     readonly reasons?: readonly string[];
 }
 export interface PackageChanges {

@@ -4,6 +4,9 @@ import type { BuildContext } from "./context.ts";
 import type { TaskNode } from "./graph/node.ts";
 /** One small, stateless piece of a build. The plan decides whether it runs; the task does not. */
 export interface Task<Context = BuildContext> extends TaskNode {
+    /** Built-in edges are the tasks themselves, which the compiler checks. */
+    readonly predecessors?: () => readonly TaskNode[];
+    readonly successors?: () => readonly TaskNode[];
     /** What the task needs on the build host. All tools are checked, or installed, before the first task runs. */
     readonly tools?: readonly Tool[] | ((context: Context) => readonly Tool[]);
     /**
@@ -13,8 +16,10 @@ export interface Task<Context = BuildContext> extends TaskNode {
      * A miss names the entries that changed in the maps `packages`, `files` and `sources` of the inputs.
      */
     readonly cacheInputs?: (context: Context) => Json | Promise<Json>;
-    /** Also saves the image after this task, as a layer of this name. The end of the cached part is always saved. */
+    /** Ends a layer of this name. The end of the cached part ends one in any case. */
     readonly layer?: string;
+    /** Lets a `layer` of this one task follow uncached tasks: it stands for all that those are given. */
+    readonly earlierInputs?: (context: Context) => Json | Promise<Json>;
     /** The task changes no file in the image, so it runs on a cache hit too and does not end the cached part. */
     readonly alwaysRuns?: boolean;
     /** The task runs at the same time as its direct neighbours in the plan that say so too, whatever the edges. */

@@ -9,7 +9,7 @@ export declare const systemPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr
 export declare class Host {
     #private;
     readonly log: Log;
-    readonly env: Environment;
+    env: Environment;
     readonly proxyRelays: ProxyRelays;
     constructor(log: Log, signal?: AbortSignal, inherited?: NodeJS.ProcessEnv);
     get signal(): AbortSignal | undefined;

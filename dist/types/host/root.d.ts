@@ -24,6 +24,8 @@ export declare class Root {
     constructor(host: Host, directory: string);
     /** The host path of a path in the image, with every symlink followed. The file need not exist. */
     resolve(path: string): Promise<string>;
+    /** Like `resolve`, but as the image sees it. */
+    realPath(path: string): Promise<string>;
     /** Like `resolve`, but a symlink at the very end is meant itself. */
     resolveEntry(path: string): Promise<string>;
     exists(path: string): Promise<boolean>;

@@ -5,21 +5,21 @@ import type { TaskReference } from "../engine/graph/node.ts";
 import type { BuildOptions, Facts } from "../engine/request.ts";
 import type { ImageDraft } from "./image.ts";
 import type { Backing, Bootloader, Manifest, TableType } from "./manifest.ts";
-import type { ManifestTask } from "./task.ts";
+import type { PluginTask } from "./task.ts";
 /** A plan in the making. The provider plans first, then each plugin; a removal wins over any `add`. */
 export interface Draft {
     readonly manifest: Manifest;
     readonly options: BuildOptions;
     readonly facts: Facts;
     readonly image: ImageDraft;
-    add(...tasks: readonly ManifestTask[]): void;
+    add(...tasks: readonly PluginTask[]): void;
     remove(...tasks: readonly TaskReference[]): void;
     /** If `task` is in the plan, `replacement` runs instead, bound by the same edges. */
-    replace(task: TaskReference, replacement: ManifestTask): void;
+    replace(task: TaskReference, replacement: PluginTask): void;
     /** Whether the task is selected so far. */
     has(task: TaskReference): boolean;
     /** Runs `counter` if the build fails once `task` has started. */
-    onRollback(task: TaskReference, counter: ManifestTask): void;
+    onRollback(task: TaskReference, counter: PluginTask): void;
     /** A fault that the schema cannot express. Planning goes on, so that all faults are reported at once. */
     error(path: KeyPath, problem: string, fix: string): void;
     warn(path: KeyPath, problem: string, fix: string): void;
@@ -27,7 +27,7 @@ export interface Draft {
     refuse(path: KeyPath, problem: string, fix: string): void;
 }
 export interface HostAccess {
-    /** The plugin's `files`: paths and globs, from the manifest's directory. With it, nothing else is read. */
+    /** The plugin's `files`: paths and globs, from the manifest's directory. Without it, whole directories count. */
     readonly declared: readonly string[] | undefined;
     /** Command lines, with their variables still in them. `at` is the path below the plugin's key. */
     readonly commands?: readonly {
@@ -46,7 +46,7 @@ export interface Plugin<Settings = unknown> {
     /** The schema of the plugin's settings. Its description describes the plugin. */
     readonly schema: Schema;
     /** Every task that the plugin may add, so that edges through the unselected ones hold too. */
-    readonly tasks: readonly ManifestTask[];
+    readonly tasks: readonly PluginTask[];
     /** What the plugin's programs on the build host may read, besides the files that its schema marks. */
     hostAccess?(settings: Settings): HostAccess;
     /** Decides tasks and packages. It reads no file, starts no program and uses no network. */

@@ -45,4 +45,7 @@ export interface ImageDraft {
 /** An `ImageDraft` once planning is over. */
 export type Image = {
     readonly [Key in keyof ImageDraft]: ImageDraft[Key] extends (infer Item)[] ? readonly Item[] : Readonly<ImageDraft[Key]>;
+} & {
+    /** Those of the packages that the provider, the plugins and the tasks ask for. */
+    readonly platformPackages?: readonly string[];
 };

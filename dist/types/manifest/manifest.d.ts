@@ -81,6 +81,7 @@ export interface Script {
     readonly file?: string;
     readonly env?: Readonly<Record<string, string>>;
     readonly secrets?: readonly string[];
+    readonly cache?: boolean;
     readonly before_packages?: boolean;
 }
 export interface PackageDownload {

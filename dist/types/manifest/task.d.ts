@@ -1,6 +1,7 @@
 import type { Lock } from "../debian/lock/format.ts";
 import type { KeyPath } from "../document/node.ts";
 import type { BuildContext } from "../engine/context.ts";
+import type { TaskNode } from "../engine/graph/node.ts";
 import type { Task } from "../engine/task.ts";
 import type { Json } from "../support/json.ts";
 import type { Image } from "./image.ts";
@@ -45,3 +46,8 @@ export interface ManifestTask extends Task<ManifestContext> {
     /** The name that the image has among the outputs, unless a later task converts or packs it. */
     readonly productName?: (planned: Planned) => string;
 }
+type Edges = "predecessors" | "successors";
+/** An external plugin cannot import our tasks, so its edges may be names. */
+export interface PluginTask extends Omit<ManifestTask, Edges>, Pick<TaskNode, Edges> {
+}
+export {};

@@ -34,3 +34,7 @@ export declare function messageOf(error: unknown): string;
 export declare function hasCode(error: unknown, ...codes: string[]): boolean;
 /** Resolves to undefined where a file operation finds no such file. */
 export declare function ifExists<T>(operation: Promise<T>): Promise<T | undefined>;
+/** Whether an operation succeeds, where the cause of a failure does not matter. */
+export declare function succeeds(operation: Promise<unknown>): Promise<boolean>;
+/** Like `Promise.all`, but a failure waits for the other work, which a rollback must not overtake. */
+export declare function allFinished(work: readonly Promise<unknown>[]): Promise<void>;

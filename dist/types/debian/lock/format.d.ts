@@ -1,3 +1,4 @@
+import type { StageName } from "../install/stages.ts";
 export declare const lockFormat = 1;
 /** What a manifest asks of apt, as lists of words by topic. A lock fits only the request that it answers. */
 export type PackageRequestSummary = Readonly<Record<string, readonly string[]>>;
@@ -11,8 +12,8 @@ export interface LockedPackage {
     readonly source: string;
     /** The path below `source`. */
     readonly file: string;
-    /** The step that installs it, if that is not the last. */
-    readonly step?: "base" | "platform" | undefined;
+    /** The stage that installs it, if that is not the last. */
+    readonly step?: "base" | StageName | undefined;
     /** Whether it was asked for, as opposed to a dependency. */
     readonly requested?: true | undefined;
 }
@@ -24,7 +25,7 @@ export interface Lock {
     readonly indirect: readonly string[];
     /** What the finished image has. */
     readonly packages: readonly LockedPackage[];
-    /** What an early step installs, and the last one upgrades or removes. */
+    /** What an early stage installs, and a later one upgrades or removes. */
     readonly superseded: readonly LockedPackage[];
 }
 /** JSON with one line for each package, so that a diff shows one line for each change. */

@@ -9,6 +9,8 @@ export interface TaskNode {
     /** What the task is doing, such as "Installing packages". */
     readonly description: string;
     readonly phase: Phase;
+    /** The task follows all others of its phase, but for those that an edge puts after it. */
+    readonly closesPhase?: boolean;
     readonly predecessors?: () => readonly TaskReference[];
     readonly successors?: () => readonly TaskReference[];
 }

@@ -1,34 +1,25 @@
 import {
   allows,
-  childrenOf,
+  checkExpansion,
   closestNode,
-  findSecretFiles,
   formatPath,
-  generatedKeys,
   hideUrlSecrets,
-  keyKinds,
+  limits,
   narrow,
   nodeAt,
   parseSize,
-  pathsOfKey,
   positionOf,
   rewrite,
   schemaAt,
   schemaOfChild,
   secretsOf,
   spellSize,
-  trackGeneratedKeys,
+  tooDeep,
+  tooMany,
   typeOf,
   typesOf,
   valueAt
 } from "./shared.engine.as-user.js";
-import {
-  isWithin
-} from "./shared.host.tar.js";
-import {
-  lines,
-  linesOf
-} from "./shared.support.text.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -40,144 +31,14 @@ import {
   isRecord
 } from "./shared.support.json.js";
 import {
-  MiB,
-  formatSize
-} from "./shared.support.size.js";
-import {
   isUrl
 } from "./shared.support.quote.js";
 import {
-  InputError,
-  hasCode,
-  messageOf
+  InputError
 } from "./shared.support.errors.js";
 import {
   __name
 } from "./shared.esbuild-helpers.js";
-
-// src/document/decode.ts
-import { createReadStream } from "node:fs";
-import { resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
-
-// src/document/limits.ts
-var limits = { bytes: MiB, depth: 64, values: 1e5, expandedBytes: 16 * MiB };
-function tooLarge(file) {
-  return InputError.of(
-    `the file is larger than the limit of ${formatSize(limits.bytes)}`,
-    "check that this is the right file, and move large contents into files of their own",
-    { file, line: 1, column: 1 }
-  );
-}
-__name(tooLarge, "tooLarge");
-function tooDeep(at) {
-  return InputError.of(`lists and maps are nested deeper than the limit of ${limits.depth}`, "nest less deeply", at);
-}
-__name(tooDeep, "tooDeep");
-function tooMany(at) {
-  return InputError.of(
-    `with its aliases expanded, the file passes the limit of ${limits.values} values or ${formatSize(limits.expandedBytes)}`,
-    "use fewer values, or fewer aliases within aliases",
-    at
-  );
-}
-__name(tooMany, "tooMany");
-function checkExpansion(root) {
-  let [values, bytes] = [0, 0];
-  const visit = /* @__PURE__ */ __name((node, depth) => {
-    if (depth > limits.depth) throw tooDeep(node.at);
-    values += 1;
-    bytes += node.kind === "scalar" ? node.typed.length : 0;
-    if (values > limits.values || bytes > limits.expandedBytes) throw tooMany(node.at);
-    for (const child of childrenOf(node)) visit(child, depth + 1);
-  }, "visit");
-  visit(root, 0);
-}
-__name(checkExpansion, "checkExpansion");
-
-// src/document/decode.ts
-var controlCharacter = /[\x00-\x08\x0b\x0e-\x1f\x7f]/;
-async function readDocument(file, workingDirectory = ".") {
-  const path = resolve(workingDirectory, file);
-  const bytes = await buffer(createReadStream(path, { end: limits.bytes })).catch((error) => {
-    throw unreadable(file, error);
-  });
-  if (bytes.length > limits.bytes) throw tooLarge(file);
-  return bytes;
-}
-__name(readDocument, "readDocument");
-function unreadable(file, error) {
-  if (hasCode(error, "ENOENT", "ENOTDIR")) return InputError.of(`${file} does not exist`, "check the path");
-  if (hasCode(error, "EISDIR")) return InputError.of(`${file} is a directory`, "name a manifest or recipe in it");
-  return InputError.of(`${file} cannot be read: ${messageOf(error)}`, "check the path and its permissions");
-}
-__name(unreadable, "unreadable");
-function decodeText(bytes, file) {
-  if (bytes.length > limits.bytes) throw tooLarge(file);
-  const text = decode(bytes, file).replace(/^\uFEFF+/, "").replace(/\r*\n|\r/g, "\n").replace(/\cZ$/, "");
-  const found = controlCharacter.exec(text);
-  if (!found) return text;
-  const before = text.slice(0, found.index).split("\n");
-  throw InputError.of(
-    `this is not plain text: it holds the control character 0x${found[0].charCodeAt(0).toString(16).padStart(2, "0")}`,
-    "check that this is the right file, and save it as UTF-8",
-    { file, line: before.length, column: (before.at(-1)?.length ?? 0) + 1 }
-  );
-}
-__name(decodeText, "decodeText");
-function decode(bytes, file) {
-  const encoding = wideEncoding(bytes);
-  if (!encoding) return bytes.toString("utf8");
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const start = { file, line: 1, column: 1 };
-    throw InputError.of("the file starts like UTF-16 but is not, or is cut short", "save it as UTF-8", start);
-  }
-}
-__name(decode, "decode");
-function wideEncoding([first, second]) {
-  if (first === 255 && second === 254 || first && second === 0) return "utf-16le";
-  if (first === 254 && second === 255 || first === 0 && second) return "utf-16be";
-  return void 0;
-}
-__name(wideEncoding, "wideEncoding");
-
-// src/engine/request.ts
-function decodeRequest({ content, file }) {
-  return decodeText(Buffer.from(content, "base64"), file);
-}
-__name(decodeRequest, "decodeRequest");
-function movedFile({ movedFiles = {} }, path) {
-  return (path.startsWith("/") ? movedFiles[path] : void 0) ?? path;
-}
-__name(movedFile, "movedFile");
-
-// src/debian/keys/guard.ts
-var leftOutFile = "/.bootstrap-vz-keys";
-function keyGuard(values) {
-  return {
-    async packWithoutSecrets(context, pack) {
-      const { root } = context;
-      const kinds = await generatedKeys(context);
-      const excluded = (await Promise.all(kinds.map((kind) => pathsOfKey(root, kind)))).flat();
-      if (kinds.length > 0) await root.write(leftOutFile, lines(...kinds.map(({ name }) => name)));
-      const [secrets] = await Promise.all([findSecretFiles(context, { values }), pack(excluded)]);
-      await root.remove(leftOutFile);
-      return secrets.find(({ path }) => !excluded.some((each) => isWithin(each, path)))?.path;
-    },
-    async afterRestore(context) {
-      const { root } = context;
-      const names = linesOf(await root.readIfExists(leftOutFile) ?? "");
-      if (names.length === 0) return;
-      await root.remove(leftOutFile);
-      await trackGeneratedKeys(context, async () => {
-        for (const { name, script } of keyKinds) if (names.includes(name)) await root.exec(["sh", "-ec", script]);
-      });
-    }
-  };
-}
-__name(keyGuard, "keyGuard");
 
 // src/engine/outputs.ts
 import { realpathSync } from "node:fs";
@@ -370,11 +231,8 @@ var Syntax = class {
       this.position(0)
     );
   }
-  throwFaults() {
-    if (this.#faults.length > 0) throw new InputError(this.#faults.slice(0, 100));
-  }
   finish(root) {
-    this.throwFaults();
+    if (this.#faults.length > 0) throw new InputError(this.#faults.slice(0, 100));
     checkExpansion(root);
     return root;
   }
@@ -547,7 +405,7 @@ function toNode(value) {
 __name(toNode, "toNode");
 
 // src/document/value.ts
-import { resolve as resolve2 } from "node:path";
+import { resolve } from "node:path";
 
 // src/document/validate.ts
 import { Ajv } from "./vendor/ajv.js";
@@ -701,12 +559,12 @@ function checkValue(conformed, schema, findings, bases) {
     if (typeof value2 !== "string" || faultyNames.has(String(path))) return value2;
     if (own["x-size"]) return parseSize(value2) ?? value2;
     if (own["x-output-path"] && !isUrl(value2)) {
-      const absolute2 = resolve2(bases["working-directory"], value2);
+      const absolute2 = resolve(bases["working-directory"], value2);
       outputs.push({ path, written: value2, absolute: absolute2 });
       return absolute2;
     }
     if (!own["x-path"]) return value2;
-    const resolved = resolve2(bases[own["x-path"]], value2);
+    const resolved = resolve(bases[own["x-path"]], value2);
     const absolute = bases.moved?.[resolved] ?? resolved;
     files.push({ path, written: value2, absolute });
     return absolute;
@@ -716,103 +574,38 @@ function checkValue(conformed, schema, findings, bases) {
 }
 __name(checkValue, "checkValue");
 
-// src/engine/mentions.ts
+// src/engine/globs.ts
 import { existsSync } from "node:fs";
-import { basename as basename2, dirname as dirname2, resolve as resolve3 } from "node:path";
+import { dirname as dirname2, resolve as resolve2 } from "node:path";
 import { globSync, isDynamicPattern } from "./vendor/tinyglobby.js";
-var directoryMark = "\0";
-var shellToken = /(?:[^\s"'`;&|<>()\\]|\\.|"(?:[^"\\]|\\.)*"|'[^']*')+|[;&|()`\n]/gs;
-var quoting = /\\(.)|"((?:[^"\\]|\\.)*)"|'([^']*)'/gs;
+var possibleEnd = /[\s:,;&|<>()`$]|$/g;
 var longestPath = 4096;
-var prefixWord = /^(\w+=.*|if|then|else|elif|do|while|until|!|\{|env|sudo|exec|time)$/s;
-var plainPrograms = /* @__PURE__ */ new Set([
-  ...["cat", "cd", "chgrp", "chmod", "chown", "cp", "curl", "echo", "export", "false", "find", "grep", "install", "ln"],
-  ...["ls", "mkdir", "mv", "printf", "rm", "rmdir", "rsync", "sed", "set", "sleep", "tar", "tee", "test", "touch"],
-  ...["true", "truncate", "wget", "date", "for", "done", "fi", "exit", "[", "}", ":"]
-]);
-function commandsOf(line) {
-  const commands = [[]];
-  for (const token of line.match(shellToken) ?? []) {
-    if (/^[;&|()`\n]$/.test(token)) commands.push([]);
-    else
-      commands.at(-1)?.push(token.replace(quoting, (_whole, escaped, double, single) => escaped ?? double ?? single));
-  }
-  return commands.filter(([first = "1"]) => !/^\d$/.test(first)).flatMap(withInnerCommands);
-}
-__name(commandsOf, "commandsOf");
-function withInnerCommands(command) {
-  if (programOf(command) === "chroot") return [command];
-  const lines2 = command.flatMap(
-    (word, index) => /^-\w*c$/.test(command[index - 1] ?? "") && isShell(command) ? word : /\$\((.*)\)/s.exec(word)?.[1] ?? []
-  );
-  return [command, ...lines2.flatMap(commandsOf)];
-}
-__name(withInnerCommands, "withInnerCommands");
-function programOf(command) {
-  return basename2(command.find((word) => !prefixWord.test(word)) ?? "true");
-}
-__name(programOf, "programOf");
-function isShell(command) {
-  return /^(ba|da)?sh$/.test(programOf(command));
-}
-__name(isShell, "isShell");
+var mostEndsInName = 12;
 function expandGlob(directory, pattern, { dot = false } = {}) {
-  if (pattern.length > longestPath || pattern.includes(directoryMark)) return [];
-  const literal = resolve3(directory, pattern);
+  const literal = resolve2(directory, pattern);
   if (existsSync(literal)) return [literal];
   if (!isDynamicPattern(pattern)) return [];
   const options = { cwd: directory, absolute: true, dot, onlyFiles: false, expandDirectories: false };
-  return globSync(pattern, { ...options, ignore: ["**/.git/**", "**/.bootstrap-vz-*/**"] }).map((path) => resolve3(path)).sort();
+  return globSync(pattern, { ...options, ignore: ["**/.git/**", "**/.bootstrap-vz-*/**"] }).map((path) => resolve2(path)).sort();
 }
 __name(expandGlob, "expandGlob");
-function markedPaths(commands, directory) {
-  return commands.flat().flatMap((word) => word.split(directoryMark).slice(1)).flatMap((rest) => {
-    const [known = "", variable] = rest.split(/(?=\$)/);
-    const whole = variable === void 0 ? expandGlob(directory, `./${rest}`) : [];
-    if (whole.length > 0) return whole;
-    const [first = "", more] = known.split(/[:,\s;"']/);
-    if (more !== void 0) return expandGlob(directory, `./${first}`);
-    return variable === void 0 ? [] : expandGlob(directory, dirname2(`./${known}_`));
+function pathsAfter(variable, text, directory) {
+  const [, ...rests] = text.split(variable).map((rest) => rest.slice(0, longestPath).replace(/\\(?=\W)|"/g, ""));
+  return [...new Set(rests.flatMap((rest) => [`./${rest.replaceAll("'", "")}`, `./${rest}`]))].flatMap((path) => {
+    const [first = 0, ...later] = [...path.matchAll(possibleEnd)].map(({ index }) => index);
+    if (path[first] === "$") return expandGlob(directory, dirname2(`${path.slice(0, first)}_`));
+    const ends = later.slice(0, mostEndsInName).filter((end) => !path.slice(first, end).includes("/.."));
+    const readings = [first, ...ends].map((end) => path.slice(0, end).replace(/[|()]/g, "[$&]"));
+    return readings.map((pattern) => expandGlob(directory, pattern)).findLast((paths) => paths.length > 0) ?? [];
   });
 }
-__name(markedPaths, "markedPaths");
-function mayReadBelow(directory, commands) {
-  return commands.some((command) => {
-    const program = programOf(command);
-    if (program === "chroot") return false;
-    const runsOwnLine = isShell(command) && command.some((word) => /^-\w*c$/.test(word));
-    if (!runsOwnLine && !plainPrograms.has(program)) return true;
-    return command.map(
-      (word) => word.replace(/^[\w-]+=/, "").replace(/^\$\{?PWD\}?(?=\/|$)/, ".").replace(/(?<=.)\$.*/s, "*")
-    ).some(
-      (word) => word !== "" && !word.startsWith("/") && !word.includes("**") && expandGlob(directory, word).length > 0
-    );
-  });
-}
-__name(mayReadBelow, "mayReadBelow");
-function goesUp(commands) {
-  const onHost = commands.filter((command) => !["chroot", "ln"].includes(programOf(command)));
-  return onHost.flat().some((word) => /(^|\/)\.\.(\/|$)/.test(word));
-}
-__name(goesUp, "goesUp");
+__name(pathsAfter, "pathsAfter");
 
 export {
-  limits,
-  tooDeep,
-  readDocument,
-  decodeText,
-  decodeRequest,
-  movedFile,
-  keyGuard,
   Findings,
   compileSchema,
-  directoryMark,
-  commandsOf,
-  withInnerCommands,
   expandGlob,
-  markedPaths,
-  mayReadBelow,
-  goesUp,
+  pathsAfter,
   findClashes,
   Syntax,
   parseYaml,

@@ -1,19 +1,22 @@
 import {
-  eventLog
-} from "./shared.engine.events.js";
-import {
   describeFailure
 } from "./shared.engine.failure.js";
+import {
+  nameOf
+} from "./shared.planning.plan.js";
 import {
   Layers,
   Root,
   State,
+  Workspace,
+  checkSeal,
   endProcessesUsing,
+  readSealed,
+  sealed,
   stopInheritance
 } from "./shared.engine.as-user.js";
 import {
   isRestricted,
-  isWithin,
   mountsUnder,
   removeTree,
   unmountUnder
@@ -22,8 +25,16 @@ import {
   requireTools
 } from "./shared.host.apt.js";
 import {
+  dayMs
+} from "./shared.support.time.js";
+import {
   phases
 } from "./shared.engine.graph.phases.js";
+import {
+  eventLog,
+  plannedTask,
+  summaryOf
+} from "./shared.engine.events.js";
 import {
   Host,
   isRoot
@@ -34,28 +45,51 @@ import {
   formatSize
 } from "./shared.support.size.js";
 import {
-  BuildError,
   InputError,
   hasCode,
   ifExists,
-  messageOf
+  messageOf,
+  succeeds
 } from "./shared.support.errors.js";
 import {
   __name
 } from "./shared.esbuild-helpers.js";
 
 // src/engine/execute.ts
-import { mkdir as mkdir3 } from "node:fs/promises";
+import { mkdir as mkdir2 } from "node:fs/promises";
 import { join as join4 } from "node:path";
 
 // src/engine/cache/cache.ts
 import { randomBytes } from "node:crypto";
-import { access, chmod, constants, copyFile, lchown, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { access, chmod, constants, copyFile, lchown, rename, rm as rm2, utimes, writeFile } from "node:fs/promises";
+import { join as join2 } from "node:path";
+import pLimit from "./vendor/p-limit.js";
+
+// src/engine/cache/prune.ts
+import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
+var unfinishedPrefix = ".unfinished-";
+async function prune(directory, maximumBytes) {
+  const describe = /* @__PURE__ */ __name(async (name) => {
+    const stats = await ifExists(stat(join(directory, name)));
+    return stats?.isFile() ? [{ name, bytes: stats.size, usedAt: stats.mtimeMs }] : [];
+  }, "describe");
+  const entries = (await Promise.all((await readdir(directory)).map(describe))).flat();
+  let kept = 0;
+  for (const { name, bytes, usedAt } of entries.sort((a, b) => b.usedAt - a.usedAt)) {
+    const unfinished = name.startsWith(unfinishedPrefix);
+    if (unfinished ? Date.now() - usedAt > dayMs : kept + bytes > maximumBytes) {
+      await rm(join(directory, name), { force: true });
+    } else if (!unfinished) {
+      kept += bytes;
+    }
+  }
+}
+__name(prune, "prune");
+
+// src/engine/cache/cache.ts
 var cacheFormat = "v1";
 var defaultCacheSize = 10 * GiB;
-var unfinishedPrefix = ".unfinished-";
-var abandonedAfterMs = 24 * 60 * 60 * 1e3;
 var Cache = class {
   static {
     __name(this, "Cache");
@@ -64,11 +98,13 @@ var Cache = class {
   #dependencies;
   #saves = [];
   #closing = new AbortController();
+  /** The first layer of a chain can then be unpacked while the next is checked. */
+  #oneAtATime = pLimit(1);
   #grown = false;
   #isReadOnly = false;
   constructor(dependencies) {
     const { cacheDirectory } = dependencies.options;
-    this.#directory = cacheDirectory && join(cacheDirectory, cacheFormat);
+    this.#directory = cacheDirectory && join2(cacheDirectory, cacheFormat);
     this.#dependencies = dependencies;
   }
   get enabled() {
@@ -77,22 +113,41 @@ var Cache = class {
   get hasRemote() {
     return this.enabled && this.#dependencies.remote !== void 0;
   }
-  async find(key) {
+  async find(key, { isShared = true } = {}) {
     const local = await this.findLocal(key);
     if (local) return { file: local, source: "local" };
-    const fetched = await this.fetchRemote(key);
+    const fetched = isShared && await this.fetchRemote(key);
     if (!fetched) return void 0;
     const file = await this.store(key, (unfinished) => moveFile(fetched, unfinished));
     return file === void 0 ? void 0 : { file, source: "remote" };
   }
+  /** An entry that was written through `sealed`, if it is intact. */
+  async findSealed(key, sharing) {
+    const hit = await this.find(key, sharing);
+    return hit && await this.isIntact(key, hit.file) ? hit : void 0;
+  }
+  async findJson(key, sharing) {
+    const hit = await this.findSealed(key, sharing);
+    const content = hit && await ifExists(readSealed(hit.file));
+    return hit && content && { ...hit, value: JSON.parse(content.toString()) };
+  }
+  saveJson(key, value, sharing) {
+    const write = sealed((file) => writeFile(file, JSON.stringify(value)));
+    this.saveInBackground(key, write, sharing);
+  }
+  /** Discards an entry whose seal is broken. `mayLackSeal` admits one that an earlier release wrote. */
+  async isIntact(key, file, { mayLackSeal = false } = {}) {
+    const seal = await this.#oneAtATime(() => checkSeal(file)).catch(() => "broken");
+    const isIntact = seal === "intact" || seal === "absent" && mayLackSeal;
+    if (!isIntact) await this.discard(key, "it fails its checksum");
+    return isIntact;
+  }
   async findLocal(key) {
     if (!this.#directory) return void 0;
-    const file = join(this.#directory, key);
+    const file = join2(this.#directory, key);
     const now = /* @__PURE__ */ new Date();
-    return utimes(file, now, now).catch(() => access(file, constants.R_OK)).then(
-      () => file,
-      () => void 0
-    );
+    const isUsable = await succeeds(utimes(file, now, now)) || await succeeds(access(file, constants.R_OK));
+    return isUsable ? file : void 0;
   }
   /** A remote entry, or the newest with that prefix, as a file for the caller to take over. */
   async fetchRemote(key, fallbackPrefix) {
@@ -104,8 +159,8 @@ var Cache = class {
   async store(key, write) {
     if (!this.#directory || this.#isReadOnly) return void 0;
     const { workspace, log } = this.#dependencies;
-    const unfinished = join(this.#directory, `${unfinishedPrefix}${randomBytes(8).toString("hex")}`);
-    const file = join(this.#directory, key);
+    const unfinished = join2(this.#directory, `${unfinishedPrefix}${randomBytes(8).toString("hex")}`);
+    const file = join2(this.#directory, key);
     try {
       await workspace.makeDirectory(this.#directory);
       await access(this.#directory, constants.W_OK);
@@ -116,7 +171,7 @@ var Cache = class {
       this.#grown = true;
       return file;
     } catch (error) {
-      await rm(unfinished, { force: true }).catch(() => {
+      await rm2(unfinished, { force: true }).catch(() => {
       });
       const isReadOnly = hasCode(error, "EROFS", "EACCES");
       if (isReadOnly && !this.#isReadOnly)
@@ -127,14 +182,14 @@ var Cache = class {
       return void 0;
     }
   }
-  /** Stores an entry locally and remotely while the build goes on. `write` must stop when its signal aborts. */
-  saveInBackground(key, write) {
+  /** Stores an entry locally, and remotely if it `isShared`, while the build goes on. `write` must stop when its signal aborts. */
+  saveInBackground(key, write, { isShared = true } = {}) {
     const saved = this.store(key, (file) => write(file, this.#closing.signal));
-    this.#saves.push(saved.then((file) => file && this.#dependencies.remote?.offer(remoteKey(key), file)));
+    this.#saves.push(saved.then((file) => file && isShared && this.#dependencies.remote?.offer(remoteKey(key), file)));
   }
   async discard(key, reason) {
     this.#dependencies.log.warn(`The cache entry ${key} is damaged and will be made again: ${reason}`);
-    if (this.#directory) await rm(join(this.#directory, key), { force: true }).catch(() => {
+    if (this.#directory) await rm2(join2(this.#directory, key), { force: true }).catch(() => {
     });
   }
   /** Waits for the saves, then brings the cache back within its size. */
@@ -159,29 +214,12 @@ __name(remoteKey, "remoteKey");
 async function moveFile(from, to) {
   await rename(from, to).catch(async () => {
     await copyFile(from, to, constants.COPYFILE_FICLONE);
-    await rm(from);
+    await rm2(from);
   });
   const now = /* @__PURE__ */ new Date();
   await utimes(to, now, now);
 }
 __name(moveFile, "moveFile");
-async function prune(directory, maximumBytes) {
-  const describe = /* @__PURE__ */ __name(async (name) => {
-    const stats = await ifExists(stat(join(directory, name)));
-    return stats?.isFile() ? [{ name, bytes: stats.size, usedAt: stats.mtimeMs }] : [];
-  }, "describe");
-  const entries = (await Promise.all((await readdir(directory)).map(describe))).flat();
-  let kept = 0;
-  for (const { name, bytes, usedAt } of entries.sort((a, b) => b.usedAt - a.usedAt)) {
-    const unfinished = name.startsWith(unfinishedPrefix);
-    if (unfinished ? Date.now() - usedAt > abandonedAfterMs : kept + bytes > maximumBytes) {
-      await rm(join(directory, name), { force: true });
-    } else if (!unfinished) {
-      kept += bytes;
-    }
-  }
-}
-__name(prune, "prune");
 
 // src/engine/full-disk.ts
 import { statfs } from "node:fs/promises";
@@ -220,8 +258,8 @@ __name(usageOf, "usageOf");
 
 // src/engine/journal.ts
 import { randomBytes as randomBytes2 } from "node:crypto";
-import { mkdir, readdir as readdir2, readFile, rename as rename2, rm as rm2, writeFile } from "node:fs/promises";
-import { join as join2 } from "node:path";
+import { mkdir, readdir as readdir2, readFile, rename as rename2, rm as rm3, writeFile as writeFile2 } from "node:fs/promises";
+import { join as join3 } from "node:path";
 var journalFormat = 1;
 var Journal = class {
   static {
@@ -251,17 +289,17 @@ var Journal = class {
   }
 };
 async function writeJournal(directory, journal) {
-  const file = join2(directory, `${journal.runId}.json`);
-  if (journal.resources.length === 0) return rm2(file, { force: true });
+  const file = join3(directory, `${journal.runId}.json`);
+  if (journal.resources.length === 0) return rm3(file, { force: true });
   await mkdir(directory, { recursive: true });
   const unfinished = `${file}.${randomBytes2(4).toString("hex")}`;
-  await writeFile(unfinished, JSON.stringify(journal), { flush: true });
+  await writeFile2(unfinished, JSON.stringify(journal), { flush: true });
   await rename2(unfinished, file);
 }
 __name(writeJournal, "writeJournal");
 async function readJournals(directory) {
   const names = (await ifExists(readdir2(directory)) ?? []).filter((name) => name.endsWith(".json"));
-  const texts = await Promise.all(names.map((name) => ifExists(readFile(join2(directory, name), "utf8"))));
+  const texts = await Promise.all(names.map((name) => ifExists(readFile(join3(directory, name), "utf8"))));
   return texts.flatMap((text) => text === void 0 ? [] : [JSON.parse(text)]);
 }
 __name(readJournals, "readJournals");
@@ -319,79 +357,9 @@ var UndoStack = class {
   }
 };
 
-// src/engine/workspace.ts
-import { lchown as lchown2, mkdir as mkdir2, rename as rename3, rm as rm3, stat as stat2 } from "node:fs/promises";
-import { dirname, join as join3, resolve } from "node:path";
-var Workspace = class {
-  static {
-    __name(this, "Workspace");
-  }
-  /** Where the outputs go. */
-  directory;
-  /** Private to this build, and removed when it ends. */
-  scratch;
-  /** The user who asked for the build. */
-  owner;
-  #host;
-  #artifacts;
-  constructor(host, directory, runId, artifacts, owner) {
-    this.directory = directory;
-    this.scratch = join3(directory, `.bootstrap-vz-${runId}`);
-    this.owner = owner;
-    this.#host = host;
-    this.#artifacts = artifacts;
-  }
-  /** The path that an output of this name has, or will have. */
-  outputPath(fileName) {
-    const path = resolve(this.directory, fileName);
-    if (path === this.directory || !isWithin(this.directory, path)) {
-      throw new BuildError(`the output ${fileName} would lie outside ${this.directory}`, {
-        fix: "use a name that neither starts with / nor holds .."
-      });
-    }
-    return path;
-  }
-  /** Moves a finished file from scratch to the outputs in one step, so that only a whole file replaces an old one. */
-  async deliver(file, fileName, { kind, format }) {
-    const path = this.outputPath(fileName);
-    await this.makeDirectory(dirname(path));
-    if (this.owner) await lchown2(file, this.owner.uid, this.owner.gid);
-    await this.#move(file, path);
-    const artifact = { kind, format, path, bytes: (await stat2(path)).size };
-    this.#artifacts.push(artifact);
-    return artifact;
-  }
-  /** Makes a directory and its missing parents for the user who asked for the build. */
-  async makeDirectory(path) {
-    const first = await mkdir2(path, { recursive: true });
-    if (first === void 0 || !this.owner) return;
-    for (let made = path; isWithin(first, made); made = dirname(made))
-      await lchown2(made, this.owner.uid, this.owner.gid);
-  }
-  async #move(from, to) {
-    try {
-      await rename3(from, to);
-    } catch (error) {
-      if (!hasCode(error, "EXDEV")) throw error;
-      const unfinished = `${to}.unfinished`;
-      try {
-        await this.#host.exec(["cp", "--archive", "--sparse=always", from, unfinished]);
-        await rename3(unfinished, to);
-      } finally {
-        await rm3(unfinished, { force: true });
-      }
-    }
-  }
-};
-
 // src/engine/execute.ts
 function plannedResult(plan, { dryRun }) {
-  const tasks = plan.steps.map(({ task: { name, phase } }) => ({
-    name,
-    phase,
-    status: "planned",
-    seconds: 0
-  }));
+  const tasks = plan.steps.map(({ task }) => plannedTask(task));
   return { name: plan.name, dryRun, changed: true, tasks, artifacts: [], cache: [], amis: {} };
 }
 __name(plannedResult, "plannedResult");
@@ -407,7 +375,8 @@ var Execution = class {
   #environment;
   #context;
   #started = /* @__PURE__ */ new Map();
-  #finishedEarly = false;
+  /** Set once the build finishes early. */
+  #stillDue;
   constructor(plan, environment) {
     const { runId, options, signal, owner } = environment;
     const log = eventLog((event) => environment.emit(event));
@@ -434,14 +403,15 @@ var Execution = class {
       journal: new Journal(environment.journalDirectory, runId),
       cache: new Cache({ options, workspace, log, remote: environment.remoteCache }),
       state: new State(),
-      finishEarly: /* @__PURE__ */ __name(() => {
-        this.#finishedEarly = true;
+      finishEarly: /* @__PURE__ */ __name((stillDue = []) => {
+        this.#stillDue = stillDue.map(nameOf);
       }, "finishEarly")
     };
   }
   async run() {
     const { host, undo, log, result } = this.#context;
-    this.#environment.emit({ type: "planned", name: result.name, tasks: this.#tasks.map(summaryOf) });
+    const tasks = this.#plan.steps.map(({ task }) => summaryOf(task));
+    this.#environment.emit({ type: "planned", name: result.name, tasks });
     const failure = await this.#build().then(
       () => void 0,
       (error) => this.#explain(error)
@@ -455,32 +425,29 @@ var Execution = class {
     await undo.unwind(failure ? "failed" : "succeeded", log);
     return { result, failure };
   }
-  get #tasks() {
-    return this.#plan.steps.map(({ task }) => task);
-  }
   async #build() {
     const context = this.#context;
     if (this.#plan.refusals.length > 0) throw new InputError(this.#plan.refusals);
-    const layers = new Layers(this.#tasks, context, this.#plan.layerGuard);
+    const layers = new Layers(this.#plan, context);
     const { steps } = this.#plan;
     const { installTools, skipUnchanged } = context.options;
     const firstWork = steps.findIndex(({ task }) => phases.indexOf(task.phase) > phases.indexOf("preparation"));
     const deferredFrom = installTools && skipUnchanged && firstWork >= 0 ? firstWork : void 0;
     const isEarly = /* @__PURE__ */ __name(({ task }) => !(installTools && layers.mayRestore(task)), "isEarly");
-    await this.#requireTools(steps.slice(0, deferredFrom).filter(isEarly), layers);
+    await this.#requireTools(steps.slice(0, deferredFrom).filter(isEarly));
     await this.#createScratch();
     for (const [index, step] of steps.entries()) {
       context.signal.throwIfAborted();
-      if (index === deferredFrom) await this.#requireTools(steps.slice(index).filter(isEarly), layers);
+      if (this.#stillDue && !this.#stillDue.includes(step.task.name)) continue;
+      if (index === deferredFrom) await this.#requireTools(steps.slice(index).filter(isEarly));
       await this.#runStep(step, index, layers);
-      if (this.#finishedEarly) break;
     }
     await context.cache.settle();
   }
-  async #requireTools(steps, layers) {
+  async #requireTools(steps) {
     const context = this.#context;
     const needed = steps.flatMap(({ task, rollback }) => [task, ...rollback]).flatMap(({ tools = [] }) => typeof tools === "function" ? tools(context) : tools);
-    await requireTools(context.host, [...needed, ...layers.tools], { install: context.options.installTools });
+    await requireTools(context.host, needed, { install: context.options.installTools });
   }
   async #createScratch() {
     const { workspace, root, journal, undo, host, log, cache } = this.#context;
@@ -491,7 +458,7 @@ var Execution = class {
       await host.exec(["mount", "--options=remount,bind,exec,dev,suid", workspace.directory]);
     }
     const forget = await journal.record({ kind: "scratch", path: workspace.scratch });
-    await mkdir3(workspace.scratch, { mode: 448 });
+    await mkdir2(workspace.scratch, { mode: 448 });
     undo.add(`remove ${workspace.scratch}`, async () => {
       await cache.close();
       await endProcessesUsing(workspace.scratch, log);
@@ -500,7 +467,7 @@ var Execution = class {
       await forget();
     });
     if (isRoot()) await stopInheritance(host, workspace.scratch);
-    await mkdir3(root.directory, { mode: 493 });
+    await mkdir2(root.directory, { mode: 493 });
   }
   /** Concurrent tasks start with the first of them. Each is still waited for, and reported, in its turn. */
   async #runStep(step, index, layers) {
@@ -509,17 +476,12 @@ var Execution = class {
     const started = performance.now();
     let status = "failed";
     try {
-      if (layers.startsWith(task)) {
-        await layers.restoreDeepestLayer();
-        await this.#requireTools(
-          this.#plan.steps.filter((each) => layers.mayRestore(each.task) && !layers.hasRestored(each.task)),
-          layers
-        );
-      }
-      if (layers.hasRestored(task)) {
+      if (await layers.restoreFor(task)) {
         status = "cached";
         return;
       }
+      if (layers.mayRestore(task))
+        await this.#requireTools(this.#plan.steps.slice(index).filter((each) => layers.mayRestore(each.task)));
       this.#environment.emit({ type: "task-started", task: summaryOf(task) });
       const work = this.#start(step);
       for (const later of stepsAlongside(this.#plan.steps, index)) this.#start(later).catch(() => {
@@ -565,10 +527,6 @@ function stepsAlongside(steps, index) {
   return alike ? [next, ...stepsAlongside(steps, index + 1)] : [];
 }
 __name(stepsAlongside, "stepsAlongside");
-function summaryOf({ name, description, phase }) {
-  return { name, description, phase };
-}
-__name(summaryOf, "summaryOf");
 
 export {
   journalFormat,
