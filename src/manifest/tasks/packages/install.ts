@@ -127,10 +127,10 @@ export const packageTasks: readonly ManifestTask[] = [...alwaysPlanned, bootstra
 export function planPackages(draft: Draft): void {
   const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
   draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
-  if (draft.image.kernel) draft.add(installPlatform, buildInitramfs);
+  if (draft.image.kernel) draft.add(...kernelTasks);
 }
 
 /** A plugin that has removed one of the tasks around these stages installs the kernel in its own way. */
 export function planKernelStages(draft: Draft): void {
-  if ([installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.add(installKernel, installUpdates);
+  if (![installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.remove(installKernel, installUpdates);
 }
