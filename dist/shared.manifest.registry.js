@@ -5279,11 +5279,11 @@ var packageTasks = [...alwaysPlanned, bootstrap, ...kernelTasks, updatePackageLi
 function planPackages(draft) {
   const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
   draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
-  if (draft.image.kernel) draft.add(installPlatform, buildInitramfs);
+  if (draft.image.kernel) draft.add(...kernelTasks);
 }
 __name(planPackages, "planPackages");
 function planKernelStages(draft) {
-  if ([installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.add(installKernel, installUpdates);
+  if (![installPlatform, installPackages, buildInitramfs].every(draft.has)) draft.remove(installKernel, installUpdates);
 }
 __name(planKernelStages, "planKernelStages");
 

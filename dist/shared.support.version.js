@@ -74,7 +74,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "610a5c907ec9a95dd66c489318daae6997a9cc0f94d46b08306febf800235d13";
+var codeDigest = "463ce24cade92e0236f6e7aef9a559700efaaa8043de874efdb3dd62f88a2221";
 
 export {
   version,
