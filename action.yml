@@ -10,6 +10,17 @@ inputs:
       The manifests or debos recipes, as one path or glob a line, from the workspace. A line that starts with `!`
       leaves files out. All are checked before the first is built.
     required: true
+  target:
+    description: One target of the manifest's `matrix`, such as `trixie-arm64`. Without it, every target is meant.
+  command:
+    description: >-
+      `build`; `doctor`, which checks the runner and the AWS account; or `images`, `promote` or `rollback`, which list
+      or publish existing AMIs. Only `build` needs root.
+    default: build
+  ami:
+    description: >-
+      For `promote`, the AMI to publish, as an id or as `resolve:ssm:NAME`. For `rollback`, the AMI to go back to, in
+      place of the previous one.
   dry-run:
     description: Only validate and list the ordered tasks. This needs no root, network or credentials.
     default: "false"

@@ -10,8 +10,15 @@ import { type Diagnostic, InputError } from "../support/errors.ts";
 
 const restoreOnly = "restore-only";
 
+const commands = ["build", "doctor", "images", "promote", "rollback"] as const;
+
 export interface Inputs {
+  readonly command: (typeof commands)[number];
   readonly manifests: readonly string[];
+  /** One target of a matrix. Without it, every target is meant. */
+  readonly target: string | undefined;
+  /** The AMI to promote, or to go back to. */
+  readonly ami: string | undefined;
   readonly dryRun: boolean;
   readonly base: string | undefined;
   readonly savesCache: boolean;
@@ -37,7 +44,10 @@ export async function readInputs(jobDirectory: string): Promise<Inputs> {
     lock: read.lock(),
   };
   const inputs: Inputs = {
+    command: read.command(),
     manifests: await read.manifests(),
+    target: read.text("target"),
+    ami: read.text("ami"),
     dryRun: read.flag("dry-run", false),
     base: read.text("base"),
     savesCache: read.text("cache") !== restoreOnly,
@@ -54,6 +64,10 @@ export async function readInputs(jobDirectory: string): Promise<Inputs> {
   if (inputs.base && !inputs.dryRun) read.fault("base", "is only for a dry run", "set dry-run: true, or remove base");
   if (inputs.updatesLock && inputs.dryRun)
     read.fault("lock", "is update, which a dry run does not do", "remove one of the two");
+  if (inputs.ami && inputs.command !== "promote" && inputs.command !== "rollback")
+    read.fault("ami", "is only for promote and rollback", "set command to one of the two, or remove ami");
+  if (inputs.command !== "build" && (inputs.base || inputs.updatesLock))
+    read.fault(inputs.base ? "base" : "lock", `has no meaning for ${inputs.command}`, "remove it, or remove command");
   if (read.faults.length > 0) throw new InputError(read.faults);
   return inputs;
 }
@@ -78,6 +92,13 @@ class InputReader {
     const value = this.text(name) ?? String(byDefault);
     if (!isBoolean(value)) this.fault(name, `is "${value}"`, "write true or false");
     return value.toLowerCase() === "true";
+  }
+
+  command(): Inputs["command"] {
+    const value = this.text("command") ?? "build";
+    const command = commands.find((each) => each === value.toLowerCase());
+    if (!command) this.fault("command", `is "${value}"`, `write one of ${commands.join(", ")}`);
+    return command ?? "build";
   }
 
   variables(name: string): Record<string, string> {

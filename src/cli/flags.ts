@@ -14,6 +14,7 @@ export interface OutputFlags {
 /** What every command that reads a manifest or a recipe takes. */
 export interface InputFlags extends OutputFlags {
   readonly set?: readonly string[];
+  readonly target?: string;
   readonly secret?: readonly string[];
   readonly templateVar?: readonly string[];
   readonly environVar?: readonly string[];
@@ -77,6 +78,7 @@ export function addInputFlags(command: Command): Command {
     .argument("<manifest>", "a manifest, or a debos recipe")
     .optionsGroup("Input:")
     .option("--set <key=value>", "override a manifest value, such as system.release=sid; null removes it", append)
+    .addOption(targetOption())
     .option("--secret <name>", "give this variable of your environment to the scripts that name it", secretName)
     .option("--lock <file>", "install from this lock (default: the one beside the manifest, if any)")
     .option("--no-lock", "install today's packages, whatever lock there is")
@@ -87,13 +89,21 @@ export function addInputFlags(command: Command): Command {
     .addOption(
       new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir"),
     )
-    .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory)
-    .option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size)
-    .option("--no-cache", "neither read nor write the cache")
     .option("--install-tools", "install the missing host packages that the plan needs")
     .option("--disable-fakemachine", "let a recipe's commands see this host's disks and change its system")
     .option("-s, --shell <program>", "the shell to open in the image (default: bash, or sh)");
-  return addOutputFlags(command);
+  return addOutputFlags(addCacheFlags(command));
+}
+
+function addCacheFlags(command: Command): Command {
+  return command
+    .option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory)
+    .option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size)
+    .option("--no-cache", "neither read nor write the cache");
+}
+
+export function targetOption(): Option {
+  return new Option("--target <name>", "one target of the manifest's matrix, such as trixie-arm64 (default: all)");
 }
 
 export function addBuildFlags(command: Command, { remote = false } = {}): Command {
@@ -135,9 +145,10 @@ export function addLockFlags(command: Command): Command {
     .argument("<manifest>", "a manifest")
     .optionsGroup("Lock:")
     .option("--set <key=value>", "override a manifest value, as the build will", append)
+    .addOption(targetOption())
     .option("--lock <file>", "write this file (default: STEM.lock.json beside the manifest)")
     .option("--install-tools", "install the missing host packages, through sudo");
-  return addOutputFlags(command).option("--json", "print the changes on standard output");
+  return addOutputFlags(addCacheFlags(command)).option("--json", "print the changes on standard output");
 }
 
 export function addBootFlags(command: Command): Command {
@@ -181,7 +192,7 @@ export function logDirectory({ log, outputDir }: BuildFlags): string | undefined
   return log === "-" ? undefined : resolve(log ?? outputDir ?? defaultLogDirectory());
 }
 
-function append(value: string, earlier: readonly string[] = []): readonly string[] {
+export function append(value: string, earlier: readonly string[] = []): readonly string[] {
   return [...earlier, value];
 }
 
