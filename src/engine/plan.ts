@@ -46,6 +46,8 @@ export interface Plan {
   /** Why a real build must not start, though the plan can be shown. A dry run prints them as warnings. */
   readonly refusals: readonly Diagnostic[];
   readonly inputs: Inputs;
+  /** The input's keys with their defaults, variables and whole paths, for a review. Secrets are not hidden here. */
+  readonly effectiveValues: () => Json;
   /** The files that the build writes, as far as the plan can tell. */
   readonly outputs: readonly UsedFile[];
   /** What stays the same from one build of this image to the next. The cache keeps the image's history under it. */

@@ -10,7 +10,7 @@ export interface TaskResult {
 }
 
 export type ArtifactKind =
-  "disk" | "rootfs" | "oci" | "box" | "archive" | "sbom" | "packages" | "manifest" | "lock" | "log";
+  "disk" | "failed-disk" | "rootfs" | "oci" | "box" | "archive" | "sbom" | "packages" | "manifest" | "lock" | "log";
 
 export interface Artifact {
   readonly kind: ArtifactKind;

@@ -5,7 +5,7 @@ import { parsePackageRequest } from "../debian/package-request.ts";
 import { isAlias } from "../debian/releases.ts";
 import { Findings } from "../document/findings.ts";
 import { formatPath, type KeyPath, type Node, nodeAt } from "../document/node.ts";
-import { deepFreeze } from "../document/walk.ts";
+import { deepFreeze, rewrite } from "../document/walk.ts";
 import { InputList, nonInputs, pathsOf, type UndeclaredInput } from "../engine/inputs.ts";
 import type { ArchiveQuestion, Plan } from "../engine/plan.ts";
 import type { BuildRequest, Facts } from "../engine/request.ts";
@@ -24,7 +24,7 @@ import { checkOutputs, outputsOf } from "./outputs.ts";
 import { installPath } from "./package-checks.ts";
 import { parseManifest } from "./parse.ts";
 import { amiRequestOf } from "./providers/ec2/settings.ts";
-import { type Plannable, readManifest } from "./read.ts";
+import { type Plannable, type ReadManifest, readManifest } from "./read.ts";
 import { plugins, providers } from "./registry.ts";
 import type { ManifestInput, ManifestTask, Planned } from "./task.ts";
 import { splitScripts } from "./tasks/custom/cached-scripts.ts";
@@ -40,21 +40,21 @@ const lockedLayerEpoch = 1_577_836_800;
 
 export interface PlanSettings {
   readonly builtIn?: Extensions;
-  /** Skips the check of files, for the manifest of an earlier revision. */
-  readonly filesMayBeGone?: boolean;
+  /** For the manifest of an earlier revision, whose lock a change may be about to mend. */
+  readonly lockMayBeStale?: boolean;
 }
 
 export async function planManifest(
   text: string,
   request: BuildRequest,
   facts?: Facts,
-  { builtIn = { providers, plugins }, filesMayBeGone = false }: PlanSettings = {},
+  { builtIn = { providers, plugins }, lockMayBeStale = false }: PlanSettings = {},
 ): Promise<Plan & PlannedAmi> {
   const root = parseManifest(text, request.file, request.overrides);
   const findings = new Findings(root);
   const external = await loadExternalPlugins(root, request, builtIn, findings);
   const extensions = { ...builtIn, plugins: [...builtIn.plugins, ...external.plugins] };
-  const lock = filesMayBeGone ? undefined : lockOf(request);
+  const lock = lockOf(request);
   // A lock also fixes what an alias such as stable stands for.
   const codename = lock?.request.release?.[0] ?? facts?.codename;
   const read = readManifest(root, findings, { request, facts: codename ? { ...facts, codename } : facts, extensions });
@@ -62,18 +62,16 @@ export async function planManifest(
   const inputs = new InputList();
   inputs.addSecrets(read.secrets);
   findings.hide(inputs.secrets);
-  const named = filesMayBeGone ? [] : namedFiles(read, request);
+  const named = namedFiles(read, request);
   await addNamedFiles(inputs, named, request, findings);
   if (!read.plannable) throw findings.failure();
 
   const { manifest, provider } = read.plannable;
   const file = resolve(request.workingDirectory, request.file);
   const workspace = request.options.outputDirectory ?? manifest.bootstrapper.workspace;
-  if (!filesMayBeGone) {
-    const excluded = nonInputs(file, workspace, request.options);
-    await addHostAccess(read.plannable, { inputs, request, findings, variables: read.variables, excluded, named });
-    inputs.addFiles(external.files);
-  }
+  const excluded = nonInputs(file, workspace, request.options);
+  await addHostAccess(read.plannable, { inputs, request, findings, variables: read.variables, excluded, named });
+  inputs.addFiles(external.files);
   const draft = startDraft(read.plannable, findings, request.options, facts ?? {});
   draft.add(saveManifest);
   provider.plan(draft, manifest.provider);
@@ -100,7 +98,7 @@ export async function planManifest(
   findings.throwErrors();
 
   inputs.addSecrets([...Object.values(request.secrets ?? {}), ...urlSecrets(image.aptProxy ?? "")]);
-  if (lock) await checkLock(lock, { manifest, image }, request, inputs.secrets);
+  if (lock && !lockMayBeStale) await checkLock(lock, { manifest, image }, request, inputs.secrets);
   const input: ManifestInput = deepFreeze({
     lock,
     file,
@@ -130,6 +128,7 @@ export async function planManifest(
     ],
     refusals: findings.refusals,
     inputs: inputs.finish(),
+    effectiveValues: () => effectiveValues(read),
     outputs,
     imageId: imageIdOf({ manifest, image }, input),
     // The cached part is given none of the manifest's secrets.
@@ -138,6 +137,13 @@ export async function planManifest(
     partitions: image.partitions,
     ami: draft.has("register-ami") ? amiRequestOf(draft) : undefined,
   };
+}
+
+/** The `x-` keys that variables read count too, since a command or a template is filled in only when it runs. */
+function effectiveValues({ effective, expanded, files }: ReadManifest): Json {
+  const wholePaths = new Map(files.map(({ path, absolute }) => [formatPath(path), absolute]));
+  const values: Json = Object.assign({}, effective, expanded);
+  return rewrite(values, {}, { scalar: (value, _schema, path) => wholePaths.get(formatPath(path)) ?? value });
 }
 
 /** The name counts before its dates are filled in. */

@@ -42,7 +42,7 @@ export async function compareWithRevision(request: BuildRequest, plan: Plan, rev
   const content = (await git(["cat-file", "blob", `${commit}:./${basename(file)}`])).toString("base64");
   let before: Plan;
   try {
-    before = await planRequest({ ...request, content }, undefined, { filesMayBeGone: true });
+    before = await planRequest({ ...request, content }, undefined, { lockMayBeStale: true });
   } catch (error) {
     if (error instanceof InputError) return { base: "invalid" };
     throw error;

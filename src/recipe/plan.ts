@@ -38,6 +38,11 @@ export async function planRecipe(request: BuildRequest, facts?: Facts): Promise<
     warnings: [...ignoredOptionWarnings(draft), ...diagnostics],
     refusals: reader.refusals,
     inputs,
+    effectiveValues: () => ({
+      architecture: draft.architecture,
+      sectorsize: draft.sectorSize,
+      actions: reader.actions,
+    }),
     outputs: [...inventoryOf(draft), ...draft.outputs.map(({ path, role }) => ({ path, role }))],
     imageId: [request.file, draft.architecture],
     layerGuard: keyGuard(inputs.secrets),

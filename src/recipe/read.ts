@@ -8,6 +8,7 @@ import { checkValue } from "../document/value.ts";
 import { InputList } from "../engine/inputs.ts";
 import type { BuildRequest, Facts } from "../engine/request.ts";
 import { type Diagnostic, InputError } from "../support/errors.ts";
+import type { Json } from "../support/json.ts";
 import { nearest } from "../support/nearest.ts";
 import { ActionDraft, type RecipeDraft } from "./action.ts";
 import { actions } from "./actions/index.ts";
@@ -50,6 +51,8 @@ export class RecipeReader {
   readonly sources: RecipeSource[] = [];
   /** What the template function `env` was asked for. */
   readonly environment: Record<string, string> = {};
+  /** The settings of each action, in the order in which they run. */
+  readonly actions: Json[] = [];
   readonly inputs = new InputList();
   readonly #request: BuildRequest;
   readonly #facts: Facts;
@@ -148,6 +151,7 @@ export class RecipeReader {
     const properties = { action: text, description: text, ...action.schema.properties };
     const settings = this.#check(node, { ...action.schema, type: "object" as const, properties }, findings, directory);
     if (!settings) return;
+    this.actions.push(settings as Json);
 
     const include = async (file: string, variables: Variables) => {
       if (depth >= limits.depth) throw overLimit(`${limits.depth} levels of included recipes`, node);
