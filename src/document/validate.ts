@@ -4,7 +4,7 @@ import { nearest } from "../support/nearest.ts";
 import type { Findings } from "./findings.ts";
 import { formatPath, type KeyPath } from "./node.ts";
 import type { Schema } from "./schema.ts";
-import { parseSize } from "./sizes.ts";
+import { parseSize, sizeFault } from "./sizes.ts";
 import { allows, narrow, schemaAt, typeOf, typesOf, valueAt } from "./walk.ts";
 
 // A schema is compiled for one use, so compiling is what has to be quick.
@@ -131,7 +131,7 @@ function describe({ keyword, message, params }: ErrorObject, { value, schema }: 
     const found = typeOf(value) === "boolean" ? String(value) : typeNames[typeOf(value)];
     return [`must be ${wanted}, not ${found}`, typeFix(value, schema) ?? fix(`write ${wanted}`)];
   }
-  if (keyword === "x-size") return [`is not a size: ${shown}`, "write a number and a unit, such as 8GiB or 512MiB"];
+  if (keyword === "x-size") return sizeFault(String(value), shown);
   if (schema.enum && !schema.enum.includes(value as Json)) {
     const words = schema.enum.map(String);
     const suggestion = schema["x-secret"] ? undefined : nearest(String(value), words);

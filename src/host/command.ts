@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
-import { createInterface } from "node:readline";
 import { BuildError, hasCode } from "../support/errors.ts";
+import { keepPace, ownOutputs, readLines } from "../support/lines.ts";
 import type { Log } from "../support/log.ts";
 import { shellJoin } from "../support/quote.ts";
 
@@ -74,9 +74,13 @@ export async function runCommand(
     log.output(line);
     options.onLine?.(line);
   };
-  createInterface({ input: child.stderr, crlfDelay: Infinity }).on("line", onLine);
+  // What a program wrote just before its end is read at once, since there is only a short grace for it.
+  let inGrace = false;
+  for (const output of options.capture ? [child.stderr] : [child.stderr, child.stdout]) {
+    readLines(output, onLine);
+    keepPace(output, () => (inGrace ? [] : ownOutputs()));
+  }
   if (options.capture) child.stdout.on("data", (chunk: Buffer) => captured.push(chunk));
-  else createInterface({ input: child.stdout, crlfDelay: Infinity }).on("line", onLine);
 
   const signalGroup = (name: NodeJS.Signals) => child.pid && signalIfAlive(-child.pid, name);
   let timer: NodeJS.Timeout | undefined;
@@ -89,6 +93,7 @@ export async function runCommand(
     const status = await new Promise<number | string>((resolve, reject) => {
       child.once("error", (error) => reject(notStarted(program, error)));
       child.once("exit", (code, signalName) => {
+        inGrace = true;
         const finish = () => resolve(code ?? signalName ?? "a signal");
         // A daemon that the program left behind may hold its output open for ever.
         const grace = setTimeout(() => setImmediate(finish), outputGraceMs);
@@ -104,6 +109,7 @@ export async function runCommand(
   } finally {
     signal?.removeEventListener("abort", stop);
     clearTimeout(timer);
+    inGrace = false;
   }
 }
 

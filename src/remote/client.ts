@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { BuildEvent, Failure } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
 import { BuildError, InputError, messageOf } from "../support/errors.ts";
+import { drained, ownOutputs } from "../support/lines.ts";
 import { version } from "../support/version.ts";
 import { cancellation, type Session, StrayLines } from "../worker/connection.ts";
 import type { JobOutcome } from "../worker/protocol.ts";
@@ -108,6 +109,7 @@ export class RemoteSession implements Session {
     this.#building = wire;
     for (let message = await this.#receive(wire); message; message = await this.#receive(wire)) {
       if (message.type === "event") this.#onEvent(message.event);
+      await drained(ownOutputs());
       if (message.type !== "ended") continue;
       this.#building = undefined;
       this.#outcome = message.outcome;

@@ -66,7 +66,7 @@ async function runOrder(order: Order, top: string, wire: ServerWire): Promise<vo
 async function build({ runId, environment }: Order, request: BuildRequest, wire: ServerWire): Promise<Outcome> {
   Object.assign(process.env, environment);
   const onEvent = (event: BuildEvent) => void wire.send({ type: "event", event });
-  const running = startBuild(request, { runId, onEvent });
+  const running = startBuild(request, { runId, onEvent, output: wire.output });
   const cancelOnMessageOrHangUp = async () => {
     while (await wire.receive()) running.cancel();
     running.cancel();
@@ -74,7 +74,7 @@ async function build({ runId, environment }: Order, request: BuildRequest, wire:
   void cancelOnMessageOrHangUp();
   const outcome = await running.outcome;
   // The server may have no command of its own with which someone could clean up after a killed worker.
-  const left = outcome.failure && (await cleanUp({ runId, onEvent }));
+  const left = outcome.failure && (await cleanUp({ runId, onEvent, output: wire.output }));
   if (left) onEvent({ type: "log", level: "warning", message: left.problem });
   return outcome;
 }

@@ -12,13 +12,13 @@ export class Wire<Incoming, Outgoing extends { readonly type: string }> {
   /** When something last arrived, by `performance.now()`. */
   heardAt = performance.now();
   readonly #input: AsyncIterator<Buffer>;
-  readonly #output: Writable;
+  readonly output: Writable;
   #unread: Buffer = Buffer.alloc(0);
 
   constructor(input: AsyncIterable<Buffer>, output: Writable) {
     this.#input = input[Symbol.asyncIterator]();
     // A broken connection shows as the end of the input.
-    this.#output = output.on("error", () => {});
+    this.output = output.on("error", () => {});
   }
 
   /** Sending a message never rejects, since `receive` reports a broken connection. */
@@ -90,7 +90,7 @@ export class Wire<Incoming, Outgoing extends { readonly type: string }> {
 
   #write(data: string | Buffer): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#output.write(data, (error) => (error ? reject(lostConnection()) : resolve()));
+      this.output.write(data, (error) => (error ? reject(lostConnection()) : resolve()));
     });
   }
 }

@@ -1,7 +1,9 @@
 import { isRecord } from "./json.ts";
+import { cutMark } from "./lines.ts";
 import { maskUrlSecrets } from "./url.ts";
 
 const mask = "***";
+const longestUrlSecret = 2048;
 
 /** A shorter secret, such as `root`, is also part of innocent paths and names. */
 export const distinctiveLength = 8;
@@ -25,10 +27,12 @@ function isIdentifier(key: string, field: unknown): boolean {
 export class Redactor {
   readonly #spellings = new Set<string>();
   #pattern: RegExp | undefined;
+  #longest = longestUrlSecret;
 
   add(secrets: readonly string[]): void {
     for (const spelling of secrets.flatMap(spellingsOf)) this.#spellings.add(spelling);
     const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
+    this.#longest = Math.max(this.#longest, longestFirst[0]?.length ?? 0);
     if (longestFirst.length > 0) this.#pattern = new RegExp(longestFirst.map(patternFor).join("|"), "g");
   }
 
@@ -44,7 +48,9 @@ export class Redactor {
 
   #walk(value: unknown): unknown {
     if (typeof value === "string") {
-      return maskUrlSecrets(this.maskValues(value), mask);
+      const masked = maskUrlSecrets(this.maskValues(value), mask);
+      // A cut may go through a secret, whose first part no pattern finds.
+      return value.endsWith(cutMark) ? masked.slice(0, -(this.#longest + cutMark.length)) + cutMark : masked;
     }
     if (Array.isArray(value)) return value.map((item) => this.#walk(item));
     if (!isRecord(value)) return value;

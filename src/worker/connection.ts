@@ -1,13 +1,17 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { createInterface } from "node:readline";
+import type { Writable } from "node:stream";
 import type { RemoteCache } from "../engine/cache/remote.ts";
 import type { BuildEvent, Failure } from "../engine/events.ts";
+import { keepPace, ownOutputs, readLines } from "../support/lines.ts";
 import { spawnWorker } from "./launch.ts";
 import { decode, encode, type FromWorker, type Job, type JobOutcome, type Pause, type ToWorker } from "./protocol.ts";
 
 /** What a front end offers its worker. */
 export interface FrontEnd {
   readonly onEvent: (event: BuildEvent) => void;
+  /** Where the events are written, if not to standard output or error. The build waits while it is behind. */
+  readonly output?: Writable | undefined;
   readonly remoteCache?: RemoteCache | undefined;
   /** Called when a task has failed, or a debug shell is due. The build waits for it. */
   readonly onPause?: ((pause: Pause) => Promise<void>) | undefined;
@@ -37,7 +41,7 @@ export class StrayLines {
   }
 
   collectFrom(child: ChildProcessWithoutNullStreams): void {
-    createInterface({ input: child.stderr }).on("line", (line) => this.add(line));
+    readLines(child.stderr, (line) => this.add(line));
     child.on("error", (error) => this.add(error.message));
   }
 
@@ -70,6 +74,7 @@ export function startWorker(job: Job, frontEnd: FrontEnd): Session {
     else if (message?.type === "ended") outcome = message.outcome;
     else stray.add(line);
   });
+  keepPace(worker.stdout, () => (frontEnd.output ? [frontEnd.output] : ownOutputs()));
   const gone = new Promise((resolve) => {
     worker.once("close", resolve);
     hangUp.signal.addEventListener("abort", resolve);

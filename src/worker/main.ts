@@ -1,9 +1,9 @@
 import { Console } from "node:console";
-import { createInterface } from "node:readline";
 import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import type { Failure } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
+import { readLines } from "../support/lines.ts";
 import { runBuild } from "./build.ts";
 import { Channel } from "./channel.ts";
 import { runCleanup } from "./cleanup.ts";
@@ -32,7 +32,7 @@ function cancelOnSignalOrCrash(): void {
 /** What a plugin or a library prints must pass the redactor, and stay out of the protocol. */
 function captureConsole(): void {
   const printed = new PassThrough();
-  createInterface({ input: printed }).on("line", channel.log.output);
+  readLines(printed, channel.log.output);
   globalThis.console = new Console(printed);
   process.removeAllListeners("warning").on("warning", ({ message }) => channel.log.debug(message));
 }

@@ -78,7 +78,9 @@ function connectLocally(request: BuildRequest, runId: string, settings: BuildSet
 }
 
 /** Removes what killed builds left behind. With a run id it waits for that build to end, and removes only its own. */
-export async function cleanUp(settings: Pick<BuildSettings, "runId" | "onEvent">): Promise<Failure | undefined> {
+export async function cleanUp(
+  settings: Pick<BuildSettings, "runId" | "onEvent" | "output">,
+): Promise<Failure | undefined> {
   const { runId, onEvent } = settings;
   const directory = journalDirectory();
   // Most builds leave nothing, and that takes no root to see.
@@ -88,7 +90,7 @@ export async function cleanUp(settings: Pick<BuildSettings, "runId" | "onEvent">
     return undefined;
   }
   const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory } as const;
-  return (await startWorker(job, { onEvent }).ended).failure;
+  return (await startWorker(job, settings).ended).failure;
 }
 
 function currentUser(): Owner | undefined {

@@ -130,6 +130,11 @@ describe("what is ambiguous gets its line and its cause", () => {
     ["a merge conflict", `${tree}<<<<<<< HEAD\nx-a: 1\n=======\nx-a: 2\n>>>>>>> b\n`, /^4:1 .*merge conflict/],
     ["__proto__", `${tree}__proto__: {}\n`, /^4:1 __proto__ cannot be a key/],
     ["a size without a unit", edit(yaml, "8GiB", "8"), /^22:13 .*root.size is not a size: "8"; write a number and a/],
+    [
+      "a size that is no whole number of bytes",
+      edit(yaml, "8GiB", "4.1GiB"),
+      /not a whole number of bytes.*; write 4199MiB$/,
+    ],
     ["a value in some code page", Buffer.from(yaml, "latin1"), /^39:10 this text is not UTF-8/],
     ["a Markdown fence", `\`\`\`yaml\n${tree}\`\`\`\n`, /^1:1 this is the fence of a Markdown/],
     ["binary data", Buffer.from([0x1f, 0x8b, 8, 0]), /^1:1 this is not plain text/],
