@@ -1,10 +1,21 @@
 export type TaggedKind = "aws-volume" | "aws-snapshot" | "aws-image" | "aws-instance";
 
-/** What a build is about to make or change. It has no id yet, so it is found again by the build's tag. */
-export type PlannedResource =
-  | { readonly kind: TaggedKind }
+/** A change to something that exists, with what it takes to put it back. */
+export type PlannedChange =
   | { readonly kind: "aws-parameter"; readonly name: string; readonly value: string; readonly previous: string | null }
   | { readonly kind: "aws-launch-template"; readonly name: string; readonly previousDefault: number };
+
+/** What a build is about to make or change. What it makes has no id yet, so it is found again by the build's tag. */
+export type PlannedResource = { readonly kind: TaggedKind } | PlannedChange;
+
+export const changeKinds: readonly string[] = [
+  "aws-parameter",
+  "aws-launch-template",
+] satisfies PlannedChange["kind"][];
+
+export function isChange(resource: PlannedResource): resource is PlannedChange {
+  return changeKinds.includes(resource.kind);
+}
 
 /** A journal entry: a planned resource, and the region and credentials that reach it. */
 export type AwsResource = PlannedResource & {

@@ -1,0 +1,14 @@
+import type { Region } from "../calls/region.ts";
+import { restoreParameter } from "../calls/ssm.ts";
+import { removeTemplateVersion } from "../calls/templates.ts";
+import type { AwsResource, PlannedChange } from "./resource.ts";
+
+/** Takes back a change to something that existed before. The change may stay invisible until `visibleBy`. */
+export function revertChange(region: Region, change: AwsResource & PlannedChange, visibleBy: number): Promise<void> {
+  switch (change.kind) {
+    case "aws-parameter":
+      return restoreParameter(region, change, visibleBy);
+    case "aws-launch-template":
+      return removeTemplateVersion(region, change, visibleBy);
+  }
+}
