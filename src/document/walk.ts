@@ -35,7 +35,8 @@ export function narrow(schema: Schema, type: string): Schema {
 export function schemaOfChild(schema: Schema, key: string | number): Schema | undefined {
   const child = typeof key === "number" ? (schema.items ?? {}) : schemaOfKey(schema, key);
   const { "x-secret": secret, "x-variables": variables } = schema;
-  return child && { ...(variables && { "x-variables": variables }), ...child, ...(secret && { "x-secret": true }) };
+  const inherited = variables !== undefined && { "x-variables": variables };
+  return child && { ...inherited, ...child, ...(secret && { "x-secret": true }) };
 }
 
 function schemaOfKey(schema: Schema, key: string): Schema | undefined {

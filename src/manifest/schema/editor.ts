@@ -85,7 +85,7 @@ function providerRules(provider: Provider, providerNames: readonly string[]): Sc
 
 /** Says in standard keywords what the reader's own do, so that an editor accepts what the reader accepts. */
 function forEditors(schema: Schema, inheritsVariables = false): Schema {
-  const variables = inheritsVariables || schema["x-variables"] !== undefined;
+  const variables = inheritsVariables || Boolean(schema["x-variables"]);
   const convert = (part: Schema) => forEditors(part, variables);
   const convertAll = (parts: Readonly<Record<string, Schema>>) =>
     Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, convert(part)]));

@@ -15,7 +15,7 @@ export interface SchemaParts {
 const externalPluginsSchema = listOf(
   "npm packages, or paths that start with `./`, `../` or `/`, which each export a plugin. Even a dry run runs their code.",
   { type: "string", minLength: 1 },
-  { uniqueItems: true },
+  { uniqueItems: true, "x-variables": false },
 );
 
 const nameSchema = matching(
@@ -74,7 +74,7 @@ export function providerSchema(names: readonly string[], provider?: Provider): S
     ...own,
     type: "object",
     required: [...new Set(["name", ...(own?.required ?? [])])],
-    properties: { ...own?.properties, name: choice("The provider.", names) },
+    properties: { ...own?.properties, name: { ...choice("The provider.", names), "x-variables": false } },
     ...(provider && { "x-lenient": true }),
   };
 }

@@ -20,7 +20,7 @@ const partition = (description: string) =>
           /^([^{}]|\{\{|\}\}|\{(fs|device_path|size)\})*$/,
           "use no variables but {fs}, {device_path} and {size}",
         ),
-        { minItems: 1 },
+        { minItems: 1, "x-variables": false },
       ),
       mountopts: listOf(
         "Takes the place of `defaults` in fstab, and also applies during the build.",

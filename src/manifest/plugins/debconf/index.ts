@@ -47,7 +47,11 @@ export const debconf: Plugin<string> = {
   name: "debconf",
   schema: text(
     "Answers for `debconf-set-selections`, one a line, given before the manifest's packages are installed.",
-    { "x-secret": true, "x-fix": "write the answers as one block of text, starting with debconf: |" },
+    {
+      "x-secret": true,
+      "x-variables": false,
+      "x-fix": "write the answers as one block of text, starting with debconf: |",
+    },
   ),
   tasks: [preseedDebconf],
   plan(draft, selections) {
