@@ -54,6 +54,8 @@ export interface System {
   readonly charmap: string;
   readonly timezone: string;
   readonly hostname?: string;
+  /** A package request, in place of the provider's kernel. Tasks use `image.kernel`. */
+  readonly kernel?: string;
   readonly kernel_arguments?: readonly string[];
   readonly network?: Network;
   readonly groups?: Readonly<Record<string, { readonly gid?: number }>>;
@@ -83,6 +85,8 @@ export interface Script {
   readonly secrets?: readonly string[];
   readonly cache?: boolean;
   readonly before_packages?: boolean;
+  /** In seconds. */
+  readonly timeout?: number;
 }
 
 export interface PackageDownload {
