@@ -1,6 +1,6 @@
 import { lstat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { isWithin, virtualMountPoints } from "../../host/mounts.ts";
+import { isWithin, mountsUnder, virtualMountPoints } from "../../host/mounts.ts";
 import { plainLocale } from "../../host/root.ts";
 import { type Entry, nulSeparated, type TreeContext } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
@@ -30,9 +30,11 @@ export async function findSecretFiles(
   const { root } = context;
   const shipped = new ShippedFiles(root);
   const [unshipped, listed]: [Entry[], Entry[]] = [[], []];
+  // A container's /run is a real directory, whose files reach the layers and the image.
+  const mounts = await mountsUnder(root.directory);
+  const covered = virtualMountPoints.filter((path) => mounts.includes(join(root.directory, path)));
   for await (const entry of entries) {
-    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path)))
-      continue;
+    if (entry.type !== "f" || entry.bytes === 0 || covered.some((each) => isWithin(each, entry.path))) continue;
     if (!(await shipped.lists(entry.path))) unshipped.push(entry);
     else if (values.length > 0 && entry.bytes < MiB) listed.push(entry);
   }
