@@ -73,11 +73,19 @@ export function machineTools(machine: Machine): Tool[] {
   return [emulator(machine), tool("qemu-img", "qemu-utils"), ...(uefi ? [tool(uefi.code, uefiPackage)] : [])];
 }
 
-export async function canAccelerate({ architecture }: Machine): Promise<boolean> {
+export async function canAccelerate({ architecture, firmware }: Machine): Promise<boolean> {
   if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
-  // Without the processor's help, as under PVM, KVM starts but only runs kernels that were made for it.
-  if (process.arch === "x64" && !/^flags.* (vmx|svm)\b/m.test(await readFile("/proc/cpuinfo", "utf8"))) return false;
+  if (process.arch === "x64" && !processorAllowsKvm(await readFile("/proc/cpuinfo", "utf8"), firmware)) return false;
   return succeeds(access("/dev/kvm", constants.R_OK | constants.W_OK));
+}
+
+/** `cpuinfo` is that of an x86 host. */
+export function processorAllowsKvm(cpuinfo: string, firmware: Firmware): boolean {
+  const flags = /^flags.*/m.exec(cpuinfo)?.[0].split(" ") ?? [];
+  // Secure Boot's firmware enters system management mode, which crashes a KVM that itself runs in a virtual machine.
+  if (firmware === "secure-boot" && flags.includes("hypervisor")) return false;
+  // Without the processor's help, as under PVM, KVM starts but only runs kernels that were made for it.
+  return flags.includes("vmx") || flags.includes("svm");
 }
 
 /** Escapes a value for one of QEMU's comma-separated options. */

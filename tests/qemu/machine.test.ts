@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { parseProbeReport } from "../../src/debian/boot/probe.ts";
 import { Transcript } from "../../src/debian/boot/transcript.ts";
-import { qemuCommand } from "../../src/qemu/machine.ts";
+import { processorAllowsKvm, qemuCommand } from "../../src/qemu/machine.ts";
 import { startMetadataMock } from "../../src/qemu/metadata.ts";
 import { check } from "../support/property.ts";
 
@@ -22,6 +22,15 @@ test("no machine has a way out to the network", () => {
       expect(command).toContain("-nodefaults");
     }),
   );
+});
+
+test.each([
+  ["fpu vmx", "secure-boot", true],
+  ["svm hypervisor", "uefi", true],
+  ["svm hypervisor", "secure-boot", false],
+  ["fpu hypervisor", "bios", false],
+])("a processor with %s may run %s under KVM: %s", (flags, firmware, allowed) => {
+  expect(processorAllowsKvm(`processor\t: 0\nflags\t\t: ${flags}\nvmx flags\t: ept\n`, firmware)).toBe(allowed);
 });
 
 test("the metadata mock wants a token, and lists its directories as EC2 does", async () => {
