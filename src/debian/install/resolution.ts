@@ -53,7 +53,7 @@ export interface Resolution {
 type Ask = (system: Packages, ...command: string[]) => Promise<Packages>;
 
 /** The initramfs holds programs of these packages, and their libraries. */
-const initramfsPackages = ["initramfs-tools", "udev", "e2fsprogs"];
+const initramfsPackages = ["initramfs-tools", "dracut", "udev", "e2fsprogs"];
 
 type Context = Pick<BuildContext, "host" | "cache" | "workspace" | "result" | "log">;
 

@@ -17,6 +17,11 @@ export function installsAnyOf({ manifest }: Pick<Planned, "manifest">, ...names:
   return parsePackageRequests(requested).some(({ name }) => names.includes(name));
 }
 
+/** The package that makes the initramfs. The two exclude each other. */
+export function initramfsTool(planned: Pick<Planned, "manifest">): "dracut" | "initramfs-tools" {
+  return installsAnyOf(planned, "dracut") ? "dracut" : "initramfs-tools";
+}
+
 export function installsStandard({ manifest: { packages }, image }: Planned): boolean {
   return (
     packages.install_standard || (image.release.distribution === "debian" && packages.install.includes(standardTask))
@@ -55,7 +60,7 @@ export function finishPackages(draft: Draft, tasks: readonly ManifestTask[]) {
   });
   const boots = image.packages.includes("systemd-sysv") && !installsAnyOf(draft, "systemd-sysv");
   for (const entry of boots ? ["systemd-sysv", "systemd", "udev", image.kernel] : []) refuseRemoval(entry, "booting");
-  if (image.kernel) refuseRemoval("initramfs-tools", "booting");
+  if (image.kernel) refuseRemoval(initramfsTool(draft), "booting");
   const otherInit =
     boots &&
     manifest.packages.install.find((entry) => otherInitSystems.includes(parsePackageRequest(entry)?.name ?? ""));

@@ -19,7 +19,7 @@ import { downloadTool } from "../../../host/download.ts";
 import { formatAge } from "../../../support/time.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { type AptSetup, architecturesOf, componentsOf, readAptSetup, sourceFilesOf } from "./apt-setup.ts";
-import { installsStandard, removalsOf, wantsExtras } from "./choice.ts";
+import { initramfsTool, installsStandard, removalsOf, wantsExtras } from "./choice.ts";
 import { architecturesOfFiles, fetchDownloads } from "./local.ts";
 
 /** What the tasks that install packages share. */
@@ -41,7 +41,7 @@ export function packageSelectionOf(planned: Planned, downloads: readonly string[
     sources.some(({ url }) => url.startsWith("https:")),
   );
   const implied = [
-    ...(kernel ? ["initramfs-tools", ...(release.retired ? [] : ["zstd"])] : []),
+    ...(kernel ? [initramfsTool(planned), ...(release.retired ? [] : ["zstd"])] : []),
     ...(needsCertificates ? ["ca-certificates"] : []),
   ].filter((name) => !planned.manifest.packages.remove.includes(name));
   const install = mergePackageRequests([...(kernel ? [kernel] : []), ...implied, ...packages]).sort();
