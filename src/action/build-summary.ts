@@ -37,7 +37,8 @@ export function buildSummary(file: string, { result, failure }: Outcome): string
   );
 }
 
-function successLine(file: string, { changed, tasks, rebuildReasons }: BuildResult): string {
+function successLine(file: string, { changed, tasks, rebuildReasons, withdrawn }: BuildResult): string {
+  if (withdrawn) return text(withdrawn);
   return changed
     ? `Built from ${code(file)} in ${duration(tasks)}${because(rebuildReasons)}.`
     : `Not built, because nothing in ${code(file)} or its packages has changed since it was published.`;
@@ -47,7 +48,7 @@ function because(reasons: readonly string[] | undefined): string {
   return reasons ? `, because ${text(reasons.join("; "))}` : "";
 }
 
-function failureSection(failure: Failure): string {
+export function failureSection(failure: Failure): string {
   const { kind, task, output = [], diagnostics } = failure;
   if (diagnostics) return diagnosticsSection(diagnostics);
   if (kind === "cancelled") return "**Cancelled.**";
@@ -58,7 +59,9 @@ function failureSection(failure: Failure): string {
   );
 }
 
-function amiSection({ amis, removedAmis = {}, keptAmis = {}, failedRegions = {} }: BuildResult): string {
+type AmiChanges = Pick<BuildResult, "amis" | "removedAmis" | "keptAmis" | "failedRegions">;
+
+export function amiSection({ amis, removedAmis = {}, keptAmis = {}, failedRegions = {} }: AmiChanges): string {
   const published = Object.entries(amis).map(([region, id]) => [text(region), code(id), launchLink(region, id)]);
   const removed = Object.entries(removedAmis).flatMap(([region, ids]) => ids.map((id) => [text(region), code(id)]));
   const kept = Object.entries(keptAmis).flatMap(([region, reasons]) =>

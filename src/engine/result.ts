@@ -49,6 +49,8 @@ export interface BuildResult {
   fingerprint?: string;
   /** Why `skip-unchanged` did not skip the build. */
   rebuildReasons?: string[];
+  /** Set, as a sentence, if `skip-unchanged` changed nothing because a rollback has withdrawn this image. */
+  withdrawn?: string;
   tasks: TaskResult[];
   artifacts: Artifact[];
   cache: CacheResult[];
