@@ -2,15 +2,8 @@ import { atLeast } from "../../../debian/releases.ts";
 import type { Network } from "../../manifest.ts";
 import type { Planned } from "../../task.ts";
 import { customaryUser } from "../../tasks/system/accounts.ts";
+import { loginOverrides, type Module, type PackagedConfig } from "../../tasks/system/cloud-init.ts";
 import { type Settings, type Stage, settings, stages } from "./settings.ts";
-
-/** A module's name, alone or before its arguments. */
-type Module = string | readonly [string, ...unknown[]];
-
-/** The parts of the package's /etc/cloud/cloud.cfg that the overrides depend on. */
-export interface PackagedConfig extends Partial<Record<Stage, readonly Module[]>> {
-  readonly system_info?: { readonly default_user?: { readonly groups?: readonly string[] } };
-}
 
 const dataSourceByProvider: Readonly<Record<string, string>> = {
   ec2: "Ec2",
@@ -36,7 +29,7 @@ export function overrides(
 ): Record<string, unknown> {
   const { manifest, image } = planned;
   const { username = customaryUser(image.release), groups = [], ...rest } = settings(planned);
-  const { admin_user, root_password } = manifest.plugins as { admin_user?: object; root_password?: object };
+  const logins = loginOverrides(manifest, username);
   const isDebian = image.release.distribution === "debian";
   // Before bookworm, cloud-init cannot write for systemd-networkd. The image's own DHCP setting serves then.
   const setsUpNetwork = network !== "none" && (!isDebian || atLeast(image.release, "bookworm"));
@@ -45,7 +38,7 @@ export function overrides(
     datasource_list: dataSources(planned),
     apt: { preserve_sources_list: true },
     ...(manifest.system.hostname === undefined ? { manage_etc_hosts: true } : { preserve_hostname: true }),
-    disable_root: root_password && false,
+    ...logins.root,
     network: setsUpNetwork ? undefined : { config: "disabled" },
     updates: isDebian && setsUpNetwork ? ec2UpdateEvents(planned) : undefined,
     system_info: {
@@ -54,8 +47,8 @@ export function overrides(
         groups: [...new Set([...(packaged.system_info?.default_user?.groups ?? []), ...groups])],
         sudo: ["ALL=(ALL) NOPASSWD:ALL"],
         shell: "/bin/bash",
-        // The user may be admin_user's, with a password.
-        lock_passwd: !(admin_user && "password" in admin_user) && !(username === "root" && root_password),
+        lock_passwd: true,
+        ...logins.defaultUser,
       },
       network:
         (isDebian || network !== "networkd") && setsUpNetwork

@@ -1,4 +1,3 @@
-import { parse, stringify } from "yaml";
 import type { Root } from "../../../host/root.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
@@ -6,10 +5,12 @@ import type { Plugin } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { growthPackages } from "../../tasks/disk/growth.ts";
 import { createAdministrator, customaryUser, joinGroups } from "../../tasks/system/accounts.ts";
+import { readPackagedConfig, writeOverrides } from "../../tasks/system/cloud-init.ts";
+import { isDeniedSudo } from "../../tasks/system/logins.ts";
 import { leaseSettings, networkSlot, networkTasks } from "../../tasks/system/network.ts";
 import { installSshServer } from "../../tasks/system/ssh.ts";
 import { createAdminUser } from "../admin_user/index.ts";
-import { dataSources, idlePatterns, isCloud, overrides, type PackagedConfig } from "./configuration.ts";
+import { dataSources, idlePatterns, isCloud, overrides } from "./configuration.ts";
 import { type Settings, schema, settings } from "./settings.ts";
 
 const at = ["plugins", "cloud_init"];
@@ -23,24 +24,17 @@ const configureCloudInit: ManifestTask = {
   packages: (planned) => ["cloud-init", "sudo", ...growthPackages(planned)],
   async run(context) {
     const { root, image, log, state, manifest } = context;
-    const packaged: PackagedConfig = parse(await root.read("/etc/cloud/cloud.cfg"), {
-      version: "1.1",
-      uniqueKeys: false,
-    });
+    const packaged = await readPackagedConfig(root);
     for (const pattern of idlePatterns(settings(context), packaged)) {
       log.warn(`cloud_init.disable_modules: ${pattern} matches no module that this release runs`);
     }
-    // The file's name sorts after the package's own 90_dpkg.cfg.
-    const text = stringify(overrides(context, packaged, state.find(networkSlot) ?? manifest.system.network), {
-      version: "1.1",
-      aliasDuplicateObjects: false,
-    });
-    await root.write("/etc/cloud/cloud.cfg.d/91_image.cfg", text);
+    await writeOverrides(root, overrides(context, packaged, state.find(networkSlot) ?? manifest.system.network));
     if (state.find(networkSlot) === "networkd" && isCloud(context)) await keepLeaseSettings(root);
     // cloud-init leaves the groups of an existing user alone.
     const { username = customaryUser(image.release), groups = [] } = settings(context);
     // It also leaves a home that exists to root, as one on a partition of its own does.
-    if (await root.exists(`/home/${username}`)) await createAdministrator(root, username);
+    if (!isDeniedSudo(manifest, username) && (await root.exists(`/home/${username}`)))
+      await createAdministrator(root, username);
     await joinGroups(root, username, groups);
   },
 };

@@ -94,7 +94,7 @@ export const vagrant: Plugin<Settings> = {
   }),
   tasks: [createVagrantUser, setVagrantRootPassword, streamDisk, packBox],
   plan(draft) {
-    const { provider, volume, plugins } = draft.manifest;
+    const { provider, system, volume, plugins } = draft.manifest;
     const boxProvider = boxProviderOf(draft);
     const [neededProvider, { backing }] = [boxProvider === "libvirt" ? "kvm" : "virtualbox", boxFormats[boxProvider]];
     if (provider.name !== neededProvider) {
@@ -105,7 +105,7 @@ export const vagrant: Plugin<Settings> = {
     }
     draft.add(installSshServer, createVagrantUser, packBox);
     draft.remove(disableSshPasswords);
-    if (!("root_password" in plugins)) draft.add(setVagrantRootPassword);
+    if (!("root_password" in plugins) && system.users?.root?.password === undefined) draft.add(setVagrantRootPassword);
     if (boxProvider === "virtualbox") draft.add(streamDisk);
   },
 };

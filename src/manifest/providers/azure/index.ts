@@ -1,11 +1,13 @@
 import { readFile } from "node:fs/promises";
 import { atLeast } from "../../../debian/releases.ts";
 import { inputPath, openSection, section, text } from "../../../document/schema-parts.ts";
+import type { Root } from "../../../host/root.ts";
 import { type Provider, providerSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { convertImage } from "../../tasks/disk/image-file.ts";
 import { installsAnyOf } from "../../tasks/packages/choice.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
+import { hasPassword } from "../../tasks/system/logins.ts";
 import { configureNetworkd } from "../../tasks/system/network.ts";
 import { planTimeSource } from "../../tasks/system/time-source.ts";
 import { ignoreVirtualFunctions, useAzureTime } from "./hardware.ts";
@@ -17,6 +19,12 @@ interface Settings {
 const settings = providerSettings<Settings>();
 
 const agentPackages = { debian: "waagent", ubuntu: "walinuxagent" };
+const agentSettings = "/etc/waagent.conf";
+
+async function turnOff(root: Root, setting: string): Promise<void> {
+  const packaged = await root.readIfExists(agentSettings);
+  if (packaged) await root.write(agentSettings, packaged.replaceAll(`${setting}=y`, `${setting}=n`));
+}
 
 const configureWaagent: ManifestTask = {
   name: "configure-waagent",
@@ -24,13 +32,13 @@ const configureWaagent: ManifestTask = {
   phase: "system-modification",
   packages: ({ image }) => [agentPackages[image.release.distribution], "openssl", "parted", "sudo"],
   async run(context) {
-    const { root } = context;
+    const { root, manifest } = context;
     const conf = settings(context).waagent?.conf;
-    if (conf !== undefined) await root.write("/etc/waagent.conf", await readFile(conf));
-    else if (await root.exists("/usr/bin/cloud-init")) {
+    if (conf !== undefined) await root.write(agentSettings, await readFile(conf));
+    else {
       // cloud-init formats and mounts the resource disk.
-      const packaged = await root.readIfExists("/etc/waagent.conf");
-      if (packaged) await root.write("/etc/waagent.conf", packaged.replace(/^(ResourceDisk\.Format)=y/m, "$1=n"));
+      if (await root.exists("/usr/bin/cloud-init")) await turnOff(root, "ResourceDisk.Format");
+      if (hasPassword(manifest, "root")) await turnOff(root, "Provisioning.DeleteRootPassword");
     }
     // The agent makes the administrator's account with useradd's defaults.
     await root.exec(["useradd", "--defaults", "--shell", "/bin/bash"]);

@@ -3,6 +3,7 @@ import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { installsAnyOf } from "../../tasks/packages/choice.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
+import { wantsRootLogin } from "../../tasks/system/logins.ts";
 import { writeDropIn } from "../../tasks/system/services.ts";
 import { forbidRootLogin } from "../../tasks/system/ssh.ts";
 import { planTimeSource, timeServersTask } from "../../tasks/system/time-source.ts";
@@ -40,7 +41,7 @@ export function planGceGuest(draft: Draft): void {
   image.kernelArguments.push("earlyprintk=ttyS0,115200", "consoleblank=0");
   image.packages.push("ca-certificates", "curl", "ethtool", "sudo");
   image.blockedModules.push("floppy", "pcspkr");
-  draft.add(forbidRootLogin);
+  if (!wantsRootLogin(manifest)) draft.add(forbidRootLogin);
   planTimeSource(draft, useGoogleTime);
 
   const isPackaged = image.release.distribution === "debian" && atLeast(image.release, "bookworm");

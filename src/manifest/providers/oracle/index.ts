@@ -3,6 +3,7 @@ import { flag, openSection, section, text } from "../../../document/schema-parts
 import type { Provider } from "../../extension.ts";
 import { convertImage, packDiskTask } from "../../tasks/disk/image-file.ts";
 import { planDiskImage, systemTasks } from "../../tasks/plans.ts";
+import { wantsRootLogin } from "../../tasks/system/logins.ts";
 import { forbidRootLogin } from "../../tasks/system/ssh.ts";
 import { planTimeSource, timeServersTask } from "../../tasks/system/time-source.ts";
 
@@ -43,7 +44,8 @@ export const oracle: Provider<Settings> = {
   plan(draft, settings) {
     planDiskImage(draft, { ssh: "keys-only", growRoot: true, cloud: true });
     planTimeSource(draft, useOracleTime);
-    draft.add(forbidRootLogin, draft.manifest.volume?.backing === "raw" ? packOracleTarball : convertImage);
+    if (!wantsRootLogin(draft.manifest)) draft.add(forbidRootLogin);
+    draft.add(draft.manifest.volume?.backing === "raw" ? packOracleTarball : convertImage);
     for (const key of uploadKeys.filter((each) => settings[each])) {
       draft.refuse(
         ["provider", key],

@@ -4,13 +4,12 @@ import type { Draft } from "../../extension.ts";
 import type { System, User } from "../../manifest.ts";
 import type { ManifestTask } from "../../task.ts";
 import { allowSudo, authorizeKeys, createUser, findEntry, firstUid, setPassword } from "../system/accounts.ts";
+import { restrainCloudInit } from "../system/cloud-init.ts";
+import { hasOwnLogins, shadowField, warnOfOverruledUsers } from "../system/logins.ts";
 import { applySettings } from "../system/settings.ts";
 import { installSshServer } from "../system/ssh.ts";
 
 type Accounts = Required<Pick<System, "groups" | "users">>;
-
-/** What /etc/shadow holds instead of a password: a hash, or a mark that locks the account. */
-const shadowField = /^([*!]+|!*\$(y|gy|7|2[aby]|6|5|1)\$\S+\$\S{22,})$/;
 
 const isLow = (id: number | undefined) => id !== undefined && id < firstUid;
 
@@ -142,13 +141,14 @@ async function equipUser(
   if (ssh_keys.length > 0) await authorizeKeys(root, name, ssh_keys.join("\n"));
 }
 
-export const userTasks = [reserveIds, createUsers];
+export const userTasks = [reserveIds, createUsers, restrainCloudInit];
 
 export function planUsers(draft: Draft): void {
   const { system } = draft.manifest;
   const { groups = {}, users = {} } = system;
   checkUnique(draft, "users", "uid");
   checkUnique(draft, "groups", "gid");
+  warnOfOverruledUsers(draft);
   for (const [name, user] of Object.entries(users)) {
     if (!user.system || !user.ssh_keys?.length || (user.home && user.shell)) continue;
     draft.error(
@@ -158,6 +158,7 @@ export function planUsers(draft: Draft): void {
     );
   }
   if (Object.keys({ ...groups, ...users }).length > 0) draft.add(createUsers);
+  if (hasOwnLogins(draft.manifest) && !("cloud_init" in draft.manifest.plugins)) draft.add(restrainCloudInit);
   if (Object.values(reservedAccounts(system)).some((some) => Object.keys(some).length > 0)) draft.add(reserveIds);
   if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
 }

@@ -61,8 +61,8 @@ async function copySkeleton(root: Root, name: string, home: string, owner: strin
 }
 
 export async function allowSudo(root: Root, name: string): Promise<void> {
-  // sudo skips a file with a dot in its name.
-  const file = `/etc/sudoers.d/99_${name.replaceAll(".", "_")}`;
+  // sudo skips a file with a dot in its name. No user's name has a percent sign, so each user keeps a file of its own.
+  const file = `/etc/sudoers.d/99_${name.replaceAll(".", "%2E")}`;
   await root.write(file, lines(`"${name}" ALL=(ALL:ALL) NOPASSWD:ALL`), { mode: 0o440 });
 }
 
