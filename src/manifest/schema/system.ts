@@ -43,6 +43,14 @@ export function systemSchema(provider?: Provider): Schema {
         description: "The host name. Without it the image gets its name when it boots.",
         "x-variables": true,
       }),
+      kernel: matching(
+        /^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?(\/\w[\w./+-]*(?<!\.deb)|=[\w.+~:*-]+)?$/,
+        "write one package, such as linux-image-amd64; for a .deb, write its package's name and list the file in packages.install",
+        {
+          description: "The kernel's package, in place of the provider's: `name`, `name/suite` or `name=version`.",
+          "x-variables": true,
+        },
+      ),
       kernel_arguments: listOf(
         "More arguments for the kernel, after the provider's own.",
         matching(/^[^\s"'\\`$]+$/, "write one argument for each item, such as audit=1, without quotes or spaces"),

@@ -3,11 +3,13 @@ import type { Draft } from "../extension.ts";
 import type { ManifestTask } from "../task.ts";
 import { bootLoaderTasks, planBootLoader } from "./boot/boot-loader.ts";
 import { bootTest, planBootTest } from "./boot/boot-test.ts";
+import { checkBootedKernel } from "./boot/booted-kernel.ts";
+import { checkInitramfsTool } from "./boot/initramfs.ts";
 import { type KernelFlavour, planKernel, serialConsole } from "./boot/kernel.ts";
 import { refreshDerivedFiles, watchSources } from "./custom/derived.ts";
 import { inspectImage } from "./custom/inspect.ts";
 import { planScripts, scriptTasks } from "./custom/scripts.ts";
-import { configureServices, planServices } from "./custom/services.ts";
+import { planServices, serviceTasks } from "./custom/services.ts";
 import { planUsers, userTasks } from "./custom/users.ts";
 import { growRoot } from "./disk/growth.ts";
 import { planVolume, volumeTasks } from "./disk/volume.ts";
@@ -55,7 +57,7 @@ export const systemTasks: readonly ManifestTask[] = [
   ...volumeTasks,
   ...treeTasks,
   ...bootLoaderTasks,
-  ...[...networkTasks, ...userTasks, ...scriptTasks, configureServices, growRoot, bootTest],
+  ...[...networkTasks, ...userTasks, ...scriptTasks, ...serviceTasks, growRoot, checkBootedKernel, bootTest],
   ...sshTasks,
 ];
 
@@ -74,7 +76,8 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
   planVolume(draft);
   planKernel(draft, options.kernel ?? "generic", options.consoles ?? ["tty0", serialConsole(manifest)]);
   planPackages(draft);
-  draft.add(...treeTasks);
+  draft.add(...treeTasks, checkBootedKernel);
+  checkInitramfsTool(draft);
   planBootLoader(draft);
   planBootTest(draft);
 
@@ -94,7 +97,7 @@ export function planDiskImage(draft: Draft, options: DiskImageOptions = {}): voi
 /** Plans what `system` declares. It comes after the provider and the plugins, so that the user has the last word. */
 export function planCustomization(draft: Draft): void {
   const { manifest, image } = draft;
-  const { kernel_arguments = [], network = "none" } = manifest.system;
+  const { kernel, kernel_arguments = [], network = "none" } = manifest.system;
   planKernelStages(draft);
   planUsers(draft);
   planScripts(draft);
@@ -102,6 +105,7 @@ export function planCustomization(draft: Draft): void {
   image.kernelArguments.push(...kernel_arguments);
   const ignored = (key: string, reason: string) =>
     draft.warn(["system", key], `${reason}, so ${key} has no effect`, "remove it");
+  if (kernel !== undefined && !image.kernel) ignored("kernel", "the image does not boot");
   if (kernel_arguments.length > 0 && !image.kernel) ignored("kernel_arguments", "the image has no kernel");
   else if (kernel_arguments.length > 0 && manifest.system.bootloader === "none")
     ignored("kernel_arguments", "the image has no boot loader");

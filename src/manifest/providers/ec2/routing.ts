@@ -1,6 +1,6 @@
 import { lines } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
-import { configureNetworkd, dhcpNetwork, networkSlot } from "../../tasks/system/network.ts";
+import { configureNetworkd, dhcpFiles, dhcpNetwork, networkSlot } from "../../tasks/system/network.ts";
 import { enableUnit, localUnits } from "../../tasks/system/services.ts";
 
 const program = "/usr/local/sbin/ec2-source-routes";
@@ -49,10 +49,7 @@ export const routeBySource: ManifestTask = {
   async run({ root, state }) {
     if (state.find(networkSlot) !== "networkd") return;
     // The higher metric keeps the machine's own traffic on eth0.
-    await root.write(
-      "/etc/systemd/network/89-secondary.network",
-      dhcpNetwork("eth[1-9]*", "RouteMetric=2048", "UseHostname=no"),
-    );
+    await root.write(dhcpFiles.secondary, dhcpNetwork("eth[1-9]*", "RouteMetric=2048", "UseHostname=no"));
     await root.write(program, script, { mode: 0o755 });
     await root.write(
       unit,

@@ -1,18 +1,25 @@
+import { parsePackageRequest } from "../../../debian/package-request.ts";
 import { layeredTree } from "../../../engine/cache/layers.ts";
 import { slot } from "../../../engine/state.ts";
+import type { Argv } from "../../../host/command.ts";
 import { isWithin } from "../../../host/mounts.ts";
 import { plainLocale, type Root } from "../../../host/root.ts";
-import { Snapshot } from "../../../host/tree.ts";
+import { type Change, Snapshot } from "../../../host/tree.ts";
 import { distinctiveLines } from "../../../support/redact.ts";
 import { lines, linesOf } from "../../../support/text.ts";
+import type { Draft } from "../../extension.ts";
+import { installPath } from "../../package-checks.ts";
 import type { ManifestContext, Planned } from "../../task.ts";
+import { initramfsTool } from "../packages/choice.ts";
 
 const settings = "/etc/initramfs-tools/conf.d";
+const firstBuildSettings = `${settings}/first-build`;
 
 /** What decides the content of an initramfs, besides the files that it holds. */
 export const initramfsSources = [
   ...["/etc/initramfs-tools", "/usr/share/initramfs-tools", "/etc/modprobe.d", "/lib/modprobe.d", "/lib/modules"],
   ...["/etc/crypttab", "/etc/mdadm", "/etc/lvm/lvm.conf", "/etc/plymouth", "/lib/firmware", "/etc/systemd/network"],
+  ...["/etc/dracut.conf", "/etc/dracut.conf.d", "/usr/lib/dracut"],
 ];
 
 const madeFrom = slot<Snapshot>("tree that the initramfs was made from");
@@ -29,29 +36,70 @@ export function initramfsInputs({ manifest, image }: Planned) {
   };
 }
 
+/** Refuses what apt would refuse later, and in its own terms. */
+export function checkInitramfsTool(draft: Draft): void {
+  const { packages, volume } = draft.manifest;
+  const refuse = (name: string, problem: string, fix: string) => {
+    const entry = packages.install.find((each) => parsePackageRequest(each)?.name === name);
+    if (entry) draft.error(installPath(packages, entry), problem, fix);
+  };
+  refuse(
+    "tiny-initramfs",
+    "only initramfs-tools or dracut can make this image's initramfs",
+    "remove it, or list dracut",
+  );
+  if (initramfsTool(draft) !== "dracut") return;
+  refuse("initramfs-tools", "initramfs-tools and dracut exclude each other", "keep one of the two");
+  if (volume?.partitions.root.filesystem === "zfs")
+    refuse("dracut", "a root on ZFS needs initramfs-tools, which dracut excludes", "remove dracut");
+}
+
+/** The command that makes a kernel's initramfs, or makes it again. */
+export function initramfsCommand(planned: Planned, version: string, mode: "create" | "update"): Argv {
+  if (initramfsTool(planned) !== "dracut") return ["update-initramfs", mode === "create" ? "-c" : "-u", "-k", version];
+  // In its host-only mode, dracut would take the drivers and the disks of the build host.
+  return ["dracut", "--force", "--no-hostonly", "--reproducible", `/boot/initrd.img-${version}`, version];
+}
+
 /** Gives each kernel that has none an initramfs. Installing packages makes none. */
 export async function makeMissingInitramfs(context: ManifestContext): Promise<void> {
-  const { root } = context;
+  const { root, image } = context;
   const present = await root.list("/boot");
   const versions = (await kernelVersions(root)).filter((version) => !present.includes(`initrd.img-${version}`));
   if (versions.length === 0) return;
 
-  const { modules, blocked, checked } = initramfsInputs(context);
+  if (image.blockedModules.length > 0) {
+    await root.write("/etc/modprobe.d/blocked.conf", lines(...image.blockedModules.map((name) => `blacklist ${name}`)));
+  }
+  await (initramfsTool(context) === "dracut" ? configureDracut(context) : configureInitramfsTools(context));
+  for (const version of versions) {
+    await root.exec(initramfsCommand(context, version, "create"), { env: { ...plainLocale, TMPDIR: "/run" } });
+  }
+  await root.remove(firstBuildSettings);
+  context.state.set(madeFrom, await Snapshot.take(context));
+}
+
+async function configureInitramfsTools(context: ManifestContext): Promise<void> {
+  const { root } = context;
+  const { modules, checked } = initramfsInputs(context);
   const listed = linesOf((await root.readIfExists("/etc/initramfs-tools/modules")) ?? "");
   await root.append("/etc/initramfs-tools/modules", lines(...modules.filter((name) => !listed.includes(name))));
-  if (blocked.length > 0) {
-    await root.write("/etc/modprobe.d/blocked.conf", lines(...blocked.map((name) => `blacklist ${name}`)));
-  }
   // Otherwise it would wait at every boot for the build host's swap device.
   await root.write(`${settings}/resume`, lines("RESUME=none"));
   // There is no fstab yet from which to learn which fsck programs are needed. A low level of compression saves
   // seconds, and the next kernel upgrade returns to the usual one.
-  await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
-  for (const version of versions) {
-    await root.exec(["update-initramfs", "-c", "-k", version], { env: { ...plainLocale, TMPDIR: "/run" } });
-  }
-  await root.remove(`${settings}/first-build`);
-  context.state.set(madeFrom, await Snapshot.take(context));
+  await root.write(firstBuildSettings, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
+}
+
+function configureDracut({ root, image: { initramfsModules } }: ManifestContext): Promise<void> {
+  return root.write(
+    "/etc/dracut.conf.d/10-image.conf",
+    lines(
+      // dracut takes these by itself only in its host-only mode.
+      'install_optional_items+=" /etc/modprobe.d/*.conf "',
+      ...(initramfsModules.length > 0 ? [`force_drivers+=" ${initramfsModules.join(" ")} "`] : []),
+    ),
+  );
 }
 
 /** Removes the initramfs if what it is made from has changed. Its absence tells later steps so, across layers too. */
@@ -63,13 +111,21 @@ export async function dropStaleInitramfs(context: ManifestContext): Promise<void
   const earlier = state.find(madeFrom) ?? state.find(layeredTree) ?? (await Snapshot.take(context, []));
   const watched = [...initramfsSources, "/etc/udev", "/etc/ld.so.conf.d"];
   const sources = await Promise.all(watched.map((path) => root.realPath(path)));
+  const isDracut = initramfsTool(context) === "dracut";
   let held: ReadonlySet<string> | undefined;
-  for await (const { path, before, after } of earlier.changes()) {
+  const takesProgram = async ({ path, before }: Change) => {
+    // dracut has a module for many a program, and uses it as soon as that program is installed.
+    if (isDracut) return true;
+    if (!before) return false;
+    held ??= new Set(linesOf(await root.output(["lsinitramfs", ...images])));
+    return held.has(path.slice(1));
+  };
+  for await (const change of earlier.changes()) {
+    const { path, before, after } = change;
     if ((after ?? before)?.type === "d") continue;
     // What it has under /etc is mostly its own, such as an empty fstab.
-    const isProgram = before !== undefined && /^\/(usr|s?bin|lib\w*)\//.test(path);
-    if (isProgram) held ??= new Set(linesOf(await root.output(["lsinitramfs", ...images])));
-    if (!(isProgram && held?.has(path.slice(1))) && !sources.some((source) => isWithin(source, path))) continue;
+    const isProgram = /^\/(usr|s?bin|lib\w*)\//.test(path);
+    if (!(isProgram && (await takesProgram(change))) && !sources.some((source) => isWithin(source, path))) continue;
     log.info(`The initramfs is made again, since ${path} changed`);
     return root.remove(...images);
   }
@@ -77,7 +133,10 @@ export async function dropStaleInitramfs(context: ManifestContext): Promise<void
 
 /** Whether an initramfs has one of these values. One that cannot be searched counts as having it. */
 export async function initramfsHolds(root: Root, path: string, values: readonly string[]): Promise<boolean> {
-  const search = 'unmkinitramfs "$0" "$1" </dev/null && { grep -rqFf - "$1"; [ $? = 1 ]; }; s=$?; rm -rf "$1"; exit $s';
+  const unpack = (await root.exists("/usr/bin/unmkinitramfs"))
+    ? 'unmkinitramfs "$0" "$1"'
+    : '(mkdir "$1" && cd "$1" && lsinitrd --unpack "$0")';
+  const search = `${unpack} </dev/null && { grep -rqFf - "$1"; [ $? = 1 ]; }; s=$?; rm -rf "$1"; exit $s`;
   const input = lines(...distinctiveLines(values));
   return (
     (await root.exists(path)) && (await root.attempt(["sh", "-c", search, path, "/run/initrd"], { input })).status !== 0

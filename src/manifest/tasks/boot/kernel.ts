@@ -1,3 +1,4 @@
+import { parsePackageRequest } from "../../../debian/package-request.ts";
 import { atLeast } from "../../../debian/releases.ts";
 import type { Draft } from "../../extension.ts";
 import type { Manifest } from "../../manifest.ts";
@@ -18,13 +19,25 @@ export function machinePackage({ system }: Manifest, name: string): string {
     : name;
 }
 
-/** The package that it takes to compile a module for the image's kernel. */
+/** The package that it takes to compile a module for the image's kernel, from the same suite or in the same version. */
 export function kernelHeaders({ image }: Planned): string {
   if (image.kernel === undefined) throw new Error("the image has no kernel");
-  return image.kernel.replace("linux-image-", "linux-headers-");
+  const pinned = image.packages.find(
+    (entry) => entry !== image.kernel && parsePackageRequest(entry)?.qualifiedName === image.kernel,
+  );
+  return (pinned ?? image.kernel).replace(/^linux-image-(unsigned-)?/, "linux-headers-").replace("-unsigned", "");
 }
 
 export function planKernel(draft: Draft, flavour: KernelFlavour, consoles: readonly string[]): void {
+  const { manifest, image } = draft;
+  const request = manifest.system.kernel ?? defaultKernel(draft, flavour);
+  const { qualifiedName = request, architecture, isPinned } = parsePackageRequest(request) ?? {};
+  image.kernel = architecture ? qualifiedName : machinePackage(manifest, qualifiedName);
+  if (isPinned) image.packages.push(request.replace(qualifiedName, image.kernel));
+  image.kernelArguments.push(...consoles.map((console) => `console=${console}`), "net.ifnames=0");
+}
+
+function defaultKernel(draft: Draft, flavour: KernelFlavour): string {
   const { manifest, image } = draft;
   const { distribution, codename } = image.release;
   if (manifest.system.architecture === "i386" && (distribution === "ubuntu" || atLeast(image.release, "trixie"))) {
@@ -34,9 +47,7 @@ export function planKernel(draft: Draft, flavour: KernelFlavour, consoles: reado
       "use bookworm, or write architecture: amd64 and userspace_architecture: i386",
     );
   }
-  const name = distribution === "ubuntu" ? ubuntuKernels[flavour] : debianKernel(draft, flavour);
-  image.kernel = machinePackage(manifest, name);
-  image.kernelArguments.push(...consoles.map((console) => `console=${console}`), "net.ifnames=0");
+  return distribution === "ubuntu" ? ubuntuKernels[flavour] : debianKernel(draft, flavour);
 }
 
 const ubuntuKernels = { generic: "linux-image-generic", cloud: "linux-image-virtual", aws: "linux-image-aws" };

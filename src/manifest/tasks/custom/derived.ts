@@ -7,12 +7,15 @@ import { plainLocale } from "../../../host/root.ts";
 import { type Change, Snapshot } from "../../../host/tree.ts";
 import { ifExists } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
-import type { ManifestContext, ManifestTask } from "../../task.ts";
+import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { checkGrubMenu } from "../boot/grub.ts";
-import { initramfsSources, kernelVersions } from "../boot/initramfs.ts";
+import { initramfsCommand, initramfsSources, kernelVersions } from "../boot/initramfs.ts";
 import { cleanApt } from "../packages/apt-configuration.ts";
 import { settleHomes } from "../system/accounts.ts";
 import { addedHosts } from "../system/hostname.ts";
+import { yieldDhcpDefaults } from "../system/network.ts";
+import { yieldSshDefaults } from "../system/ssh.ts";
+import { hasProgram, warnOfIdleFiles } from "./idle-files.ts";
 import { homesFromSkeleton, spreadSkeleton } from "./skeleton.ts";
 
 /** Files that a program makes from others. */
@@ -23,7 +26,7 @@ interface Derivation {
   readonly only?: RegExp;
   /** If this is newer than the sources, the user has run the program already, and may have edited its result. */
   readonly product: (kernel: string) => string;
-  readonly command: (kernel: string) => Argv;
+  readonly command: (kernel: string, planned: Planned) => Argv;
   /** The program runs once for each kernel. */
   readonly perKernel?: true;
 }
@@ -68,7 +71,7 @@ const derivations: readonly Derivation[] = [
     sources: initramfsSources,
     only: /^(?!.*\/systemd\/network(?!.*\.link$))/,
     product: (kernel) => `/boot/initrd.img-${kernel}`,
-    command: (kernel) => ["update-initramfs", "-u", "-k", kernel],
+    command: (kernel, planned) => initramfsCommand(planned, kernel, "update"),
     perKernel: true,
   },
 ];
@@ -115,10 +118,13 @@ export const refreshDerivedFiles: ManifestTask = {
     await settleHomes(root);
     await spreadSkeleton(root, homes, changes);
     await keepHostsFile(context, changes);
+    const edited = changes.map(({ path }) => path);
+    await yieldSshDefaults(context, edited);
+    await yieldDhcpDefaults(context, edited);
     if (changes.length === 0) return;
     await derive(context, derivations, state.get(refreshedSlot));
     await derive(context, [grubMenu], tree);
-    await warnOfIdleSources(context, changes);
+    await warnOfIdleFiles(context, changes);
   },
 };
 
@@ -148,9 +154,10 @@ async function derive(context: ManifestContext, wanted: readonly Derivation[], s
       if (madeAt === 0 && product(kernel).startsWith("/boot")) continue;
       // A removal has the time of its directory, which is among the changes too.
       const cause = changed.findLast(({ after }) => (after?.changedAt ?? 0) >= madeAt - 0.001);
-      if (!cause || !(await hasProgram(context, command(kernel)))) continue;
-      log.info(`Running ${command(kernel)[0]}, since ${cause.path} changed`);
-      await root.exec(command(kernel), { env: plainLocale });
+      const argv = command(kernel, context);
+      if (!cause || !(await hasProgram(root, argv[0] ?? ""))) continue;
+      log.info(`Running ${argv[0]}, since ${cause.path} changed`);
+      await root.exec(argv, { env: plainLocale });
       // What one program makes may be a source of the next.
       changes = await since.allChanges();
     }
@@ -158,28 +165,9 @@ async function derive(context: ManifestContext, wanted: readonly Derivation[], s
   return changes;
 }
 
-async function hasProgram({ root }: ManifestContext, [program]: Argv): Promise<boolean> {
-  for (const directory of ["/usr/sbin", "/usr/bin", "/sbin", "/bin"])
-    if (await root.exists(`${directory}/${program}`)) return true;
-  return false;
-}
-
 /** cloud-init would write the whole file anew at each boot. With `localhost` it sets only the machine's own line. */
 async function keepHostsFile({ root, manifest }: ManifestContext, changes: readonly Change[]): Promise<void> {
   if (manifest.system.hostname !== undefined || !("cloud_init" in manifest.plugins)) return;
   if (!changes.some(({ path }) => path === "/etc/hosts") && (await addedHosts(root)).length === 0) return;
   await root.write("/etc/cloud/cloud.cfg.d/92_hosts.cfg", lines("manage_etc_hosts: localhost"));
-}
-
-/** The user's files that nothing in the image reads. */
-async function warnOfIdleSources(context: ManifestContext, changes: readonly Change[]): Promise<void> {
-  const { log } = context;
-  const paths = changes.flatMap(({ path, after }) => (after?.type === "d" || !after ? [] : path));
-  const certificates = paths.filter((path) => isWithin("/usr/local/share/ca-certificates", path));
-  if (certificates[0] && !(await hasProgram(context, ["update-ca-certificates"])))
-    log.warn(`${certificates[0]} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
-  for (const path of certificates.filter((each) => /\.(pem|cer|cert|der)$/.test(each)))
-    log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
-  if (paths.includes("/etc/locale.gen") && !(await hasProgram(context, ["locale-gen"])))
-    log.warn("/etc/locale.gen makes no locale, because the image lacks locales; add it to packages.install");
 }

@@ -1,10 +1,12 @@
+import { rename } from "node:fs/promises";
+import { basename } from "node:path";
 import { enabledAmong, selfConfiguringManagers } from "../../../debian/inspection/units.ts";
 import { atLeast } from "../../../debian/releases.ts";
 import { slot } from "../../../engine/state.ts";
 import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
 import type { Network } from "../../manifest.ts";
-import type { ManifestTask } from "../../task.ts";
+import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { installsAnyOf } from "../packages/choice.ts";
 import { enableUnit, writeDropIn } from "./services.ts";
 
@@ -20,6 +22,28 @@ export function dhcpNetwork(interfaces: string, ...dhcpSettings: string[]): stri
   return lines("[Match]", `Name=${interfaces}`, "", "[Network]", "DHCP=yes", "", ...leaseSettings, ...dhcpSettings);
 }
 
+const networkdDirectory = "/etc/systemd/network";
+
+/** Our files that ask for a lease on any interface. */
+export const dhcpFiles = {
+  secondary: `${networkdDirectory}/89-secondary.network`,
+  any: `${networkdDirectory}/90-dhcp.network`,
+};
+
+/** networkd takes the first file that matches an interface, so ours move behind one such as the user's eth0.network. */
+export async function yieldDhcpDefaults({ root, log }: ManifestContext, edited: readonly string[]): Promise<void> {
+  const ours = Object.values(dhcpFiles);
+  const paths = (await root.list(networkdDirectory)).map((name) => `${networkdDirectory}/${name}`);
+  const hidden = paths.find((path) => path.endsWith(".network") && path > dhcpFiles.secondary && !ours.includes(path));
+  // A user who has changed one of ours, or given it a drop-in, relies on its name.
+  if (!hidden || ours.some((own) => edited.includes(own) || paths.includes(`${own}.d`))) return;
+  for (const own of ours.filter((each) => paths.includes(each))) {
+    const last = `${networkdDirectory}/zzz-${basename(own)}`;
+    log.info(`${own} becomes ${basename(last)}, so that ${basename(hidden)} comes first`);
+    await rename(await root.resolveEntry(own), await root.resolveEntry(last));
+  }
+}
+
 export const configureNetworkd: ManifestTask = {
   name: "configure-networkd",
   description: "Configuring the network",
@@ -31,8 +55,7 @@ export const configureNetworkd: ManifestTask = {
     const ofOther = other === "NetworkManager.service" ? "network-manager" : "none";
     state.set(networkSlot, other === undefined ? "networkd" : ofOther);
     if (other) return log.info(`The image has ${other}, so systemd-networkd is left off`);
-    // The first file that matches an interface wins, so this one gives way to cloud-init's and to the user's.
-    await root.write("/etc/systemd/network/90-dhcp.network", dhcpNetwork("eth* en*"));
+    await root.write(dhcpFiles.any, dhcpNetwork("eth* en*"));
     // A second interface without a lease must not hold up the boot.
     const waitForAny = ["[Service]", "ExecStart=", "ExecStart=/lib/systemd/systemd-networkd-wait-online --any"];
     await writeDropIn(root, "systemd-networkd-wait-online.service", "any-interface", waitForAny);
