@@ -169,9 +169,9 @@ test.each(["aws:backup:source-resource", "aws:dlm:lifecycle-policy-id"])(
 );
 
 test.each([
-  ["its own keys", ownKeys, 2],
-  ["the environment's", {}, 0],
-])("cleanup that finds nothing of a build with %s says whether to look elsewhere", async (_, provider, warnings) => {
+  ["its own keys", ownKeys],
+  ["the environment's", {}],
+])("cleanup that finds nothing of a build with %s says to look elsewhere", async (_, provider) => {
   await useAws();
   const killed = newBuild({ provider });
   await publishTinyDisk(await killed.open(), killed);
@@ -180,7 +180,7 @@ test.each([
   await cleanUp(killed);
   expect(otherAccount.callsOf("ec2:DescribeImages")).not.toEqual([]);
   const warning = expect.stringMatching(/tagged bootstrap-vz:build=\S+ in us-east-1.*another account/);
-  expect(warningsOf(killed)).toEqual(Array(warnings).fill(warning));
+  expect(warningsOf(killed)).toEqual([warning, warning]);
 });
 
 test("cleanup in the account of a build with its own keys removes all, and warns of nothing", async () => {

@@ -19,7 +19,7 @@ export class Ledger {
     context.undo.add("keep what was published", () => this.keepAll());
   }
 
-  /** Journals the resource and arms its removal, and only then calls `make`. */
+  /** Journals the resource and arms its removal, and only then calls `make`. If that gives an id, it is journaled too. */
   async acquire<T>(
     region: Region,
     planned: PlannedResource,
@@ -48,6 +48,8 @@ export class Ledger {
     try {
       const made = await make();
       madeAt = Date.now();
+      // The same entry keeps its place in the journal, whose order is that of the cleanup.
+      if (typeof made === "string") await this.#context.journal.record(Object.assign(resource, { id: made, madeAt }));
       return made;
     } catch (error) {
       madeAt = provesNoChange(error, region.caller.signal) ? 0 : Date.now();

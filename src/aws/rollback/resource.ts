@@ -21,6 +21,8 @@ export function isChange(resource: PlannedResource): resource is PlannedChange {
 export type AwsResource = PlannedResource & {
   readonly region: string;
   readonly build: string;
+  /** Known once AWS has answered the call that made it. */
+  readonly id?: string;
   readonly profile: string | undefined;
   readonly onEc2: boolean;
   /** Whether the manifest or recipe gave the access keys, which a cleanup lacks. */

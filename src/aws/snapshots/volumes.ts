@@ -31,8 +31,9 @@ export async function createVolume(publication: Publication, instance: Instance,
     TagSpecifications: [{ ResourceType: "volume", Tags: tagList(publication.tags) }],
     ...publication.encryptionIn(home),
   });
-  const made = await ledger.acquire(home, { kind: "aws-volume" }, () => home.ec2(command));
-  const id = required(made.VolumeId, "a volume id");
+  const id = await ledger.acquire(home, { kind: "aws-volume" }, async () =>
+    required((await home.ec2(command)).VolumeId, "a volume id"),
+  );
   await waitUntilAvailable(home, id);
   return { id, bytes };
 }
