@@ -214,7 +214,7 @@ describe("a launch", () => {
   test("that is refused takes the AMI back", async () => {
     const aws = await useAws();
     expect((await newBuild().run(launching({ instance_type: "t4g.nano" }))).message).toContain(
-      "The architectures differ",
+      "does not match the architecture",
     );
     expect(aws.leftovers()).toEqual([]);
   });

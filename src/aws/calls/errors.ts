@@ -7,6 +7,8 @@ export type FailureKind =
   | "unanswered"
   /** Refused for now, with no effect: throttled, or an id so new that not every server knows it. */
   | "too-soon"
+  /** AWS is vetting the account, as it may at the first launch in a region. */
+  | "unverified"
   | "expired"
   | "denied"
   | "refused";
@@ -29,6 +31,7 @@ export function failureKindOf(error: unknown): FailureKind {
   const status = isRecord(error) && isRecord(error.$metadata) ? error.$metadata.httpStatusCode : undefined;
   if (expired.test(code) || code === "CredentialsProviderError") return "expired";
   if (denied.test(code)) return "denied";
+  if (code === "PendingVerification") return "unverified";
   if (throttled.test(code) || notYetKnown.test(code) || status === 429) return "too-soon";
   const reason = `${isRecord(error) ? error.Reason : ""} ${messageOf(error)}`;
   if (code === "ValidationException" && blockBrokeOff.test(reason)) return "unanswered";
@@ -41,6 +44,8 @@ export class AwsError extends BuildError {
   /** The IAM action, such as `ec2:RegisterImage`. */
   readonly action: string;
   readonly code: string;
+  /** What the credentials lack, if that is why the call failed. */
+  readonly deniedAction: string | undefined;
   /** Whether an attempt went unanswered, so that the call may have had its effect after all. */
   readonly mayHaveWorked: boolean;
 
@@ -49,6 +54,7 @@ export class AwsError extends BuildError {
     super(problem, { cause, ...(fix && { fix }) });
     this.action = action;
     this.code = codeOf(cause);
+    this.deniedAction = denied.test(this.code) ? deniedActionOf(action, cause) : undefined;
     this.mayHaveWorked = mayHaveWorked;
   }
 }
@@ -72,6 +78,11 @@ export function provesNoChange(error: unknown, signal: AbortSignal | undefined):
   return !error.mayHaveWorked && !/:(Describe|Get)/.test(error.action);
 }
 
+/** One call may need further actions, such as ec2:CreateTags. */
+function deniedActionOf(action: string, cause: unknown): string {
+  return /not authorized to perform: (\w+:\w+)/.exec(messageOf(cause))?.[1] ?? action;
+}
+
 function explain(action: string, region: string, cause: unknown): [problem: string, fix?: string] {
   const code = codeOf(cause);
   // The encoded part is a screenful that only sts:DecodeAuthorizationMessage can read.
@@ -79,8 +90,7 @@ function explain(action: string, region: string, cause: unknown): [problem: stri
   const failed = `${action} failed in ${region}: ${code === "Error" ? "" : `${code}: `}${message}`;
   switch (failureKindOf(cause)) {
     case "denied": {
-      // One call may need further actions, such as ec2:CreateTags.
-      const deniedAction = /not authorized to perform: (\w+:\w+)/.exec(message)?.[1] ?? action;
+      const deniedAction = deniedActionOf(action, cause);
       return [
         `AWS denied ${deniedAction} in ${region}: ${message}`,
         `allow ${deniedAction} for these credentials; docs/aws.md lists all that a build needs`,
@@ -91,6 +101,8 @@ function explain(action: string, region: string, cause: unknown): [problem: stri
         `the AWS credentials expired before ${action} in ${region}, and no fresh ones could be had: ${message}`,
         "get credentials that outlast the build, as with a longer role-duration-seconds, and check the host's clock",
       ];
+    case "unverified":
+      return [failed, "build again once AWS has written that the region is validated, which may take 4 hours"];
     case "unanswered":
       return [failed, "check the network and the proxy settings, or try again later"];
     default:

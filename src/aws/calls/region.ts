@@ -6,7 +6,7 @@ import { BuildError, messageOf } from "../../support/errors.ts";
 import type { Log } from "../../support/log.ts";
 import type { Account, ClientSettings } from "./account.ts";
 import { withDeadline } from "./deadline.ts";
-import { AwsError, codeOf, failureKindOf } from "./errors.ts";
+import { AwsError, codeOf, type FailureKind, failureKindOf } from "./errors.ts";
 import type { Timeouts } from "./timeouts.ts";
 
 export interface Caller {
@@ -30,7 +30,7 @@ export interface CallOptions<Output> {
   readonly recover?: () => Promise<Output | undefined>;
 }
 
-const attemptLimits = { unanswered: 8, expired: 3, "too-soon": Infinity, denied: 1, refused: 1 };
+const attemptLimits = { unanswered: 8, expired: 3, "too-soon": Infinity, unverified: Infinity, denied: 1, refused: 1 };
 const retryNoticeIntervalMs = 5000;
 
 /** Calls AWS in one region. Every call has a deadline, and is retried if its failure may pass. */
@@ -49,6 +49,11 @@ export class Region {
     return new Region(this.name, { ...this.caller, signal });
   }
 
+  /** The same region with other deadlines. */
+  withTimeouts(timeouts: Partial<Timeouts>): Region {
+    return new Region(this.name, { ...this.caller, timeouts: { ...this.caller.timeouts, ...timeouts } });
+  }
+
   ec2<Output>(command: Command<Output>, options?: CallOptions<Output>): Promise<Output> {
     return this.call("ec2", EC2Client, command, options);
   }
@@ -64,15 +69,19 @@ export class Region {
   async call<Output>(service: string, kind: ClientKind, command: Command<Output>, options: CallOptions<Output> = {}) {
     const { account, timeouts, signal } = this.caller;
     const action = `${service}:${command.constructor.name.replace(/Command$/, "")}`;
-    const deadline = performance.now() + timeouts.consistency;
-    const failures = { unanswered: 0, expired: 0, "too-soon": 0, denied: 0, refused: 0 };
+    const startedAt = performance.now();
+    const patience: Partial<Record<FailureKind, number>> = {
+      "too-soon": timeouts.consistency,
+      unverified: timeouts.verification,
+    };
+    const failures = { unanswered: 0, expired: 0, "too-soon": 0, unverified: 0, denied: 0, refused: 0 };
     for (let attempt = 0; ; attempt++) {
       try {
         return await this.#send<Output>(kind, command, timeouts.answer * (failures.unanswered + 1));
       } catch (error) {
         signal?.throwIfAborted();
         const failureKind = options.failOn?.test(codeOf(error)) ? "refused" : failureKindOf(error);
-        const isOverdue = failureKind === "too-soon" && performance.now() > deadline;
+        const isOverdue = performance.now() - startedAt >= (patience[failureKind] ?? Infinity);
         if (++failures[failureKind] >= attemptLimits[failureKind] || isOverdue) {
           throw new AwsError(action, this.name, error, failures.unanswered > 0);
         }

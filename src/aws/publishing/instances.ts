@@ -6,6 +6,7 @@ import {
 } from "@aws-sdk/client-ec2";
 import { BuildError } from "../../support/errors.ts";
 import { Account } from "../calls/account.ts";
+import { dryRun } from "../calls/dry-run.ts";
 import { Region, required } from "../calls/region.ts";
 import type { Publication } from "../publication.ts";
 import type { AmiRequest, LaunchSettings } from "../settings/request.ts";
@@ -36,22 +37,32 @@ export async function startInstance(
   settings: LaunchSettings,
   more: Partial<RunInstancesRequest> = {},
 ) {
-  const { ledger, request } = publication;
-  const command = new RunInstancesCommand({
-    ImageId: publication.imageIn(region).id,
+  const { ledger } = publication;
+  const launch = launchRequest(publication, settings, publication.imageIn(region).id);
+  const command = new RunInstancesCommand({ ...launch, ClientToken: ledger.build, ...more });
+  const id = await ledger.acquire(region, { kind: "aws-instance" }, async () =>
+    required((await region.ec2(command)).Instances?.[0]?.InstanceId, "an instance id"),
+  );
+  return { id, ...(await region.waitFor(`${id} to run`, "instance", () => runningInstance(region, id))) };
+}
+
+/** Has EC2 judge a launch of this AMI without making it, and throws what it finds. */
+export function tryLaunch(publication: Publication, region: Region, settings: LaunchSettings, ami: string) {
+  const command = new RunInstancesCommand({ ...launchRequest(publication, settings, ami), DryRun: true });
+  return dryRun(region.ec2(command));
+}
+
+function launchRequest({ request, buildTags }: Publication, settings: LaunchSettings, ImageId: string) {
+  return {
+    ImageId,
     MinCount: 1,
     MaxCount: 1,
     InstanceType: (settings.instance_type ?? smallestTypeFor(request)) as _InstanceType,
     KeyName: settings.ssh_key,
     SecurityGroupIds: settings.security_group_ids && [...settings.security_group_ids],
     SubnetId: settings.subnet_id,
-    ClientToken: ledger.build,
-    TagSpecifications: [{ ResourceType: "instance", Tags: tagList({ ...settings.tags, ...publication.buildTags }) }],
-    ...more,
-  });
-  const made = await ledger.acquire(region, { kind: "aws-instance" }, () => region.ec2(command));
-  const id = required(made.Instances?.[0]?.InstanceId, "an instance id");
-  return { id, ...(await region.waitFor(`${id} to run`, "instance", () => runningInstance(region, id))) };
+    TagSpecifications: [{ ResourceType: "instance", Tags: tagList({ ...settings.tags, ...buildTags }) }],
+  } satisfies RunInstancesRequest;
 }
 
 /** The newer types need 64 bits and ENA. */
@@ -60,7 +71,8 @@ function smallestTypeFor({ architecture, provider }: AmiRequest): _InstanceType 
   return architecture === "i386" || provider.enhanced_networking === "none" ? "t2.micro" : "t3.micro";
 }
 
-function launchRegion({ home, context }: Publication, { credentials }: LaunchSettings): Region {
+/** The home region, with the launch's own credentials if it has any. */
+export function launchRegion({ home, context }: Publication, { credentials }: LaunchSettings): Region {
   if (!credentials) return home;
   const account = new Account({ credentials, onEc2: home.caller.account.access.onEc2 });
   context.undo.add("close the launch's connections to AWS", async () => account.close());

@@ -5,7 +5,8 @@ import {
   GetSnapshotBlockPublicAccessStateCommand,
 } from "@aws-sdk/client-ec2";
 import { DescribeKeyCommand, KMSClient } from "@aws-sdk/client-kms";
-import { BuildError } from "../../support/errors.ts";
+import { BuildError, messageOf } from "../../support/errors.ts";
+import { findAmazonImage } from "../calls/dry-run.ts";
 import { AwsError } from "../calls/errors.ts";
 import { findImageNamed } from "../calls/lookup.ts";
 import type { Region } from "../calls/region.ts";
@@ -14,6 +15,7 @@ import { findTemplateVersion } from "../calls/templates.ts";
 import type { Publication } from "../publication.ts";
 import { regionOfKey } from "../settings/checks.ts";
 import { awsManagedKey, copyRegions, isShared, keyArn } from "../settings/request.ts";
+import { launchRegion, tryLaunch } from "./instances.ts";
 import { templatesIn } from "./launch-templates.ts";
 
 type Obstacle = readonly [problem: string, fix: string];
@@ -25,15 +27,60 @@ export async function checkRegions(publication: Publication, name = publication.
   await publication.inParallel(publication.regionsWithoutImage, async (region) => {
     const obstacles: Obstacle[] = [];
     const report: ObstacleReporter = (problem, fix) => obstacles.push([problem, fix]);
-    await checkParameter(publication, region, report);
-    checkKey(publication, region, report);
-    await checkName(region, name, report);
-    await checkSharing(publication, region, report);
-    await checkTemplates(publication, region, report);
+    for (const check of regionChecks(publication, region, report, name)) await check();
     if (publication.isOptional(region)) throwAny(obstacles);
     found.set(region.name, obstacles);
   });
   throwAny([...publication.regions.flatMap((region) => found.get(region.name) ?? []), ...strayTemplates(publication)]);
+}
+
+/** The checks of one region. Each reports what it finds, and throws if AWS does not answer it. */
+export function regionChecks(
+  publication: Publication,
+  region: Region,
+  report: ObstacleReporter,
+  name = publication.request.name,
+): (() => Promise<void>)[] {
+  return [
+    () => checkParameter(publication, region, report),
+    async () => checkKey(publication, region, report),
+    () => checkName(region, name, report),
+    () => checkSharing(publication, region, report),
+    () => checkTemplates(publication, region, report),
+    () => checkLaunches(publication, region, report),
+  ];
+}
+
+/** The answers to a dry run that would be the same for any AMI of its architecture, and what to do about each. */
+const launchFaults: readonly (readonly [answer: RegExp, fix: string])[] = [
+  [/VPCIdNotSpecified|No subnets found/, "give it a subnet_id, or run aws ec2 create-default-vpc"],
+  [/InvalidSubnetID/i, "correct its subnet_id"],
+  [/InvalidGroup|belong to different networks/, "give it security_group_ids of the subnet's VPC"],
+  [/InvalidKeyPair/, "correct its ssh_key"],
+  [/does not match the architecture|for InstanceType/, "give it an instance_type of the image's architecture"],
+];
+
+/** The AMI does not exist yet, so one of Amazon's takes its place in a dry run of each launch. */
+async function checkLaunches(publication: Publication, region: Region, report: ObstacleReporter): Promise<void> {
+  const { home, request } = publication;
+  if (region.name !== home.name) return;
+  for (const [key, settings] of Object.entries({
+    launch_test: request.publish.launch_test,
+    ec2_launch: request.launch,
+  })) {
+    if (!settings) continue;
+    try {
+      const ami = await findAmazonImage(region, request.architecture);
+      const launcher = launchRegion(publication, settings).withTimeouts({ verification: 0 });
+      if (ami) await tryLaunch(publication, launcher, settings, ami);
+    } catch (error) {
+      if (!(error instanceof AwsError)) throw error;
+      const [, fix] = launchFaults.find(([answer]) => answer.test(error.message)) ?? [];
+      // Any other answer may be about Amazon's image, which a policy need not allow.
+      if (fix) report(`${key} cannot start an instance in ${region.name}: ${messageOf(error.cause)}`, fix);
+      else region.caller.log.debug(`the dry run of ${key} tells nothing: ${error.message}`);
+    }
+  }
 }
 
 function throwAny(obstacles: readonly Obstacle[]): void {
@@ -57,7 +104,7 @@ async function checkTemplates(publication: Publication, region: Region, report: 
   }
 }
 
-function strayTemplates({ request: { publish }, home }: Publication): Obstacle[] {
+export function strayTemplates({ request: { publish }, home }: Publication): Obstacle[] {
   return (publish.launch_templates ?? [])
     .filter(({ region = home.name }) => region !== home.name && !copyRegions(publish).includes(region))
     .map(({ name, region }) => [

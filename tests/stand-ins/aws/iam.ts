@@ -32,6 +32,8 @@ export function deniedAction(policy, cloud, { action, region, input }) {
     s3: [{ arn: `arn:aws:s3:::${input.path}`, keys: {} }],
   }[action.split(":")[0]];
   if (action === "sts:GetCallerIdentity") return undefined;
+  if (action === "kms:ReEncrypt")
+    return deniedAction(policy, cloud, { action: "kms:ReEncryptTo", region, input: { KeyId: input.DestinationKeyId } });
   const template = findTemplate(cloud, region, input);
   if (template) existing.push({ arn: arnOf("launch-template", template.id), keys: {} });
   const resources = /:(Describe|Get(?!Parameter|Console))/.test(action)

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { newDirectory } from "../../support/directory.ts";
 import { Cloud, demand, Refusal } from "./cloud.ts";
 import { addNoise, copySparse } from "./disks.ts";
+import { answerDryRun, asksForAmazonImages, describeAmazonImages, isDryRun, keyUses } from "./dry-runs.ts";
 import { fleetActions } from "./fleets.ts";
 import { deniedAction, documentedPolicy } from "./iam.ts";
 import { imageActions } from "./images.ts";
@@ -38,7 +39,7 @@ export async function startAws({ lagMs = 150, latencyMs = 5, policy = documented
 
 class AwsStandIn {
   server = createServer((request, response) => this.#serve(request, response));
-  /** `{ action, region, accessKey, input }` for each request, with actions as in IAM. Metadata's is `metadata`. */
+  /** `{ action, region, accessKey, input }` for each request, with actions as in IAM. Metadata's is `metadata`, and a dry run's ends in `:DryRun`. */
   calls = [];
   /** Access key ids, each `valid` or `expired`. */
   keys = new Map([["AKIASTANDIN", "valid"]]);
@@ -122,13 +123,15 @@ class AwsStandIn {
     if (!protocol) return { status: 403 };
     const { name, input } = protocol.read(request, body);
     const call = { action: `${service}:${name}`, region, accessKey, input };
-    this.calls.push({ ...call, input: { ...input, body: undefined } });
+    const action = isDryRun(call) ? `${call.action}:DryRun` : call.action;
+    this.calls.push({ ...call, action, input: { ...input, body: undefined } });
     try {
-      const fault = await this.#faultFor(call);
+      const fault = await this.#faultFor({ ...call, action });
       if (fault instanceof Refusal) throw fault;
       if (fault === "stall") return fault;
       this.#authorize(call, protocol.codes);
-      const output = await actions[call.action](this.cloud, call);
+      if (isDryRun(call)) answerDryRun(this.cloud, call);
+      const output = await (asksForAmazonImages(call) ? describeAmazonImages : actions[call.action])(this.cloud, call);
       return fault || protocol.answer(name, output);
     } catch (error) {
       if (error instanceof Refusal) return protocol.refuse(error);
@@ -160,7 +163,11 @@ class AwsStandIn {
   }
 
   #authorize(call, codes) {
-    demand(call.action in actions, "InvalidAction", `The action ${call.action} is not valid`);
+    demand(
+      call.action in actions || keyUses.test(call.action),
+      "InvalidAction",
+      `The action ${call.action} is not valid`,
+    );
     demand(this.keys.has(call.accessKey), codes.unknown, "The access credentials could not be validated", 401);
     demand(this.keys.get(call.accessKey) === "valid", codes.expired, "The security token has expired");
     const denied = deniedAction(this.policy, this.cloud, call);
