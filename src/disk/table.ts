@@ -5,6 +5,7 @@ import { BuildError, ifExists } from "../support/errors.ts";
 import { MiB } from "../support/size.ts";
 import { lines } from "../support/text.ts";
 import type { Layout, PartitionLayout } from "./layout.ts";
+import { withDiskLock } from "./lock.ts";
 import type { Range } from "./ranges.ts";
 
 export const tableTools = [tool("sfdisk", "fdisk"), tool("partx", "util-linux")];
@@ -15,14 +16,22 @@ const legacyBootable = 2;
 export async function writeTable(host: Host, device: string, layout: Layout): Promise<void> {
   // Left to tell the kernel, sfdisk sleeps and then syncs every filesystem of the host.
   const options = ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=always", "--wipe-partitions=always"];
-  await host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) });
-  await awaitPartitions(host, device, layout);
+  await changeTable(host, device, layout, () =>
+    host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) }),
+  );
 }
 
-/** Has the kernel make a device for each partition of a table that was just written. */
-export async function awaitPartitions(host: Host, device: string, layout: Layout): Promise<void> {
-  // udev answers the write by reading the table again, which takes the partitions away for a moment.
+/** Runs a program that writes the table of `layout`, and has the kernel make a device for each partition. */
+export async function changeTable(host: Host, device: string, layout: Layout, write: () => Promise<void>) {
+  await withDiskLock(device, async () => {
+    await write();
+    await addPartitions(host, device, layout);
+  });
+  // udev catches up once the lock is gone, and a user's command that comes next does not take the lock.
   if (await ifExists(stat("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
+}
+
+async function addPartitions(host: Host, device: string, layout: Layout): Promise<void> {
   // Without the range, partx stops at the number of partitions, and so misses one that follows a gap.
   const highest = Math.max(1, ...layout.partitions.map(({ number }) => number));
   await host.exec(["partx", "--update", `--nr=1:${highest}`, device]);

@@ -6,8 +6,10 @@ import { type Tool, tool } from "../host/tools.ts";
 import type { Disk, VolumeContext } from "./disk.ts";
 import { fatTools } from "./fat.ts";
 import { inMountOrder, type Layout, type Mount } from "./layout.ts";
+import { withDiskLock } from "./lock.ts";
 import { mkfsTools } from "./mkfs.ts";
 import { Partition } from "./partition.ts";
+import { writeRaw } from "./raw-write.ts";
 import { StateMachine } from "./state-machine.ts";
 import { tableTools, writeTable } from "./table.ts";
 import { bindMount, exposeDevice } from "./virtual-filesystems.ts";
@@ -71,7 +73,10 @@ export class Volume {
   /** Makes the filesystems, with only the features that this release can read. */
   format(release: Release): Promise<void> {
     return this.#machine.step("format", async () => {
-      for (const partition of this.partitions) await partition.format(release);
+      for (const partition of this.partitions) {
+        const format = () => partition.format(release);
+        await (partition.filesystem?.command ? format() : withDiskLock(this.device, format));
+      }
     });
   }
 
@@ -84,7 +89,7 @@ export class Volume {
       this.#mounted = entries;
       for (const { partition, mount } of entries) {
         const first = this.#firstMountOf(partition);
-        if (first === mount) await partition.mountOn(root, mount);
+        if (first === mount) await withDiskLock(this.device, () => partition.mountOn(root, mount));
         else await bindMount(this.#context.host, await root.resolve(first?.path ?? "/"), root, mount.path);
       }
     });
@@ -127,6 +132,14 @@ export class Volume {
         await rmdir(directory).catch(() => host.log.warn(`${mount.path} stays in the image, because it is not empty`));
       }
     });
+  }
+
+  /** Writes a file into the partition of this name, or without one into the whole disk. */
+  writeRaw(file: string, offset: number, partition?: string): Promise<void> {
+    const isNamed = ({ name }: { name: string }) => name === partition;
+    const { device } = this.partitions.find(isNamed) ?? this;
+    const { bytes } = this.layout.partitions.find(isNamed) ?? this.layout;
+    return withDiskLock(this.device, () => writeRaw(device, file, offset, bytes));
   }
 
   detach(): Promise<void> {

@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import { writeRaw } from "../../disk/raw-write.ts";
 import type { Fields } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { copyTree } from "../../host/copy.ts";
@@ -121,10 +120,7 @@ export const raw = defineAction({
       description: `Writing ${path ?? source} to ${partition ?? "the disk"}`,
       async run(context) {
         const { volume } = context.state.get(mountedSlot);
-        const named = ({ name }: { name: string }) => name === partition;
-        const { device } = volume.partitions.find(named) ?? volume;
-        const { bytes } = volume.layout.partitions.find(named) ?? volume.layout;
-        await writeRaw(device, await input.locate(context), start, bytes);
+        await volume.writeRaw(await input.locate(context), start, partition);
       },
     });
   },

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Release } from "../../debian/releases.ts";
 import { attachLoop, createDiskFile, loopTools } from "../../disk/disk.ts";
-import { awaitPartitions } from "../../disk/table.ts";
+import { changeTable } from "../../disk/table.ts";
 import { Volume, volumeTools } from "../../disk/volume.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import type { Task } from "../../engine/task.ts";
@@ -43,8 +43,9 @@ export async function partitionImage(context: BuildContext, image: ImageSettings
   await volume.partition();
   if (image.gpt_gap) {
     const firstEntry = 2 + Math.ceil(parseImageSize(image.gpt_gap) / image.sectorSize);
-    await host.exec(["sgdisk", `--move-main-table=${firstEntry}`, disk.device]);
-    await awaitPartitions(host, disk.device, volume.layout);
+    await changeTable(host, disk.device, volume.layout, () =>
+      host.exec(["sgdisk", `--move-main-table=${firstEntry}`, disk.device]),
+    );
   }
   await volume.format(release);
   await mountImage(context, volume, image);

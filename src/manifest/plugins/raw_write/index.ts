@@ -1,7 +1,6 @@
 import { copyFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Layout } from "../../../disk/layout.ts";
-import { writeRaw } from "../../../disk/raw-write.ts";
 import { listItem, matching, nonEmptyListOf, section, text } from "../../../document/schema-parts.ts";
 import { BuildError } from "../../../support/errors.ts";
 import { type Draft, type Plugin, pluginSettings } from "../../extension.ts";
@@ -56,14 +55,13 @@ const writeRawFiles: ManifestTask = {
   predecessors: () => [unmountVolume, zeroFreeBlocks],
   successors: () => [rewriteDisk, bootTest, detachVolume],
   async run(context) {
-    const { layout, device, partitions } = context.state.get(volumeSlot);
+    const volume = context.state.get(volumeSlot);
+    const { layout } = volume;
     for (const [index, write] of settings(context).writes.entries()) {
       const file = write.image_path === undefined ? hostPathOf(context, write) : collectedFile(context, index);
       const offset = Number(write.offset.replace(/s$/, "")) * (write.offset.endsWith("s") ? layout.sectorSize : 1);
-      const partition = layout.partitions.find(({ name }) => name === write.partition);
-      const target = partitions.find(({ name }) => name === write.partition)?.device ?? device;
-      if (!partition) refuseOverlap(layout, offset, offset + (await stat(file)).size);
-      await writeRaw(target, file, offset, (partition ?? layout).bytes);
+      if (write.partition === undefined) refuseOverlap(layout, offset, offset + (await stat(file)).size);
+      await volume.writeRaw(file, offset, write.partition);
     }
   },
 };
