@@ -14,7 +14,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        runner: [ubuntu-22.04, ubuntu-24.04, ubuntu-26.04]
+        runner: [ubuntu-24.04, ubuntu-26.04]
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 60
     steps:
@@ -40,7 +40,6 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { runner: ubuntu-22.04, architecture: amd64 }
           - { runner: ubuntu-24.04, architecture: amd64 }
           - { runner: ubuntu-26.04, architecture: amd64 }
           - { runner: ubuntu-24.04-arm, architecture: arm64 }

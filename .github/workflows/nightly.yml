@@ -29,7 +29,7 @@ jobs:
 
   build:
     needs: plan
-    name: ${{ matrix.manifest }}
+    name: ${{ matrix.manifest }} ${{ matrix.target }}
     strategy:
       fail-fast: false
       matrix: ${{ fromJSON(needs.plan.outputs.matrix) }}
@@ -51,6 +51,7 @@ jobs:
         id: build
         with:
           manifest: ${{ matrix.manifest }}
+          target: ${{ matrix.target }}
           boot-test: true
           skip-unchanged: true
       - if: steps.build.outputs.image-path
