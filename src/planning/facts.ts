@@ -5,7 +5,7 @@ import { Archive } from "../debian/archive/archive.ts";
 import { distributionKeyring, readKeyring } from "../debian/archive/keys.ts";
 import { archiveTools } from "../debian/archive/release-files.ts";
 import { binarySource } from "../debian/archive/sources.ts";
-import { defaultMirror } from "../debian/bootstrap/debootstrap.ts";
+import { defaultMirror } from "../debian/bootstrap/default-mirror.ts";
 import { findRelease } from "../debian/releases.ts";
 import type { Plan } from "../engine/plan.ts";
 import type { BuildOptions, Facts } from "../engine/request.ts";
@@ -59,7 +59,7 @@ async function codenameOf(host: Host, alias: string, mirror: string, keyring: st
 }
 
 /** Asks the firmware, so that a machine outside EC2 never calls the metadata address. */
-async function isOnEc2(): Promise<boolean> {
+export async function isOnEc2(): Promise<boolean> {
   const read = (path: string) => readFile(path, "utf8").catch(() => "");
   const [vendor, xenUuid] = await Promise.all([read("/sys/class/dmi/id/sys_vendor"), read("/sys/hypervisor/uuid")]);
   return vendor.startsWith("Amazon EC2") || xenUuid.startsWith("ec2");

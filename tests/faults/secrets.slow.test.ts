@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { defaultMirror } from "../../src/debian/bootstrap/debootstrap.ts";
+import { defaultMirror } from "../../src/debian/bootstrap/default-mirror.ts";
 import { Host } from "../../src/host/host.ts";
 import { build } from "../support/cli.ts";
 import { recordingLog } from "../support/log.ts";

@@ -2,7 +2,7 @@ import { execFile, execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { defaultMirror } from "../../src/debian/bootstrap/debootstrap.ts";
+import { defaultMirror } from "../../src/debian/bootstrap/default-mirror.ts";
 import { Host } from "../../src/host/host.ts";
 import { writeFiles } from "../support/files.ts";
 import { recordingLog } from "../support/log.ts";

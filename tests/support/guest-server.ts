@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { copyFileSync, mkdirSync, readdirSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { defaultMirror } from "../../src/debian/bootstrap/debootstrap.ts";
+import { defaultMirror } from "../../src/debian/bootstrap/default-mirror.ts";
 import { cacheFormat } from "../../src/engine/cache/cache.ts";
 import { Host } from "../../src/host/host.ts";
 import { GiB } from "../../src/support/size.ts";

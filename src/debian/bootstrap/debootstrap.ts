@@ -4,7 +4,7 @@ import type { BuildContext } from "../../engine/context.ts";
 import type { Argv, CommandOptions, Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
 import { findTool, tool } from "../../host/tools.ts";
-import { BuildError, ifExists } from "../../support/errors.ts";
+import { ifExists } from "../../support/errors.ts";
 import { writeTemporaryFile } from "../../support/temporary.ts";
 import { linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
@@ -15,8 +15,8 @@ import { option } from "./stage.ts";
 
 export const debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
 
-const scripts = "/usr/share/debootstrap/scripts";
-const newestScript = { debian: "sid", ubuntu: "gutsy" };
+export const scripts = "/usr/share/debootstrap/scripts";
+export const newestScript = { debian: "sid", ubuntu: "gutsy" };
 
 /** What a bootstrap is asked for. */
 export interface BaseSystem {
@@ -29,17 +29,6 @@ export interface BaseSystem {
 }
 
 type Context = Pick<BuildContext, "host" | "workspace">;
-
-/** The mirror that the host's debootstrap takes when it is given none. For Ubuntu, that of x86. */
-export async function defaultMirror(host: Host, distribution: Distribution): Promise<string> {
-  const [file, pattern] =
-    distribution === "debian"
-      ? [(await findTool(host, "debootstrap")) ?? "debootstrap", /^DEF_MIRROR="(.+)"/m]
-      : [join(scripts, newestScript.ubuntu), /default_mirror (\S+\/\/archive\.\S+)/];
-  const mirror = pattern.exec((await ifExists(readFile(file, "utf8"))) ?? "")?.[1];
-  if (mirror) return mirror;
-  throw new BuildError(`${file} names no default mirror`, { fix: "set packages.mirror and packages.security" });
-}
 
 /** A suite that is newer than the host's debootstrap has no script there, but all recent suites share one. */
 async function debootstrapScript(host: Host, suite: string, distribution: Distribution): Promise<string> {
