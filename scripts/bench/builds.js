@@ -14,7 +14,11 @@ const peers = process.argv.slice(2);
 const rounds = Number(process.env.BOOTSTRAP_VZ_BENCH_ROUNDS ?? 3);
 const reference = resolve(import.meta.dirname, "../../manifests/reference.yml");
 const recipe = join(import.meta.dirname, "recipe.yml");
-const support = await importSource("debian/bootstrap/debootstrap.ts", "host/host.ts", "../tests/support/repository.ts");
+const support = await importSource(
+  "debian/bootstrap/default-mirror.ts",
+  "host/host.ts",
+  "../tests/support/repository.ts",
+);
 const archive = archiveOf(await support.defaultMirror(new support.Host(console), "debian"));
 const directory = mkdtempSync(join(tmpdir(), "bootstrap-vz-bench-"));
 const cli = join(directory, "dist/cli.js");
