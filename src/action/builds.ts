@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import type { Outcome } from "../engine/events.ts";
+import { labelOf } from "../engine/request.ts";
 import type { PlannedBuild } from "../remote/choose.ts";
 import { exitStatus, signalStatus, stopSignals } from "../worker/exit-status.ts";
 import { newRunId, type RunningBuild, startBuild } from "../worker/start.ts";
@@ -57,7 +58,7 @@ export async function buildAll(
     const outcome = await running.outcome;
     log.setServerPrefix(undefined);
     log.outcome(outcome);
-    summary.add(buildSummary(request.file, outcome));
+    summary.add(buildSummary(labelOf(request), outcome));
     outcomes.push(outcome);
   }
   setResults(outcomes.map(({ result }) => result));

@@ -1,4 +1,5 @@
 import { setOutput } from "@actions/core";
+import { labelOf } from "../engine/request.ts";
 import { updateLock } from "../planning/lock.ts";
 import type { PlannedBuild } from "../remote/choose.ts";
 import { exitStatus } from "../worker/exit-status.ts";
@@ -6,7 +7,7 @@ import { packagesSection } from "./build-summary.ts";
 import { blocks, code } from "./markdown.ts";
 import type { WorkflowStep } from "./step.ts";
 
-/** Writes the lock beside each manifest, and lists what has changed in it. Returns the step's exit status. */
+/** Writes the lock of each target beside its manifest, and lists what has changed in it. Returns the step's exit status. */
 export async function updateLocks(planned: readonly PlannedBuild[], { log, summary }: WorkflowStep): Promise<number> {
   const reports: string[] = [];
   for (const { request } of planned) {
@@ -23,7 +24,7 @@ export async function updateLocks(planned: readonly PlannedBuild[], { log, summa
     }
     setOutput("lock-path", outcome.path);
     const changes = packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same.";
-    if (outcome.changed) reports.push(blocks(`## ${code(request.file)}`, changes));
+    if (outcome.changed) reports.push(blocks(`## ${code(labelOf(request))}`, changes));
   }
   summary.add(blocks(...reports) || "The locks are up to date.");
   setOutput("changed", reports.length > 0);

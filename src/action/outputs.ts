@@ -8,6 +8,7 @@ const imageKinds: readonly ArtifactKind[] = ["box", "disk", "oci", "rootfs", "ar
 export function setMatrix(planned: readonly PlannedBuild[]): void {
   const include = planned.map(({ request, plan: { name, provider, architecture } }) => ({
     manifest: request.file,
+    target: request.target,
     name,
     provider,
     architecture,

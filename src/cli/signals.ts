@@ -5,8 +5,8 @@ import type { Printer } from "./printer.ts";
 /** A wrapper such as npx passes on the Ctrl+C that we have already had from the terminal. */
 const duplicateSignalMs = 200;
 
-/** Cancels a build at the first signal and abandons it at a second Ctrl+C. Returns a getter for the first signal. */
-export function stopOnSignals(build: RunningBuild, printer: Printer): () => NodeJS.Signals | undefined {
+/** Cancels a build at the first signal and abandons it at a second Ctrl+C. Gives that first signal once the build ends. */
+export async function stopOnSignals(build: RunningBuild, printer: Printer): Promise<NodeJS.Signals | undefined> {
   let first: { signal: NodeJS.Signals; at: number } | undefined;
   const onSignal = (signal: NodeJS.Signals) => {
     if (!first) {
@@ -21,5 +21,8 @@ export function stopOnSignals(build: RunningBuild, printer: Printer): () => Node
     }
   };
   for (const signal of stopSignals) process.on(signal, onSignal);
-  return () => first?.signal;
+  await build.outcome;
+  // After a signal the process is on its way out, and a late duplicate must not cut its last words short.
+  for (const signal of first ? [] : stopSignals) process.off(signal, onSignal);
+  return first?.signal;
 }

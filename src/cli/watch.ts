@@ -27,10 +27,10 @@ export async function watchBuild(
         return onPause(pause);
       }),
   });
-  const firstSignal = stopOnSignals(running, printer);
+  const firstSignal = await stopOnSignals(running, printer);
   const outcome = await running.outcome;
   display.stop();
   if (outcome.failure && !shownFailure) printer.failure(outcome.failure);
-  process.exitCode = exitStatus(outcome.failure, firstSignal());
+  process.exitCode = exitStatus(outcome.failure, firstSignal);
   return outcome;
 }

@@ -22,13 +22,20 @@ export function conform(node: Node, schema: Schema, findings: Findings, path: Ke
   return allows(schema, "array") && typeof path.at(-1) === "string" ? [] : null;
 }
 
-function conformScalar({ value, typed }: ScalarNode, whole: Schema): Json {
+export function conformScalar({ value, typed }: ScalarNode, whole: Schema): Json {
   if (typeof value !== "string" && (allows(whole, typeOf(value)) || !allows(whole, "string"))) return value;
   const schema = narrow(whole, "string");
   const bytes = schema["x-size"] && parseSize(typed);
   if (bytes !== undefined) return spellSize(bytes);
   if (schema.enum?.includes(typed)) return typed;
   return schema.enum?.find((word) => typeof word === "string" && word.toLowerCase() === typed.toLowerCase()) ?? typed;
+}
+
+/** What a text stands for that variables have made, and that therefore had to be in quotes. */
+export function conformText(text: string, schema: Schema): Json {
+  if (allows(schema, "integer") && /^-?(0|[1-9]\d*)$/.test(text)) return Number(text);
+  if (allows(schema, "boolean") && /^(true|yes|on|false|no|off)$/i.test(text)) return /^(true|yes|on)$/i.test(text);
+  return conformScalar({ kind: "scalar", value: text, typed: text }, schema);
 }
 
 function conformMap(node: MapNode, schema: Schema, findings: Findings, path: KeyPath): Json {

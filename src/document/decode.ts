@@ -1,27 +1,39 @@
 import { createReadStream } from "node:fs";
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { hasCode, InputError, messageOf } from "../support/errors.ts";
+import { hasCode, InputError, ifExists, messageOf } from "../support/errors.ts";
 import { limits, tooLarge } from "./limits.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it is these that we look for
 const controlCharacter = /[\x00-\x08\x0b\x0e-\x1f\x7f]/;
 
+/** Gives the bytes of a file, or undefined if there is no such file. */
+export type FileReader = (path: string) => Promise<Uint8Array | undefined>;
+
 /** The bytes of an input file, or an InputError that says why there are none. */
-export async function readDocument(file: string, workingDirectory = "."): Promise<Buffer> {
-  const path = resolve(workingDirectory, file);
-  // One byte past the limit is enough to know, and a device or a pipe has no size to ask for.
-  const bytes = await buffer(createReadStream(path, { end: limits.bytes })).catch((error: unknown) => {
-    throw unreadable(file, error);
-  });
-  if (bytes.length > limits.bytes) throw tooLarge(file);
-  return bytes;
+export async function readDocument(
+  file: string,
+  workingDirectory = ".",
+  read = diskReader(workingDirectory),
+): Promise<Buffer> {
+  const bytes = await read(resolve(workingDirectory, file));
+  if (!bytes) throw InputError.of(`${file} does not exist`, "check the path");
+  return Buffer.from(bytes);
 }
 
-function unreadable(file: string, error: unknown): InputError {
-  if (hasCode(error, "ENOENT", "ENOTDIR")) return InputError.of(`${file} does not exist`, "check the path");
-  if (hasCode(error, "EISDIR")) return InputError.of(`${file} is a directory`, "name a manifest or recipe in it");
-  return InputError.of(`${file} cannot be read: ${messageOf(error)}`, "check the path and its permissions");
+/** Reads from the disk. Its faults name a file in or below the working directory from there. */
+export function diskReader(workingDirectory: string): FileReader {
+  return async (path) => {
+    const fromHere = relative(workingDirectory, path) || ".";
+    const file = fromHere.startsWith("../") ? path : fromHere;
+    // One byte past the limit is enough to know, and a device or a pipe has no size to ask for.
+    const bytes = await ifExists(buffer(createReadStream(path, { end: limits.bytes }))).catch((error: unknown) => {
+      if (hasCode(error, "EISDIR")) throw InputError.of(`${file} is a directory`, "name a manifest or recipe in it");
+      throw InputError.of(`${file} cannot be read: ${messageOf(error)}`, "check the path and its permissions");
+    });
+    if (bytes && bytes.length > limits.bytes) throw tooLarge(file);
+    return bytes;
+  };
 }
 
 /** The text of a file as any editor may have saved it, with no byte-order mark and with `\n` ending its lines. */

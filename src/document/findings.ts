@@ -91,8 +91,14 @@ export class Findings {
     return [...this.#found.values()]
       .filter(({ kind }) => kinds.includes(kind))
       .map(({ diagnostic }) => ({ ...diagnostic, problem: this.#redactor.maskValues(diagnostic.problem) }))
-      .sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0));
+      .sort(byPosition);
   }
+}
+
+function byPosition({ at: a }: Diagnostic, { at: b }: Diagnostic): number {
+  if (!a || !b) return Number(Boolean(a)) - Number(Boolean(b));
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return a.line - b.line || a.column - b.column;
 }
 
 /** A message quotes the file, which must not get to start a line of its own or to steer a terminal. */

@@ -1,22 +1,23 @@
 import { InputError } from "../support/errors.ts";
 import { limits } from "./limits.ts";
-import { childOf, mapPositions, type Node } from "./node.ts";
+import { childOf, type MapNode, mapPositions, type Node } from "./node.ts";
 import { parseYaml } from "./yaml.ts";
 
 /** Applies `a.b=VALUE` settings in order. Their faults never quote the value, which may be a secret. */
-export function applyOverrides(root: Node, overrides: readonly string[]): Node {
+export function applyOverrides(root: MapNode, overrides: readonly string[]): MapNode {
   return overrides.reduce((node, override) => {
     const [, name, text] = /^([^=]+)=(.*)$/s.exec(override) ?? [];
     if (name === undefined || text === undefined) {
       throw InputError.of("an override is not of the form KEY=VALUE", "write it like system.release=trixie");
     }
     const key = name.trim();
-    return withValue(node, splitKeys(key, node), parseValue(text.trim(), key), key) ?? node;
+    const changed = withValue(node, splitKeys(key, node), parseValue(text.trim(), key), key);
+    return changed?.kind === "map" ? changed : node;
   }, root);
 }
 
 /** Dots part the keys, except within quotes, in `apt.conf.d` and in a key that the file already has. */
-function splitKeys(name: string, root: Node): string[] {
+export function splitKeys(name: string, root: Node): string[] {
   const keys: string[] = [];
   let node: Node | undefined = root;
   for (let rest = name.replace(/\[(\d+)\]/g, ".$1"); ; ) {

@@ -34,7 +34,7 @@ export function redact(value: Json, schema: Schema, secretVariables: ReadonlySet
       if (own["x-secret"] || secretVariables.has(path.join("."))) return secretMarker;
       if (typeof part !== "string") return part;
       // A secret that is only a variable's name stays, so that the copy builds once the variable is set.
-      const isVariable = (secret: string) => own["x-variables"] && /^\{[^{}]+\}$/.test(secret);
+      const isVariable = (secret: string) => own["x-variables"] !== false && /^\{[^{}]+\}$/.test(secret);
       return replaceUrlSecrets(part, (secret) => (isVariable(secret) ? secret : secretMarker));
     },
   });

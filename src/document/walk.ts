@@ -1,5 +1,5 @@
 import { isRecord, type Json } from "../support/json.ts";
-import type { KeyPath } from "./node.ts";
+import type { KeyPath, MapNode, Node, ScalarNode } from "./node.ts";
 import type { Schema } from "./schema.ts";
 
 export type Scalar = string | number | boolean | null;
@@ -79,6 +79,29 @@ export function rewrite(value: Json, whole: Schema, rewriter: Rewriter, path: Ke
       child(part ?? null, key),
     ]),
   );
+}
+
+/** Like `rewrite`, but for nodes, which keep their positions. */
+export function rewriteNodes(
+  root: MapNode,
+  rootSchema: Schema,
+  scalar: (node: ScalarNode, schema: Schema, path: KeyPath) => Node,
+): MapNode {
+  const visitMap = (map: MapNode, schema: Schema, path: KeyPath): MapNode => ({
+    ...map,
+    entries: new Map(
+      [...map.entries].map(([key, child]) => [key, visit(child, schemaAt(schema, [key]), [...path, key])]),
+    ),
+  });
+  const visit = (node: Node, schema: Schema, path: KeyPath): Node => {
+    if (node.kind === "scalar") return scalar(node, narrow(schema, "string"), path);
+    if (node.kind === "map") return visitMap(node, schema, path);
+    return {
+      ...node,
+      items: node.items.map((item, index) => visit(item, schemaAt(schema, [index]), [...path, index])),
+    };
+  };
+  return visitMap(root, rootSchema, []);
 }
 
 export function deepFreeze<T>(value: T): T {

@@ -5,12 +5,16 @@ import { limits, tooDeep, tooMany } from "./limits.ts";
 import type { Node, ScalarNode } from "./node.ts";
 import { type Explanation, Syntax, type SyntaxOptions } from "./syntax.ts";
 
+const overrideTag = "!override";
+
 /** Reads the one YAML 1.1 document of a text. It throws an InputError for anything ambiguous. */
 export function parseYaml(text: string, file: string, options?: SyntaxOptions): Node {
   const syntax = new Syntax(text, file, options);
   const composer = new Composer({ version: "1.1", uniqueKeys: false });
   const documents = [...composer.compose(tokenize(text, syntax), true, text.length)];
 
+  const isUnknownTag = ({ code, pos }: YAMLError) =>
+    code === "TAG_RESOLVE_FAILED" && text.slice(...pos) !== overrideTag;
   const [parseError] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings.filter(isUnknownTag)]);
   if (parseError) throw syntax.parseError(parseError.pos[0], (line) => explain(parseError, line));
 
@@ -32,8 +36,6 @@ function* tokenize(text: string, syntax: Syntax): Generator<CST.Token> {
   }
   yield* parser.end();
 }
-
-const isUnknownTag = ({ code }: YAMLError) => code === "TAG_RESOLVE_FAILED";
 
 function hasContent({ contents }: Document.Parsed): boolean {
   return contents !== null && !(isScalar(contents) && contents.value === null);
@@ -69,7 +71,7 @@ class Converter {
     if (parsed === null) return nothing;
     if (isAlias(parsed)) {
       const target = this.#anchors.get(parsed.source);
-      if (target) return { ...target, at };
+      if (target) return { ...target, at, ...(target.kind === "scalar" && { isLiteralBlock: false }) };
       const fix = "define the anchor first with &name, or put a value that starts with * in quotes";
       this.#syntax.fault(at, "this alias names no anchor that ends before it", fix);
       return nothing;
@@ -78,6 +80,17 @@ class Converter {
     if (isScalar(parsed)) node = this.#syntax.scalar(...scalar(parsed), at);
     else if (isSeq(parsed)) node = { kind: "list", items: parsed.items.map((item) => this.#item(item, at)), at };
     else node = { kind: "map", entries: this.#entries(parsed.items, at), at };
+    if (node.kind === "scalar" && "type" in parsed && parsed.type === "BLOCK_LITERAL")
+      node = { ...node, isLiteralBlock: true };
+    if (parsed.tag === overrideTag) {
+      if (node.kind === "scalar")
+        this.#syntax.fault(
+          at,
+          `${overrideTag} is for a list or a map`,
+          "remove it, since a later value wins in any case",
+        );
+      node = { ...node, replaces: true };
+    }
     if (parsed.anchor) this.#anchors.set(parsed.anchor, node);
     return node;
   }

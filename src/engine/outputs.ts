@@ -34,7 +34,8 @@ export function findClashes<Output extends UsedFile>(
   });
 }
 
-function entryOf(path: string): string {
+/** The directory entry that writing to a path would replace, whatever symlinks lead there. */
+export function entryOf(path: string): string {
   return join(realOf(dirname(path)), basename(path));
 }
 

@@ -37,6 +37,11 @@ export interface Plan {
   readonly architecture: string;
   /** The provider's name, or `recipe`. */
   readonly provider: string;
+  /** For a manifest with a matrix: the target's name, and its value for each of the matrix's keys. */
+  readonly target?: string | undefined;
+  readonly matrixValues?: Readonly<Record<string, string>> | undefined;
+  /** The absolute paths of the files that a manifest extends. Like the manifest, they count by their values alone. */
+  readonly parents?: readonly string[];
   /** An absolute path, for the outputs and the scratch directory. */
   readonly workspace: string;
   /** What the build host has to find out before the real plan can be made. */

@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path";
 import { decodeText } from "../document/decode.ts";
 
 /** How to build, as opposed to what. Paths are absolute. */
@@ -25,6 +26,10 @@ export interface BuildRequest {
   readonly file: string;
   /** The file's bytes in base64, as they were when the build began. */
   readonly content: string;
+  /** Likewise the files that a manifest extends, by their paths from its directory. */
+  readonly parents?: Readonly<Record<string, string>> | undefined;
+  /** The target of a manifest's matrix. */
+  readonly target?: string | undefined;
   /** Where the user's relative paths start. */
   readonly workingDirectory: string;
   /** `a.b=VALUE`, as given to `--set`. */
@@ -59,6 +64,15 @@ export interface Facts {
   readonly epoch?: number | undefined;
   /** The host's Debian architecture. */
   readonly hostArchitecture?: string | undefined;
+}
+
+/** What people are shown for a request: its file, and its target if it has one. */
+export function labelOf({ file, target }: Pick<BuildRequest, "file" | "target">): string {
+  return target === undefined ? file : `${file} (${target})`;
+}
+
+export function manifestDirectory({ workingDirectory, file }: BuildRequest): string {
+  return dirname(resolve(workingDirectory, file));
 }
 
 /** The text of the manifest or recipe. */

@@ -39,6 +39,9 @@ export interface HostAccess {
   readonly programs?: readonly { readonly at: KeyPath; readonly path: string }[];
 }
 
+/** A text that a task will pass to `fill`, or the file that holds it. `at` is the path below the plugin's key. */
+export type Template = { readonly at: KeyPath } & ({ readonly text: string } | { readonly file: string });
+
 export interface Plugin<Settings = unknown> {
   /** The plugin's key in the manifest. */
   readonly name: string;
@@ -48,6 +51,8 @@ export interface Plugin<Settings = unknown> {
   readonly tasks: readonly PluginTask[];
   /** What the plugin's programs on the build host may read, besides the files that its schema marks. */
   hostAccess?(settings: Settings): HostAccess;
+  /** The variables in these texts count for the fingerprint, as those in the settings do. */
+  templates?(settings: Settings): readonly Template[];
   /** Decides tasks and packages. It reads no file, starts no program and uses no network. */
   plan(draft: Draft, settings: Settings): void;
 }

@@ -3,22 +3,20 @@ import type { Findings } from "../document/findings.ts";
 import type { KeyPath } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 import type { NamedFile } from "../document/value.ts";
-import { rewrite } from "../document/walk.ts";
+import { rewrite, valueAt } from "../document/walk.ts";
 import { expandGlob, pathsAfter } from "../engine/globs.ts";
 import { type InputFile, type InputList, inputFile, withoutNonInputs } from "../engine/inputs.ts";
-import { type BuildRequest, movedFile } from "../engine/request.ts";
+import { type BuildRequest, manifestDirectory, movedFile } from "../engine/request.ts";
 import { isWithin } from "../host/mounts.ts";
 import type { Json } from "../support/json.ts";
 import type { HostAccess } from "./extension.ts";
-import { manifestDirectory } from "./inputs.ts";
-import type { Plannable } from "./read.ts";
-import type { Variables } from "./variables.ts";
+import type { Plannable, ReadManifest } from "./read.ts";
 
 interface Planning {
   readonly inputs: InputList;
   readonly request: BuildRequest;
   readonly findings: Findings;
-  readonly variables: Variables;
+  readonly read: Pick<ReadManifest, "effective" | "variables">;
   /** The files that no output may replace. Those that a plugin declares by name join them. */
   readonly named: NamedFile[];
   /** The paths that no directory brings in with it: the manifest itself, the outputs and the cache. */
@@ -31,15 +29,15 @@ const parentDirectory = /(?<![\w.])\.\.(?![\w.])/;
 
 /** Adds the files that the plugins declare to the inputs. For a plugin that declares none, whole directories count. */
 export async function addHostAccess({ manifest, plugins }: Plannable, planning: Planning): Promise<void> {
-  const { inputs, request, findings, variables, excluded } = planning;
+  const { inputs, request, findings, read, excluded } = planning;
   const own = manifestDirectory(request);
   for (const { name, schema, hostAccess } of plugins) {
-    const settings = manifest.plugins[name];
-    const access = hostAccess?.(settings) ?? { declared: undefined, commands: textsOf(settings as Json, schema) };
+    const written = valueAt(read.effective, ["plugins", name]) as Json;
+    const access = hostAccess?.(manifest.plugins[name]) ?? { declared: undefined, commands: textsOf(written, schema) };
     const { declared, commands = [], programs = [] } = access;
     const texts = commands
       .flatMap(({ argv }) => argv)
-      .map((text) => variables.preview(text, { manifest_dir: directoryMark, root: "/image" }));
+      .map((text) => read.variables.preview(text, { manifest_dir: directoryMark, root: "/image" }));
     // `cd {manifest_dir}` must not undo a list that narrows the directory down.
     const named = texts
       .flatMap((text) => pathsAfter(directoryMark, text, own))
@@ -68,11 +66,12 @@ export async function addHostAccess({ manifest, plugins }: Plannable, planning: 
   }
 }
 
-/** A plugin that says nothing may still expand `{manifest_dir}` in a setting, and read the file. */
+/** A plugin that says nothing may still be given `{manifest_dir}` in a setting, and read the file. */
 function textsOf(settings: Json, schema: Schema): NonNullable<HostAccess["commands"]> {
   const texts: { at: KeyPath; argv: string[] }[] = [];
   rewrite(settings, schema, {
-    scalar(value, _schema, at) {
+    scalar(value, { "x-variables": variables }, at) {
+      if (typeof variables === "boolean") return value;
       for (const [word] of String(value).matchAll(/\{manifest_dir\}[^{}]*/g)) texts.push({ at, argv: [word] });
       return value;
     },
@@ -82,7 +81,9 @@ function textsOf(settings: Json, schema: Schema): NonNullable<HostAccess["comman
 
 function declaredFiles(entry: string, at: KeyPath, { request, findings, named }: Planning): InputFile[] {
   const directory = manifestDirectory(request);
-  const written = entry.replace(/^\{manifest_dir\}/, ".");
+  // An entry counts in the fingerprint by its name, which must not depend on where the checkout is.
+  const start = ["{manifest_dir}", directory].find((each) => `${entry}/`.startsWith(`${each}/`));
+  const written = start ? `.${entry.slice(start.length)}` : entry;
   const absolute = resolve(directory, written);
   const paths = expandGlob(directory, movedFile(request, written), { dot: true });
   // A glob may well match what the last build wrote.

@@ -1,11 +1,11 @@
 import { stat } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { normalize } from "node:path";
 import { isLocalDeb } from "../debian/package-request.ts";
 import type { Findings } from "../document/findings.ts";
 import type { NamedFile } from "../document/value.ts";
 import { valueAt } from "../document/walk.ts";
 import { type InputList, inputFile } from "../engine/inputs.ts";
-import { type BuildRequest, movedFile } from "../engine/request.ts";
+import { type BuildRequest, manifestDirectory, movedFile } from "../engine/request.ts";
 import { hasCode } from "../support/errors.ts";
 import type { ReadManifest } from "./read.ts";
 
@@ -17,7 +17,7 @@ export function namedFiles({ files, effective, expanded }: ReadManifest, request
     const path = ["packages", "install", index];
     const template = String(valueAt(effective, path));
     const written = template.startsWith("{manifest_dir}") ? template : entry;
-    return { path, written, absolute: movedFile(request, entry) };
+    return { path, written, absolute: movedFile(request, normalize(entry)) };
   });
   return [...files, ...localDebs];
 }
@@ -34,10 +34,6 @@ export async function addNamedFiles(
     if (!(await mayExist(absolute))) findings.missingFile(path, written, absolute);
     inputs.addFiles([written.startsWith("{") ? inputFile(directory, absolute) : { path: absolute, name: written }]);
   }
-}
-
-export function manifestDirectory({ workingDirectory, file }: BuildRequest): string {
-  return dirname(resolve(workingDirectory, file));
 }
 
 /** A dry run may lack the right to look where the build, as root, can. */

@@ -3,24 +3,25 @@ import { type Lock, type PackageRequestSummary, parseLock, requestChanges } from
 import { type HiddenParts, sourceName } from "../debian/lock/resolution.ts";
 import { isLocalDeb } from "../debian/package-request.ts";
 import { isAlias } from "../debian/releases.ts";
-import type { BuildRequest } from "../engine/request.ts";
+import { type BuildRequest, labelOf, manifestDirectory } from "../engine/request.ts";
 import { sha256OfFile } from "../host/download.ts";
 import { InputError } from "../support/errors.ts";
 import { shellJoin } from "../support/quote.ts";
-import { manifestDirectory } from "./inputs.ts";
 import type { Planned } from "./task.ts";
 import { architecturesOf, sourceFilesOf } from "./tasks/packages/apt-setup.ts";
 import { packageSelectionOf } from "./tasks/packages/resolve.ts";
 
-/** Where a manifest's own lock is. */
-export function lockBeside(manifest: string): string {
-  return `${manifest.slice(0, manifest.length - extname(manifest).length)}.lock.json`;
+/** Where the lock of a manifest, or of one of its targets, is. */
+export function lockBeside(manifest: string, target?: string): string {
+  const stem = manifest.slice(0, manifest.length - extname(manifest).length);
+  return `${stem}${target === undefined ? "" : `.${target}`}.lock.json`;
 }
 
 /** The overrides are not quoted, since they may hold secrets. */
-function remedy({ file, overrides, lock }: BuildRequest): string {
-  const elsewhere = lock && lock.file !== lockBeside(file) ? ["--lock", lock.file] : [];
-  return `run ${shellJoin(["bootstrap-vz", "lock", ...elsewhere, file])}${overrides.length > 0 ? " with the same --set" : ""}, or build with --no-lock`;
+function remedy({ file, target, overrides, lock }: BuildRequest): string {
+  const elsewhere = lock && lock.file !== lockBeside(file, target) ? ["--lock", lock.file] : [];
+  const command = ["bootstrap-vz", "lock", ...(target === undefined ? [] : ["--target", target]), ...elsewhere, file];
+  return `run ${shellJoin(command)}${overrides.length > 0 ? " with the same --set" : ""}, or build with --no-lock`;
 }
 
 export function lockOf(request: BuildRequest): Lock | undefined {
@@ -78,5 +79,5 @@ export async function checkLock(
   const changes = requestChanges(lock.request, await summarizeRequest(planned, hidden));
   if (changes.length === 0) return;
   const at = { file: request.lock?.file ?? "", line: 1, column: 1 };
-  throw InputError.of(`the lock no longer fits ${request.file}: ${changes.join("; ")}`, remedy(request), at);
+  throw InputError.of(`the lock no longer fits ${labelOf(request)}: ${changes.join("; ")}`, remedy(request), at);
 }

@@ -16,13 +16,13 @@ import { urlSecrets } from "../support/url.ts";
 import { type PlanDraft, startDraft } from "./draft.ts";
 import type { Extensions } from "./extension.ts";
 import { loadExternalPlugins } from "./external/load.ts";
+import { composeManifest } from "./family/compose.ts";
 import { addHostAccess } from "./host-access.ts";
 import type { Image } from "./image.ts";
 import { addNamedFiles, namedFiles } from "./inputs.ts";
 import { checkLock, lockOf } from "./lock.ts";
 import { checkOutputs, outputsOf } from "./outputs.ts";
 import { installPath } from "./package-checks.ts";
-import { parseManifest } from "./parse.ts";
 import { amiRequestOf } from "./providers/ec2/settings.ts";
 import { type Plannable, type ReadManifest, readManifest } from "./read.ts";
 import { plugins, providers } from "./registry.ts";
@@ -45,19 +45,23 @@ export interface PlanSettings {
 }
 
 export async function planManifest(
-  text: string,
   request: BuildRequest,
   facts?: Facts,
   { builtIn = { providers, plugins }, lockMayBeStale = false }: PlanSettings = {},
 ): Promise<Plan & PlannedAmi> {
-  const root = parseManifest(text, request.file, request.overrides);
+  const composition = composeManifest(request);
+  const { root, target } = composition;
   const findings = new Findings(root);
   const external = await loadExternalPlugins(root, request, builtIn, findings);
   const extensions = { ...builtIn, plugins: [...builtIn.plugins, ...external.plugins] };
   const lock = lockOf(request);
   // A lock also fixes what an alias such as stable stands for.
   const codename = lock?.request.release?.[0] ?? facts?.codename;
-  const read = readManifest(root, findings, { request, facts: codename ? { ...facts, codename } : facts, extensions });
+  const read = await readManifest(composition, findings, {
+    request,
+    facts: codename ? { ...facts, codename } : facts,
+    extensions,
+  });
   const epoch = facts?.epoch ?? (lock && Math.floor(Date.parse(lock.resolved) / 1000));
   const inputs = new InputList();
   inputs.addSecrets(read.secrets);
@@ -69,8 +73,9 @@ export async function planManifest(
   const { manifest, provider } = read.plannable;
   const file = resolve(request.workingDirectory, request.file);
   const workspace = request.options.outputDirectory ?? manifest.bootstrapper.workspace;
-  const excluded = nonInputs(file, workspace, request.options);
-  await addHostAccess(read.plannable, { inputs, request, findings, variables: read.variables, excluded, named });
+  const parents = composition.parents.map(({ path }) => path);
+  const excluded = [...parents, ...nonInputs(file, workspace, request.options)];
+  await addHostAccess(read.plannable, { inputs, request, findings, read, excluded, named });
   inputs.addFiles(external.files);
   const draft = startDraft(read.plannable, findings, request.options, facts ?? {});
   draft.add(saveManifest);
@@ -91,6 +96,7 @@ export async function planManifest(
   const outputs = outputsOf({ manifest, image }, tasks, workspace, read.outputs);
   const sources = [
     { path: file, role: "the manifest itself" },
+    ...parents.map((path) => ({ path, role: "a file that the manifest extends" })),
     ...named.map(({ path, absolute }) => ({ path: absolute, role: `the input of ${formatPath(path)}` })),
     ...external.files.map(({ path }) => ({ path, role: "an external plugin" })),
   ];
@@ -109,20 +115,26 @@ export async function planManifest(
     files: pathsOf(inputs),
     secrets: inputs.secrets,
     scriptSecrets,
-    placeOf: (path, line) => placeOf(root, text, path, line),
+    placeOf: (path, line) => placeOf(root, path, line),
   });
   const expand = read.variables.expand.bind(read.variables);
-  const bind = (task: ManifestTask) => bindTask(task, (context) => ({ ...context, manifest, image, input, expand }));
+  const fill = read.variables.fill.bind(read.variables);
+  const bind = (task: ManifestTask) =>
+    bindTask(task, (context) => ({ ...context, manifest, image, input, expand, fill }));
   return {
     name: manifest.name,
     architecture: manifest.system.architecture,
     provider: provider.name,
+    target: target?.name,
+    matrixValues: target && Object.fromEntries([...target.values].map(([key, { typed }]) => [key, typed])),
+    parents,
     workspace,
     archive: { ...archiveQuestion(read.plannable), ...(lock && { alias: undefined }) },
     epoch,
     layerEpoch: lock && facts?.epoch === undefined ? lockedLayerEpoch : undefined,
     steps: steps.map(({ task, after, rollback }) => ({ task: bind(task), after, rollback: rollback.map(bind) })),
     warnings: [
+      ...composition.warnings,
       ...findings.warnings,
       ...(draft.has("reuse-published-ami") ? inputs.undeclared.map(rebuildWarning) : []),
     ],
@@ -130,7 +142,7 @@ export async function planManifest(
     inputs: inputs.finish(),
     effectiveValues: () => effectiveValues(read),
     outputs,
-    imageId: imageIdOf({ manifest, image }, input),
+    imageId: imageIdOf({ manifest, image }, input, target?.name),
     // The cached part is given none of the manifest's secrets.
     layerGuard: keyGuard([]),
     packages: requestedPackages(read.plannable, image),
@@ -147,9 +159,16 @@ function effectiveValues({ effective, expanded, files }: ReadManifest): Json {
 }
 
 /** The name counts before its dates are filled in. */
-function imageIdOf({ manifest, image }: Planned, { file, redacted }: ManifestInput): Json {
+function imageIdOf({ manifest, image }: Planned, { file, redacted }: ManifestInput, target?: string): Json {
   const undatedName = isRecord(redacted) ? String(redacted.name) : manifest.name;
-  return [basename(file), undatedName, manifest.provider.name, image.release.codename, manifest.system.architecture];
+  const id = [
+    basename(file),
+    undatedName,
+    manifest.provider.name,
+    image.release.codename,
+    manifest.system.architecture,
+  ];
+  return target === undefined ? id : [...id, target];
 }
 
 function rebuildWarning({ within, diagnostic }: UndeclaredInput): Diagnostic {
@@ -184,12 +203,10 @@ function checkSources(draft: PlanDraft): void {
   }
 }
 
-/** Only the lines of a literal block are those of the file. */
-function placeOf(root: Node, text: string, path: KeyPath, line = 0): string {
-  const at = nodeAt(root, path)?.at;
-  if (!at) return formatPath(path);
-  const isBlock = text.split(/\r?\n/)[at.line - 1]?.[at.column - 1] === "|";
-  return `${at.file}:${at.line + (isBlock ? line : 0)}`;
+function placeOf(root: Node, path: KeyPath, line = 0): string {
+  const node = nodeAt(root, path);
+  if (!node?.at) return formatPath(path);
+  return `${node.at.file}:${node.at.line + (node.kind === "scalar" && node.isLiteralBlock ? line : 0)}`;
 }
 
 function requestedPackages({ manifest }: Plannable, { packages, kernel }: Image): string[] {

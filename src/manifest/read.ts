@@ -1,24 +1,32 @@
-import { dirname, resolve } from "node:path";
+import { readFile } from "node:fs/promises";
 import { chooseMirrors, type Mirrors } from "../debian/archive/mirrors.ts";
 import { findRelease, type Release } from "../debian/releases.ts";
 import { conform } from "../document/conform.ts";
 import type { Findings } from "../document/findings.ts";
-import { type KeyPath, type MapNode, nodeAt } from "../document/node.ts";
+import { type KeyPath, type MapNode, nodeAt, plain } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 import { redact, redactedPaths, secretMarker } from "../document/secrets.ts";
-import { checkValue, type NamedFile } from "../document/value.ts";
+import { type CheckedValue, checkValue, type NamedFile } from "../document/value.ts";
 import { schemaAt, valueAt } from "../document/walk.ts";
 import type { BuildRequest, Facts } from "../engine/request.ts";
+import { manifestDirectory } from "../engine/request.ts";
 import type { Json } from "../support/json.ts";
+import { nearest } from "../support/nearest.ts";
 import { checkManifest, checkProviderLists, checkRelease } from "./checks.ts";
 import { complete } from "./complete.ts";
 import type { Extensions, Plugin, Provider } from "./extension.ts";
+import type { Composition } from "./family/compose.ts";
+import { withOwnPaths } from "./family/paths.ts";
 import type { Manifest } from "./manifest.ts";
 import { checkPackages } from "./package-checks.ts";
-import { makesDisk, manifestSchema } from "./schema/manifest.ts";
-import { Variables } from "./variables.ts";
+import { chooseSchema } from "./schema/choose.ts";
+import { makesDisk } from "./schema/manifest.ts";
+import { scalarPaths, Variables } from "./variables.ts";
 
 export interface ReadManifest {
+  /** The keys as they were written, with each path starting at the manifest's directory. */
+  readonly root: MapNode;
+  readonly schema: Schema;
   /** The manifest with defaults and in one spelling, but with no variable expanded. */
   readonly effective: Json;
   readonly redacted: Json;
@@ -29,7 +37,7 @@ export interface ReadManifest {
   readonly secrets: readonly string[];
   readonly variables: Variables;
   /** Absent if the faults leave too little to plan with. Otherwise planning goes on, to find the rest of them. */
-  readonly plannable?: Plannable;
+  readonly plannable: Plannable | undefined;
 }
 
 export interface Plannable {
@@ -47,40 +55,62 @@ interface ReadOptions {
   readonly extensions: Extensions;
 }
 
-/** Judges a parsed manifest. It touches no file, and its faults go to `findings`. */
-export function readManifest(root: MapNode, findings: Findings, options: ReadOptions): ReadManifest {
+/** Judges a target's manifest. It opens no file but templates, and its faults go to `findings`. */
+export async function readManifest(
+  composition: Composition,
+  findings: Findings,
+  options: ReadOptions,
+): Promise<ReadManifest> {
   const { request, facts, extensions } = options;
-  const { provider, plugins, schema } = chooseSchema(root, extensions);
+  const chosen = chooseSchema(composition.root, extensions);
+  const { schema } = chosen;
+  const root = withOwnPaths(composition.root, schema, composition.parents);
   const written = conform(withoutMetaKeys(root), schema, findings);
-  const archive = chooseArchive(written, facts);
-  const directory = dirname(resolve(request.workingDirectory, request.file));
+  const directory = manifestDirectory(request);
+  const sources = { root, schema, written, builtIn: { manifest_dir: directory }, now: new Date(request.startedAt) };
+  const archive = chooseArchive(new Variables(sources), facts);
+  const { main = "unknown", security = "unknown" } = archive?.mirrors ?? {};
   const variables = new Variables({
-    root,
-    schema,
-    written,
-    builtIn: {
-      apt_mirror: archive?.mirrors.main ?? "unknown",
-      apt_security: archive?.mirrors.security ?? "unknown",
-      manifest_dir: directory,
-    },
-    now: new Date(request.startedAt),
+    ...sources,
+    builtIn: { apt_mirror: main, apt_security: security, ...sources.builtIn },
   });
   const expanded = variables.expandManifest(findings);
-  const { value, faulty, files, outputs, ...checked } = checkValue(expanded, schema, findings, {
+  const checked = checkValue(expanded, schema, findings, {
     manifest: directory,
     "working-directory": request.workingDirectory,
     moved: request.movedFiles,
   });
+  const plannable = plannableOf({ ...chosen, root, checked, archive }, findings, options);
+  if (plannable) {
+    await checkTemplates(plannable, variables, findings);
+    warnOfUnreadSettings(composition, variables, findings);
+  }
+
   const effective = variables.withDroppedValues(written);
   for (const path of redactedPaths(effective, schema, variables.secretNames)) refuseRedacted(path, findings);
   const redacted = redact(effective, schema, variables.secretNames);
   const secrets = [...checked.secrets, ...variables.secrets];
-  const read = { effective, redacted, expanded, files, outputs, secrets, variables };
-  if (!provider || !faulty.every(isIsolatedFault)) return read;
+  const { files, outputs } = checked;
+  return { root, schema, effective, redacted, expanded, files, outputs, secrets, variables, plannable };
+}
+
+interface Checked extends ReturnType<typeof chooseSchema> {
+  readonly root: MapNode;
+  readonly checked: CheckedValue;
+  readonly archive: ReturnType<typeof chooseArchive>;
+}
+
+/** Applies the rules that span several keys, unless the faults so far leave too little to judge. */
+function plannableOf(
+  { root, schema, provider, plugins, checked: { value, faulty }, archive }: Checked,
+  findings: Findings,
+  { request, facts }: ReadOptions,
+): Plannable | undefined {
+  if (!provider || !faulty.every(isIsolatedFault)) return undefined;
   if (!archive) {
     const problem = `the archive now gives this name to ${facts?.codename}, which this version does not know`;
     findings.error(["system", "release"], problem, "write a codename, or update bootstrap-vz");
-    return read;
+    return undefined;
   }
 
   if (!makesDisk(provider) && root.entries.has("volume")) {
@@ -91,8 +121,40 @@ export function readManifest(root: MapNode, findings: Findings, options: ReadOpt
   checkManifest(manifest, findings);
   checkPackages(manifest, findings);
   checkRelease(manifest.system.release, archive.release, facts, findings);
-  if (!checkProviderLists(manifest, provider, findings)) return read;
-  return { ...read, plannable: { manifest, ...archive, provider, plugins: valid } };
+  if (!checkProviderLists(manifest, provider, findings)) return undefined;
+  return { manifest, ...archive, provider, plugins: valid };
+}
+
+/** A template that cannot be read is reported as any other file is. */
+async function checkTemplates(
+  { manifest, plugins }: Plannable,
+  variables: Variables,
+  findings: Findings,
+): Promise<void> {
+  for (const { name, templates } of plugins) {
+    for (const template of templates?.(manifest.plugins[name]) ?? []) {
+      const text = "text" in template ? template.text : await readFile(template.file, "utf8").catch(() => "");
+      variables.checkTemplate(text, ["plugins", name, ...template.at], findings);
+    }
+  }
+}
+
+/** Any `x-` name is a valid key, so nothing else would tell of a misspelt one. */
+function warnOfUnreadSettings({ root, decidingKeys }: Composition, variables: Variables, findings: Findings): void {
+  const names = [...root.entries].flatMap(([key, node]) =>
+    key.startsWith("x-") ? scalarPaths(plain(node), [key]) : [],
+  );
+  const read = [...decidingKeys, ...names.filter((name) => variables.hasRead(name))];
+  for (const name of names.filter((each) => !read.includes(each))) {
+    const node = nodeAt(root, name.split("."));
+    if (!node || node.at) continue;
+    const similar = nearest(name, read);
+    findings.warn(
+      name.split("."),
+      `nothing reads ${name}`,
+      similar ? `write ${similar}` : `remove it, or use it as {${name}}`,
+    );
+  }
 }
 
 /** A dry run only warns, since a pull request's check has no secrets to put in. */
@@ -124,32 +186,15 @@ function withDefaultsFor(faulty: readonly KeyPath[], value: Json, schema: Schema
   return manifest;
 }
 
-/** Compiling a schema takes time, so the plugins that are off bring only their names. */
-function chooseSchema(root: MapNode, { providers, plugins }: Extensions) {
-  const named = nodeAt(root, ["provider", "name"]);
-  const provider = providers.find(({ name }) => named?.kind === "scalar" && name === named.typed.toLowerCase());
-  const on = plugins.filter(({ name }) => nodeAt(root, ["plugins", name]));
-  const schema = manifestSchema({
-    providerNames: providers.map(({ name }) => name),
-    provider,
-    plugins: plugins.map((plugin) => (on.includes(plugin) ? plugin : { name: plugin.name, schema: {} })),
-  });
-  return { provider, plugins: on, schema };
-}
-
 /** `$schema` is for editors, and keys that start with `x-` hold anchors and values for variables. */
 function withoutMetaKeys(root: MapNode): MapNode {
   return { ...root, entries: new Map([...root.entries].filter(([key]) => key !== "$schema" && !key.startsWith("x-"))) };
 }
 
 /** Variables need the mirrors, so this comes before validation and trusts nothing. */
-function chooseArchive(written: Json, facts: Facts = {}): Pick<Plannable, "release" | "mirrors"> | undefined {
-  const text = (...path: string[]) => {
-    const value = valueAt(written, path);
-    return typeof value === "string" ? value : undefined;
-  };
-  const release = findRelease(text("system", "release") ?? "", facts.codename);
-  const chosen = { mirror: text("packages", "mirror"), security: text("packages", "security") };
-  const architecture = text("system", "architecture") ?? "";
+function chooseArchive(variables: Variables, facts: Facts = {}): Pick<Plannable, "release" | "mirrors"> | undefined {
+  const release = findRelease(variables.valueOf("system.release") ?? "", facts.codename);
+  const chosen = { mirror: variables.valueOf("packages.mirror"), security: variables.valueOf("packages.security") };
+  const architecture = variables.valueOf("system.architecture") ?? "";
   return release && { release, mirrors: chooseMirrors(release, architecture, chosen, facts.defaultMirror) };
 }

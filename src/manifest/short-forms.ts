@@ -1,5 +1,6 @@
 import { codenamesByVersion } from "../debian/releases.ts";
 import { childOf, type MapNode, type Node, nodeAt } from "../document/node.ts";
+import { applyOverrides } from "../document/overrides.ts";
 
 /** The kernel's names for Debian's architectures. */
 export const architectureAliases: Readonly<Record<string, string>> = { x86_64: "amd64", aarch64: "arm64" };
@@ -20,6 +21,19 @@ export function withLongForms(root: MapNode): MapNode {
       : node,
   );
   return changed(system, "volume", withRootSize);
+}
+
+/** `volume.size` and root's own size are one value, so a later file's replaces an earlier one's in either form. */
+export function withoutOtherRootSize(earlier: MapNode, later: MapNode): MapNode {
+  const forms = [
+    ["volume", "size"],
+    ["volume", "partitions", "root", "size"],
+  ];
+  if (!forms.some((path) => nodeAt(later, path))) return earlier;
+  return applyOverrides(
+    earlier,
+    forms.map((path) => `${path.join(".")}=null`),
+  );
 }
 
 /** A size beside root's own stays where it is, for `checkManifest` to report. */

@@ -1,16 +1,18 @@
-import strftime from "strftime";
+import { conformText } from "../document/conform.ts";
 import type { Findings } from "../document/findings.ts";
-import { formatPath, type KeyPath, type Node, nodeAt } from "../document/node.ts";
+import { limits } from "../document/limits.ts";
+import { formatPath, type KeyPath, type Node, nodeAt, plain } from "../document/node.ts";
 import type { Schema } from "../document/schema.ts";
 import { isSecretName } from "../document/secrets.ts";
 import { rewrite, schemaAt, valueAt } from "../document/walk.ts";
 import { InputError } from "../support/errors.ts";
 import { isRecord, type Json } from "../support/json.ts";
 import { nearest } from "../support/nearest.ts";
+import { dateCodes, formatDate } from "../support/strftime.ts";
 import { type Span, urlSecretSpans, urlSecrets } from "../support/url.ts";
 
 type Values = Readonly<Record<string, string>>;
-type ReportFault = (problem: string, fix: string) => void;
+type ReportFault = (problem: string, fix: string, severity: "error" | "warn") => void;
 
 /** An expanded text, and where in it each variable's value is. */
 interface Expansion {
@@ -18,8 +20,21 @@ interface Expansion {
   readonly variables: (Span & { readonly name: string })[];
 }
 
-const token = /\{\{|\}\}|\{([^{}]*)\}|[{}]/g;
-const dateCodes = /^(%[aAbBcdfHIjmMpSUwWxXyYzZ][^%]*)+$/;
+/** How one text is read. */
+interface Reading {
+  /** Whether every brace belongs to a variable. Otherwise the text may be JSON or shell, whose braces stay. */
+  readonly isStrict: boolean;
+  readonly extra?: Values;
+  /** Whether people get to see the result, which then must not hold a secret key's value. */
+  readonly isShown?: boolean;
+  readonly report?: ReportFault | undefined;
+  /** The variables whose values led to this text. */
+  readonly within?: readonly string[];
+}
+
+const strictToken = /\{\{|\}\}|\{([^{}]*)\}|[{}]/g;
+/** `${name}`, `%{name}` and `{{name}}` belong to the shell, to curl or Puppet, and to Jinja. */
+const lenientToken = /(?<![$%{])\{(%[^{}\n]*|[^{}\s]+)\}/g;
 
 export interface VariableSources {
   readonly root: Node;
@@ -31,7 +46,7 @@ export interface VariableSources {
   readonly now: Date;
 }
 
-/** What `{…}` stands for in a manifest. There is one pass: what a variable yields is not expanded again. */
+/** What `{…}` stands for in a manifest. */
 export class Variables {
   /** The variables outside the schema whose name, or whose place in a value, shows them to be secrets. */
   readonly secretNames = new Set<string>();
@@ -39,6 +54,8 @@ export class Variables {
   readonly secrets = new Set<string>();
   readonly #droppedValues = new Map<string, string>();
   readonly #sources: VariableSources;
+  /** Values that name each other many times could stand for any amount of text. */
+  #nestedLength = 0;
 
   constructor(sources: VariableSources) {
     this.#sources = sources;
@@ -46,31 +63,60 @@ export class Variables {
 
   /** Expands a text for a task. The manifest's own texts were checked while planning, so they cannot fail here. */
   expand(text: string, extra: Values = {}): string {
-    return this.#substitute(text, extra, true, (problem, fix) => {
-      throw InputError.of(problem, fix);
-    }).text;
+    const report: ReportFault = (problem, fix, severity) => {
+      if (severity === "error") throw InputError.of(problem, fix);
+    };
+    return this.#substitute(text, { isStrict: true, extra, report }).text;
   }
 
   /** Expands a text whose faults `expandManifest` reports. */
   preview(text: string, extra: Values): string {
-    return this.#substitute(text, extra, true, () => {}).text;
+    return this.#substitute(text, { isStrict: true, extra }).text;
   }
 
-  /** Expands what the schema marks. A text that its task expands later is only checked. */
+  /** Fills in the variables that exist, and leaves every other brace as typed. */
+  fill(text: string): string {
+    return this.#substitute(text, { isStrict: false }).text;
+  }
+
+  /** Notes what a text reads that a task will fill in, and warns of names that seem misspelt. */
+  checkTemplate(text: string, path: KeyPath, findings: Findings): void {
+    const report: ReportFault = (problem, fix) => findings.warn(path, `${formatPath(path)}: ${problem}`, fix);
+    this.#noteSecrets(this.#substitute(text, { isStrict: false, report }), false);
+  }
+
+  /** Expands each value as its schema says. A text that its task expands later is only checked. */
   expandManifest(findings: Findings): Json {
     const expand = (text: string, { "x-variables": variables, "x-secret": secret }: Schema, path: KeyPath) => {
-      if (!variables) return text;
-      const report: ReportFault = (problem, fix) => findings.error(path, `${formatPath(path)}: ${problem}`, fix);
-      const extra = Object.fromEntries(variables === true ? [] : variables.map((name) => [name, ""]));
-      const mayBeSecret = variables !== true || secret === true;
-      const expansion = this.#substitute(text, extra, mayBeSecret, report);
+      if (variables === false || !/[{}]/.test(text)) return text;
+      const isStrict = variables !== undefined;
+      const late = typeof variables === "object" ? variables : undefined;
+      const report: ReportFault = (problem, fix, severity) => {
+        // A password may happen to look like a misspelt variable, which the warning would quote.
+        if (severity === "error" || !secret) findings[severity](path, `${formatPath(path)}: ${problem}`, fix);
+      };
+      const extra = Object.fromEntries(late?.map((name) => [name, ""]) ?? []);
+      const expansion = this.#substitute(text, { isStrict, extra, isShown: !late && !secret, report });
       this.#noteSecrets(expansion, secret === true);
-      return variables === true ? expansion.text : text;
+      return late ? text : expansion.text;
     };
     return rewrite(this.#sources.written, this.#sources.schema, {
-      scalar: (value, schema, path) => (typeof value === "string" ? expand(value, schema, path) : value),
-      key: expand,
+      scalar(value, schema, path) {
+        const text = typeof value === "string" ? expand(value, schema, path) : value;
+        return text === value ? value : conformText(String(text), schema);
+      },
+      key: (key, schema, path) => (schema["x-variables"] ? expand(key, schema, path) : key),
     });
+  }
+
+  /** The value of a key, with its variables filled in. */
+  valueOf(name: string): string | undefined {
+    return this.#manifestValue(name, { isStrict: false })?.text;
+  }
+
+  /** Whether a variable has read this key outside the schema. */
+  hasRead(name: string): boolean {
+    return this.#droppedValues.has(name);
   }
 
   /** Puts back the values that variables read from keys outside the schema, which `conform` has dropped. */
@@ -79,6 +125,7 @@ export class Variables {
   }
 
   #noteSecrets({ text, variables }: Expansion, isSecret: boolean): void {
+    if (variables.length === 0) return;
     const inUrls = urlSecretSpans(text);
     for (const secret of urlSecrets(text)) this.secrets.add(secret);
     for (const { name, start, end } of variables) {
@@ -91,42 +138,74 @@ export class Variables {
     }
   }
 
-  #substitute(text: string, extra: Values, mayBeSecret: boolean, report: ReportFault): Expansion {
-    const values = { ...this.#sources.builtIn, ...extra };
-    const replacementOf = (match: string, name: string | undefined, offset: number) => {
-      if (name === undefined) {
-        if (match.length === 1) report(`a ${match} stands alone`, `write ${match}${match} for a literal brace`);
-        return match.length === 1 ? "" : match.charAt(0);
-      }
-      if (!mayBeSecret && schemaAt(this.#sources.schema, name.split("."))["x-secret"]) {
-        report(`{${name}} is a secret, and would be shown here`, "use another value");
-        return "secret";
-      }
-      const value = Object.hasOwn(values, name) ? values[name] : (this.#date(name) ?? this.#manifestValue(name));
-      if (value === undefined) report(`unknown variable {${name}}`, this.#fix(name, values, text[offset - 1] === "$"));
-      // A harmless word lets the other checks of this value go on.
-      return value ?? "unknown";
-    };
+  #substitute(text: string, reading: Reading): Expansion {
+    if (!reading.within) this.#nestedLength = 0;
     const variables: Expansion["variables"] = [];
     let growth = 0;
+    const token = reading.isStrict ? strictToken : lenientToken;
     const expanded = text.replace(token, (match, name: string | undefined, offset: number) => {
-      const value = replacementOf(match, name, offset);
-      if (name !== undefined) variables.push({ name, start: offset + growth, end: offset + growth + value.length });
-      growth += value.length - match.length;
-      return value;
+      const value = name === undefined ? undefined : this.#valueOf(name, reading, text[offset - 1] === "$");
+      const replacement = value?.text ?? (name === undefined ? literalBrace(match, reading) : match);
+      const start = offset + growth;
+      if (name !== undefined && value) variables.push({ name, start, end: start + replacement.length });
+      for (const inner of value?.variables ?? []) {
+        variables.push({ name: inner.name, start: start + inner.start, end: start + inner.end });
+      }
+      growth += replacement.length - match.length;
+      return replacement;
     });
     return { text: expanded, variables };
   }
 
-  #date(name: string): string | undefined {
-    if (!dateCodes.test(name)) return undefined;
-    const { now } = this.#sources;
-    // Python's meaning, where the library has another or none.
-    const format = name.replaceAll("%f", "%L000").replaceAll("%c", "%a %b %e %T %Y").replaceAll("%X", "%T");
-    return strftime(format.replaceAll("%x", "%m/%d/%y").replaceAll("%Z", zoneName(name, now)), now);
+  /** After a fault, a harmless word lets the other checks of a strict text go on. A lenient one stays as typed. */
+  #valueOf(name: string, reading: Reading, afterDollar: boolean): Expansion | undefined {
+    const { isStrict, isShown, report, within = [] } = reading;
+    const { schema, builtIn, now } = this.#sources;
+    const fault = (problem: string, fix: string, word = "unknown") => {
+      if (isStrict) report?.(problem, fix, "error");
+      else report?.(`${problem}, so it stays as typed`, fix, "warn");
+      return isStrict ? plainText(word) : undefined;
+    };
+    if (isShown && schemaAt(schema, name.split("."))["x-secret"]) {
+      return fault(`{${name}} is a secret, and would be shown here`, "use another value", "secret");
+    }
+    if (within.includes(name)) return fault(`{${name}} is made of itself`, "take it out of one of the values");
+    const values = { ...builtIn, ...reading.extra };
+    const given = Object.hasOwn(values, name) ? values[name] : formatDate(name, now);
+    const value = given === undefined ? this.#manifestValue(name, reading) : plainText(given);
+    if (value || !report || !(isStrict || this.#looksLikeVariable(name))) return value;
+    return fault(
+      isStrict ? `unknown variable {${name}}` : `{${name}} names no single value`,
+      this.#fix(name, values, afterDollar, isStrict),
+    );
   }
 
-  #manifestValue(name: string): string | undefined {
+  #manifestValue(name: string, reading: Reading): Expansion | undefined {
+    const path = name.split(".");
+    const text = this.#writtenValue(name);
+    if (text === undefined) return undefined;
+    const schema = schemaAt(this.#sources.schema, path);
+    const variables = schema["x-variables"];
+    // As in bootstrap-vz, one strict key takes another's text with the variables still in it.
+    const isFilled = variables === undefined || (variables === true && !reading.isStrict);
+    if (!isFilled || !text.includes("{")) return plainText(text);
+
+    const within = [...(reading.within ?? []), name];
+    // A key of the schema has its own faults reported at its own place.
+    const report = this.hasRead(name) ? reading.report : undefined;
+    const nested = this.#substitute(text, { ...reading, isStrict: variables === true, within, report });
+    this.#nestedLength += text.length + nested.text.length;
+    if (this.#nestedLength > limits.bytes || within.length > limits.depth) {
+      throw InputError.of(
+        `{${within[0]}} stands for too much text`,
+        "use fewer variables within variables",
+        nodeAt(this.#sources.root, path)?.at,
+      );
+    }
+    return { ...nested, text: String(conformText(nested.text, schema)) };
+  }
+
+  #writtenValue(name: string): string | undefined {
     const path = name.split(".");
     const value = valueAt(this.#sources.written, path);
     if (value !== undefined) return typeof value === "object" ? undefined : String(value);
@@ -136,22 +215,29 @@ export class Variables {
     return node.typed;
   }
 
-  #fix(name: string, values: Values, afterDollar: boolean): string {
+  /** Whether no JSON, shell or regular expression is likely to have this between its braces. */
+  #looksLikeVariable(name: string): boolean {
+    const [, section] = /^(\w+)\.[\w.-]+$/.exec(name) ?? [];
+    return /^x-[\w.-]+$/.test(name) || (section !== undefined && isRecord(valueAt(this.#sources.written, [section])));
+  }
+
+  #fix(name: string, values: Values, afterDollar: boolean, isStrict: boolean): string {
     if (afterDollar) return `write \${{${name}}} for a shell variable`;
-    if (name.startsWith("%"))
-      return "use the date codes %a %A %b %B %c %d %f %H %I %j %m %M %p %S %U %w %W %x %X %y %Y %z %Z";
-    const suggestion = nearest(name, [...Object.keys(values), ...scalarPaths(this.#sources.written)]);
-    return suggestion
-      ? `write {${suggestion}}`
-      : `name a single value of the manifest, or write {{${name}}} for literal braces`;
+    if (name.startsWith("%")) return `use the date codes ${[...dateCodes].map((code) => `%${code}`).join(" ")}`;
+    const { written, root } = this.#sources;
+    const suggestion = nearest(name, [...Object.keys(values), ...scalarPaths(written), ...scalarPaths(plain(root))]);
+    if (suggestion && suggestion !== name) return `write {${suggestion}}`;
+    return `name a single value of the manifest${isStrict ? `, or write {{${name}}} for literal braces` : ""}`;
   }
 }
 
-/** Loading the time zone names is slow, so it waits for a format that needs them. */
-function zoneName(format: string, date: Date): string {
-  if (!format.includes("%Z")) return "";
-  const parts = new Intl.DateTimeFormat("en-US", { timeZoneName: "short" }).formatToParts(date);
-  return parts.find(({ type }) => type === "timeZoneName")?.value ?? "";
+function plainText(text: string): Expansion {
+  return { text, variables: [] };
+}
+
+function literalBrace(match: string, { report }: Reading): string {
+  if (match.length === 1) report?.(`a ${match} stands alone`, `write ${match}${match} for a literal brace`, "error");
+  return match.slice(1);
 }
 
 function withValue(whole: Json | undefined, [key, ...rest]: readonly string[], value: string): Json {
@@ -160,7 +246,7 @@ function withValue(whole: Json | undefined, [key, ...rest]: readonly string[], v
   return { ...whole, [key]: withValue(valueAt(whole, [key]) as Json | undefined, rest, value) };
 }
 
-function scalarPaths(value: unknown, path: readonly string[] = []): string[] {
+export function scalarPaths(value: unknown, path: readonly string[] = []): string[] {
   if (isRecord(value)) return Object.entries(value).flatMap(([key, part]) => scalarPaths(part, [...path, key]));
   return Array.isArray(value) ? [] : [path.join(".")];
 }

@@ -35,7 +35,7 @@ const lockingTasks = ["check-apt-proxy", "resolve-packages", "write-lock"];
 
 /** Resolves a manifest's packages and writes its lock. It runs in this process, and needs no root. */
 export async function updateLock(given: BuildRequest, settings: Settings): Promise<LockUpdate | Failure> {
-  const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file));
+  const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file, given.target));
   const before = await ifExists(readFile(path, "utf8"));
   // A lock with the marks of a merge conflict may be replaced, but no other kind of file.
   if (before && !before.includes('"superseded"'))

@@ -13,7 +13,6 @@ export async function planRequest(
   facts?: Facts,
   settings?: PlanSettings,
 ): Promise<Plan & PlannedAmi> {
-  const text = decodeRequest(request);
-  if (isRecipe(text)) return (await import("../recipe/plan.ts")).planRecipe(request, facts);
-  return await planManifest(text, request, facts, settings);
+  if (isRecipe(decodeRequest(request))) return (await import("../recipe/plan.ts")).planRecipe(request, facts);
+  return await planManifest(request, facts, settings);
 }

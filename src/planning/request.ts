@@ -1,7 +1,9 @@
-import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { readDocument } from "../document/decode.ts";
+import { diskReader, type FileReader, readDocument } from "../document/decode.ts";
 import { type BuildOptions, type BuildRequest, decodeRequest } from "../engine/request.ts";
+import { targetNamesOf } from "../manifest/family/compose.ts";
+import { chooseTarget, targetNeeded } from "../manifest/family/matrix.ts";
+import { readParents } from "../manifest/family/parents.ts";
 import { lockBeside } from "../manifest/lock.ts";
 import { isRecipe } from "../recipe/detect.ts";
 import { InputError } from "../support/errors.ts";
@@ -11,12 +13,40 @@ export type RequestSettings = Partial<Omit<BuildRequest, "file" | "content" | "o
   readonly options?: Partial<BuildOptions>;
 };
 
-/** Reads a manifest or recipe once. Every later plan is made from these bytes, whatever becomes of the file. */
+/**
+ * Reads a manifest or recipe once, and gives a request for each of its targets, or for `settings.target`. Every later
+ * plan is made from these bytes, whatever becomes of the files.
+ */
+export async function readRequests(
+  file: string,
+  settings: RequestSettings = {},
+  read = diskReader(settings.workingDirectory ?? "."),
+): Promise<BuildRequest[]> {
+  const own = requestOf(file, await readDocument(file, settings.workingDirectory, read), settings);
+  if (isRecipe(decodeRequest(own))) {
+    if (own.options.lock) throw recipeHasNoLock(file);
+    chooseTarget([], own.target, file);
+    return [await (await import("../recipe/plan.ts")).pinEnvironment(own)];
+  }
+  const family = { ...own, parents: await readParents(own, read) };
+  const targets = targetNamesOf(family);
+  if (targets.length > 1 && own.options.lock) throw oneLockForMany(file);
+  const requests = targets.length > 0 ? targets.map((target) => ({ ...family, target })) : [family];
+  return Promise.all(requests.map(async (request) => ({ ...request, lock: await readLock(request, read) })));
+}
+
+/** For what can be done to one image only. A manifest with several targets needs `settings.target`. */
 export async function readRequest(file: string, settings: RequestSettings = {}): Promise<BuildRequest> {
-  const request = requestOf(file, await readDocument(file, settings.workingDirectory), settings);
-  if (!isRecipe(decodeRequest(request))) return { ...request, lock: await readLock(request) };
-  if (request.options.lock) throw recipeHasNoLock(file);
-  return (await import("../recipe/plan.ts")).pinEnvironment(request);
+  const requests = await readRequests(file, settings);
+  if (requests.length === 1 && requests[0]) return requests[0];
+  throw targetNeeded(
+    requests.flatMap(({ target }) => target ?? []),
+    file,
+  );
+}
+
+export function oneLockForMany(file: string): InputError {
+  return InputError.of(`${file} has several targets, and each has a lock of its own`, "name a target, or no lock");
 }
 
 export function recipeHasNoLock(file: string): InputError {
@@ -26,12 +56,16 @@ export function recipeHasNoLock(file: string): InputError {
   );
 }
 
-async function readLock(request: BuildRequest): Promise<BuildRequest["lock"]> {
-  const { workingDirectory } = request;
-  const { lock } = request.options;
-  const file = lock ?? lockBeside(request.file);
-  if (file === false || (lock === undefined && !existsSync(resolve(workingDirectory, file)))) return undefined;
-  return { file, text: Buffer.from(await readDocument(file, workingDirectory)).toString() };
+async function readLock(
+  { file: manifest, target, workingDirectory, options }: BuildRequest,
+  read: FileReader,
+): Promise<BuildRequest["lock"]> {
+  const file = options.lock ?? lockBeside(manifest, target);
+  if (file === false) return undefined;
+  const bytes = await (options.lock
+    ? readDocument(file, workingDirectory, read)
+    : read(resolve(workingDirectory, file)));
+  return bytes && { file, text: Buffer.from(bytes).toString() };
 }
 
 /** A request for content that need not be on disk. `file` says its format and where its relative paths start. */

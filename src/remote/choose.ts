@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
+import type { PlannedAmi } from "../aws/settings/request.ts";
 import type { Findings } from "../document/findings.ts";
 import { type Node, nodeAt } from "../document/node.ts";
 import { pathsOf } from "../engine/inputs.ts";
 import type { Plan } from "../engine/plan.ts";
 import { type BuildRequest, decodeRequest } from "../engine/request.ts";
-import { parseManifest } from "../manifest/parse.ts";
+import { composeManifest } from "../manifest/family/compose.ts";
 import { planRequest } from "../planning/plan.ts";
 import { isRecipe } from "../recipe/detect.ts";
 import { type Diagnostic, InputError } from "../support/errors.ts";
@@ -26,7 +27,7 @@ export interface ServerChoice {
 export interface PlannedBuild {
   /** The request, with the server's settings among its overrides. */
   readonly request: BuildRequest;
-  readonly plan: Plan;
+  readonly plan: Plan & PlannedAmi;
   /** The plan's warnings, and those about the list of servers. */
   readonly warnings: readonly Diagnostic[];
   /** The ssh server for `startBuild`. A build on this host has none. */
@@ -36,8 +37,7 @@ export interface PlannedBuild {
 /** Plans a request for the first listed server that fits, without connecting to it. */
 export async function chooseServer(asked: BuildRequest, choice: ServerChoice): Promise<PlannedBuild> {
   const { servers, findings } = await readServers(choice.servers, asked.workingDirectory);
-  const text = decodeRequest(asked);
-  const manifest = isRecipe(text) ? undefined : parseManifest(text, asked.file, asked.overrides);
+  const manifest = isRecipe(decodeRequest(asked)) ? undefined : composeManifest(asked).root;
   const abilities = manifest ? abilitiesFor(manifest) : ["recipe"];
   const server = firstFitting(servers, abilities, choice);
   if (server instanceof InputError) {

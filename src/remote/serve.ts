@@ -1,6 +1,6 @@
 import { lstat, mkdir, readdir } from "node:fs/promises";
 import { Socket } from "node:net";
-import { isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import type { BuildEvent, Outcome } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
 import type { BuildRequest } from "../engine/request.ts";
@@ -53,7 +53,10 @@ async function sendFailure(error: unknown, wire: ServerWire): Promise<void> {
 async function runOrder(order: Order, top: string, wire: ServerWire): Promise<void> {
   await unpack(wire.receiveBytes(), top, ["--same-permissions"]);
   const outputs = join(top, order.destination);
-  for (const path of [outputs, join(top, order.request.workingDirectory)]) await mkdir(path, { recursive: true });
+  const { workingDirectory, file } = order.request;
+  // The way to a parent's files leads through the manifest's directory, though nothing in it may have been sent.
+  const directories = [order.destination, workingDirectory, dirname(resolve(workingDirectory, file))];
+  for (const path of directories) await mkdir(join(top, path), { recursive: true });
   const sent = await changeTimes(outputs);
 
   const outcome = await build(order, relocate(order, top), wire);
