@@ -40,7 +40,7 @@ function parseOsRelease(text: string): Distribution {
   return { id: value("ID") ?? "debian", version: value("VERSION_ID") ?? value("VERSION_CODENAME") };
 }
 
-function parseStatus(text: string): InstalledPackage[] {
+export function parseStatus(text: string): InstalledPackage[] {
   const present = parseStanzas(text).filter(
     ({ Status }) => Status !== undefined && !/ (not-installed|config-files)$/.test(Status),
   );
