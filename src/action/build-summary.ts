@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Failure, Outcome } from "../engine/events.ts";
 import { phases } from "../engine/graph/phases.ts";
-import type { BuildResult, CacheResult, PackageChanges } from "../engine/result.ts";
+import type { BuildResult, CacheResult, ImageSize, PackageChanges } from "../engine/result.ts";
 import { harmless } from "../support/harmless.ts";
 import { formatSize } from "../support/size.ts";
 import { formatAge } from "../support/time.ts";
@@ -32,6 +32,7 @@ export function buildSummary(file: string, { result, failure }: Outcome): string
     result.packageChanges &&
       (packagesSection(result.packageChanges, ["Previous build", "This build"]) ||
         "The packages are those of the previous build."),
+    result.size && sizeSection(result.size),
     timeTable(result),
     table(["Cache entry", "Result"], cacheRows),
   );
@@ -107,6 +108,27 @@ export function packagesSection({ added, removed, upgraded }: PackageChanges, co
   return blocks(
     rows.length > 20 ? folded(`${rows.length} packages have changed`, changes) : changes,
     table(["Package", "CVEs that its changelog mentions since"], fixes),
+  );
+}
+
+function sizeSection({ bytes, directories, packages, unpackagedBytes, unpackaged }: ImageSize): string {
+  const row = (name: string, size: number) => [code(name), formatSize(size)];
+  return folded(
+    `The image's files take ${formatSize(bytes)}, of which ${formatSize(unpackagedBytes)} belong to no package`,
+    blocks(
+      table(
+        ["Largest directories", "Size"],
+        directories.map((each) => row(each.path, each.bytes)),
+      ),
+      table(
+        ["Largest files of no package", "Size"],
+        unpackaged.map((each) => row(each.path, each.bytes)),
+      ),
+      table(
+        ["Largest packages", "Size"],
+        packages.map((each) => row(each.name, each.bytes)),
+      ),
+    ),
   );
 }
 

@@ -40,6 +40,23 @@ export interface PackageChanges {
   }[];
 }
 
+export interface SizedPath {
+  /** A path in the image. That of a directory ends with a slash. */
+  readonly path: string;
+  readonly bytes: number;
+}
+
+/** Where an image's bytes are. Each list has its largest entries, and hard links count once. */
+export interface ImageSize {
+  /** The lengths of all files, added up. */
+  readonly bytes: number;
+  readonly directories: readonly SizedPath[];
+  readonly packages: readonly { readonly name: string; readonly bytes: number }[];
+  /** The same sum for the files that belong to no package. */
+  readonly unpackagedBytes: number;
+  readonly unpackaged: readonly SizedPath[];
+}
+
 /** What `--json` prints. Tasks fill it in as they go. */
 export interface BuildResult {
   name: string;
@@ -70,4 +87,5 @@ export interface BuildResult {
   lockedAt?: string;
   /** The changes since the previous build of this image, if one is known. */
   packageChanges?: PackageChanges;
+  size?: ImageSize;
 }
