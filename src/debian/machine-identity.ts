@@ -5,7 +5,7 @@ import type { Root } from "../host/root.ts";
 // Packages make SSH host keys and a machine id as they are installed. Neither may reach a layer, which others may read
 // and which starts many builds.
 
-const machineIdFiles = ["/etc/machine-id", "/var/lib/dbus/machine-id"] as const;
+export const machineIdFiles = ["/etc/machine-id", "/var/lib/dbus/machine-id"] as const;
 const hostKeyTypes = ["dsa", "ecdsa", "ed25519", "rsa"];
 const hostKeyOf = (type: string) => `/etc/ssh/ssh_host_${type}_key`;
 const identityFiles = [

@@ -58,7 +58,7 @@ const checkKeys: Task = {
   name: "check-keys",
   description: "Looking for keys that all machines would share",
   phase: "volume-unmounting",
-  run: warnOfSharedKeys,
+  run: (context) => warnOfSharedKeys(context),
 };
 
 /** A recipe may mean to build a part of a system, so every finding is a warning. */

@@ -1,6 +1,6 @@
 import type { Root } from "../../host/root.ts";
 
-/** A key that a package makes as it is installed, and that we know how to make again. */
+/** A key or an identifier that a package makes as it is installed, and that we know how to make again. */
 export interface KeyKind {
   /** Also names the service that makes the key at the first boot. */
   readonly name: string;
@@ -61,6 +61,14 @@ export const keyKinds: readonly KeyKind[] = [
     description: "the iSCSI initiator's name",
     paths: [initiatorNameFile],
     script: `umask 077\necho "InitiatorName=$(iscsi-iname -p iqn.1993-08.org.debian:01)" >${initiatorNameFile}`,
+  },
+  {
+    name: "nvme-host-identity",
+    description: "the NVMe host's name and id",
+    paths: ["/etc/nvme/hostnqn", "/etc/nvme/hostid"],
+    // nvme gen-hostnqn takes the firmware's UUID, which during a build is the build host's.
+    script:
+      'uuidgen >/etc/nvme/hostid\necho "nqn.2014-08.org.nvmexpress:uuid:$(cat /etc/nvme/hostid)" >/etc/nvme/hostnqn',
   },
 ];
 

@@ -4,19 +4,54 @@ import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
 import { sha256OfFile } from "../../host/download.ts";
 import { isWithin } from "../../host/mounts.ts";
-import { entriesAfter, Snapshot } from "../../host/tree.ts";
+import { type Entry, entriesAfter, Snapshot } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
 import { dpkgStatusFile } from "../inventory/installed.ts";
+import { machineIdFiles } from "../machine-identity.ts";
 import { generatedKeys } from "./generated.ts";
+import { findIdentifierFiles } from "./identifiers.ts";
 import { pathsOfKeys } from "./kinds.ts";
 import { findSecretFiles, type SecretFile } from "./scan.ts";
 
 const pathsShown = 10;
 
-/** Warns of the keys that the finished image still holds. What is in a layer has been searched already. */
-export async function warnOfSharedKeys(context: BuildContext): Promise<void> {
-  const { host, root, log, state } = context;
+/**
+ * Warns of the keys and identifiers that the finished image still holds. `declared` is text of the user's, whose
+ * identifiers are meant.
+ */
+export async function warnOfSharedKeys(context: BuildContext, declared = ""): Promise<void> {
+  const { root, log } = context;
   const remade = await pathsOfKeys(root, await generatedKeys(context));
+  // A file that appeared after dpkg's last run is the user's own work.
+  const lastInstall = ((await ifExists(stat(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1000;
+  const isOfPackage = ({ path, writtenAt }: Entry) =>
+    writtenAt <= lastInstall + 0.001 || [...remade, ...machineIdFiles].some((each) => isWithin(each, path));
+
+  const secrets = await withoutCopiesOfInputs(context, await findGeneratedSecrets(context, remade, isOfPackage));
+  if (secrets.length > 0) {
+    log.warn(
+      `All machines made from this image will share ${listOf(secrets)}, which may hold a key or a password. ` +
+        "Unless that is meant, have each machine make or change that secret at its first boot",
+    );
+  }
+  const isUnnamed = (file: Entry) => isOfPackage(file) && !secrets.some(({ path }) => path === file.path);
+  const identifiers = await withoutCopiesOfInputs(context, await findIdentifierFiles(context, isUnnamed, declared));
+  if (identifiers.length > 0) {
+    log.warn(
+      `All machines made from this image will share the identifier in ${listOf(identifiers)}. ` +
+        "Unless that is meant, remove it in a script, and have each machine make its own at its first boot",
+    );
+  }
+  await notePostgresClusters(context);
+}
+
+/** What is in a layer has been searched already. A password is the user's own, and so is not among these. */
+async function findGeneratedSecrets(
+  context: BuildContext,
+  remade: readonly string[],
+  isOfPackage: (file: Entry) => boolean,
+): Promise<SecretFile[]> {
+  const { host, log, state } = context;
   const layered = state.find(layeredTree);
   async function* unsearched() {
     if (layered) yield* entriesAfter(layered.changes());
@@ -29,27 +64,25 @@ export async function warnOfSharedKeys(context: BuildContext): Promise<void> {
       `The address of the build's own proxy, which ends with the build, is in ${listOf(relayed)}. Write the proxy's real address there`,
     );
   }
-
-  // A private file that appeared after dpkg's last run is the user's own work, and so is a password.
-  const lastInstall = ((await ifExists(stat(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1000;
-  const isOfPackage = ({ path, writtenAt }: SecretFile) =>
-    writtenAt <= lastInstall + 0.001 || remade.some((each) => isWithin(each, path));
-  const made = found.filter((file) => file.sign === "private key" || (file.sign === "private" && isOfPackage(file)));
-  const shared = await withoutCopiesOfInputs(context, made);
-  if (shared.length === 0) return;
-  log.warn(
-    `All machines made from this image will share ${listOf(shared)}, which may hold a key or a password. ` +
-      "Unless that is meant, have each machine make or change that secret at its first boot",
-  );
+  return found.filter((file) => file.sign === "private key" || (file.sign === "private" && isOfPackage(file)));
 }
 
-async function withoutCopiesOfInputs(
-  { root, inputs }: BuildContext,
-  files: readonly SecretFile[],
-): Promise<SecretFile[]> {
+/** Copies of one database are rightly alike, and its identifier cannot change without its data. So this is no warning. */
+async function notePostgresClusters({ root, log }: BuildContext): Promise<void> {
+  for (const version of await root.list("/var/lib/postgresql")) {
+    for (const name of await root.list(`/var/lib/postgresql/${version}`)) {
+      if (!(await root.exists(`/var/lib/postgresql/${version}/${name}/global/pg_control`))) continue;
+      log.info(
+        `All machines will share the system identifier of PostgreSQL's cluster ${version}/${name}, by which backup and replication tools tell databases apart`,
+      );
+    }
+  }
+}
+
+async function withoutCopiesOfInputs({ root, inputs }: BuildContext, files: readonly Entry[]): Promise<Entry[]> {
   if (files.length === 0) return [];
   const brought = Object.values(await describeInputs(inputs.files)).join();
-  const others: SecretFile[] = [];
+  const others: Entry[] = [];
   for (const file of files) {
     const checksum = await ifExists(sha256OfFile(await root.resolve(file.path)));
     if (!checksum || !brought.includes(checksum)) others.push(file);
@@ -57,7 +90,7 @@ async function withoutCopiesOfInputs(
   return others;
 }
 
-function listOf(files: readonly SecretFile[]): string {
+function listOf(files: readonly Entry[]): string {
   const paths = [...new Set(files.map(({ path }) => path))];
   const rest = paths.length > pathsShown ? `, ${paths.length - pathsShown} more` : "";
   return paths.slice(0, pathsShown).join(", ") + rest;

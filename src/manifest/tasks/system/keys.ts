@@ -25,7 +25,7 @@ export const deferKeys: ManifestTask = {
         );
       }
     }
-    await warnOfSharedKeys(context);
+    await warnOfSharedKeys(context, JSON.stringify(manifest));
   },
 };
 
