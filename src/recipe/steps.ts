@@ -1,6 +1,5 @@
 import { finishingTasks, preflightTasks } from "../aws/tasks.ts";
-import { inspectTree, reportFindings } from "../debian/inspection/inspect.ts";
-import { checkAccessFiles } from "../debian/inspection/logins.ts";
+import { askPrograms, inspectTree, reportFindings } from "../debian/inspection/inspect.ts";
 import { warnOfSharedKeys } from "../debian/keys/shared.ts";
 import { checkArchitectureTask, takeInventoryTask, writeInventoryTask } from "../debian/tasks.ts";
 import type { BuildContext } from "../engine/context.ts";
@@ -74,9 +73,9 @@ const inspectImage: Task = {
     const devices =
       partitions && (await Promise.all(partitions.map((each) => each.fstabNames().catch(() => [])))).flat();
     const findings = await inspectTree(context, devices);
-    if ((await root.exists("/usr/sbin/sshd")) || (await root.exists("/usr/sbin/visudo"))) {
+    if (devices || (await root.exists("/usr/sbin/sshd")) || (await root.exists("/usr/sbin/visudo"))) {
       await asContainer(context, {}, async () => {
-        findings.push(...(await checkAccessFiles(root, { sshd: true, sudo: true })));
+        findings.push(...(await askPrograms(root, { boots: devices !== undefined, sshd: true, sudo: true })));
       });
     }
     const warnings = findings.map((finding) => ({ ...finding, isFatal: false }));

@@ -1,27 +1,75 @@
 import type { Root } from "../../host/root.ts";
 import { readUsers } from "../users.ts";
+import { type Login, readLogins } from "./accounts.ts";
 import type { Finding } from "./finding.ts";
-import { enabledAmong } from "./units.ts";
+import { plainServerSettings, sshAccessOf } from "./ssh-access.ts";
+import { matchesOnConnection, type Sshd } from "./sshd.ts";
+import type { Startup } from "./startup.ts";
 
-/** Programs that let someone in whom the image itself does not know: a cloud's agents, and directories of users. */
-const agents = [
-  ...["/usr/bin/cloud-init", "/usr/local/sbin/ec2-get-credentials", "/usr/sbin/waagent", "/usr/bin/google_guest_agent"],
-  ...["/usr/bin/amazon-ssm-agent", "/usr/sbin/one-contextd"],
-  ...["/usr/sbin/sssd", "/usr/sbin/nslcd", "/usr/sbin/tailscaled"],
-];
+/** A reason why one way in is closed. */
+type Lockout = Pick<Finding, "problem" | "fix">;
 
-const sshServers = ["/usr/sbin/sshd", "/usr/sbin/dropbear", "/usr/sbin/tinysshd"];
+/** Warns unless some user gets in on the console, over SSH, or through an agent. */
+export async function checkLogins(root: Root, startup: Startup, sshd: Sshd | undefined): Promise<Finding[]> {
+  const logins = await readLogins(root);
+  const hasPassword = logins.some(({ hasPassword, hasExpired }) => hasPassword && !hasExpired);
+  if (startup.hasOwnWayIn || (hasPassword && startup.hasConsole)) return [];
+  const lockout = await (startup.keyAgent
+    ? agentLockout(root, startup, sshd)
+    : userLockout(root, logins, startup, sshd));
+  if (!lockout) return [];
+  const console = hasPassword ? ", and the console has no login prompt" : "";
+  return [{ problem: `nobody can log in: ${lockout.problem}${console}`, fix: lockout.fix }];
+}
 
-export async function checkLogins(root: Root): Promise<Finding[]> {
-  const anyExists = async (paths: readonly string[]) =>
-    (await Promise.all(paths.map((path) => root.exists(path)))).includes(true);
-  const hasPassword = /^[^:\n]+:[^!*]/m.test((await root.readIfExists("/etc/shadow")) ?? "");
-  if (hasPassword || (await anyExists(agents)) || (await hasAutologin(root))) return [];
-  const hasKeys = await anyExists((await readUsers(root)).map(({ home }) => `${home}/.ssh/authorized_keys`));
-  const lockedOut = (reason: string, fix: string) => [{ problem: `nobody can log in: ${reason}`, fix }];
-  if (!hasKeys) return lockedOut("no user has a password or an SSH key", "give a user one, or install cloud-init");
-  if (await anyExists(sshServers)) return [];
-  return lockedOut("a user has SSH keys, but the image has no SSH server", "install openssh-server");
+/** An agent may make its user only on the machine, so just the settings that hold for everyone count. */
+async function agentLockout(root: Root, startup: Startup, sshd: Sshd | undefined): Promise<Lockout | undefined> {
+  const { keyAgent, sshServers } = startup;
+  if (sshServers.started.length === 0) return withoutServer(`${keyAgent} brings SSH keys`, startup);
+  const settings = startsOnlyOpenssh(startup) ? await sshd?.settingsFor("user") : undefined;
+  const isClosed = ["pubkeyauthentication", "passwordauthentication"].every(
+    (name) => settings?.get(name)?.[0] === "no",
+  );
+  if (!isClosed || (await matchesOnConnection(root))) return undefined;
+  return { problem: `${keyAgent} brings SSH keys, but sshd has PubkeyAuthentication no`, fix: "remove that setting" };
+}
+
+async function userLockout(
+  root: Root,
+  logins: readonly Login[],
+  startup: Startup,
+  sshd: Sshd | undefined,
+): Promise<Lockout | undefined> {
+  const { started } = startup.sshServers;
+  const asksSshd = sshd && (started.length === 0 || started.includes("ssh"));
+  const isPredictable = startsOnlyOpenssh(startup) ? !(await matchesOnConnection(root)) : false;
+  const lockouts: Lockout[] = [];
+  // People come last in /etc/passwd, and one who gets in settles the question.
+  for (const login of logins.toReversed()) {
+    const settings = asksSshd ? await sshd.settingsFor(login.name) : plainServerSettings;
+    // Settings that sshd refuses have a finding of their own.
+    if (!settings) return undefined;
+    const access = await sshAccessOf(root, login, settings);
+    if (!access) continue;
+    const subject = `${login.name} has ${access.credential}`;
+    if (started.length === 0) return withoutServer(subject, startup);
+    if (!access.obstacle || !isPredictable) return undefined;
+    lockouts.push({ problem: `${subject}, but ${access.obstacle}`, fix: "correct that, or let another user in" });
+  }
+  return (
+    lockouts[0] ?? { problem: "no user has a password or an SSH key", fix: "give a user one, or install cloud-init" }
+  );
+}
+
+function startsOnlyOpenssh({ sshServers }: Startup): boolean {
+  return sshServers.started.join() === "ssh";
+}
+
+function withoutServer(subject: string, { sshServers }: Startup): Lockout {
+  const [server] = sshServers.installed;
+  return server
+    ? { problem: `${subject}, but no SSH server is enabled`, fix: `enable ${server}, as with system.services` }
+    : { problem: `${subject}, but the image has no SSH server`, fix: "install openssh-server" };
 }
 
 export async function checkShells(root: Root): Promise<Finding[]> {
@@ -29,56 +77,6 @@ export async function checkShells(root: Root): Promise<Finding[]> {
   for (const { name, shell } of await readUsers(root)) {
     if (!/^\/.*sh$/.test(shell) || (await root.exists(shell))) continue;
     findings.push({ problem: `${name} cannot log in, because the shell ${shell} is missing`, fix: "install it" });
-  }
-  return findings;
-}
-
-export async function checkSshPorts(root: Root): Promise<Finding[]> {
-  if ((await enabledAmong(root, ["ssh.service", "dropbear.service"])).length < 2) return [];
-  const portsIn = async (paths: readonly string[], setting: RegExp) => {
-    const text = (await Promise.all(paths.map((path) => root.readIfExists(path)))).join("\n");
-    const ports = [...text.matchAll(setting)].map(([, port]) => port);
-    return ports.length > 0 ? ports : ["22"];
-  };
-  const dropIns = (await root.list("/etc/ssh/sshd_config.d")).map((name) => `/etc/ssh/sshd_config.d/${name}`);
-  const ofOpenssh = await portsIn(["/etc/ssh/sshd_config", ...dropIns], /^\s*Port[\s=]+(\d+)/gim);
-  const ofDropbear = await portsIn(["/etc/default/dropbear"], /^\s*DROPBEAR_PORT=["']?(\d+)/gm);
-  return ofOpenssh
-    .filter((port) => ofDropbear.includes(port))
-    .map((port) => ({
-      problem: `ssh.service and dropbear.service both listen on port ${port}, so one of them will fail`,
-      fix: "disable one with system.services, or give it another port",
-    }));
-}
-
-async function hasAutologin(root: Root): Promise<boolean> {
-  return (await root.list("/etc/systemd/system")).some((name) => /getty@.*\.service(\.d)?$/.test(name));
-}
-
-/** Asks sshd and visudo about their own files. They run in the image, so its virtual filesystems must be mounted. */
-export async function checkAccessFiles(
-  root: Root,
-  { sshd, sudo }: { sshd: boolean; sudo: boolean },
-): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  const ask = async (script: string, problem: string) => {
-    const { status, stdout } = await root.attempt(["sh", "-ec", `exec 2>&1; ${script}`]);
-    const said = stdout.split(/\r?\n/).filter((line) => line.trim() !== "" && !line.endsWith("parsed OK"));
-    if (status !== 0)
-      findings.push({ problem: `${problem}: ${said.slice(0, 3).join("; ")}`, fix: "correct the file that it names" });
-  };
-  if (sshd && (await root.exists("/usr/sbin/sshd"))) {
-    // The image has no host key yet, and sshd checks nothing without one.
-    const key = "/run/sshd/inspection";
-    await ask(
-      `mkdir -p /run/sshd; ssh-keygen -q -t ed25519 -N "" -f ${key}; trap 'rm ${key}*' EXIT; /usr/sbin/sshd -t -h ${key}`,
-      "sshd refuses its settings, and will not start",
-    );
-  }
-  if (!sudo || !(await root.exists("/usr/sbin/visudo"))) return findings;
-  await ask("visudo --check", "sudo refuses its rules");
-  for (const name of (await root.list("/etc/sudoers.d")).filter((each) => /\.(?!dpkg-)/.test(each))) {
-    findings.push({ problem: `sudo ignores /etc/sudoers.d/${name}, because its name has a dot`, fix: "rename it" });
   }
   return findings;
 }

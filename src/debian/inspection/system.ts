@@ -1,5 +1,4 @@
 import type { Root } from "../../host/root.ts";
-import { linesOf } from "../../support/text.ts";
 import { parseStanzas } from "../control.ts";
 import { dpkgStatusFile } from "../inventory/installed.ts";
 import type { Finding } from "./finding.ts";
@@ -25,27 +24,6 @@ export async function checkDkms(root: Root): Promise<Finding[]> {
     });
   }
   return findings;
-}
-
-/** `devices` are the ways to name the disk's own filesystems, such as `UUID=…`. */
-export async function checkFstab(root: Root, devices: readonly string[]): Promise<Finding[]> {
-  const known = devices.map((name) => name.toLowerCase());
-  return linesOf((await root.readIfExists("/etc/fstab")) ?? "").flatMap((line) => {
-    const [written = "", path = "", , options = ""] = line.trim().split(/\s+/);
-    const source = written
-      .replaceAll('"', "")
-      .replace(/^\/dev\/disk\/by-(\w+)\//, (_whole, kind) => `${kind.toUpperCase()}=`);
-    const isDevice = /^((PART)?(UUID|LABEL)=|\/dev\/)/.test(source);
-    if (!isDevice || known.includes(source.toLowerCase()) || /\b(nofail|noauto|_netdev)\b/.test(options)) return [];
-    // The name of the disk's own device is known only on the machine, and a mapped one only once it is opened.
-    if (/^\/dev\/((s|v|xv)da\d|nvme0n1p|mmcblk\dp|mapper\/|root$)/.test(source)) return [];
-    const isFatal = path === "/usr" && !source.startsWith("/dev/");
-    return {
-      problem: `/etc/fstab mounts ${written} on ${path}, which is not on this disk. A machine without it stops in emergency mode`,
-      fix: "add nofail to its options, or correct the line",
-      isFatal,
-    };
-  });
 }
 
 /** What a disk that starts its own kernel cannot do without. `commandLine` is all that its boot loader passes. */

@@ -3,9 +3,8 @@ import type { Root } from "../../host/root.ts";
 import { ifExists } from "../../support/errors.ts";
 import { readUsers } from "../users.ts";
 import type { Finding } from "./finding.ts";
+import { enabledUnits, fileOfUnit, readUnit } from "./unit-files.ts";
 
-const localUnits = "/etc/systemd/system";
-const unitDirectories = [localUnits, "/usr/local/lib/systemd/system", "/lib/systemd/system", "/usr/lib/systemd/system"];
 const programDirectories = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
 
 /** The network managers that take every wired interface without being told. */
@@ -14,18 +13,6 @@ export const selfConfiguringManagers = ["NetworkManager.service", "connman.servi
 const timeDaemons = ["systemd-timesyncd", "chrony", "ntpsec", "ntp", "openntpd", "ntpd-rs"].map(
   (name) => `${name}.service`,
 );
-
-/** The units that the administrator's links start, less the masked ones. */
-export async function enabledUnits(root: Root): Promise<string[]> {
-  const units = new Set<string>();
-  for (const directory of (await root.list(localUnits)).filter((name) => /\.(wants|requires)$/.test(name))) {
-    for (const unit of await root.list(`${localUnits}/${directory}`)) units.add(unit);
-  }
-  const enabled: string[] = [];
-  for (const unit of units)
-    if (!(await root.resolve(`${localUnits}/${unit}`)).endsWith("/dev/null")) enabled.push(unit);
-  return enabled;
-}
 
 /** Those of the units that are enabled and installed. */
 export async function enabledAmong(
@@ -39,7 +26,8 @@ export async function enabledAmong(
   return found;
 }
 
-export async function checkUnits(root: Root): Promise<Finding[]> {
+/** `commandLine` is the kernel's. */
+export async function checkUnits(root: Root, commandLine: string): Promise<Finding[]> {
   const enabled = await enabledUnits(root);
   const accounts = {
     User: (await readUsers(root)).map(({ name }) => name),
@@ -53,8 +41,38 @@ export async function checkUnits(root: Root): Promise<Finding[]> {
     ...rivals("network", managers, "set system.network to the one that you want, or disable the other"),
     ...(await checkUnservedSettings(root, enabled)),
     ...rivals("clock", await enabledAmong(root, timeDaemons, enabled), "disable all but one"),
+    ...(await checkFirstBootUnits(root, [...new Set([...enabled, ...services])], commandLine)),
     ...(await Promise.all([...new Set(services)].map((unit) => checkService(root, unit, accounts)))).flat(),
   ];
+}
+
+/** systemd takes a boot for the first only if /etc/machine-id is missing or says so. An empty file does not count. */
+async function checkFirstBootUnits(root: Root, units: readonly string[], commandLine: string): Promise<Finding[]> {
+  const machineId = await root.readIfExists("/etc/machine-id");
+  if (machineId === undefined || machineId.trim() === "uninitialized") return [];
+  if (/\bsystemd\.condition[-_]first[-_]boot\b/.test(commandLine)) return [];
+  const findings: Finding[] = [];
+  // systemd's own such units ask questions on the console, and the image has another unit that makes sshd's keys.
+  for (const unit of units.filter((each) => !/^(systemd-|sshd-keygen\.)/.test(each))) {
+    const settings = await readUnit(root, unit);
+    const key = ["ConditionFirstBoot", "AssertFirstBoot"].find((each) => demandsFirstBoot(settings, each));
+    if (!key) continue;
+    findings.push({
+      problem: `${unit} never runs, because ${key}=yes does not hold in an image that has the file /etc/machine-id`,
+      fix: "write ConditionPathExists=!FILE instead, and have the unit create that file",
+    });
+  }
+  return findings;
+}
+
+/** Of the conditions that start with `|`, one is enough. */
+function demandsFirstBoot(settings: ReadonlyMap<string, readonly string[]>, key: string): boolean {
+  const hasAlternative = [...settings].some(
+    ([other, values]) =>
+      other !== key && /^(Condition|Assert)/.test(other) && values.some((each) => each.startsWith("|")),
+  );
+  const demands = (value: string) => /^\|?(1|y|yes|t|true|on|!(0|n|no|f|false|off))$/i.test(value.replaceAll(" ", ""));
+  return (settings.get(key) ?? []).some((value) => demands(value) && !(value.startsWith("|") && hasAlternative));
 }
 
 /** Files that rely on a service which is not enabled. */
@@ -137,31 +155,4 @@ async function faultOfProgram(root: Root, program: string): Promise<string | und
     if (stats) return stats.mode & 0o111 ? undefined : "is not executable";
   }
   return "is missing";
-}
-
-async function fileOfUnit(root: Root, unit: string): Promise<string | undefined> {
-  for (const name of new Set([unit, unit.replace(/@.*\./, "@.")])) {
-    for (const directory of unitDirectories)
-      if (await root.exists(`${directory}/${name}`)) return `${directory}/${name}`;
-  }
-  return undefined;
-}
-
-/** The values of each setting, with the unit's drop-ins applied. An empty value drops the earlier ones. */
-async function readUnit(root: Root, unit: string): Promise<Map<string, string[]>> {
-  const file = await fileOfUnit(root, unit);
-  const settings = new Map<string, string[]>();
-  if (!file || (await root.resolve(file)).endsWith("/dev/null")) return settings;
-  const files = [file];
-  for (const directory of unitDirectories.toReversed().map((each) => `${each}/${unit}.d`)) {
-    const dropIns = (await root.list(directory)).filter((name) => name.endsWith(".conf"));
-    files.push(...dropIns.map((name) => `${directory}/${name}`));
-  }
-  for (const path of files) {
-    const text = ((await root.readIfExists(path)) ?? "").replaceAll("\\\n", " ");
-    for (const [, key = "", value = ""] of text.matchAll(/^[ \t]*(\w+)[ \t]*=[ \t]*(.*?)\s*?$/gm)) {
-      settings.set(key, value === "" ? [] : [...(settings.get(key) ?? []), value]);
-    }
-  }
-  return settings;
 }

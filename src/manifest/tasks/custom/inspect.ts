@@ -1,5 +1,4 @@
-import { inspectTree, reportFindings } from "../../../debian/inspection/inspect.ts";
-import { checkAccessFiles } from "../../../debian/inspection/logins.ts";
+import { askPrograms, inspectTree, kernelCommandLine, reportFindings } from "../../../debian/inspection/inspect.ts";
 import { checkInit } from "../../../debian/inspection/system.ts";
 import type { ManifestTask } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
@@ -20,13 +19,10 @@ export const inspectImage: ManifestTask = {
     const isEarly = result.tasks.some(({ name }) => ["copy-early-files", "run-early-scripts"].includes(name));
     const isChanged = (prefix: string) => isEarly || !changes || changes.some(({ path }) => path.startsWith(prefix));
     const asked = { sshd: isChanged("/etc/ssh/sshd_config"), sudo: isChanged("/etc/sudoers") };
-    const menus = await Promise.all(
-      ["/boot/grub/grub.cfg", "/boot/extlinux/extlinux.conf"].map((path) => root.readIfExists(path)),
-    );
     reportFindings(context, [
       ...(await inspectTree(context, devices)),
-      ...(await checkAccessFiles(root, asked)),
-      ...(devices && manifest.system.bootloader !== "none" ? await checkInit(root, menus.join()) : []),
+      ...(await askPrograms(root, { ...asked, boots: devices !== undefined })),
+      ...(devices && manifest.system.bootloader !== "none" ? await checkInit(root, await kernelCommandLine(root)) : []),
     ]);
   },
 };

@@ -1,17 +1,17 @@
 import { expect, test } from "vitest";
-import { inspectTree } from "../../src/debian/inspection/inspect.ts";
-import { checkInit } from "../../src/debian/inspection/system.ts";
-import { Host } from "../../src/host/host.ts";
-import { Root } from "../../src/host/root.ts";
-import { place } from "../recipe/support.ts";
-import { recordingLog } from "../support/log.ts";
+import { inspectTree } from "../../../src/debian/inspection/inspect.ts";
+import { checkInit } from "../../../src/debian/inspection/system.ts";
+import { Host } from "../../../src/host/host.ts";
+import { Root } from "../../../src/host/root.ts";
+import { place } from "../../recipe/support.ts";
+import { recordingLog } from "../../support/log.ts";
 
 const sound = {
   "lib/systemd/systemd": "#!",
   "usr/bin/daemon": "#!",
   "bin/sh": "#!",
   "etc/passwd": "root:x:0:0::/root:/bin/sh\n",
-  "etc/shadow": "root:$y$hash:1::::::\n",
+  "etc/machine-id": "",
   "etc/fstab":
     "# UUID=old / ext4\nUUID=ab / ext4 defaults 0 1\ntmpfs /tmp tmpfs defaults 0 0\nLABEL=data /data ext4 nofail 0 2\n",
   "etc/systemd/network/90-dhcp.network": "",
@@ -25,19 +25,22 @@ const rootOf = (files) =>
   new Root(new Host(recordingLog()), place({ ...sound, ...enabled("systemd-networkd.service"), ...files }));
 const problemsOf = async (files) =>
   (await inspectTree({ root: rootOf(files) }, ["UUID=AB"])).map(({ problem }) => problem);
-const twoSshServers = { ...enabled("ssh.service"), ...enabled("dropbear.service") };
-const noPassword = { "etc/shadow": "root:*:1::::::\n" };
+const once = (conditions, name = "seed.service") => enabled(name, `ExecStart=daemon\n[Unit]\n${conditions}`);
 
 test.each([
+  [once("ConditionFirstBoot=true"), /seed.service never runs, because ConditionFirstBoot=yes/],
+  [once("AssertFirstBoot = 1"), /because AssertFirstBoot=yes/],
+  [{ ...once("ConditionFirstBoot=|yes", "seed.timer"), "etc/machine-id": "0123\n" }, /seed.timer never runs/],
+  [
+    { ...once("", "seed@a.service"), "etc/systemd/system/seed@.service.d/a.conf": "ConditionFirstBoot=yes" },
+    /seed@a.service never runs/,
+  ],
   [enabled("connman.service"), /systemd-networkd.service and connman.service are both enabled/],
   [
     { ...enabled("networking.service"), "etc/network/interfaces": "iface eth0 inet dhcp\n" },
     /networking.service are both enabled/,
   ],
   [{ ...enabled("chrony.service"), ...enabled("ntpd-rs.service") }, /fight over the clock/],
-  [twoSshServers, /both listen on port 22/],
-  [noPassword, /no user has a password or an SSH key/],
-  [{ ...noPassword, "root/.ssh/authorized_keys": "key" }, /no SSH server/],
   [
     enabled("app.service", "ExecStart=/opt/app \\\n --flag"),
     /app.service is enabled, but its program \/opt\/app is missing/,
@@ -59,11 +62,13 @@ test.each([
 
 test.each([
   [{}],
-  [{ ...twoSshServers, "etc/default/dropbear": "#DROPBEAR_PORT=22\nDROPBEAR_PORT=2222\n" }],
-  [{ ...twoSshServers, "etc/ssh/sshd_config.d/own.conf": "Port 2222\n" }],
+  [once("ConditionFirstBoot=no")],
+  [once("ConditionFirstBoot=yes\nConditionFirstBoot=")],
+  [once("ConditionFirstBoot=|yes\nConditionPathExists=|/seed")],
+  [once("ConditionFirstBoot=yes", "sshd-keygen.service")],
+  [{ ...once("ConditionFirstBoot=yes"), "etc/machine-id": "uninitialized\n" }],
   [{ ...enabled("networking.service"), "etc/network/interfaces": "iface lo inet loopback\n" }],
   [{ ...enabled("connman.service"), "etc/systemd/system/connman.service": { link: "/dev/null" } }],
-  [{ ...noPassword, "usr/bin/cloud-init": "#!" }],
   [enabled("app.service", "ExecStart=-/gone\nUser=app\nDynamicUser=yes")],
   [enabled("app.service", "ConditionPathExists=/gone\nExecStart=/gone")],
   [
