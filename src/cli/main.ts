@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import type { Command } from "commander";
 import type { BootFlags } from "./boot.ts";
+import type { DiffFlags } from "./diff.ts";
 import {
   addBootFlags,
   addBuildFlags,
@@ -47,6 +48,15 @@ addInputFlags(program.command("shell"))
 addBootFlags(program.command("boot"))
   .description("boot a throwaway copy of a disk, with its console on this terminal")
   .action(async (image: string, flags: BootFlags) => (await import("./boot.ts")).boot(image, flags));
+
+addOutputFlags(program.command("diff"))
+  .description("compare two disks or archives: packages, files and sizes")
+  .argument("<a>", "the earlier image")
+  .argument("<b>", "the later image")
+  .option("--all-files", "also list the files of the packages that have changed")
+  .option("--json", "print the differences as JSON")
+  .option("--install-tools", "install the missing host packages, through sudo")
+  .action(async (a: string, b: string, flags: DiffFlags) => (await import("./diff.ts")).diff(a, b, flags));
 
 addOutputFlags(program.command("cleanup"))
   .description("remove what killed builds left behind")
