@@ -3,6 +3,7 @@ import { type Diagnostic, formatDiagnostic } from "../support/errors.ts";
 import { harmless } from "../support/harmless.ts";
 
 const inputsByFlag = new Map([
+  ["--ami", "ami"],
   ["--boot-test", "boot-test: true"],
   ["--install-tools", "install-tools: true"],
   ["--log", "output-dir"],
@@ -10,6 +11,7 @@ const inputsByFlag = new Map([
   ["--no-publish", "publish: false"],
   ["--output-dir", "output-dir"],
   ["--set", "set"],
+  ["--target", "target"],
   ["--template-var", "template-vars"],
   ["--environ-var", "environment-vars"],
 ]);
