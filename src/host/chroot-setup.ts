@@ -1,5 +1,5 @@
 import { lstat, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { ifExists } from "../support/errors.ts";
+import { hasCode, ifExists } from "../support/errors.ts";
 
 /** The part of `Root` that finds files. */
 interface ImagePaths {
@@ -10,6 +10,9 @@ export type Restore = () => Promise<void>;
 
 const notice = "# Lent by the build host for the time of one command.\n";
 
+/** bookworm's apt can hang for ever when it puts off a retry. */
+const aptSettings = `${notice}Acquire::Retries::Delay "false";\n`;
+
 /** Where resolver packages keep the resolv.conf that they replace. */
 const resolverBackups = ["/etc/.resolv.conf.systemd-resolved.bak", "/etc/resolvconf/resolv.conf.d/original"];
 
@@ -19,6 +22,7 @@ export async function setUpChroot(root: ImagePaths): Promise<Restore> {
   const restores = [
     await replaceTemporarily(await root.resolveEntry("/etc/resolv.conf"), resolver, 0o644),
     await replaceTemporarily(await root.resolveEntry("/usr/sbin/policy-rc.d"), `#!/bin/sh\n${notice}exit 101\n`, 0o755),
+    await replaceTemporarily(await root.resolveEntry("/etc/apt/apt.conf.d/00bootstrap-vz"), aptSettings, 0o644),
   ];
   return async () => {
     for (const restore of restores) await restore();
@@ -32,7 +36,13 @@ export async function setUpChroot(root: ImagePaths): Promise<Restore> {
 /** The image's own file comes back, unless a command has put another in its place. */
 async function replaceTemporarily(file: string, content: string, mode: number): Promise<Restore> {
   const original = `${file}.bootstrap-vz`;
-  await ifExists(rename(file, original));
+  try {
+    await ifExists(rename(file, original));
+  } catch (error) {
+    // `chattr +i /etc/resolv.conf` is a common way to keep that file from being replaced.
+    if (hasCode(error, "EPERM")) return async () => {};
+    throw error;
+  }
   await ifExists(writeFile(file, content, { mode, flag: "wx" }));
   return async () => {
     const found = await contentOf(file);

@@ -1,8 +1,10 @@
 import { execFile } from "node:child_process";
-import { lstat, rm } from "node:fs/promises";
+import { lstat, unlink } from "node:fs/promises";
 import { promisify } from "node:util";
-import { BuildError, ifExists } from "../support/errors.ts";
+import { BuildError, ifExists, succeeds } from "../support/errors.ts";
 import { mountsUnder } from "./mounts.ts";
+
+const run = (program: string, args: readonly string[]) => promisify(execFile)(program, args, { maxBuffer: Infinity });
 
 /** Removes a file or a whole directory, if it is there. It never crosses a mount point. */
 export async function removeTree(path: string): Promise<void> {
@@ -14,7 +16,11 @@ export async function removeTree(path: string): Promise<void> {
       fix: "unmount it, then run bootstrap-vz cleanup",
     });
   }
-  const remove = () => rm(path, { recursive: true, force: true });
+  if (!stats.isDirectory() && (await succeeds(unlink(path)))) return;
+  // Node's own rm is slower, and goes on removing after it has reported a failure.
+  const remove = () => run("rm", ["-rf", "--", path]);
+  if (await succeeds(remove())) return;
   // Even root cannot remove a file that is immutable or append-only.
-  await remove().catch(() => promisify(execFile)("chattr", ["-R", "-f", "-i", "-a", path]).then(remove, remove));
+  await succeeds(run("chattr", ["-R", "-f", "-i", "-a", path]));
+  await remove();
 }
