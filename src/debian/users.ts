@@ -15,3 +15,10 @@ export async function readUsers(root: Root): Promise<Account[]> {
     return { name, uid: Number(uid), gid: Number(gid), home, shell };
   });
 }
+
+/** The numbers that Debian gives to people and their groups. */
+export const [firstUid, lastUid] = [1000, 59_999];
+
+export function isOrdinaryId(id: number): boolean {
+  return id >= firstUid && id <= lastUid;
+}

@@ -18,11 +18,13 @@ const deviceLinks = {
 
 /**
  * Gives the image its own /proc, /sys, /dev and /run. The host's /dev stays out, so that a package's script finds no
- * disk of the host. The undo first ends whatever still runs in the image.
+ * disk of the host. With `keepsRun`, /run stays a directory of the image. The undo first ends whatever still runs in
+ * the image.
  */
 export async function mountVirtualFilesystems(
   { host, undo }: { host: Host; undo: UndoStack },
   root: Root,
+  { keepsRun = false } = {},
 ): Promise<Undo> {
   const unmount = undo.add("unmount the image's virtual filesystems", async () => {
     await endProcessesUsing(root.directory, host.log);
@@ -35,10 +37,12 @@ export async function mountVirtualFilesystems(
 
   await mount("proc", "/proc", "nosuid,nodev,noexec");
   await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
-  await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
   await mount("tmpfs", "/dev", "nosuid,mode=755");
   await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
-  await root.mkdir("/run/lock", { mode: 0o1777 });
+  if (!keepsRun) {
+    await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
+    await root.mkdir("/run/lock", { mode: 0o1777 });
+  }
   await root.mkdir("/dev/shm", { mode: 0o1777 });
   const dev = await root.resolve("/dev");
   await host.exec(["cp", "--archive", ...basicDevices, dev]);
@@ -60,8 +64,8 @@ export async function exposeDevice(
   for (const alias of aliases) await root.symlink(name, alias);
 }
 
-/** Shows a directory of the host at a path of the image. */
+/** Shows a directory of the host at a path of the image, or a file in the place of one that is there. */
 export async function bindMount(host: Host, source: string, root: Root, path: string): Promise<void> {
-  await root.mkdir(path);
+  if (!(await root.exists(path))) await root.mkdir(path);
   await host.exec(["mount", "--bind", source, await root.resolve(path)]);
 }

@@ -1,6 +1,8 @@
-import { lstat, readdir, stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { join, relative } from "node:path";
 import { describeFiles, type FileDigests } from "../host/content.ts";
+import { rawPathOf } from "../host/files/raw-path.ts";
+import { walk } from "../host/files/walk.ts";
 import { isWithin } from "../host/mounts.ts";
 import { type Diagnostic, ifExists } from "../support/errors.ts";
 import { GiB } from "../support/size.ts";
@@ -104,7 +106,7 @@ export async function contentOf(directory: InputFile, excluded: readonly string[
   const names = (await readdir(directory.path)).sort();
   // Every build writes an SBOM beside its other outputs.
   const isOutput = (name: string) =>
-    /^\d{14}_.*\.log$/.test(name) ||
+    /^\d{14}_.*\.log$|\.failed\.raw$/.test(name) ||
     (outputSuffix.test(name) && names.includes(name.replace(outputSuffix, ".cdx.json")));
   const entries = names
     .filter((name) => !/^\.(git$|bootstrap-vz-)/.test(name) && !(excluded.includes(directory.path) && isOutput(name)))
@@ -115,13 +117,12 @@ export async function contentOf(directory: InputFile, excluded: readonly string[
 
 /** Whether there is more here than a build should read unasked, as in a home directory. */
 export async function isTooLarge(files: readonly InputFile[]): Promise<boolean> {
-  const pending = files.map(({ path }) => path);
-  let bytes = 0;
-  for (const path of pending) {
-    const stats = await ifExists(lstat(path));
-    bytes += stats?.size ?? 0;
-    for (const name of stats?.isDirectory() ? await readdir(path) : []) pending.push(join(path, name));
-    if (bytes > GiB || pending.length > 50_000) return true;
+  let [bytes, count] = [0, 0];
+  for (const { path } of files) {
+    for await (const { stats } of walk(rawPathOf(path))) {
+      bytes += stats.size;
+      if (bytes > GiB || ++count > 50_000) return true;
+    }
   }
   return false;
 }

@@ -1,15 +1,13 @@
 import { chmod, chown, lchown, mkdir, rename, rm, stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
+import type { Owner } from "../host/files/placing.ts";
 import type { Host } from "../host/host.ts";
 import { isWithin } from "../host/mounts.ts";
 import { BuildError, hasCode } from "../support/errors.ts";
 import { writeTemporaryFile } from "../support/temporary.ts";
 import type { Artifact } from "./result.ts";
 
-export interface Owner {
-  readonly uid: number;
-  readonly gid: number;
-}
+export type { Owner };
 
 type ArtifactType = Pick<Artifact, "kind" | "format">;
 

@@ -1,11 +1,16 @@
-import type { Stats } from "node:fs";
-import { lstat, readdir, readlink, stat } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { readFileSync, readlinkSync, type Stats } from "node:fs";
 import { join } from "node:path";
-import { ifExists } from "../support/errors.ts";
-import { sha256OfFile } from "./download.ts";
+import { chunksOf } from "../support/chunks.ts";
+import { KiB } from "../support/size.ts";
+import { bytesOf, printable, type RawPath, rawPathOf } from "./files/raw-path.ts";
+import { walk } from "./files/walk.ts";
 
 /** A file's mode and SHA-256, a directory's mode or a symlink's target, by name. */
 export type FileDigests = Readonly<Record<string, string>>;
+
+/** Up to this size, a file is read in one synchronous call. */
+const smallFileBytes = 64 * KiB;
 
 /**
  * A file, or a directory and all in it, under `name`. It leaves out what differs between two checkouts: place, owners
@@ -13,19 +18,18 @@ export type FileDigests = Readonly<Record<string, string>>;
  */
 export async function describeFiles(path: string, name = "."): Promise<FileDigests> {
   const digests = new Map<string, string>();
-  const visit = async (file: string, key: string, statOf: typeof stat) => {
-    const stats = await ifExists(statOf(file));
-    if (!stats) return;
-    digests.set(key, await describeFile(file, stats));
-    for (const entry of stats.isDirectory() ? (await readdir(file)).sort() : []) {
-      await visit(join(file, entry), join(key, entry), lstat);
-    }
-  };
-  await visit(path, join(name), stat);
+  for await (const { file, below, stats } of walk(rawPathOf(path))) {
+    digests.set(join(name || ".", printable(below)), await describeFile(file, stats));
+  }
   return Object.fromEntries(digests);
 }
 
-export async function describeFile(file: string, stats: Stats): Promise<string> {
-  if (stats.isSymbolicLink()) return `-> ${await readlink(file)}`;
-  return [stats.mode.toString(8), ...(stats.isFile() ? [await sha256OfFile(file)] : [])].join(" ");
+export async function describeFile(file: RawPath, stats: Stats): Promise<string> {
+  if (stats.isSymbolicLink()) return `-> ${printable(readlinkSync(bytesOf(file), "latin1"))}`;
+  const mode = stats.mode.toString(8);
+  if (!stats.isFile()) return mode;
+  const hash = createHash("sha256");
+  if (stats.size <= smallFileBytes) hash.update(readFileSync(bytesOf(file)));
+  else for await (const chunk of chunksOf(bytesOf(file))) hash.update(chunk);
+  return `${mode} ${hash.digest("hex")}`;
 }

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { BuildError, ifExists } from "../support/errors.ts";
 import { type Restore, setUpChroot } from "./chroot-setup.ts";
 import { type Argv, CommandError, type CommandOptions, type Finished } from "./command.ts";
+import { bytesOf, printable, type RawPath, rawPathOf } from "./files/raw-path.ts";
 import { type Host, systemPath } from "./host.ts";
 import { removeTree } from "./remove.ts";
 import { withHostname } from "./shell.ts";
@@ -30,34 +31,42 @@ export interface ImageCommandOptions extends CommandOptions {
 export class Root {
   /** Where the image's `/` is on the host. */
   readonly directory: string;
-  readonly #host: Host;
+  /** The host that the image lies on. */
+  readonly host: Host;
   #chrootUsers = 0;
   #chrootSetup: Promise<Restore | undefined> = Promise.resolve(undefined);
 
   constructor(host: Host, directory: string) {
-    this.#host = host;
+    this.host = host;
     this.directory = directory;
   }
 
   /** The host path of a path in the image, with every symlink followed. The file need not exist. */
   async resolve(path: string): Promise<string> {
+    return bytesOf(await this.resolveRaw(rawPathOf(path))).toString();
+  }
+
+  /** Like `resolve`, for names that need not be UTF-8. */
+  async resolveRaw(path: RawPath): Promise<RawPath> {
+    const top = rawPathOf(this.directory);
     const remaining = path.split("/");
     const resolved: string[] = [];
     let symlinks = 0;
     for (let part = remaining.shift(); part !== undefined; part = remaining.shift()) {
       if (part === "..") resolved.pop();
       if (part === ".." || part === "." || part === "") continue;
-      const candidate = join(this.directory, ...resolved, part);
+      const candidate = bytesOf(join(top, ...resolved, part));
       if (!(await ifExists(lstat(candidate)))?.isSymbolicLink()) {
         resolved.push(part);
         continue;
       }
-      if (++symlinks > maximumSymlinks) throw new BuildError(`${path} in the image is a loop of symbolic links`);
-      const target = await readlink(candidate);
+      if (++symlinks > maximumSymlinks)
+        throw new BuildError(`${printable(path)} in the image is a loop of symbolic links`);
+      const target = await readlink(candidate, "latin1");
       if (target.startsWith("/")) resolved.length = 0;
       remaining.unshift(...target.split("/"));
     }
-    return join(this.directory, ...resolved);
+    return join(top, ...resolved);
   }
 
   /** Like `resolve`, but as the image sees it. */
@@ -125,17 +134,17 @@ export class Root {
 
   /** Runs a program in the image and logs its output. Throws unless it succeeds. */
   exec(argv: Argv, options: ImageCommandOptions = {}): Promise<void> {
-    return this.#chroot(argv, options, (...command) => this.#host.exec(...command));
+    return this.#chroot(argv, options, (...command) => this.host.exec(...command));
   }
 
   /** Like `exec`, but returns standard output. */
   output(argv: Argv, options: CommandOptions = {}): Promise<string> {
-    return this.#chroot(argv, options, (...command) => this.#host.output(...command));
+    return this.#chroot(argv, options, (...command) => this.host.output(...command));
   }
 
   /** Runs a program whose failure is an answer, and returns its status and output instead of throwing. */
   attempt(argv: Argv, options: CommandOptions = {}): Promise<Finished> {
-    return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
+    return this.#chroot(argv, options, (...command) => this.host.attempt(...command));
   }
 
   /**

@@ -7,7 +7,7 @@ const spareBuffers: Buffer[] = [];
  * A file's content in pieces, each of which is overwritten by the next. A stream would take new memory for every piece,
  * and Node lets about a hundred megabytes of that pile up.
  */
-export async function* chunksOf(path: string, bytes = Infinity): AsyncGenerator<Buffer> {
+export async function* chunksOf(path: string | Buffer, bytes = Infinity): AsyncGenerator<Buffer> {
   const file = await open(path);
   const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
   try {

@@ -7,3 +7,8 @@ export function lines(...content: readonly string[]): string {
 export function linesOf(text: string): string[] {
   return text.split("\n").filter((line) => line !== "");
 }
+
+/** The first few of a list, for a message. */
+export function firstOf(names: readonly string[], shown = 5): string {
+  return names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
+}

@@ -1,6 +1,7 @@
 import { lstat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { describeFile } from "../../host/content.ts";
+import { bytesOf, rawPathOf } from "../../host/files/raw-path.ts";
 import type { Root } from "../../host/root.ts";
 import { type Change, isEdited, pathOf } from "../../host/tree.ts";
 import { ifExists } from "../../support/errors.ts";
@@ -15,10 +16,11 @@ export async function describeChanges(root: Root, changes: AsyncIterable<Change>
   const digests = new Map<string, string>();
   for await (const change of changes) {
     if (!isEdited(change)) continue;
-    const file = join(root.directory, change.path);
-    const stats = await ifExists(lstat(file));
+    const rawPath = (change.after ?? change.before)?.rawPath ?? "";
+    const file = join(rawPathOf(root.directory), rawPath);
+    const stats = await ifExists(lstat(bytesOf(file)));
     const digest = incidental.test(change.path) ? "" : change.after && stats ? await describeFile(file, stats) : "gone";
-    digests.set((change.after ?? change.before)?.rawPath ?? "", digest);
+    digests.set(rawPath, digest);
   }
   return digests;
 }

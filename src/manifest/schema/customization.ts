@@ -55,24 +55,34 @@ export const servicesSchema = section("systemd's units. They are set after all f
   mask: units("Units that nothing may start."),
 });
 
-const scriptText = text("The script.", { minLength: 1 });
+const scriptText = text("The script, as typed: no variable is filled in.", { minLength: 1, "x-variables": false });
 
-export const scriptsSchema = listOf("Scripts that run as root inside the image, as typed: no variable is filled in.", {
-  anyOf: [
-    scriptText,
-    listItem({
-      run: scriptText,
-      file: inputPath("A file with the script, instead of `run`."),
-      env: mapOf("Environment variables.", { type: "string" }, { propertyNames: variableName }),
-      secrets: listOf(
-        "The names of values that `--secret` gives. This script alone has them in its environment.",
-        variableName,
-      ),
-      cache: flag("Keeps what the script changes as a layer, so that it runs again only when an input changes."),
-      before_packages: flag(
-        "Runs on the base system, before `packages.install`. Without `cache`, the packages are then installed in every build.",
-      ),
-    }),
-  ],
-  "x-fix": "write the script as text, or a map with run or file",
-});
+export const scriptsSchema = listOf(
+  "Scripts that run as root inside the image. Their text stays as typed, and `env` takes variables.",
+  {
+    anyOf: [
+      scriptText,
+      listItem({
+        run: scriptText,
+        file: inputPath("A file with the script, instead of `run`."),
+        env: mapOf("Environment variables.", { type: "string" }, { propertyNames: variableName }),
+        secrets: listOf(
+          "The names of values that `--secret` gives. This script alone has them in its environment.",
+          variableName,
+        ),
+        timeout: integer(
+          "Seconds after which the script, and all that it has started, are ended and the build fails.",
+          {
+            minimum: 1,
+            maximum: 604_800,
+          },
+        ),
+        cache: flag("Keeps what the script changes as a layer, so that it runs again only when an input changes."),
+        before_packages: flag(
+          "Runs on the base system, before `packages.install`. Without `cache`, the packages are then installed in every build.",
+        ),
+      }),
+    ],
+    "x-fix": "write the script as text, or a map with run or file",
+  },
+);

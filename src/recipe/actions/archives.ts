@@ -1,10 +1,13 @@
 import { stat } from "node:fs/promises";
-import { join, normalize } from "node:path";
+import { basename, join, normalize } from "node:path";
+import { isOrdinaryId } from "../../debian/users.ts";
 import { compressionOf, compressions, compressorCommand } from "../../host/compression.ts";
+import { isWithin } from "../../host/mounts.ts";
 import { createTarCommand, tarTools } from "../../host/tar.ts";
 import { requireTools } from "../../host/tools.ts";
-import { unpackIntoImage, unpackTools } from "../../host/unpack.ts";
+import { unpackAsTar, unpackTools } from "../../host/unpack.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
+import { firstOf } from "../../support/text.ts";
 import { defineAction } from "../action.ts";
 import { keys, text } from "../schema.ts";
 
@@ -36,7 +39,18 @@ export const unpack = defineAction({
         const path = await archive.locate(context);
         // Only the origin knows a download's file name, so the plan could not tell the archive's type.
         await requireTools(host, unpackTools(path, compression), { install: options.installTools });
-        await unpackIntoImage(host, root, path, destdir, { compression });
+        const givenAway: string[] = [];
+        await unpackAsTar(root, path, destdir, {
+          compression,
+          onRestated(directory, was, is) {
+            if (was.uid !== is.uid && isOrdinaryId(is.uid) && !isWithin("/home/", directory)) givenAway.push(directory);
+          },
+        });
+        if (givenAway.length === 0) return;
+        context.log.warn(
+          `${basename(path)} gives ${firstOf(givenAway)} to an ordinary user, as it does with debos. ` +
+            "Unless that is meant, pack it with tar --owner=0 --group=0, or download it with unpack: true and use overlay",
+        );
       },
     });
   },

@@ -1,8 +1,6 @@
 import { basename, isAbsolute, normalize } from "node:path";
 import type { ValueOf } from "../../document/schema.ts";
 import { copyIntoImage } from "../../host/copy.ts";
-import { isWithin } from "../../host/mounts.ts";
-import { BuildError } from "../../support/errors.ts";
 import { type ActionDraft, defineAction } from "../action.ts";
 import { hostFile, type OriginFile } from "../origins.ts";
 import { keys, text } from "../schema.ts";
@@ -24,16 +22,7 @@ export const overlay = defineAction({
     draft.add({
       description: `Copying ${source ?? origin} to ${destination}`,
       inputs: async (context) => ({ files: await sourceFile.content(context, nameOf(settings)), destination }),
-      async run(context) {
-        const { root } = context;
-        const path = await sourceFile.locate(context);
-        if (isWithin(path, await root.resolve(destination))) {
-          throw new BuildError(`${path} cannot be copied into itself`, {
-            fix: "name a directory that holds neither the destination nor the artifact directory",
-          });
-        }
-        await copyIntoImage(root, path, destination);
-      },
+      run: async (context) => copyIntoImage(context.root, await sourceFile.locate(context), destination),
     });
   },
 });

@@ -5,6 +5,7 @@ import { asOwner } from "../../engine/as-user.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { pathsAfter } from "../../engine/globs.ts";
 import type { Environment } from "../../host/command.ts";
+import { unixCopyOf, withUnixScript } from "../../host/files/script-text.ts";
 import { isWithin } from "../../host/mounts.ts";
 import { mayEnterImage, type ShellCommand, shellCommand } from "../../host/shell.ts";
 import { shellQuote } from "../../support/quote.ts";
@@ -34,7 +35,7 @@ export const run = defineAction({
     const { request, artifacts, topDirectory } = draft.recipe;
     const variables = request.environmentVariables;
     const paths = { RECIPEDIR: draft.entry.directory, ARTIFACTDIR: artifacts };
-    const { line, binds, label } = settings.script
+    const { line, file, label } = settings.script
       ? await scriptOf(draft, settings.script, settings)
       : await commandOf(draft, settings);
     const shell = ({ inputs }: BuildContext) => shellCommand(["-e", "-u"], line, inputs.secrets);
@@ -42,10 +43,11 @@ export const run = defineAction({
     const description = `Running ${settings.label ?? label}`;
 
     if (postprocess) {
-      draft.addPostprocess({ description, run: (context) => runAsUser(context, shell(context), paths) });
+      draft.addPostprocess({ description, run: (context) => runAsUser(context, shell(context), paths, file) });
     } else if (chroot) {
-      const inRoot = (context: BuildContext) => {
+      const inRoot = async (context: BuildContext) => {
         const { argv, env } = shell(context);
+        const binds = file === undefined ? {} : await bindsOf(context, file);
         return inImage(context, { variables: { ...variables, ...env }, binds }, [argv]);
       };
       draft.add({ description, entersImage: true, run: inRoot });
@@ -55,11 +57,13 @@ export const run = defineAction({
         const [command, options] = withVariables(argv, variables, { ...paths, ...buildVariables(context), ...env });
         const writable = [request.workingDirectory, topDirectory, ...Object.values(paths)];
         return onMachine(context, writable, (machine) =>
-          context.host.exec(command, {
-            env: { ...machine, ...options.env },
-            cwd: request.workingDirectory,
-            entersImage: mayEnterImage(line),
-          }),
+          withUnixScript(context, file, () =>
+            context.host.exec(command, {
+              env: { ...machine, ...options.env },
+              cwd: request.workingDirectory,
+              entersImage: mayEnterImage(line),
+            }),
+          ),
         );
       };
       draft.add({ description, run: onHost });
@@ -70,12 +74,13 @@ export const run = defineAction({
 interface ShellLine {
   readonly line: string;
   readonly label: string;
-  readonly binds: Readonly<Record<string, string>>;
+  /** The script that the line runs. */
+  readonly file?: string;
 }
 
 async function commandOf(draft: ActionDraft, { command = "", chroot }: Run): Promise<ShellLine> {
   if (!chroot) await draft.bringInContent(pathsAfter(/\$RECIPEDIR\b|\$\{RECIPEDIR\}/, command, draft.entry.directory));
-  return { line: command, label: command.trim().split("\n")[0] ?? "", binds: {} };
+  return { line: command, label: command.trim().split("\n")[0] ?? "" };
 }
 
 async function scriptOf(draft: ActionDraft, script: string, { chroot, postprocess }: Run): Promise<ShellLine> {
@@ -86,8 +91,13 @@ async function scriptOf(draft: ActionDraft, script: string, { chroot, postproces
   const directory = dirname(file);
   if (existsSync(file) && directory !== draft.entry.directory && isWithin(draft.entry.directory, directory))
     await draft.bringInContent([directory]);
-  if (!chroot) return { line: shellQuote(file) + rest, label, binds: {} };
-  return { line: shellQuote(`${scriptsInImage}/${label}`) + rest, label, binds: { [scriptsInImage]: directory } };
+  return { line: shellQuote(chroot ? `${scriptsInImage}/${label}` : file) + rest, label, file };
+}
+
+/** Shows the script's directory in the image, and in it the script with Unix lines. */
+async function bindsOf(context: BuildContext, file: string): Promise<Record<string, string>> {
+  const copy = await unixCopyOf(context, file);
+  return { [scriptsInImage]: dirname(file), ...(copy && { [`${scriptsInImage}/${basename(file)}`]: copy }) };
 }
 
 function buildVariables(context: BuildContext): Environment {
@@ -99,14 +109,17 @@ function buildVariables(context: BuildContext): Environment {
   };
 }
 
-async function runAsUser(context: BuildContext, { argv, env }: ShellCommand, paths: Environment): Promise<void> {
+async function runAsUser(
+  context: BuildContext,
+  { argv, env }: ShellCommand,
+  paths: Environment,
+  script?: string,
+): Promise<void> {
   const { host, workspace, result } = context;
   const { HOME } = process.env;
   await uncoverHostSystem(context);
-  await host.exec([...asOwner(workspace), ...argv], {
-    env: { ...paths, ...env, ...(HOME && { HOME }) },
-    cwd: workspace.directory,
-  });
+  const options = { env: { ...paths, ...env, ...(HOME && { HOME }) }, cwd: workspace.directory };
+  await withUnixScript(context, script, () => host.exec([...asOwner(workspace), ...argv], options));
   // Such a command often compresses the image, or converts it, and removes the original.
   const left = result.artifacts.filter(({ path }) => existsSync(path));
   result.artifacts.splice(0, Infinity, ...left);

@@ -145,7 +145,7 @@ test("a saved system replaces the bootstrap, and nothing is cached on top of deb
   expect(taskNames(saved)).not.toContain("bootstrap");
 
   const { steps } = await planOf(treeWith({ debconf: "a a/b string c" }));
-  expect(cachedPart(steps.map(({ task }) => task)).map(({ name }) => name)).toEqual(["bootstrap"]);
+  expect(cachedPart(steps.map(({ task }) => task)).map(({ name }) => name)).toEqual(["bootstrap", "keep-run"]);
 });
 
 test("a saved system leaves the bootstrap tool unused, and says so", async () => {

@@ -1,4 +1,7 @@
+import { resolve } from "node:path";
 import { listOf, nonEmptyListOf, section } from "../../../document/schema-parts.ts";
+import type { Argv } from "../../../host/command.ts";
+import { withUnixScript } from "../../../host/files/script-text.ts";
 import { imageEnvironment } from "../../../host/root.ts";
 import { mayEnterImage, shellCommand } from "../../../host/shell.ts";
 import { shellQuote } from "../../../support/quote.ts";
@@ -34,10 +37,27 @@ export const runCommands: ManifestTask = {
           : { argv: command.map((word) => expand(word, { root: root.directory })), env: {} };
       const entersImage = mayEnterImage(command.join(" "));
       const options = { cwd: context.input.workingDirectory, env: { ...noninteractive, ...env }, entersImage };
-      await root.withChrootSetup(() => host.exec(argv, options));
+      const words = command.length === 1 ? wordsOf(expand(line, { root: root.directory })) : argv;
+      const script = scriptIn(words, options.cwd);
+      await root.withChrootSetup(() => withUnixScript(context, script, () => host.exec(argv, options)));
     }
   },
 };
+
+/** The words at the start of a shell line, as far as plain quotes tell. */
+function wordsOf(line: string): string[] {
+  return (line.match(/("[^"]*"|'[^']*'|[^\s"';&|<>])+/g) ?? []).map((word) =>
+    word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"),
+  );
+}
+
+/** The file that a command starts by its path, or hands to a shell. */
+function scriptIn([program = "", ...args]: Argv, directory: string): string | undefined {
+  const isShell = /(^|\/)(ba|da)?sh$/.test(program);
+  if (!isShell) return program.includes("/") ? resolve(directory, program) : undefined;
+  const operand = args.find((word) => !word.startsWith("-"));
+  return operand === undefined || args.some((word) => /^-\w*c/.test(word)) ? undefined : resolve(directory, operand);
+}
 
 export const commands: Plugin<Settings> = {
   name: "commands",
@@ -55,7 +75,7 @@ export const commands: Plugin<Settings> = {
       ),
       files: listOf(
         "All that the commands read on the build host, as paths and globs from the manifest's directory. `[]` says that they read nothing. A build server and `skip-unchanged` go by the list.",
-        { type: "string", minLength: 1 },
+        { type: "string", minLength: 1, "x-glob": true },
       ),
     },
     { required: ["commands"] },

@@ -1,8 +1,11 @@
+import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { trackGeneratedKeys } from "../../../debian/keys/generated.ts";
 import { inputPath, section, text } from "../../../document/schema-parts.ts";
 import { applyLayer, compressLayer, layerTools, packLayer, readIndex } from "../../../engine/cache/layer-file.ts";
 import { copyTree } from "../../../host/copy.ts";
+import { setOwnerAndMode } from "../../../host/files/placing.ts";
+import { rawPathOf } from "../../../host/files/raw-path.ts";
 import type { Root } from "../../../host/root.ts";
 import { Snapshot } from "../../../host/tree.ts";
 import { BuildError } from "../../../support/errors.ts";
@@ -62,15 +65,22 @@ const restoreSystem: ManifestTask = {
   phase: "os-installation",
   tools: layerTools,
   async run(context) {
-    const { host, root } = context;
+    const { root } = context;
     const { image = "", folder } = settings(context);
-    if (folder !== undefined) await copyTree(host, folder, root.directory);
+    if (folder !== undefined) await copySystem(context, folder);
     else await trackGeneratedKeys(context, () => unpackSystem(context, image));
     await checkAndRemoveFormatFile(root, folder ?? image);
     await checkReleaseAndArchitecture(context, folder ?? image);
     await writeDpkgOptions(root, context.image.dpkgOptions);
   },
 };
+
+/** The folder itself may be as private as mktemp makes one, and no user could enter such a `/`. */
+async function copySystem({ host, root }: ManifestContext, folder: string): Promise<void> {
+  const own = await stat(root.directory);
+  await copyTree(host, folder, root.directory);
+  setOwnerAndMode(rawPathOf(root.directory), own, own);
+}
 
 async function unpackSystem(context: ManifestContext, tarball: string): Promise<void> {
   const isSound = (await context.host.attempt(["zstd", "--quiet", "--test", "--format=zstd", tarball])).status === 0;

@@ -4,7 +4,7 @@ import type { Root } from "../../../host/root.ts";
 /** The programs in /opt/puppetlabs/bin are wrappers around the ones here, and drop RUBYOPT. */
 const vendorDirectory = "/opt/puppetlabs/puppet/bin";
 
-const metadataBlockerFile = "/run/no-metadata.rb";
+const metadataBlockerFile = "/run/bootstrap-vz-no-metadata.rb";
 
 /**
  * The image shares the build host's network, so Facter would hand the host's metadata and user data to the manifest.

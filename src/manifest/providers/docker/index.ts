@@ -4,6 +4,7 @@ import type { Draft, Provider } from "../../extension.ts";
 import { deliverImage } from "../../tasks/disk/image-file.ts";
 import { planRootTree, systemTasks } from "../../tasks/plans.ts";
 import { reportSize } from "../../tasks/system/image-size.ts";
+import { keepRun, planKeptRun } from "../../tasks/system/virtual-filesystems.ts";
 import { applyInstruction, baseConfig } from "./dockerfile.ts";
 import { parseReference } from "./reference.ts";
 import { adaptToContainer, loadIntoDocker, packOciArchive, type Settings } from "./tasks.ts";
@@ -30,14 +31,15 @@ export const docker: Provider<Settings> = {
       },
       dockerfile: listOf(
         "Lines with CMD, ENTRYPOINT, ENV, EXPOSE, LABEL, MAINTAINER, ONBUILD, STOPSIGNAL, USER, VOLUME or WORKDIR.",
-        { type: "string" },
+        { type: "string", "x-variables": false },
       ),
     },
   ),
-  tasks: [...systemTasks, adaptToContainer, reportSize, packOciArchive, loadIntoDocker],
+  tasks: [...systemTasks, keepRun, adaptToContainer, reportSize, packOciArchive, loadIntoDocker],
 
   plan(draft, { dockerfile = [] }) {
     planRootTree(draft);
+    planKeptRun(draft);
     draft.add(adaptToContainer, reportSize, packOciArchive, deliverImage);
     if (draft.options.publish) draft.add(loadIntoDocker);
     checkDockerfile(draft, dockerfile);

@@ -20,7 +20,7 @@ export interface Settings {
 
 const settings = providerSettings<Settings>();
 
-/** The task writes to /run, so it waits until the build's own mount there is gone. */
+/** The task comes last, so that no package or script finds these files. */
 export const adaptToContainer: ManifestTask = {
   name: "adapt-to-container",
   description: "Adapting the system to a container",

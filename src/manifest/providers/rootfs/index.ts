@@ -9,6 +9,7 @@ import { deliverImage, imageFile } from "../../tasks/disk/image-file.ts";
 import { planRootTree, systemTasks } from "../../tasks/plans.ts";
 import { reportSize } from "../../tasks/system/image-size.ts";
 import { configureNetworkd, planNetwork } from "../../tasks/system/network.ts";
+import { keepRun, planKeptRun } from "../../tasks/system/virtual-filesystems.ts";
 import { networkWithoutUdev, writeLxcMetadata } from "./lxc.ts";
 
 /** The tarball's formats, by the value of `provider.compression`. */
@@ -64,12 +65,12 @@ export const rootfs: Provider<Settings> = {
     },
     lxc: flag("Adds an init system and DHCP, and writes the metadata archive that LXC, Incus and LXD import.", false),
   }),
-  tasks: [...systemTasks, reportSize, packRootfs, writeLxcMetadata, networkWithoutUdev],
+  tasks: [...systemTasks, keepRun, reportSize, packRootfs, writeLxcMetadata, networkWithoutUdev],
 
   plan(draft, { lxc }) {
     planRootTree(draft);
     draft.add(reportSize, packRootfs, deliverImage);
-    if (!lxc) return;
+    if (!lxc) return planKeptRun(draft);
     const { release, packages } = draft.image;
     packages.push(atLeast(release, "jessie") ? "systemd-sysv" : "sysvinit");
     draft.add(writeLxcMetadata);

@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { valuesOfThisBuild } from "../../../debian/keys/guard.ts";
 import { valueAt } from "../../../document/walk.ts";
 import { layerVeto } from "../../../engine/cache/layers.ts";
+import { withUnixLines } from "../../../host/files/script-text.ts";
 import { digestOf, type Json, slowHash } from "../../../support/json.ts";
 import type { DraftedStep } from "../../draft.ts";
 import { ingredientsOf } from "../../fingerprint.ts";
@@ -45,7 +46,7 @@ function asLayer(task: ManifestTask, script: PlacedScript): ManifestTask {
     description: `Running script ${number}, unless it is cached`,
     layer: `script-${number}`,
     async cacheInputs({ manifest }) {
-      const text = file === undefined ? run : [basename(file), await readFile(file, "latin1")];
+      const text = file === undefined ? run : [basename(file), withUnixLines(await readFile(file)).toString("latin1")];
       // Nothing tells whether a script's text holds a secret, so guessing at one is made slow.
       return slowHash(digestOf([text, env, manifest.system.hostname]), task.name);
     },
@@ -85,9 +86,11 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
     },
     plugins: { ...section("plugins"), commands: null, ec2_publish: null },
   };
-  // A later script's file may be copied into the image too.
-  const earlier = JSON.stringify([manifest.plugins, all.slice(0, position)]);
-  const isLater = (path: string) => all.some(({ file }) => file === path) && !earlier.includes(JSON.stringify(path));
+  // The file of a later script or of a test may be copied into the image too.
+  const { ec2_publish, ...plugins } = manifest.plugins;
+  const earlier = JSON.stringify([plugins, all.slice(0, position)]);
+  const later = JSON.stringify([all.slice(position), manifest.boot_test, ec2_publish]);
+  const isLater = (path: string) => later.includes(JSON.stringify(path)) && !earlier.includes(JSON.stringify(path));
   const files = inputs.files.filter(({ path }) => !isLater(path));
   const undeclared = inputs.undeclared.filter(({ plugin }) => plugin !== "commands");
   const before = { ...context, input: { ...input, redacted: settings }, inputs: { ...inputs, files, undeclared } };

@@ -1,9 +1,11 @@
-import { statSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import type { KeyPath } from "../../../document/node.ts";
-import { type Argv, CommandError } from "../../../host/command.ts";
+import { CommandError } from "../../../host/command.ts";
+import { interpreterOf, readScript, withUnixLines } from "../../../host/files/script-text.ts";
 import { systemPath } from "../../../host/host.ts";
+import { endProcessesUsing } from "../../../host/processes.ts";
+import { BuildError } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
 import type { Manifest, Script } from "../../manifest.ts";
@@ -14,7 +16,7 @@ import { applySettings } from "../system/settings.ts";
 import { configureServices } from "./services.ts";
 import { reserveIds } from "./users.ts";
 
-/** It lies on the image's /run, which is in memory. */
+/** It lies on the image's /run, and is removed after each script. */
 const directory = "/run/bootstrap-vz-script";
 const failedLineFile = `${directory}/failed-line`;
 
@@ -74,10 +76,10 @@ export async function runAll(context: ManifestContext, scripts: readonly PlacedS
 
 async function runScript(context: ManifestContext, script: PlacedScript): Promise<void> {
   const { root, input, manifest, log } = context;
-  const { run = "", file, env = {}, secrets = [] } = script;
+  const { run = "", file, env = {}, secrets = [], timeout } = script;
   if (script.cache && !isCached(script))
     log.warn(`${input.placeOf(script.at)}: the script is not cached, because what it leaves may hold its secrets`);
-  const content = file === undefined ? Buffer.from(run) : await readFile(file);
+  const content = file === undefined ? withUnixLines(Buffer.from(run)) : await readScript(context, file);
   const path = `${directory}/script/${file === undefined ? "script" : basename(file)}`;
   await root.write(path, content, { mode: 0o755 });
   await root.write(`${directory}/prelude`, prelude);
@@ -87,26 +89,29 @@ async function runScript(context: ManifestContext, script: PlacedScript): Promis
   const { argv, isBash } = interpreterOf(content.toString().split("\n", 1)[0] ?? "", path);
   const own = { PATH: `${directory}/bin:${systemPath}`, ...(isBash && { BASH_ENV: `${directory}/prelude` }) };
   const named = Object.fromEntries(secrets.map((name) => [name, input.scriptSecrets[name] ?? ""]));
+  const deadline = timeout === undefined ? undefined : AbortSignal.timeout(timeout * 1000);
+  const limit = deadline && { signal: AbortSignal.any([context.signal, deadline]) };
+  const name = file === undefined ? "the script" : basename(file);
   try {
-    await root.exec(argv, { env: { ...own, ...env, ...named }, hostname: manifest.system.hostname });
+    await root.exec(argv, { env: { ...own, ...env, ...named }, hostname: manifest.system.hostname, ...limit });
   } catch (error) {
+    if (deadline?.aborted && error === deadline.reason) {
+      // The abort has ended the script's process group, which a daemon leaves.
+      await endProcessesUsing(root.directory, log);
+      throw new BuildError(
+        `${input.placeOf([...script.at, "timeout"])}: ${name} ran into its timeout of ${timeout} s`,
+        {
+          fix: "raise timeout, or look in the log for what the script was waiting for",
+        },
+      );
+    }
     if (!(error instanceof CommandError)) throw error;
     const line = Number((await root.readIfExists(failedLineFile)) ?? 0);
-    const subject = file === undefined ? "the script" : `${basename(file)}${line ? `:${line}` : ""}`;
+    const subject = file !== undefined && line ? `${name}:${line}` : name;
     error.message = `${input.placeOf(script.textAt, line)}: ${error.message.replace(/^.*?, in the image,/, subject)}`;
     throw error;
   }
   await root.remove(directory);
-}
-
-/** A shell script stops at its first failing line, whatever its own first line says. */
-function interpreterOf(firstLine: string, path: string): { argv: Argv; isBash: boolean } {
-  if (!firstLine.startsWith("#!")) return { argv: ["bash", "-eE", "-o", "pipefail", path], isBash: true };
-  const [, shell, rest = ""] = /^#!\s*(?:\S*\/env\s+(?:-S\s*)?)?(?:\S*\/)?(bash|dash|sh)(\s.*)?$/.exec(firstLine) ?? [];
-  if (shell === undefined) return { argv: [path], isBash: false };
-  // bash wants its long options first, and a lone dash ends the options.
-  const flags = rest.split(/\s+/).filter((word) => !/^-{0,2}$/.test(word));
-  return { argv: [shell, ...flags, shell === "bash" ? "-eE" : "-e", path], isBash: shell === "bash" };
 }
 
 export const scriptTasks = [runEarlyScripts, runScripts];
@@ -115,7 +120,7 @@ export function planScripts(draft: Draft): void {
   for (const { at, run, file, env = {}, secrets = [], before_packages } of scriptsOf(draft.manifest)) {
     if ((run === undefined) === (file === undefined))
       draft.error(at, "a script needs exactly one of run and file", "give one of the two");
-    if (file !== undefined && statSync(file, { throwIfNoEntry: false })?.isDirectory())
+    if (file !== undefined && isDirectory(file))
       draft.error([...at, "file"], `${basename(file)} is a directory`, "list each script in it");
     for (const [index, name] of secrets.entries()) {
       if (Object.hasOwn(env, name))
@@ -123,6 +128,11 @@ export function planScripts(draft: Draft): void {
     }
     draft.add(...(before_packages ? [runEarlyScripts] : [runScripts, updatePackageLists]));
   }
+}
+
+/** A dry run may lack the right to look where the build, as root, can. A missing file is reported elsewhere. */
+function isDirectory(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }
 
 /** The given secrets that a script names. A dry run only warns of a missing one, since a pull request's check has none. */

@@ -1,6 +1,7 @@
 import { mountVirtualFilesystems } from "../../../disk/virtual-filesystems.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Undo } from "../../../engine/undo.ts";
+import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { bootstrap } from "../packages/bootstrap.ts";
 
@@ -23,3 +24,33 @@ export const unmountVirtualFilesystemsTask: ManifestTask = {
   phase: "volume-unmounting",
   run: ({ state }) => state.get(virtualMounts).run(),
 };
+
+/** As a cached task, it also keeps the layers that hold /run apart from those that do not. */
+export const keepRun: ManifestTask = {
+  name: "keep-run",
+  description: "Making /run a part of the image",
+  phase: "os-installation",
+  predecessors: () => [mountVirtualFilesystemsTask],
+  cacheInputs: () => null,
+  run: ({ root }) => root.mkdir("/run/lock", { mode: 0o1777 }),
+};
+
+/** For an image that nothing boots. No init fills its /run, so what the packages and the user put there has to stay. */
+export function planKeptRun(draft: Draft): void {
+  draft.add(keepRun);
+  draft.replace(mountVirtualFilesystemsTask, {
+    ...mountVirtualFilesystemsTask,
+    description: "Mounting /proc, /sys and /dev",
+    async run(context) {
+      context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root, { keepsRun: true }));
+    },
+  });
+  draft.replace(unmountVirtualFilesystemsTask, {
+    ...unmountVirtualFilesystemsTask,
+    description: "Unmounting /proc, /sys and /dev",
+    async run(context) {
+      await unmountVirtualFilesystemsTask.run(context);
+      await context.root.empty("/run", /^bootstrap-vz-/);
+    },
+  });
+}
