@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
+import { fullPolicy } from "../../../src/aws/settings/policy.ts";
 import { accountId } from "./cloud.ts";
 import { findTemplate } from "./fleets.ts";
 
-export const documentedPolicy = JSON.parse(readFileSync(new URL("../../../docs/iam-policy.json", import.meta.url)));
+/** What docs/iam-policy.json is written from. */
+export const documentedPolicy = fullPolicy;
 
 const creations = {
   "ebs:StartSnapshot": ["snapshot"],
