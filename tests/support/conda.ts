@@ -8,8 +8,8 @@ const run = promisify(execFile);
 const locate = (name) => spawnSync("sh", ["-c", 'command -v "$0"', name], { encoding: "utf8" }).stdout.trim();
 
 /** The path of a program that Debian lacks: from the PATH, or else from conda-forge. Without either, the test skips. */
-export async function condaPath({ skip }, name) {
-  const prefix = join(tmpdir(), "bootstrap-vz-tools", name);
+export async function condaPath({ skip }, name, packageName = name) {
+  const prefix = join(tmpdir(), "bootstrap-vz-tools", packageName);
   const path = locate(name) || join(prefix, "bin", name);
   if (existsSync(path)) return path;
   skip(!locate("micromamba"), `${name} is not installed, and neither is micromamba to get it from conda-forge`);
@@ -17,9 +17,10 @@ export async function condaPath({ skip }, name) {
     join(tmpdir(), "bootstrap-vz-tools.lock"),
     "sh",
     "-c",
-    '[ -e "$0/bin/$1" ] || micromamba create -qy -p "$0" --override-channels -c conda-forge "$1"',
+    '[ -e "$0/bin/$1" ] || micromamba create -qy -p "$0" --override-channels -c conda-forge "$2"',
     prefix,
     name,
+    packageName,
   ]);
   return path;
 }
