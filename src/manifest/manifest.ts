@@ -1,3 +1,4 @@
+import type { ProbeSettings } from "../debian/boot/settings.ts";
 import type { Architecture, BootMode } from "../debian/machine.ts";
 
 export type Bootloader = "grub" | "extlinux" | "pvgrub" | "none";
@@ -160,9 +161,9 @@ export interface Zfs {
   readonly datasets?: Readonly<Record<string, ZfsProperties>>;
 }
 
-export interface BootTest {
-  /** Shell commands that must succeed in the booted image. */
-  readonly checks?: readonly string[];
+export interface BootTest extends ProbeSettings {
+  /** Files and directories for the checks' working directory. */
+  readonly files?: readonly string[];
   /** In seconds. */
   readonly timeout?: number;
 }

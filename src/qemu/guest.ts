@@ -5,7 +5,7 @@ import { parseProbeReport, probePort } from "../debian/boot/probe.ts";
 import { Transcript } from "../debian/boot/transcript.ts";
 import type { Host } from "../host/host.ts";
 import { BuildError, ifExists } from "../support/errors.ts";
-import { canAccelerate, optionValue } from "./machine.ts";
+import { canAccelerate, type Machine, optionValue } from "./machine.ts";
 import { type BootSetup, withMachine } from "./setup.ts";
 
 /** What a guest has written so far. */
@@ -35,14 +35,12 @@ export interface Guest {
 
 export class BootError extends BuildError {
   override readonly name = "BootError";
+  readonly machine: Machine;
   readonly guestOutput: GuestOutput;
 
-  constructor(
-    problem: string,
-    guestOutput: GuestOutput,
-    fix = "correct the image; bootstrap-vz boot opens its console",
-  ) {
-    super(guestOutput.console.explain(problem), { fix });
+  constructor(problem: string, machine: Machine, guestOutput: GuestOutput, fix = "correct the image") {
+    super(guestOutput.console.explain(`with ${machine.firmware.toUpperCase()}, ${problem}`), { fix });
+    this.machine = machine;
     this.guestOutput = guestOutput;
   }
 }
@@ -56,7 +54,7 @@ export async function bootGuest(host: Host, setup: BootSetup, wait: BootWait): P
   for (let attempt = 1; ; attempt++) {
     const guest = await startGuest(host, setup, wait.directory);
     try {
-      await waitUntilReady(guest, wait, timeout, `with ${setup.firmware.toUpperCase()}`);
+      await waitUntilReady(guest, wait, timeout, setup);
       return guest;
     } catch (error) {
       await guest.stop();
@@ -97,7 +95,7 @@ async function startGuest(host: Host, setup: BootSetup, parent: string): Promise
   };
 }
 
-async function waitUntilReady(guest: Guest, wait: BootWait, timeout: number, withFirmware: string): Promise<void> {
+async function waitUntilReady(guest: Guest, wait: BootWait, timeout: number, machine: Machine): Promise<void> {
   const deadline = performance.now() + timeout * 1000;
   for (;;) {
     await sleep(pollMs, undefined, { signal: wait.signal });
@@ -105,12 +103,14 @@ async function waitUntilReady(guest: Guest, wait: BootWait, timeout: number, wit
     const guestOutput = await guest.look();
     if (await wait.isReady(guestOutput)) return;
     const problem = guestOutput.console.fatalProblem ?? (ended ? "the machine turned itself off" : undefined);
-    if (problem) throw new BootError(`${withFirmware}, ${problem}`, guestOutput);
+    const unfinished = (why: string, fix?: string) =>
+      new BootError(guestOutput.console.withFirstFailure(why), machine, guestOutput, fix);
+    if (problem) throw unfinished(problem);
     if (performance.now() > deadline) {
       const fix = "correct the image, or raise boot_test.timeout if it is only slow";
       const { waitingFor } = parseProbeReport(guestOutput.report);
       const pending = waitingFor ? ` (still waiting for ${waitingFor})` : "";
-      throw new BootError(`${withFirmware}, the system was not ready after ${timeout} s${pending}`, guestOutput, fix);
+      throw unfinished(`the system was not ready after ${timeout} s${pending}`, fix);
     }
   }
 }

@@ -4,8 +4,18 @@ import type { BootMode } from "../debian/machine.ts";
 import type { BuildContext } from "../engine/context.ts";
 import type { Task } from "../engine/task.ts";
 import { removeTree } from "../host/remove.ts";
-import type { Firmware } from "./machine.ts";
+import { BuildError, succeeds } from "../support/errors.ts";
+import { shellJoin } from "../support/quote.ts";
+import { BootError } from "./guest.ts";
+import type { Firmware, Machine } from "./machine.ts";
 import { type BootTestSpec, bootTestTools, verifyBoot } from "./verify.ts";
+
+const failedDisk = { kind: "failed-disk", format: "raw" } as const;
+
+/** The output under which a disk is kept after it has failed the test. */
+export function failedDiskName(imageName: string): string {
+  return `${imageName}.failed.raw`;
+}
 
 export function firmwaresOf(mode: BootMode): Firmware[] {
   return mode === "hybrid" ? ["bios", "uefi"] : [mode];
@@ -22,16 +32,34 @@ export function bootTestTask<Context extends BuildContext>(
     phase: "volume-unmounting",
     tools: (context) => bootTestTools(specOf(context)),
     async run(context) {
-      const { host, workspace } = context;
+      const { host, workspace, result } = context;
       // A file tells where its holes are, while a device has to be read to its end.
       const { device, file: source = device } = diskOf(context);
       const directory = await mkdtemp(join(workspace.scratch, "boot-test-"));
       const file = join(directory, "disk.raw");
+      const copyDisk = () => host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]);
       // The whole disk has a page cache of its own, which knows nothing of what was written to the partitions.
       await host.exec(["blockdev", "--flushbufs", device]);
-      await host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]);
-      await verifyBoot(context, { file, directory }, specOf(context));
+      await copyDisk();
+      const spec = specOf(context);
+      try {
+        await verifyBoot(context, { file, directory }, spec);
+      } catch (error) {
+        // The disk that is kept is a new copy, without the probe and the checks' files.
+        if (!(error instanceof BootError) || !(await succeeds(copyDisk()))) throw error;
+        const { path } = await workspace.deliver(file, failedDiskName(result.name), failedDisk);
+        const advice = spec.kernelArguments ? "" : `. For its console, run ${bootCommand(error.machine, path)}`;
+        throw new BuildError(error.message, {
+          cause: error,
+          fix: `${error.fix}. The disk is kept as ${path}${advice}`,
+        });
+      }
       await removeTree(directory);
     },
   };
+}
+
+function bootCommand({ provider, architecture, firmware }: Machine, disk: string): string {
+  const flags = ["--provider", provider, "--architecture", architecture, "--firmware", firmware];
+  return shellJoin(["bootstrap-vz", "boot", ...flags, disk]);
 }

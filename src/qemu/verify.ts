@@ -1,6 +1,8 @@
 import { copyFile } from "node:fs/promises";
-import { join } from "node:path";
-import { describeFailures, installProbe, parseProbeReport } from "../debian/boot/probe.ts";
+import { basename, join } from "node:path";
+import { checkFilesDirectory, describeFailures, installProbe, parseProbeReport } from "../debian/boot/probe.ts";
+import type { ProbeSettings } from "../debian/boot/settings.ts";
+import { copyIntoImage } from "../host/copy.ts";
 import type { Host } from "../host/host.ts";
 import type { Root } from "../host/root.ts";
 import type { Tool } from "../host/tools.ts";
@@ -11,11 +13,11 @@ import { BootError, bootGuest, type GuestOutput } from "./guest.ts";
 import { type Firmware, type Machine, machineTools } from "./machine.ts";
 import type { BootSetup } from "./setup.ts";
 
-export interface BootTestSpec extends Omit<Machine, "firmware"> {
+export interface BootTestSpec extends Omit<Machine, "firmware">, ProbeSettings {
   /** The disk must boot with each of these firmwares. */
   readonly firmwares: readonly Firmware[];
-  /** Shell commands that must succeed in the booted system. */
-  readonly checks?: readonly string[] | undefined;
+  /** Files and directories of the host, for the checks' working directory. */
+  readonly files?: readonly string[] | undefined;
   /** In seconds, for each boot. */
   readonly timeout?: number | undefined;
   /** QEMU starts the kernel of a disk without a boot loader itself, with these arguments. */
@@ -43,14 +45,20 @@ export async function verifyBoot(
 
   await concurrently(spec.firmwares, signal, async (firmware, stopped) => {
     const setup: BootSetup = { ...spec, firmware, moreOptions, disk: copy.file, format: "raw" };
-    const guest = await bootGuest(host, setup, { ...copy, timeout: spec.timeout, isReady, signal: stopped });
+    const logConsole = ({ console }: GuestOutput) => {
+      for (const line of console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
+    };
+    const wait = { ...copy, timeout: spec.timeout, isReady, signal: stopped };
+    const guest = await bootGuest(host, setup, wait).catch((error: unknown) => {
+      if (error instanceof BootError) logConsole(error.guestOutput);
+      throw error;
+    });
     const guestOutput = await guest.look().finally(guest.stop);
-    for (const line of guestOutput.console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
+    logConsole(guestOutput);
     const failures = probed
       ? describeFailures(parseProbeReport(guestOutput.report), spec.checks)
       : guestOutput.console.failures;
-    if (failures.length > 0)
-      throw new BootError(`with ${firmware.toUpperCase()}, ${failures.join("\n  ")}`, guestOutput);
+    if (failures.length > 0) throw new BootError(failures.join("\n  "), setup, guestOutput);
     host.log.info(`The image boots with ${firmware.toUpperCase()}`);
   });
 }
@@ -59,13 +67,16 @@ export async function verifyBoot(
 async function prepareCopy(
   host: Host,
   { file, directory }: { readonly file: string; readonly directory: string },
-  { provider, checks = [], kernelArguments }: BootTestSpec,
+  spec: BootTestSpec,
 ): Promise<{ probed: boolean; moreOptions: string[] }> {
+  const { provider, checks = [], kernelArguments } = spec;
   let probed = false;
   const moreOptions: string[] = [];
   await visitFilesystems(host, file, join(directory, "mount"), async (files, uuid) => {
     if (await files.exists("/etc/systemd/system")) {
-      await installProbe(files, checks);
+      await installProbe(files, spec);
+      for (const source of spec.files ?? [])
+        await copyIntoImage(files, source, `${checkFilesDirectory}/${basename(source)}`);
       probed = true;
     }
     // The mock speaks only EC2 and NoCloud, and cloud-init would wait for any other cloud until it fails.

@@ -1,95 +1,106 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { interpreterOf, withUnixLines } from "../../host/files/script-text.ts";
 import type { Root } from "../../host/root.ts";
-import { shellJoin } from "../../support/quote.ts";
+import { shellJoin, shellQuote } from "../../support/quote.ts";
 import { lines, linesOf } from "../../support/text.ts";
+import { emergencyScript, probeDirectory, probeScript } from "./probe-script.ts";
+import type { Check, ProbeSettings } from "./settings.ts";
 
 /** The name of the virtio port on which the probe reports. */
 export const probePort = "bootstrap-vz.probe";
 
-const directory = "/etc/bootstrap-vz-probe";
-const unit = "bootstrap-vz-probe.service";
+/** The checks' working directory, if the copy has it. */
+export const checkFilesDirectory = `${probeDirectory}/files`;
+
+const probeUnit = "bootstrap-vz-probe.service";
 const consoleMark = "bootstrap-vz probe:";
 
-const script = `quote() { awk '{ print "output " $0 }'; }
-
-while jobs=$(systemctl list-jobs --no-legend --full | grep -E ' (running|waiting) *$'); do
-  echo waiting $(echo "$jobs" | awk '$4 == "running" { print $2 }')
-  sleep 3
-done
-
-for unit in $(systemctl list-units --state=failed --no-legend --plain --full | awk '{ print $1 }'); do
-  echo "failed unit $unit"
-  journalctl --quiet --boot --lines=15 --output=cat --unit="$unit" | quote
-done
-
-number=1
-while [ -e ${directory}/check-$number ]; do
-  echo "waiting check $number"
-  if ! HOME=/root sh -e ${directory}/check-$number >/run/probe-output 2>&1 </dev/null; then
-    echo "failed check $number"
-    tail -n 15 /run/probe-output | quote
-  fi
-  number=$((number + 1))
-done
-# A service that crashes and is started again never counts as failed, unless it does so many times a second.
-restarts() {
-  systemctl show --property=Id,NRestarts,SubState '*.service' |
-    awk -v RS= -v FS='[=\\n]' '{ for (i = 1; i < NF; i += 2) value[$i] = $(i + 1) }
-      value["NRestarts"] > 0 || value["SubState"] == "auto-restart" { print value["Id"], value["NRestarts"], value["SubState"] }'
-}
-sleep 3
-before=$(restarts)
-[ -z "$before" ] || sleep 20
-restarts | while read -r unit count state; do
-  if [ "$state" != auto-restart ] && echo "$before" | grep -qF "$unit $count "; then continue; fi
-  journalctl --quiet --boot --output=cat --unit="$unit" | grep -q 'Failed with result' || continue
-  echo "failed restarts $unit"
-  journalctl --quiet --boot --lines=15 --output=cat --unit="$unit" | quote
-done
-echo done
-`;
+type ProbeFile = [path: string, content: string | Buffer];
 
 /** Adds a service to a throwaway copy of the image that waits for the end of the boot, runs the checks and reports. */
-export async function installProbe(root: Root, checks: readonly string[]): Promise<void> {
+export async function installProbe(root: Root, { checks = [], allow_failed = [] }: ProbeSettings): Promise<void> {
   const toPort = lines(
     `until [ -e /dev/virtio-ports/${probePort} ]; do sleep 1; done`,
     `exec >/dev/virtio-ports/${probePort} 2>&1`,
   );
-  for (const [path, text] of probeFiles(toPort + script, checks)) await root.write(path, text);
-  await root.write(
-    `/etc/systemd/system/${unit}`,
-    lines("[Unit]", "Description=Boot test", "[Service]", `ExecStart=/bin/sh ${directory}/probe`),
-  );
-  await root.symlink(`../${unit}`, `/etc/systemd/system/basic.target.wants/${unit}`);
+  const files: ProbeFile[] = [
+    [`${probeDirectory}/probe`, toPort + probeScript(allow_failed)],
+    [`${probeDirectory}/emergency`, toConsole(emergencyScript)],
+    ...checks.flatMap(filesOfCheck),
+  ];
+  for (const [path, content] of files) await root.write(path, content, { mode: 0o755 });
+  await addUnit(root, probeUnit, "basic.target", ["[Service]", `ExecStart=/bin/sh ${probeDirectory}/probe`]);
+  // The report has to be on the console before the announcement of emergency mode, at which the test ends.
+  await addUnit(root, "bootstrap-vz-emergency.service", "emergency.target", [
+    ...["DefaultDependencies=no", "Before=emergency.service"],
+    ...["[Service]", "Type=oneshot", "TimeoutStartSec=30", `ExecStart=-/bin/sh ${probeDirectory}/emergency`],
+  ]);
 }
 
-function probeFiles(probe: string, checks: readonly string[]): [path: string, text: string][] {
+async function addUnit(root: Root, unit: string, wantedBy: string, settings: readonly string[]): Promise<void> {
+  await root.write(`/etc/systemd/system/${unit}`, lines("[Unit]", "Description=Boot test", ...settings));
+  await root.symlink(`../${unit}`, `/etc/systemd/system/${wantedBy}.wants/${unit}`);
+}
+
+function filesOfCheck(check: Check, index: number): ProbeFile[] {
+  const path = `${probeDirectory}/check-${index + 1}`;
+  if (typeof check === "string") return [[path, lines(check)]];
+  const script = `${path}-${basename(check.file)}`;
+  const content = withUnixLines(readFileSync(check.file));
+  const { argv } = interpreterOf(content.toString().split("\n", 1)[0] ?? "", script);
   return [
-    [`${directory}/probe`, probe],
-    ...checks.map((check, index): [string, string] => [`${directory}/check-${index + 1}`, lines(check)]),
+    [path, lines(shellJoin(["exec", ...argv]))],
+    [script, content],
   ];
 }
 
-/** The probe as a cloud's user data. It reports through the kernel's log, whose lines reach the console whole. */
-export function probeUserData(checks: readonly string[], powerOffAfterMinutes: number): string {
-  const toConsole = `{\n${script}} 2>&1 | while IFS= read -r line; do printf '<2>${consoleMark} %.500s\\n' "$line" >/dev/kmsg; done\n`;
+/**
+ * Has a script report through the kernel's log. Another writer, such as the login prompt, may cut into a line on the
+ * console, so `done` is repeated and counts the failures.
+ */
+function toConsole(script: string): string {
+  return `say() { printf '<2>${consoleMark} %.500s\\n' "$1" >/dev/kmsg; }
+failed=0
+{
+${script}} 2>&1 | while IFS= read -r line; do
+  case $line in
+    done) for round in $(seq 30); do say "done $failed"; sleep 10; done; break ;;
+    failed\\ *) failed=$((failed + 1)) ;;
+  esac
+  say "$line"
+done
+`;
+}
+
+/** The probe as a cloud's user data. It reads the checks that are files. */
+export function probeUserData(
+  checks: readonly Check[],
+  powerOffAfterMinutes: number,
+  allowedToFail: readonly string[] = [],
+): string {
+  const probe: ProbeFile = [`${probeDirectory}/probe`, toConsole(probeScript(allowedToFail))];
   return lines(
     "#!/bin/sh -e",
-    `mkdir -p ${directory}`,
-    ...probeFiles(toConsole, checks).map(([path, text]) => `${shellJoin(["printf", "%s", text])} >${path}`),
-    `systemd-run --no-block --unit=${unit} /bin/sh ${directory}/probe`,
+    `mkdir -p ${probeDirectory}`,
+    ...[probe, ...checks.flatMap(filesOfCheck)].map(
+      ([path, content]) => `${shellJoin(["printf", "%s", content.toString()])} >${shellQuote(path)}`,
+    ),
+    `chmod +x ${probeDirectory}/*`,
+    `systemd-run --no-block --unit=${probeUnit} /bin/sh ${probeDirectory}/probe`,
     `systemd-run --no-block --on-active=${powerOffAfterMinutes}min systemctl poweroff`,
   );
 }
 
-/** What the probe of `probeUserData` has written among the console's other lines. */
+/** What the probe has written among the console's other lines. */
 export function reportOnConsole(console: string): string {
   return lines(...linesOf(console).flatMap((line) => line.split(`${consoleMark} `).slice(1, 2)));
 }
 
-export function describeFailures({ failures }: ProbeReport, checks: readonly string[] = []): string[] {
+export function describeFailures({ failures }: ProbeReport, checks: readonly Check[] = []): string[] {
   return failures.map(({ what, output }) => {
-    const command = checks[Number(what.replace("check ", "")) - 1];
-    const subject = command === undefined ? what : `${what} (${command.trim()})`;
+    const check = checks[Number(what.replace("check ", "")) - 1];
+    const subject = check ? `${what} (${typeof check === "string" ? check.trim() : basename(check.file)})` : what;
     const verdict = what.startsWith("restarts ")
       ? `${what.replace("restarts", "unit")} keeps restarting`
       : `${subject} failed`;
@@ -114,5 +125,8 @@ export function parseProbeReport(text: string): ProbeReport {
     if (kind === "failed") failures.push({ what: rest, output: [] });
     if (kind === "output") failures.at(-1)?.output.push(rest);
   }
+  const counts = entries.map(([kind, rest = ""]) => (kind === "done" && Number.parseInt(rest, 10)) || 0);
+  if (failures.length < Math.max(0, ...counts))
+    failures.push({ what: "a unit or check whose line on the console is garbled", output: [] });
   return { done: entries.some(([kind]) => kind === "done"), waitingFor, failures };
 }

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { linesOf } from "../../support/text.ts";
+import { describeFailures, parseProbeReport, reportOnConsole } from "./probe.ts";
 
 const fatalMessages: readonly (readonly [RegExp, string])[] = [
   [/Kernel panic - not syncing/, "the kernel panicked"],
@@ -40,9 +41,21 @@ export class Transcript {
     return [...this.text.matchAll(/\[FAILED\] (.*)/g)].map(([, what = ""]) => what);
   }
 
+  /** The first unit that failed, as the probe or else systemd has told it. What follows is often only its effect. */
+  get firstFailure(): string | undefined {
+    const [reported] = describeFailures(parseProbeReport(reportOnConsole(this.text)));
+    return reported ?? /\[(?:FAILED| TIME )\] (.*)/.exec(this.text)?.[1];
+  }
+
   /** A problem, with the last lines that may explain it. */
   explain(problem: string): string {
-    return [`${problem}. The console ended with:`, ...this.end(40).map((line) => `    ${line}`)].join("\n");
+    return [problem, "  The console ended with:", ...this.end(40).map((line) => `    ${line}`)].join("\n");
+  }
+
+  /** Why a boot did not finish, with the first failure on its way. */
+  withFirstFailure(problem: string): string {
+    const { firstFailure } = this;
+    return firstFailure ? `${problem}. The first failure: ${firstFailure}` : problem;
   }
 
   end(count: number): string[] {

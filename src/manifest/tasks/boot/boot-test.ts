@@ -1,4 +1,6 @@
-import { bootTestTask, firmwaresOf } from "../../../qemu/task.ts";
+import { statSync } from "node:fs";
+import { basename } from "node:path";
+import { bootTestTask, failedDiskName, firmwaresOf } from "../../../qemu/task.ts";
 import type { BootTestSpec } from "../../../qemu/verify.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
@@ -24,6 +26,7 @@ export const bootTest: ManifestTask = {
     device: state.get(volumeSlot).device,
     file: state.find(imageFile)?.path,
   })),
+  outputs: ({ manifest }) => [failedDiskName(manifest.name)],
   predecessors: () => [unmountVolume],
   successors: () => [detachVolume],
 };
@@ -31,8 +34,20 @@ export const bootTest: ManifestTask = {
 export function planBootTest(draft: Draft): void {
   const { manifest, image, options } = draft;
   const isProbed = hasSystemd(image.release) && manifest.volume?.partitions.root.filesystem !== "zfs";
-  if (manifest.boot_test?.checks && !isProbed) {
-    draft.error(["boot_test", "checks"], "checks need systemd on an ext, xfs or btrfs root", "remove them");
+  const { checks, files = [], allow_failed } = manifest.boot_test ?? {};
+  const needs = "systemd on an ext, xfs or btrfs root";
+  if (checks && !isProbed) draft.error(["boot_test", "checks"], `checks need ${needs}`, "remove them");
+  if (allow_failed && !isProbed) draft.error(["boot_test", "allow_failed"], `allow_failed needs ${needs}`, "remove it");
+  for (const [index, check] of checks?.entries() ?? []) {
+    if (typeof check === "string" || !statSync(check.file, { throwIfNoEntry: false })?.isDirectory()) continue;
+    const problem = `${basename(check.file)} is a directory`;
+    draft.error(["boot_test", "checks", index, "file"], problem, "list each script in it, or move it to files");
+  }
+  const names = files.map((path) => basename(path));
+  for (const [index, name] of names.entries()) {
+    if (names.indexOf(name) === index) continue;
+    const problem = `two of the files are called ${name}, and the checks have one working directory`;
+    draft.error(["boot_test", "files", index], problem, "rename one, or list the directory that holds it");
   }
   if (options.bootTest) draft.add(bootTest);
 }
