@@ -1,3 +1,4 @@
+import { chmod } from "node:fs/promises";
 import { parsePackageRequest } from "../../../debian/package-request.ts";
 import { layeredTree } from "../../../engine/cache/layers.ts";
 import { slot } from "../../../engine/state.ts";
@@ -13,13 +14,13 @@ import type { ManifestContext, Planned } from "../../task.ts";
 import { initramfsTool } from "../packages/choice.ts";
 
 const settings = "/etc/initramfs-tools/conf.d";
-const firstBuildSettings = `${settings}/first-build`;
+const dracutSettings = "/etc/dracut.conf.d";
 
 /** What decides the content of an initramfs, besides the files that it holds. */
 export const initramfsSources = [
   ...["/etc/initramfs-tools", "/usr/share/initramfs-tools", "/etc/modprobe.d", "/lib/modprobe.d", "/lib/modules"],
   ...["/etc/crypttab", "/etc/mdadm", "/etc/lvm/lvm.conf", "/etc/plymouth", "/lib/firmware", "/etc/systemd/network"],
-  ...["/etc/dracut.conf", "/etc/dracut.conf.d", "/usr/lib/dracut"],
+  ...["/etc/dracut.conf", dracutSettings, "/usr/lib/dracut"],
 ];
 
 const madeFrom = slot<Snapshot>("tree that the initramfs was made from");
@@ -71,15 +72,16 @@ export async function makeMissingInitramfs(context: ManifestContext): Promise<vo
   if (image.blockedModules.length > 0) {
     await root.write("/etc/modprobe.d/blocked.conf", lines(...image.blockedModules.map((name) => `blacklist ${name}`)));
   }
-  await (initramfsTool(context) === "dracut" ? configureDracut(context) : configureInitramfsTools(context));
-  for (const version of versions) {
-    await root.exec(initramfsCommand(context, version, "create"), { env: { ...plainLocale, TMPDIR: "/run" } });
-  }
-  await root.remove(firstBuildSettings);
+  const make = initramfsTool(context) === "dracut" ? makeWithDracut : makeWithInitramfsTools;
+  await make(context, versions);
   context.state.set(madeFrom, await Snapshot.take(context));
 }
 
-async function configureInitramfsTools(context: ManifestContext): Promise<void> {
+function create(context: ManifestContext, version: string): Promise<void> {
+  return context.root.exec(initramfsCommand(context, version, "create"), { env: { ...plainLocale, TMPDIR: "/run" } });
+}
+
+async function makeWithInitramfsTools(context: ManifestContext, versions: readonly string[]): Promise<void> {
   const { root } = context;
   const { modules, checked } = initramfsInputs(context);
   const listed = linesOf((await root.readIfExists("/etc/initramfs-tools/modules")) ?? "");
@@ -88,18 +90,26 @@ async function configureInitramfsTools(context: ManifestContext): Promise<void> 
   await root.write(`${settings}/resume`, lines("RESUME=none"));
   // There is no fstab yet from which to learn which fsck programs are needed. A low level of compression saves
   // seconds, and the next kernel upgrade returns to the usual one.
-  await root.write(firstBuildSettings, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
+  await root.write(`${settings}/first-build`, lines(`FSTYPE=${checked.join(",")}`, "COMPRESSLEVEL=3"));
+  for (const version of versions) await create(context, version);
+  await root.remove(`${settings}/first-build`);
 }
 
-function configureDracut({ root, image: { initramfsModules } }: ManifestContext): Promise<void> {
-  return root.write(
-    "/etc/dracut.conf.d/10-image.conf",
-    lines(
-      // dracut takes these by itself only in its host-only mode.
-      'install_optional_items+=" /etc/modprobe.d/*.conf "',
-      ...(initramfsModules.length > 0 ? [`force_drivers+=" ${initramfsModules.join(" ")} "`] : []),
-    ),
-  );
+async function makeWithDracut(context: ManifestContext, versions: readonly string[]): Promise<void> {
+  const { root, image } = context;
+  const drivers = image.initramfsModules.length > 0 ? [`force_drivers+=" ${image.initramfsModules.join(" ")} "`] : [];
+  // dracut takes modprobe's settings by itself only in its host-only mode.
+  const own = lines('install_optional_items+=" /etc/modprobe.d/*.conf "', ...drivers);
+  await root.write(`${dracutSettings}/10-image.conf`, own);
+  // dracut closes its product to others, which marks it as a secret and keeps it out of the cache. It holds none unless
+  // someone else's settings bring one in.
+  const isStock =
+    (await root.list(dracutSettings)).length === 1 &&
+    !/^\s*\w/m.test((await root.readIfExists("/etc/dracut.conf")) ?? "");
+  for (const version of versions) {
+    await create(context, version);
+    if (isStock) await chmod(await root.resolve(`/boot/initrd.img-${version}`), 0o644);
+  }
 }
 
 /** Removes the initramfs if what it is made from has changed. Its absence tells later steps so, across layers too. */
