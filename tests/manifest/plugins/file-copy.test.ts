@@ -28,6 +28,7 @@ describe("planning", () => {
 
   test.each([
     [{ strip_components: 1 }, /only an archive/],
+    [{ template: true, content: undefined, src: "/" }, /a template is content, or one text file/],
     [{ chown: "a:b:c" }, /chown/],
     [{ chown: "kim:kim", before_packages: true }, /made after the packages/],
   ])("refuses %j", async (keys, problem) => {
@@ -37,14 +38,15 @@ describe("planning", () => {
   });
 });
 
-test("a build gives archives to their owners, and warns of what will not work in the image", async () => {
+test("a build fills templates, gives archives to their owners, and warns of what will not work in the image", async () => {
   const directory = place({
     "app-2/bin/app": "#!/bin/sh\n",
+    "run.in": "#!/bin/sh\necho {x-role} {system.release} $HOME {a,b}\n",
     "overlay/tmp/seed": "lost",
     "overlay/usr/local/bin/tool": "#!/bin/sh\r\necho\r\n",
     "overlay/srv/windows.txt": "one\r\ntwo\r\n",
   });
-  sh("tar --owner=:1500 --group=:1500 -czf app.tgz app-2; touch overlay/$(printf '\\351')", directory);
+  sh("tar --owner=:1500 --group=:1500 -czf app.tgz app-2; mkdir overlay/$(printf '\\351')", directory);
   const unpacked = (dst, more) => ({ src: "app.tgz", dst, unpack: true, strip_components: 1, ...more });
   const files = [
     { dst: "/etc/passwd", content: "root:x:0:0::/root:/bin/sh\nkim:x:1500:1600::/home/kim:/bin/sh\n" },
@@ -55,12 +57,18 @@ test("a build gives archives to their owners, and warns of what will not work in
     unpacked("/opt/kim", { chown: "kim" }),
     { src: "app-2", dst: "/opt/copied", chown: "kim:staff" },
     { src: "overlay", dst: "/" },
+    { src: "run.in", dst: "/srv/", template: true },
+    { content: "{name}", dst: "/srv/filled", template: true },
+    { content: "{name}", dst: "/srv/typed" },
   ];
   const { build } = await startDistribution();
-  const built = await build({ plugins: { file_copy: { files } } }, [], { directory });
+  const built = await build({ "x-role": "web", plugins: { file_copy: { files } } }, [], { directory });
   expect(built.read("/srv/windows.txt")).toBe("one\r\ntwo\r\n");
   expect(sh("stat -c %u:%g usr/bin usr/bin/app opt/root/bin opt/kim/bin/app opt/copied/bin/app", built.tree)).toBe(
     "0:0\n1500:1500\n0:0\n1500:1600\n1500:50\n",
+  );
+  expect(sh("cd srv; test -x run.in; cat run.in filled typed", built.tree)).toBe(
+    "#!/bin/sh\necho web trixie $HOME {a,b}\nsmall{name}",
   );
   expect(warningLines(built)).toEqual([
     expect.stringContaining("app.tgz lets uid 1500 (kim) change /usr/bin/app. Add chown"),

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { firstUid } from "../../../debian/users.ts";
 import type { KeyPath } from "../../../document/node.ts";
+import { isDirectory } from "../../../support/access.ts";
 import type { Draft } from "../../extension.ts";
 import { keepRun } from "../../tasks/system/virtual-filesystems.ts";
 import { checkSource, fileNameOf } from "../file-source.ts";
@@ -25,6 +26,13 @@ export function checkFile(draft: Draft, at: KeyPath, file: FileEntry): void {
       "only an archive has names to strip",
       "add unpack: true, or remove this key",
     );
+  if (file.template && (file.url !== undefined || file.unpack || (file.src !== undefined && isDirectory(file.src)))) {
+    draft.error(
+      [...at, "template"],
+      "a template is content, or one text file that src names",
+      "give that file an entry of its own",
+    );
+  }
   if (file.before_packages) {
     checkEarlyOwner(draft, [...at, "owner"], file.owner);
     checkEarlyOwner(draft, [...at, "chown"], file.chown?.split(":")[0]);

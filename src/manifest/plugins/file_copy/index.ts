@@ -1,5 +1,5 @@
 import { unpackTools } from "../../../host/unpack.ts";
-import type { Plugin } from "../../extension.ts";
+import type { Plugin, Template } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { runEarlyScripts, runScripts } from "../../tasks/custom/scripts.ts";
 import { reserveIds } from "../../tasks/custom/users.ts";
@@ -41,6 +41,11 @@ export const fileCopy: Plugin<Settings> = {
   name: "file_copy",
   schema,
   tasks: [fetchFiles, copyEarlyFiles, copyFiles],
+  templates: ({ files = [] }) =>
+    files.flatMap(({ template, content, src }, index): Template[] => {
+      if (template && content !== undefined) return [{ at: ["files", index, "content"], text: content }];
+      return template && src !== undefined ? [{ at: ["files", index, "src"], file: src }] : [];
+    }),
   plan(draft, { files = [], mkdirs }) {
     const at = ["plugins", "file_copy"];
     if (files.length === 0 && !mkdirs) draft.error(at, "file_copy has nothing to do", "add files or mkdirs");

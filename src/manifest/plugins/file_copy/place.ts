@@ -1,9 +1,11 @@
-import { chmod, stat } from "node:fs/promises";
+import { isUtf8 } from "node:buffer";
+import { chmod, readFile, stat } from "node:fs/promises";
 import { readUsers } from "../../../debian/users.ts";
 import { copyIntoImage } from "../../../host/copy.ts";
 import type { Owner, PlacedEntry, Placing } from "../../../host/files/placing.ts";
 import type { Root } from "../../../host/root.ts";
 import { unpackIntoImage } from "../../../host/unpack.ts";
+import { isDirectory } from "../../../support/access.ts";
 import { BuildError, ifExists } from "../../../support/errors.ts";
 import { writeTemporaryFile } from "../../../support/temporary.ts";
 import type { ManifestContext } from "../../task.ts";
@@ -28,24 +30,36 @@ export async function placeFiles(context: ManifestContext, { early }: { early: b
 
 /** Returns the path that the file got in the image. */
 async function placeFile(context: ManifestContext, file: FileEntry, placing: Placing): Promise<string> {
-  const { root, workspace } = context;
-  const [source, name] = [hostPathOf(context, file), fileNameOf(file)];
-  const copy = (from: string, path: string) => copyIntoImage(root, from, path, { ...placing, replacesLinks: true });
+  const { root } = context;
+  const name = fileNameOf(file);
   if (file.unpack) {
-    await unpackIntoImage(root, source, file.dst, { ...placing, name, stripComponents: file.strip_components });
+    const options = { ...placing, name, stripComponents: file.strip_components };
+    await unpackIntoImage(root, hostPathOf(context, file), file.dst, options);
     return file.dst;
   }
   const present = await ifExists(stat(await root.resolve(file.dst)));
-  if (file.content !== undefined) {
-    const written = await writeTemporaryFile(workspace.scratch, "content", file.content);
-    await chmod(written, present?.mode ?? 0o644);
-    await copy(written, file.dst);
-    return file.dst;
-  }
-  const namesDirectory = file.dst.endsWith("/") || present?.isDirectory();
-  const path = namesDirectory && !(await stat(source)).isDirectory() ? `${file.dst}/${name}` : file.dst;
-  await copy(source, path);
+  const source = await sourceOf(context, file, present?.mode ?? 0o644);
+  const namesDirectory = file.content === undefined && (file.dst.endsWith("/") || present?.isDirectory());
+  const path = namesDirectory && !isDirectory(source) ? `${file.dst}/${name}` : file.dst;
+  await copyIntoImage(root, source, path, { ...placing, replacesLinks: true });
   return path;
+}
+
+/** What to copy from the host. Text from the manifest gets `contentMode`, and a template's file keeps its own. */
+async function sourceOf(context: ManifestContext, file: FileEntry, contentMode: number): Promise<string> {
+  const { content, template } = file;
+  const path = hostPathOf(context, file);
+  if (content === undefined && !template) return path;
+  const text = content ?? (await readTemplate(path));
+  const written = await writeTemporaryFile(context.workspace.scratch, "content", template ? context.fill(text) : text);
+  await chmod(written, content === undefined ? (await stat(path)).mode : contentMode);
+  return written;
+}
+
+async function readTemplate(path: string): Promise<string> {
+  const bytes = await readFile(path);
+  if (isUtf8(bytes)) return bytes.toString();
+  throw new BuildError(`the template ${path} is not UTF-8 text`, { fix: "save it as UTF-8, or remove template" });
 }
 
 /** A number needs no account. As in a Dockerfile, it then stands for the group too. */

@@ -12,6 +12,7 @@ export interface Attributes {
 export interface FileEntry extends FileSource, Attributes {
   readonly dst: string;
   readonly content?: string;
+  readonly template?: boolean;
   readonly unpack: boolean;
   readonly strip_components?: number;
   readonly chown?: string;
@@ -48,10 +49,11 @@ export const schema = section(
     }),
     files: entriesOf("What to copy, in this order.", "dst", {
       ...sourceProperties,
-      content: text("The file's text instead, as typed: no variable is filled in.", { "x-variables": false }),
+      content: text("The file's text instead, as typed unless `template` is set.", { "x-variables": false }),
       dst: text("Its path in the image. A file goes into a directory there, and a directory merges with it.", {
         minLength: 1,
       }),
+      template: flag("Fills the variables into `content`, or into the one file that `src` names. Other braces stay."),
       unpack: flag("Unpacks a tar, zip or deb file into the directory `dst`.", false),
       strip_components: integer(
         "With `unpack`, drops this many leading parts of each name. As in tar, `./` counts as one.",

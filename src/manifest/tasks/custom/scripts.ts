@@ -1,10 +1,10 @@
-import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import type { KeyPath } from "../../../document/node.ts";
 import { CommandError } from "../../../host/command.ts";
 import { interpreterOf, readScript, withUnixLines } from "../../../host/files/script-text.ts";
 import { systemPath } from "../../../host/host.ts";
 import { endProcessesUsing } from "../../../host/processes.ts";
+import { isDirectory } from "../../../support/access.ts";
 import { BuildError } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
@@ -128,11 +128,6 @@ export function planScripts(draft: Draft): void {
     }
     draft.add(...(before_packages ? [runEarlyScripts] : [runScripts, updatePackageLists]));
   }
-}
-
-/** A dry run may lack the right to look where the build, as root, can. A missing file is reported elsewhere. */
-function isDirectory(path: string): boolean {
-  return existsSync(path) && statSync(path).isDirectory();
 }
 
 /** The given secrets that a script names. A dry run only warns of a missing one, since a pull request's check has none. */
