@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
+import { mayExist } from "../support/access.ts";
 
 const possibleEnd = /[\s:,;&|<>()`$]|$/g;
 const longestPath = 4096;
@@ -9,7 +9,7 @@ const mostEndsInName = 12;
 /** The files and directories that a path or a glob stands for. With `dot`, a wildcard matches hidden files too. */
 export function expandGlob(directory: string, pattern: string, { dot = false } = {}): string[] {
   const literal = resolve(directory, pattern);
-  if (existsSync(literal)) return [literal];
+  if (mayExist(literal)) return [literal];
   if (!isDynamicPattern(pattern)) return [];
   const options = { cwd: directory, absolute: true, dot, onlyFiles: false, expandDirectories: false };
   return globSync(pattern, { ...options, ignore: ["**/.git/**", "**/.bootstrap-vz-*/**"] })

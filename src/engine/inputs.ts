@@ -4,6 +4,7 @@ import { describeFiles, type FileDigests } from "../host/content.ts";
 import { rawPathOf } from "../host/files/raw-path.ts";
 import { walk } from "../host/files/walk.ts";
 import { isWithin } from "../host/mounts.ts";
+import { isForbidden } from "../support/access.ts";
 import { type Diagnostic, ifExists } from "../support/errors.ts";
 import { GiB } from "../support/size.ts";
 import type { BuildOptions } from "./request.ts";
@@ -91,7 +92,9 @@ export async function withoutNonInputs(files: readonly InputFile[], excluded: re
   const kept: InputFile[] = [];
   for (const file of files) {
     const isTakenApart =
-      excluded.some((path) => isWithin(file.path, path)) && (await ifExists(stat(file.path)))?.isDirectory();
+      excluded.some((path) => isWithin(file.path, path)) &&
+      !isForbidden(file.path) &&
+      (await ifExists(stat(file.path)))?.isDirectory();
     if (isTakenApart) kept.push(...(await contentOf(file, excluded)));
     else if (!excluded.includes(file.path)) kept.push(file);
   }

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { AmiRequest } from "../aws/settings/request.ts";
 import type { Release } from "../debian/releases.ts";
@@ -14,6 +13,7 @@ import type { Task } from "../engine/task.ts";
 import type { FileDigests } from "../host/content.ts";
 import { isWithin } from "../host/mounts.ts";
 import type { Tool } from "../host/tools.ts";
+import { mayExist } from "../support/access.ts";
 import type { Json } from "../support/json.ts";
 import { nearest } from "../support/nearest.ts";
 import type { ImageSettings } from "./disk/settings.ts";
@@ -140,7 +140,7 @@ export class ActionDraft {
   /** The host path of something that the recipe names, from its own directory. It need not exist yet. */
   path(written: string): string {
     const path = resolve(this.entry.directory, movedFile(this.recipe.request, written));
-    if (!existsSync(path)) return path;
+    if (!mayExist(path)) return path;
     this.bringIn([path]);
     // What an earlier action writes is left from the last build, and meant to be replaced.
     const isOutput = this.recipe.outputs.some((output) => output.path === path);
@@ -164,7 +164,7 @@ export class ActionDraft {
   /** Like `path`, for what has to be there before the build. */
   file(at: KeyPath, written: string): string {
     const path = this.path(written);
-    if (!existsSync(path)) this.entry.findings.missingFile(at, written, path);
+    if (!mayExist(path)) this.entry.findings.missingFile(at, written, path);
     return path;
   }
 

@@ -35,7 +35,7 @@ export async function loadExternalPlugins(
     const specifier = entry.typed;
     const found = locatePlugin(specifier, request);
     if ("fix" in found) {
-      findings.error(path, `the plugin ${specifier} was not found`, found.fix);
+      findings.error(path, `the plugin ${specifier} ${found.problem ?? "was not found"}`, found.fix);
       continue;
     }
     try {

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { type BuildRequest, movedFile } from "../../engine/request.ts";
+import { forbiddenFix, isForbidden } from "../../support/access.ts";
 import { isRecord } from "../../support/json.ts";
 
 export interface Located {
@@ -11,11 +12,17 @@ export interface Located {
   readonly source: string;
 }
 
+interface NotLocated {
+  readonly problem?: string;
+  readonly fix: string;
+}
+
 /** Finds an entry of `external_plugins`, or says how to make it findable. */
-export function locatePlugin(specifier: string, request: BuildRequest): Located | { readonly fix: string } {
+export function locatePlugin(specifier: string, request: BuildRequest): Located | NotLocated {
   const manifestFile = resolve(request.workingDirectory, request.file);
   if (/^\.{0,2}\//.test(specifier)) {
     const source = movedFile(request, resolve(dirname(manifestFile), specifier));
+    if (isForbidden(source)) return { problem: "may not be read", fix: forbiddenFix };
     return existsSync(source) ? resolveEntryPoint(source, "") : { fix: `create ${source}, or correct the path` };
   }
   const [, name, subpath = ""] = /^((?:@[\w.-]+\/)?\w[\w.-]*)(\/.+)?$/.exec(specifier) ?? [];
@@ -27,7 +34,7 @@ export function locatePlugin(specifier: string, request: BuildRequest): Located 
 }
 
 /** Node resolves an `import` only from the importing file, which here is the bundle and not the user's project. */
-function resolveEntryPoint(source: string, subpath: string): Located | { readonly fix: string } {
+function resolveEntryPoint(source: string, subpath: string): Located | NotLocated {
   try {
     const packageFile = join(source, "package.json");
     const { exports } = existsSync(packageFile) ? JSON.parse(readFileSync(packageFile, "utf8")) : { exports: null };
