@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { checkRegions } from "../../src/aws/operations.ts";
 import { Refusal } from "../stand-ins/aws/index.ts";
 import { newBuild, published, useAws, warningsOf } from "./harness.ts";
@@ -60,4 +60,24 @@ test("a verification that takes too long says what to wait for, and leaves nothi
   aws.intercept("ec2:RunInstances", () => pending);
   const error = await newBuild({ ...testing({}), timeouts: { verification: 50 } }).run();
   expect([error.fix, aws.leftovers()]).toEqual([expect.stringContaining("validated"), []]);
+});
+
+test("the launch test outlasts a line that the login prompt has cut, and is not fooled by one", async () => {
+  const aws = await useAws();
+  const show = (...lines) => {
+    aws.cloud.boot = () => ({ console: () => lines.join("\r\n"), stop() {} });
+  };
+  const request = testing({ checks: ["true"], timeout: 1 });
+  show("bootstrap-vz probe: doweb login: ne 0", "bootstrap-vz probe: done 0", "");
+  await published(request);
+  show("bootstrap-vz prweb login: obe: failed check 1", "bootstrap-vz probe: done 1", "");
+  expect((await newBuild({ ...request, name: "second" }).run()).message).toContain("garbled");
+});
+
+test("the launch test's probe learns which units may fail", async () => {
+  const aws = await useAws();
+  const boot = vi.fn(() => ({ console: () => "bootstrap-vz probe: done 0\n", stop() {} }));
+  aws.cloud.boot = boot;
+  await published(testing({ allow_failed: ["kubelet"] }));
+  expect(boot).toHaveBeenCalledWith(expect.anything(), expect.stringContaining("kubelet"));
 });

@@ -1,5 +1,6 @@
 import { CreateTagsCommand, GetConsoleOutputCommand } from "@aws-sdk/client-ec2";
 import { describeFailures, parseProbeReport, probeUserData, reportOnConsole } from "../../debian/boot/probe.ts";
+import type { ProbeSettings } from "../../debian/boot/settings.ts";
 import { Transcript } from "../../debian/boot/transcript.ts";
 import { BuildError } from "../../support/errors.ts";
 import { AwsError, ignoring } from "../calls/errors.ts";
@@ -17,8 +18,9 @@ export async function testLaunch(publication: Publication): Promise<void> {
   const { home, ledger, request, context } = publication;
   const { launch_test: settings = {}, block_devices = [] } = request.publish;
   const { checks = [], timeout = defaultLaunchTimeout } = settings;
-  const isProbed = request.runsUserData === true || checks.length > 0;
-  const userData = probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes);
+  const { allow_failed = [] }: ProbeSettings = settings;
+  const isProbed = request.runsUserData === true || checks.length + allow_failed.length > 0;
+  const userData = probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes, allow_failed);
   const lasting = block_devices.filter((device) => device.delete_on_termination === false);
   const launch = { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } };
 
@@ -37,7 +39,9 @@ export async function testLaunch(publication: Publication): Promise<void> {
     return problemsOn(console, isProbed, checks) ?? (await stopOf(home, id));
   });
   for (const line of console.end(Infinity)) context.log.debug(`console: ${line}`);
-  const problems = verdict ?? [`it was not ready after ${timeout} s${heldUpBy(console, isProbed)}`];
+  const problems = verdict ?? [
+    console.withFirstFailure(`it was not ready after ${timeout} s${heldUpBy(console, isProbed)}`),
+  ];
   if (problems.length > 0) {
     throw new BuildError(console.explain(`the AMI failed its launch test on ${id}: ${problems.join("\n  ")}`), {
       fix: verdict
@@ -57,7 +61,7 @@ export async function testLaunch(publication: Publication): Promise<void> {
 function problemsOn(console: Transcript, isProbed: boolean, checks: readonly string[]): string[] | undefined {
   const report = parseProbeReport(reportOnConsole(console.text));
   if (report.done) return describeFailures(report, checks);
-  if (console.fatalProblem) return [console.fatalProblem];
+  if (console.fatalProblem) return [console.withFirstFailure(console.fatalProblem)];
   return !isProbed && console.showsLogin ? console.failures : undefined;
 }
 
