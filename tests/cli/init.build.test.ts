@@ -34,7 +34,7 @@ test("what it writes passes the dry run and the workflow linters, and trusts one
     "arm64",
   );
   expect(status, stderr).toBe(0);
-  expect(stderr).toMatch(/^1\. .*^2\. .*^3\. /ms);
+  expect(stderr).toMatch(/^1\. .*^2\. .*^3\. .*^4\. .*doctor/ms);
   expect(await runCli(["--dry-run", "image.yml"], { directory })).toMatchObject({
     status: 0,
     stderr: expect.not.stringContaining("warning"),

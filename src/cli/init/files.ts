@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
 import type { InitFlags } from "./flags.ts";
 import { sessionSeconds } from "./role.ts";
+import { audienceIn, usualAudience } from "./trust.ts";
 
 export function newManifest({ name, release, architecture, copyTo, shareWith, keep, launchTest }: InitFlags): string {
   const family = `${name}-${release}-${architecture}`;
@@ -24,26 +25,40 @@ export function newManifest({ name, release, architecture, copyTo, shareWith, ke
   });
 }
 
-interface Workflow {
-  /** The manifest's path without its extension, as one word. */
+export interface Workflow {
+  /** One word that names the workflows and the role. */
   readonly stem: string;
-  readonly manifest: string;
+  readonly manifests: readonly string[];
   readonly action: string;
   /** The repository variable that names the role. */
   readonly variable: string;
   readonly region: string;
-  readonly architecture: string;
 }
 
 const scalar = (text: string) => stringify(text, { lineWidth: 0 }).trimEnd();
 
-export function nightlyWorkflow({ stem, manifest, action, variable, region, architecture }: Workflow): string {
+const inputLine = `\n${" ".repeat(10)}`;
+
+function manifestInput(manifests: readonly string[]): string {
+  return stringify({ manifest: manifests.join("\n") }, { lineWidth: 0 })
+    .trimEnd()
+    .replaceAll("\n", inputLine);
+}
+
+/** A dry run lists the targets, and each gets a runner of its own architecture. */
+export function nightlyWorkflow({ stem, manifests, action, variable, region }: Workflow): string {
+  const audience = audienceIn(region);
   return `name: ${scalar(`Nightly ${stem}`)}
 
 on:
   schedule:
     - cron: "17 3 * * *"
   workflow_dispatch:
+    inputs:
+      command:
+        description: Build, or only check the runner and the account
+        type: choice
+        options: [build, doctor]
 
 concurrency: \${{ github.workflow }}
 
@@ -51,9 +66,28 @@ permissions:
   contents: read
 
 jobs:
-  build:
+  plan:
     if: vars.${variable}
-    runs-on: ubuntu-24.04${architecture === "arm64" ? "-arm" : ""}
+    runs-on: ubuntu-24.04
+    outputs:
+      matrix: \${{ steps.plan.outputs.matrix }}
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: ${action}
+        id: plan
+        with:
+          ${manifestInput(manifests)}
+          dry-run: true
+
+  build:
+    needs: plan
+    name: \${{ matrix.manifest }} \${{ matrix.target }}
+    strategy:
+      fail-fast: false
+      matrix: \${{ fromJSON(needs.plan.outputs.matrix) }}
+    runs-on: \${{ matrix.architecture == 'arm64' && 'ubuntu-24.04-arm' || 'ubuntu-24.04' }}
     timeout-minutes: ${sessionSeconds / 60}
     permissions:
       contents: read
@@ -66,16 +100,18 @@ jobs:
         with:
           role-to-assume: \${{ vars.${variable} }}
           role-duration-seconds: ${sessionSeconds}
-          aws-region: ${region}
+          aws-region: ${region}${audience === usualAudience ? "" : `${inputLine}audience: ${audience}`}
       - uses: ${action}
         with:
-          manifest: ${scalar(manifest)}
+          command: \${{ inputs.command || 'build' }}
+          manifest: \${{ matrix.manifest }}
+          target: \${{ matrix.target }}
           boot-test: true
           skip-unchanged: true
 `;
 }
 
-export function pullRequestWorkflow({ stem, manifest, action }: Workflow): string {
+export function pullRequestWorkflow({ stem, manifests, action }: Workflow): string {
   return `name: ${scalar(`Check ${stem}`)}
 
 on: pull_request
@@ -94,7 +130,7 @@ jobs:
           persist-credentials: false
       - uses: ${action}
         with:
-          manifest: ${scalar(manifest)}
+          ${manifestInput(manifests)}
           dry-run: true
           base: HEAD^1
 `;

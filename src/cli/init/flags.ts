@@ -22,7 +22,9 @@ const manifestGroup = "For a new manifest:";
 export function addInitFlags(command: Command): Command {
   const list = (text: string) => text.split(",");
   command
-    .argument("[manifest]", "the manifest to write, or an existing one to set up", "image.yml")
+    .argument("[manifests...]", "the manifest to write, or existing ones that share the workflows and the role", [
+      "image.yml",
+    ])
     .optionsGroup("For the workflows and the role:")
     .option(
       "--repository <owner/name>",
@@ -31,7 +33,7 @@ export function addInitFlags(command: Command): Command {
     )
     .option(
       "--branch <name>",
-      "the branch that it trusts (default: origin's own, or else the current one)",
+      "the branch that it trusts (default: origin's own, or else main or master)",
       matching(/^[^\s*?:]+$/, "one branch"),
     )
     .option(

@@ -1,18 +1,9 @@
 import { stringify } from "yaml";
-import { policyFor } from "../../aws/settings/policy.ts";
-import type { AmiRequest } from "../../aws/settings/request.ts";
+import { issuer, subjectsOf, type Trust } from "./trust.ts";
 
-const issuer = "token.actions.githubusercontent.com";
-
-/** A CloudFormation template for a role that one branch's workflows may assume, and that can publish this AMI. */
-export function roleTemplate(ami: AmiRequest, { repository, branch }: { repository: string; branch: string }): string {
-  // The workflow runs on GitHub's runners, where a volume cannot be attached.
-  const provider = { ...ami.provider, snapshot_method: "direct" as const };
-
-  // Newer repositories have their numeric ids in the subject.
-  const subjects = [repository, `${repository.replace("/", "@*/")}@*`].map(
-    (name) => `repo:${name}:ref:refs/heads/${branch}`,
-  );
+/** A CloudFormation template for a role that has this policy, and that one branch's workflows may assume. */
+export function roleTemplate(PolicyDocument: object, trusted: Trust, audience: string): string {
+  const { repository, branch } = trusted;
   const trust = {
     Effect: "Allow",
     Action: "sts:AssumeRoleWithWebIdentity",
@@ -26,13 +17,13 @@ export function roleTemplate(ami: AmiRequest, { repository, branch }: { reposito
       },
     },
     Condition: {
-      StringEquals: { [`${issuer}:aud`]: "sts.amazonaws.com" },
-      StringLike: { [`${issuer}:sub`]: subjects },
+      StringEquals: { [`${issuer}:aud`]: audience },
+      StringLike: { [`${issuer}:sub`]: subjectsOf(trusted) },
     },
   };
   const template = {
     AWSTemplateFormatVersion: "2010-09-09",
-    Description: `Lets the branch ${branch} of ${repository} publish its AMI`,
+    Description: `Lets the branch ${branch} of ${repository} publish its AMIs`,
     Parameters: {
       CreateOidcProvider: {
         Description: "An account has one provider for GitHub. Write no if it exists already.",
@@ -49,14 +40,14 @@ export function roleTemplate(ami: AmiRequest, { repository, branch }: { reposito
         // Other roles of the account come to rely on it.
         DeletionPolicy: "Retain",
         UpdateReplacePolicy: "Retain",
-        Properties: { Url: `https://${issuer}`, ClientIdList: ["sts.amazonaws.com"] },
+        Properties: { Url: `https://${issuer}`, ClientIdList: [audience] },
       },
       Role: {
         Type: "AWS::IAM::Role",
         Properties: {
           MaxSessionDuration: sessionSeconds,
           AssumeRolePolicyDocument: { Version: "2012-10-17", Statement: [trust] },
-          Policies: [{ PolicyName: "publish-images", PolicyDocument: policyFor({ ...ami, provider }) }],
+          Policies: [{ PolicyName: "publish-images", PolicyDocument }],
         },
       },
     },
