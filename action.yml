@@ -56,6 +56,9 @@ inputs:
   disable-fakemachine:
     description: Let a recipe's commands see the runner's disks and change its system, as debos's flag does.
     default: "false"
+  rootless:
+    description: Build with no root and no loop device. That way is taken by itself where those are not to be had.
+    default: "false"
   publish:
     description: With `false`, stop at the local image and make no cloud call at all.
     default: "true"

@@ -41,6 +41,7 @@ export async function readInputs(jobDirectory: string): Promise<Inputs> {
     bootTest: read.flag("boot-test", false),
     skipUnchanged: read.flag("skip-unchanged", false),
     disableFakemachine: read.flag("disable-fakemachine", false),
+    rootless: read.flag("rootless", false),
     lock: read.lock(),
   };
   const inputs: Inputs = {

@@ -27,6 +27,7 @@ export interface InputFlags extends OutputFlags {
   readonly shell?: string;
   readonly lock?: string | false;
   readonly disableFakemachine?: true;
+  readonly rootless?: true;
 }
 
 export interface BuildFlags extends InputFlags {
@@ -90,6 +91,7 @@ export function addInputFlags(command: Command): Command {
       new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir"),
     )
     .option("--install-tools", "install the missing host packages that the plan needs")
+    .option("--rootless", "build with no root and no loop device (default: only where those are not to be had)")
     .option("--disable-fakemachine", "let a recipe's commands see this host's disks and change its system")
     .option("-s, --shell <program>", "the shell to open in the image (default: bash, or sh)");
   return addOutputFlags(addCacheFlags(command));
@@ -185,6 +187,7 @@ export function buildOptions(flags: InputFlags & Partial<BuildFlags>): BuildOpti
     skipUnchanged: flags.skipUnchanged ?? false,
     lock: flags.lock,
     disableFakemachine: flags.disableFakemachine,
+    rootless: flags.rootless,
   };
 }
 

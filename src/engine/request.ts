@@ -18,6 +18,8 @@ export interface BuildOptions {
   readonly lock?: string | false | undefined;
   /** Lets a recipe's commands see and change the real host. */
   readonly disableFakemachine?: boolean | undefined;
+  /** Builds with no root and no device, also where both are to be had. */
+  readonly rootless?: boolean | undefined;
 }
 
 /** Everything that decides a plan. It is plain JSON, so the worker can plan again from the same request. */
