@@ -1,5 +1,9 @@
 // Everything that needs the AWS SDK. Import this module only with import(), so that planning never loads the SDK.
 export { Account } from "./calls/account.ts";
+export { listImages } from "./lifecycle/listing.ts";
+export { applyMarks } from "./lifecycle/marks.ts";
+export { choosePromoted } from "./lifecycle/promotion.ts";
+export { choosePrevious } from "./lifecycle/withdrawal.ts";
 export { openPublication } from "./publication.ts";
 export { writeAmiList } from "./publishing/ami-list.ts";
 export { copyImage, registerImage } from "./publishing/images.ts";

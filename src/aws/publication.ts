@@ -9,15 +9,28 @@ import { defaultTimeouts, type Timeouts } from "./calls/timeouts.ts";
 import { type Identity, saltedHashOf } from "./publishing/identity.ts";
 import { Ledger } from "./rollback/ledger.ts";
 import { type AmiRequest, copyRegions, type Tags } from "./settings/request.ts";
-import { ownTags, provenanceTags, tagFormat, userTagLimit } from "./tags.ts";
+import { ownTags, provenanceTags, sharedTagPrefix, tagFormat, tagRoomBeside, tagsWhere, userTagLimit } from "./tags.ts";
 
 export type PublicationContext = Pick<BuildContext, "log" | "signal" | "undo" | "journal" | "result" | "workspace">;
 
-/** Finds the credentials and the region. `instance` is the build host, if a volume is to be attached to it. */
+export interface PublicationOptions {
+  /** The build host, if a volume is to be attached to it. */
+  readonly instance?: Instance | undefined;
+  readonly uploads?: boolean;
+  readonly timeouts?: Timeouts | undefined;
+}
+
+/** An AMI with the region that it is in. */
+export interface LocatedAmi {
+  readonly region: Region;
+  readonly image: Ami;
+}
+
+/** Finds the credentials and the region. */
 export async function openPublication(
   context: PublicationContext,
   request: AmiRequest,
-  { instance, timeouts = defaultTimeouts }: { instance?: Instance | undefined; timeouts?: Timeouts } = {},
+  { instance, uploads = !instance, timeouts = defaultTimeouts }: PublicationOptions = {},
 ): Promise<Publication> {
   const { log, signal, undo } = context;
   const account = new Account({ ...request.provider, onEc2: request.onEc2 || instance !== undefined });
@@ -30,7 +43,7 @@ export async function openPublication(
       fix: `set provider.snapshot_method to direct, or build for ${instance.region} and add ${region} to the copies`,
     });
   }
-  return new Publication(context, request, new Region(region, { account, log, timeouts, signal }), !instance);
+  return new Publication(context, request, new Region(region, { account, log, timeouts, signal }), uploads);
 }
 
 /** One image on its way to AMIs: what the publishing tasks share. */
@@ -49,6 +62,7 @@ export class Publication {
   tags: Tags;
   readonly #images = new Map<string, Ami>();
   #tagRoom: number;
+  #adopted: LocatedAmi | undefined;
 
   constructor(context: PublicationContext, request: AmiRequest, home: Region, uploads: boolean) {
     const { retention, snapshot_tags, launch_test } = request.publish;
@@ -70,7 +84,29 @@ export class Publication {
   }
 
   get snapshotTags(): Tags {
-    return { ...this.tags, ...this.request.publish.snapshot_tags };
+    const tags = { ...this.tags, ...this.request.publish.snapshot_tags };
+    return tagsWhere(tags, (key) => !key.startsWith(sharedTagPrefix));
+  }
+
+  /** The AMI of which the regions without one get a copy. */
+  get source(): LocatedAmi {
+    return this.#adopted ?? { region: this.home, image: this.imageIn(this.home) };
+  }
+
+  /** The name of the AMI in every region. */
+  get name(): string {
+    return this.#adopted?.image.name ?? this.request.name;
+  }
+
+  /** Publishes an existing AMI instead of a new one. Its copies get our own tags, and as many of `tags` as fit. */
+  adopt(source: LocatedAmi, tags: Tags): void {
+    const { retention, snapshot_tags = {} } = this.request.publish;
+    const own = { ...(retention && { [ownTags.family]: retention.family }), ...this.buildTags };
+    const room = tagRoomBeside({ ...own, ...snapshot_tags });
+    const others = Object.entries(tags).filter(([key]) => !(key in own || key === ownTags.family));
+    this.tags = { ...Object.fromEntries(others.slice(0, room)), ...own };
+    this.#adopted = source;
+    this.context.result.name = source.image.name;
   }
 
   /** Lets a later build, on any host, tell whether it would make the same image. */

@@ -19,7 +19,22 @@ export const ownTags = {
   /** When the build began, which orders builds that overlap. */
   started: `${ownTagPrefix}started`,
   disk: `${ownTagPrefix}disk-sha256`,
+  commit: `${ownTagPrefix}commit`,
+  repository: `${ownTagPrefix}repository`,
+  run: `${ownTagPrefix}run`,
+  /** The id of the other account's AMI of which this one is a copy. */
+  source: `${ownTagPrefix}source`,
+  /** When a rollback took the AMI out of service. */
+  withdrawn: `${ownTagPrefix}withdrawn`,
 } as const;
+
+/** Followed by the label of a series, it tells when the AMI was promoted to that series. */
+export const promotedTagPrefix = `${ownTagPrefix}promoted:`;
+
+/** Only a tag with this prefix is shown to the accounts that an AMI is shared with. A snapshot cannot have one. */
+export const sharedTagPrefix = "ec2:SharedTag/";
+
+export const tagLimit = 50;
 
 /** Of AWS's 50, five are always ours. */
 export const userTagLimit = 45;
@@ -29,15 +44,24 @@ export function provenanceTags(startedAt: number, env: NodeJS.ProcessEnv): [key:
   const { GITHUB_SERVER_URL = "https://github.com", GITHUB_REPOSITORY, GITHUB_SHA, GITHUB_RUN_ID } = env;
   const tags = {
     [ownTags.started]: new Date(startedAt).toISOString(),
-    [`${ownTagPrefix}commit`]: GITHUB_SHA,
-    [`${ownTagPrefix}repository`]: GITHUB_REPOSITORY,
-    [`${ownTagPrefix}run`]: GITHUB_RUN_ID && `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/actions/runs/${GITHUB_RUN_ID}`,
+    [ownTags.commit]: GITHUB_SHA,
+    [ownTags.repository]: GITHUB_REPOSITORY,
+    [ownTags.run]: GITHUB_RUN_ID && `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/actions/runs/${GITHUB_RUN_ID}`,
   };
   return Object.entries(tags).flatMap(([key, value]) => (value ? [[key, value]] : []));
 }
 
 export function tagList(tags: Tags): { Key: string; Value: string }[] {
   return Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
+}
+
+export function tagsWhere(tags: Tags, isWanted: (key: string) => boolean): Tags {
+  return Object.fromEntries(Object.entries(tags).filter(([key]) => isWanted(key)));
+}
+
+/** How many more tags a resource takes. Those of AWS's own services do not count. */
+export function tagRoomBeside(tags: Tags): number {
+  return tagLimit - Object.keys(tags).filter((key) => !key.startsWith("aws:")).length;
 }
 
 export function hasTag(key: string, value: string): { Name: string; Values: string[] } {

@@ -5,7 +5,7 @@ import type { Task } from "../engine/task.ts";
 import { sha256OfFile } from "../host/download.ts";
 import { BuildError, messageOf } from "../support/errors.ts";
 import type { Instance } from "./calls/metadata.ts";
-import type { Publication } from "./publication.ts";
+import type { Publication, PublicationContext, PublicationOptions } from "./publication.ts";
 import { type AmiRequest, copyRegions, isShared, type PublishSettings } from "./settings/request.ts";
 import { ownTags } from "./tags.ts";
 
@@ -18,13 +18,16 @@ export const publicationSlot = slot<Publication>("publication");
 /** The build host, if the image is built on a volume that is attached to it. */
 export const instanceSlot = slot<Instance>("EC2 instance");
 
+/** A task that needs no build around it. */
+export type AmiTask = Task<PublicationContext & Pick<BuildContext, "state">>;
+
 interface AmiTaskDetails extends Partial<Pick<Task, "phase" | "predecessors">> {
   operation(aws: Operations): (publication: Publication) => Promise<void>;
 }
 
 /** A task that is one operation on the publication. Its phase is image-registration, unless it names another. */
-function amiTask(name: string, description: string, { operation, ...place }: AmiTaskDetails): Task {
-  const run: Task["run"] = async ({ state }) => operation(await loadAws())(state.get(publicationSlot));
+function amiTask(name: string, description: string, { operation, ...place }: AmiTaskDetails): AmiTask {
+  const run: AmiTask["run"] = async ({ state }) => operation(await loadAws())(state.get(publicationSlot));
   return { name, description, phase: "image-registration", ...place, run };
 }
 
@@ -35,20 +38,20 @@ export const connectingToAws = {
   phase: "validation",
 } as const;
 
-export function connectToAws(request: AmiRequest): Task {
+export function connectToAws(request: AmiRequest, options?: PublicationOptions): AmiTask {
   return {
     ...connectingToAws,
     async run(context) {
       const { openPublication } = await loadAws();
       const instance = context.state.find(instanceSlot);
-      context.state.set(publicationSlot, await openPublication(context, request, { instance }));
+      context.state.set(publicationSlot, await openPublication(context, request, { instance, ...options }));
     },
   };
 }
 
 export const checkRegions = amiTask("check-regions", "Checking that each region can take the AMI", {
   phase: "preparation",
-  operation: (aws) => aws.checkRegions,
+  operation: (aws) => (publication) => aws.checkRegions(publication, publication.name),
 });
 
 /** `diskOf` gives a raw file among the outputs, where it outlives a failure. */
@@ -127,7 +130,7 @@ export const removeOldAmis = amiTask("remove-old-amis", "Removing the family's o
 });
 
 /** What follows once every region has its AMI, in order. Each of these is safe to repeat. */
-export function finishingTasks(publish: PublishSettings): Task[] {
+export function finishingTasks(publish: PublishSettings): AmiTask[] {
   return [
     ...(publish.deprecate_after_days === undefined ? [] : [deprecateAmis]),
     ...(isShared(publish) ? [shareAmis] : []),
@@ -137,6 +140,11 @@ export function finishingTasks(publish: PublishSettings): Task[] {
     ...(publish.manifest_url === undefined ? [] : [writeAmiList]),
     ...(publish.retention ? [removeOldAmis] : []),
   ];
+}
+
+/** What publishes an AMI that exists, in order: for `skip-unchanged`, a promotion and a rollback. */
+export function adoptionTasks(publish: PublishSettings): AmiTask[] {
+  return [copyAmi, ...finishingTasks(publish)];
 }
 
 /** What comes between the registration and the finishing tasks, in order. */

@@ -16,7 +16,10 @@ import { lockRun, lockSuffix } from "./run-lock.ts";
 const rollbackWaitSeconds = 180;
 
 /** Removes what killed builds left behind. A build that is still running is not touched. */
-export async function runCleanup({ journalDirectory, runId }: CleanupJob, { log, signal }: Channel): Promise<void> {
+export async function runCleanup(
+  { journalDirectory, runId }: Pick<CleanupJob, "journalDirectory" | "runId">,
+  { log, signal }: Pick<Channel, "log" | "signal">,
+): Promise<void> {
   const host = new Host(log, signal);
   const faults: string[] = [];
   for (const id of runId ? [runId] : await knownRuns(journalDirectory)) {
@@ -38,7 +41,7 @@ async function knownRuns(directory: string): Promise<Set<string>> {
 }
 
 /** Releases a build's resources, newest first. Any that fail stay in the journal, and are returned as faults. */
-async function cleanUpRun(host: Host, directory: string, runId: string, signal: AbortSignal): Promise<string[]> {
+export async function cleanUpRun(host: Host, directory: string, runId: string, signal: AbortSignal): Promise<string[]> {
   const halfWritten = (await readdir(directory)).filter((name) => name.startsWith(`${runId}.json.`));
   for (const name of halfWritten) await rm(join(directory, name));
   const journal = (await readJournals(directory)).find((each) => each.runId === runId);

@@ -47,6 +47,11 @@ export function journalDirectory(): string {
   return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || defaultJournalDirectory);
 }
 
+/** Where the commands that need no root keep their journal. Root never acts on it for another user. */
+export function userJournalDirectory(): string {
+  return join(defaultLogDirectory(), "journal");
+}
+
 export function defaultCacheDirectory(): string {
   return userDirectory("XDG_CACHE_HOME", ".cache");
 }

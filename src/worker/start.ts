@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { readdir } from "node:fs/promises";
-import { type BuildEvent, type Failure, type Outcome, plannedTask } from "../engine/events.ts";
+import { type BuildEvent, eventLog, type Failure, type Outcome, plannedTask } from "../engine/events.ts";
 import { describeFailure } from "../engine/failure.ts";
 import type { BuildRequest } from "../engine/request.ts";
 import type { BuildResult } from "../engine/result.ts";
 import type { Owner } from "../engine/workspace.ts";
 import { ifExists } from "../support/errors.ts";
 import { type FrontEnd, type Session, startWorker } from "./connection.ts";
-import { journalDirectory, workerEnvironment } from "./environment.ts";
+import { journalDirectory, userJournalDirectory, workerEnvironment } from "./environment.ts";
 import { LogFile } from "./log-file.ts";
 import type { BuildJob, DebugShell } from "./protocol.ts";
 
@@ -82,15 +82,31 @@ export async function cleanUp(
   settings: Pick<BuildSettings, "runId" | "onEvent" | "output">,
 ): Promise<Failure | undefined> {
   const { runId, onEvent } = settings;
-  const directory = journalDirectory();
-  // Most builds leave nothing, and that takes no root to see.
-  const names = await ifExists(readdir(directory)).catch(() => "unreadable" as const);
-  if (names !== "unreadable" && !names?.some((name) => name.startsWith(runId ?? ""))) {
-    onEvent({ type: "log", level: "info", message: "Nothing was left behind" });
-    return undefined;
-  }
-  const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory } as const;
-  return (await startWorker(job, settings).ended).failure;
+  const [ofUser, ofRoot] = [userJournalDirectory(), journalDirectory()];
+  const [userHasLeft, rootHasLeft] = [await mayHoldRun(ofUser, runId), await mayHoldRun(ofRoot, runId)];
+  if (!userHasLeft && !rootHasLeft) onEvent({ type: "log", level: "info", message: "Nothing was left behind" });
+  const failure = userHasLeft ? await cleanUpAsUser(ofUser, settings) : undefined;
+  if (!rootHasLeft) return failure;
+  const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: ofRoot } as const;
+  return (await startWorker(job, settings).ended).failure ?? failure;
+}
+
+/** Most runs leave nothing, and that takes no root to see. */
+function mayHoldRun(directory: string, runId = ""): Promise<boolean> {
+  return ifExists(readdir(directory)).then(
+    (names = []) => names.some((name) => name.startsWith(runId)),
+    () => true,
+  );
+}
+
+/** A promotion or a rollback leaves nothing but changes at AWS, so no root is needed to undo them. */
+async function cleanUpAsUser(
+  journalDirectory: string,
+  { runId, onEvent }: Pick<BuildSettings, "runId" | "onEvent">,
+): Promise<Failure | undefined> {
+  const { runCleanup } = await import("./cleanup.ts");
+  const channel = { log: eventLog(onEvent), signal: new AbortController().signal };
+  return runCleanup({ journalDirectory, runId }, channel).then(() => undefined, describeFailure);
 }
 
 function currentUser(): Owner | undefined {

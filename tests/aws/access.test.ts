@@ -113,11 +113,12 @@ describe("the documented IAM policy", () => {
   // The stand-in also enforces it, with its resources and conditions, on every call of every test.
   test("allows exactly the calls that the source makes", () => {
     const directory = join(projectDirectory, "src/aws");
-    const names = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith(".ts"));
+    // doctor also tries what EC2 will ask of a key.
+    const names = readdirSync(directory, { recursive: true }).filter((name) => /(?<!doctor\/keys)\.ts$/.test(name));
     const source = names.map((name) => readFileSync(join(directory, name), "utf8"));
-    const called = [...source.join().matchAll(/new (\w+)Command\(/g)].map(([, name]) => name);
+    const called = [...source.join().matchAll(/new (?:\w+\.)?(\w+)Command\(/g)].map(([, name]) => name);
     // EC2 and KMS make some calls on the build's behalf, and anyone may ask who they are.
-    const direct = documentedPolicy.Statement.filter(({ Sid }) => !/^(OwnKey|RetentionReferences)/.test(Sid));
+    const direct = documentedPolicy.Statement.filter(({ Sid }) => !/^(OwnKey|\w+References)/.test(Sid));
     const allowed = direct.flatMap(({ Action }) => Action).map((each) => each.split(":")[1]);
     expect(new Set([...allowed, "GetCallerIdentity"])).toEqual(new Set(called));
   });

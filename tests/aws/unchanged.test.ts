@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { adoptPublished } from "../../src/aws/operations.ts";
+import { adoptionTasks } from "../../src/aws/tasks.ts";
 import { published, publishTinyDisk, useAws } from "./harness.ts";
 
 describe("skip-unchanged", () => {
@@ -7,7 +8,8 @@ describe("skip-unchanged", () => {
   const night = (name, regions, own = identity) =>
     published({ name, tags: { Name: name }, publish: { regions } }, async (publication, build) => {
       await publication.tagWith(own);
-      if (!(await adoptPublished(publication, own))) await publishTinyDisk(publication, build);
+      if (!(await adoptPublished(publication, own))) return publishTinyDisk(publication, build);
+      for (const task of adoptionTasks(publication.request.publish)) await task.run(build.context);
     });
 
   test("gives the existing ids if every region has the image", async () => {

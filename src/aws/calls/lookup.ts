@@ -7,14 +7,17 @@ import {
 } from "@aws-sdk/client-ec2";
 import type { Tags } from "../settings/request.ts";
 import { hasTag, ownTags, tagFormat } from "../tags.ts";
+import { ignoring } from "./errors.ts";
 import { type Region, required } from "./region.ts";
 
 export type Ami = Readonly<ReturnType<typeof amiOf>>;
 
 function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image) {
+  const root = BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs;
   return {
     id: required(image.ImageId, "an AMI id"),
     name: image.Name ?? "",
+    architecture: image.Architecture,
     state: image.State ?? "",
     stateReason: image.StateReason?.Message,
     createdAt: image.CreationDate ?? "",
@@ -23,9 +26,13 @@ function amiOf({ BlockDeviceMappings = [], Tags = [], ...image }: Image) {
     /** Against deregistration: `disabled`, `enabled-with-cooldown`, and so on. */
     protection: image.DeregistrationProtection ?? "disabled",
     /** Where the AMI was copied from, if it was. */
-    sourceRegion: image.SourceImageId && image.SourceImageRegion,
+    source: image.SourceImageId ? { id: image.SourceImageId, region: image.SourceImageRegion } : undefined,
     /** The root volume's snapshot, which may be missing until the AMI is available. */
-    snapshotId: BlockDeviceMappings.find(({ DeviceName }) => DeviceName === image.RootDeviceName)?.Ebs?.SnapshotId,
+    snapshotId: root?.SnapshotId,
+    isEncrypted: root?.Encrypted === true,
+    isPublic: image.Public === true,
+    requiresImdsV2: image.ImdsSupport !== undefined,
+    hasTpm: image.TpmSupport !== undefined,
     tags: Object.fromEntries(Tags.map(({ Key = "", Value = "" }) => [Key, Value])) as Tags,
   };
 }
@@ -38,17 +45,17 @@ export async function findImages(region: Region, Filters: Filter[]): Promise<Ami
   return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 
-/** No build copies within a region, so such an AMI is not ours even if it has inherited our tags. */
-export function isUsersCopy({ sourceRegion }: Ami, region: Region): boolean {
-  return sourceRegion === region.name;
+/** We copy within a region only from another account, so any other such copy has merely inherited our tags. */
+export function isUsersCopy({ source, tags }: Ami, region: Region): boolean {
+  return source?.region === region.name && source.id !== tags[ownTags.source];
 }
 
 /**
- * The available AMIs that a build has made and given this tag, newest first. A user's copy from another region may have
- * the same tags, but its snapshot has not.
+ * The available AMIs that we have made and that have these tags, newest first. A user's copy from another region may
+ * have the same tags, but its snapshot has not.
  */
-export async function findPublished(region: Region, key: string, value: string): Promise<Ami[]> {
-  const filters = [hasTag(ownTags.format, tagFormat), hasTag(key, value)];
+export async function findPublished(region: Region, tags: Tags = {}): Promise<Ami[]> {
+  const filters = Object.entries({ [ownTags.format]: tagFormat, ...tags }).map(([key, value]) => hasTag(key, value));
   const images = (await findImages(region, filters)).filter(
     (image) => image.state === "available" && ownTags.build in image.tags && !isUsersCopy(image, region),
   );
@@ -70,6 +77,13 @@ export async function describeImage(region: Region, id: string): Promise<Ami | u
 /** Like `describeImage` for an id that need not be new or valid, and so is not waited for. */
 export async function findImage(region: Region, id: string): Promise<Ami | undefined> {
   return (await findImages(region, [{ Name: "image-id", Values: [id] }]))[0];
+}
+
+/** An AMI of any account that these credentials may launch. A wrong id is not waited for. */
+export async function findLaunchable(region: Region, id: string): Promise<Ami | undefined> {
+  const unknown = /^InvalidAMIID\./;
+  const command = new DescribeImagesCommand({ ImageIds: [id], IncludeDeprecated: true });
+  return (await region.ec2(command, { failOn: unknown }).catch(ignoring(unknown)))?.Images?.map(amiOf)[0];
 }
 
 /** Collects the items of a listing that comes in pages. */

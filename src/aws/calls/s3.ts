@@ -1,7 +1,7 @@
 import { S3Client } from "@aws-sdk/client-s3";
 import type { ClientSettings } from "./account.ts";
 
-export { PutObjectCommand } from "@aws-sdk/client-s3";
+export { DeleteObjectCommand, GetObjectCommand, PutObjectCommand } from "@aws-sdk/client-s3";
 
 /** Finds a bucket in whichever region it is. Few builds need S3, so this module is loaded by itself. */
 export class BucketClient extends S3Client {

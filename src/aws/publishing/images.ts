@@ -5,10 +5,9 @@ import { isAwsError } from "../calls/errors.ts";
 import { type Ami, describeImage, findImageNamed } from "../calls/lookup.ts";
 import { type Region, required } from "../calls/region.ts";
 import type { Publication } from "../publication.ts";
-import { type BlockDevice, rootDevice } from "../settings/request.ts";
+import { type BlockDevice, ec2Architectures, rootDevice } from "../settings/request.ts";
 import { ownTags, tagList } from "../tags.ts";
 
-const architectures = { amd64: "x86_64", arm64: "arm64", i386: "i386" } as const;
 const bootModes = { bios: "legacy-bios", uefi: "uefi", hybrid: "uefi-preferred" } as const;
 
 /** Registers the snapshot that an earlier task has entered in the result. */
@@ -19,7 +18,7 @@ export async function registerImage(publication: Publication): Promise<void> {
   const command = new RegisterImageCommand({
     Name: name,
     Description: provider.description,
-    Architecture: architectures[request.architecture as keyof typeof architectures],
+    Architecture: ec2Architectures[request.architecture],
     VirtualizationType: "hvm",
     BootMode: publish.tpm ? "uefi" : bootModes[request.bootMode],
     RootDeviceName: rootDevice,
@@ -45,14 +44,13 @@ export async function registerImage(publication: Publication): Promise<void> {
   });
 }
 
-/** Copies the source region's AMI to all regions that lack one. */
-export async function copyImage(publication: Publication, source: Region = publication.home): Promise<void> {
-  const { ledger, request } = publication;
-  const { id, name } = publication.imageIn(source);
+/** Copies the AMI to all regions that lack it. */
+export async function copyImage(publication: Publication): Promise<void> {
+  const { ledger, request, source, name } = publication;
   await publication.inParallel(publication.regionsWithoutImage, async (region) => {
     const command = new CopyImageCommand({
-      SourceRegion: source.name,
-      SourceImageId: id,
+      SourceRegion: source.region.name,
+      SourceImageId: source.image.id,
       Name: name,
       Description: request.provider.description,
       ClientToken: ledger.build,
@@ -63,8 +61,11 @@ export async function copyImage(publication: Publication, source: Region = publi
       ...publication.encryptionIn(region),
     });
     // One call makes both. The snapshot is journaled first, since it can only go after its AMI.
-    await ledger.acquire(region, { kind: "aws-snapshot" }, () =>
-      acquireImage(publication, region, async () => (await region.ec2(command)).ImageId),
+    const copy = async () => (await region.ec2(command)).ImageId;
+    await ledger.acquire(
+      region,
+      { kind: "aws-snapshot" },
+      async () => (await acquireImage(publication, region, copy)).snapshotId,
     );
   });
 }
@@ -75,6 +76,7 @@ async function acquireImage(publication: Publication, region: Region, make: () =
   const image = await waitForImage(region, required(made, "an AMI id"));
   publication.addImage(region, image);
   region.caller.log.info(`${image.id} is available in ${region.name}`);
+  return image;
 }
 
 function waitForImage(region: Region, id: string): Promise<Ami> {

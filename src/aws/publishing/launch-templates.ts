@@ -1,4 +1,5 @@
 import { CreateLaunchTemplateVersionCommand } from "@aws-sdk/client-ec2";
+import { BuildError } from "../../support/errors.ts";
 import { type Region, required } from "../calls/region.ts";
 import {
   findTemplateVersion,
@@ -31,8 +32,12 @@ async function addVersion(
 ) {
   const { ledger } = publication;
   const ImageId = publication.imageIn(region).id;
-  const find = async (version: string) =>
-    required(await findTemplateVersion(region, name, version), `the launch template ${name}`);
+  const find = async (version: string) => {
+    const found = await findTemplateVersion(region, name, version);
+    if (found) return found;
+    const fix = "create the template, or give its region";
+    throw new BuildError(`${region.name} has no launch template ${name}`, { fix });
+  };
   const byDefault = await find("$Default");
   // A new default that started from the latest version would put someone's draft into service.
   const source = set_default ? byDefault : await find("$Latest");

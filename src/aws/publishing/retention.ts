@@ -5,13 +5,17 @@ import { denied, isAwsError } from "../calls/errors.ts";
 import { type Ami, findPublished } from "../calls/lookup.ts";
 import { type Region, required } from "../calls/region.ts";
 import { readParameter } from "../calls/ssm.ts";
+import { writeTags } from "../calls/tagging.ts";
+import { isWithdrawn, promotedTag, promotionsOf } from "../lifecycle/marks.ts";
 import type { Publication } from "../publication.ts";
-import type { PublishSettings } from "../settings/request.ts";
+import type { AmiRequest, PublishSettings } from "../settings/request.ts";
+import { seriesLabel } from "../settings/series-label.ts";
 import { ownTags } from "../tags.ts";
 import { isOfLaterBuild } from "./overlap.ts";
-import { findUses } from "./usage.ts";
+import { findUses, type Use } from "./usage.ts";
 
 const gone = /^InvalidAMIID\.(NotFound|Unavailable)$/;
+const ownProtection = "enabled-without-cooldown";
 const recentLaunchMs = 7 * dayMs;
 const launchTestWindowMs = 15 * minuteMs;
 
@@ -28,29 +32,55 @@ export async function removeOldImages(publication: Publication): Promise<void> {
       signal.throwIfAborted();
       log.warn(`could not remove ${what} in ${region.name}: ${messageOf(error)}`);
     };
-    for (const image of (await imagesToRemove(publication, region).catch(warn("old AMIs"))) ?? []) {
-      await deregister(region, image).then(() => {
-        removed[region.name] = [...(removed[region.name] ?? []), image.id];
-        log.info(`Removed ${image.id} (${image.name}) in ${region.name}`);
-      }, warn(image.id));
-    }
+    const remove = async (image: Ami) => {
+      if (isBorrowed(image, publication.request)) return giveBack(publication, region, image);
+      await deregister(region, image);
+      removed[region.name] = [...(removed[region.name] ?? []), image.id];
+      log.info(`Removed ${image.id} (${image.name}) in ${region.name}`);
+    };
+    for (const image of (await imagesToRemove(publication, region).catch(warn("old AMIs"))) ?? [])
+      await remove(image).catch(warn(image.id));
   });
 }
 
 async function imagesBeyondRetention(publication: Publication, region: Region): Promise<Ami[]> {
-  const { retention, ssm_parameter } = publication.request.publish;
+  const { request } = publication;
+  const { retention, ssm_parameter } = request.publish;
   const { family, keep = 1, keep_days = 0 } = required(retention, "a retention");
   const pointedAt = ssm_parameter === undefined ? undefined : await readParameter(region, ssm_parameter);
   const ours = publication.imageIn(region);
-  const others = (await findPublished(region, ownTags.family, family)).filter(({ id }) => id !== ours.id);
-  const isNewer = (image: Ami) => image.createdAt > ours.createdAt || isOfLaterBuild(publication, region, image);
-  const isYoung = ({ createdAt }: Ami) => keep_days > 0 && Date.now() - Date.parse(createdAt) < keep_days * dayMs;
-  return others.slice(keep - 1).filter((image) => image.id !== pointedAt && !isNewer(image) && !isYoung(image));
+  const promoted = promotedTag(request);
+  const since = ({ tags, createdAt }: Ami) => tags[promoted] ?? createdAt;
+  const others = (await findPublished(region))
+    .filter(({ id, tags }) => id !== ours.id && (tags[ownTags.family] === family || promoted in tags))
+    .sort((a, b) => since(b).localeCompare(since(a)));
+  const newest = others.filter((image) => !isWithdrawn(image)).slice(0, keep - 1);
+  const isNewer = (image: Ami) =>
+    since(image) > (promoted in image.tags ? since(ours) : ours.createdAt) ||
+    isOfLaterBuild(publication, region, image);
+  const isYoung = (image: Ami) => keep_days > 0 && Date.now() - Date.parse(since(image)) < keep_days * dayMs;
+  return others.filter(
+    (image) => !newest.includes(image) && image.id !== pointedAt && !isNewer(image) && !isYoung(image),
+  );
+}
+
+/** Whether another manifest has made the AMI, and this one has it only by promotion. */
+function isBorrowed({ tags }: Ami, { publish }: AmiRequest): boolean {
+  return tags[ownTags.family] !== publish.retention?.family;
+}
+
+/** Leaves a promoted AMI to the retention of the manifest that has made it. */
+async function giveBack({ request }: Publication, region: Region, { id, name, protection }: Ami): Promise<void> {
+  if (request.publish.deregistration_protection && protection === ownProtection)
+    await region.ec2(new DisableImageDeregistrationProtectionCommand({ ImageId: id }));
+  await writeTags(region, id, { [promotedTag(request)]: null });
+  region.caller.log.info(`${id} (${name}) in ${region.name} no longer counts as promoted`);
 }
 
 /** The old AMIs that nothing needs. The others are named in the log and the result. */
 async function imagesToRemove(publication: Publication, region: Region): Promise<Ami[]> {
-  const { publish } = publication.request;
+  const { request } = publication;
+  const { publish } = request;
   const { result, log } = publication.context;
   const old = await imagesBeyondRetention(publication, region);
   const checksUse = old.length > 0 && publish.retention?.keep_in_use !== false;
@@ -60,8 +90,9 @@ async function imagesToRemove(publication: Publication, region: Region): Promise
     : undefined;
   return old.filter((image) => {
     const reason =
-      protectionOf(image, publish) ??
-      (uses && (uses.get(image.id) ?? recentLaunchOf(image, region.name === publication.home.name)));
+      (isBorrowed(image, request) ? undefined : (promotionOf(image, request) ?? protectionOf(image, publish))) ??
+      uses?.findLast(({ ami }) => ami === image.id)?.reason ??
+      (uses && recentLaunchOf(image, region.name === publication.home.name));
     if (reason === undefined) return true;
     result.keptAmis = { ...result.keptAmis, [region.name]: { ...result.keptAmis?.[region.name], [image.id]: reason } };
     log.info(`Kept ${image.id} (${image.name}) in ${region.name}, because ${reason}`);
@@ -69,17 +100,23 @@ async function imagesToRemove(publication: Publication, region: Region): Promise
   });
 }
 
-function unknownUses(region: Region, ids: readonly string[], error: unknown): Map<string | undefined, string> {
+function unknownUses(region: Region, ids: readonly string[], error: unknown): Pick<Use, "ami" | "reason">[] {
   region.caller.signal?.throwIfAborted();
   const fix = "allow the Retention statements of docs/iam-policy.json, or write retention.keep_in_use: false";
   const problem = `no old AMI is removed in ${region.name}, since there is no telling which are in use: ${messageOf(error)}`;
   region.caller.log.warn(isAwsError(error, denied) ? `${problem}\n  fix: ${fix}` : problem);
-  return new Map(ids.map((id) => [id, "it may be in use"]));
+  return ids.map((ami) => ({ ami, reason: "it may be in use" }));
+}
+
+/** Production's AMIs stay until its own retention gives them back, whatever staging's says. */
+function promotionOf(image: Ami, request: AmiRequest): string | undefined {
+  const others = promotionsOf(image).filter((label) => label !== seriesLabel(request));
+  return others.length > 0 ? `it is promoted to ${others.join(" and ")}` : undefined;
 }
 
 /** Retention lifts only the kind of protection that this manifest gives. */
 function protectionOf({ protection }: Ami, { deregistration_protection }: PublishSettings): string | undefined {
-  const mayGo = protection === "disabled" || (deregistration_protection && protection === "enabled-without-cooldown");
+  const mayGo = protection === "disabled" || (deregistration_protection && protection === ownProtection);
   return mayGo ? undefined : "it is protected from deregistration";
 }
 

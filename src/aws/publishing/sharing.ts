@@ -6,6 +6,7 @@ import {
 } from "@aws-sdk/client-ec2";
 import { dayMs, minuteMs } from "../../support/time.ts";
 import type { Publication } from "../publication.ts";
+import { shareProvenance } from "./provenance.ts";
 
 const changesPerCall = 500;
 
@@ -39,6 +40,7 @@ export async function shareImages(publication: Publication): Promise<void> {
 
   await publication.inParallel(publication.regions, async (region) => {
     const { id: ImageId, snapshotId: SnapshotId } = publication.imageIn(region);
+    await shareProvenance(publication, region);
     for (const Add of batches(readers)) {
       await region.ec2(new ModifySnapshotAttributeCommand({ SnapshotId, CreateVolumePermission: { Add } }));
     }

@@ -5,6 +5,7 @@ import {
 } from "@aws-sdk/client-auto-scaling";
 import {
   DescribeImageReferencesCommand,
+  type ImageReference,
   type LaunchTemplateVersion,
   type ResourceTypeRequest,
 } from "@aws-sdk/client-ec2";
@@ -13,7 +14,14 @@ import type { Command, Region } from "../calls/region.ts";
 import { readParameter } from "../calls/ssm.ts";
 import { findTemplateVersion, findTemplateVersions, ssmAlias } from "../calls/templates.ts";
 
-type Use = readonly [ami: string | undefined, reason: string];
+/** Something that needs an AMI. */
+export interface Use {
+  readonly ami: string | undefined;
+  /** Such as "instance i-0123456789abcdef0". */
+  readonly user: string;
+  /** A sentence about the AMI, such as "the Auto Scaling group web launches it". */
+  readonly reason: string;
+}
 
 const imagesPerCall = 10;
 
@@ -26,12 +34,8 @@ const referringTypes: ResourceTypeRequest[] = [
   { ResourceType: "ssm:Parameter" },
 ];
 
-/** Why AMIs of the region are still needed, by id. It throws if any of the answers is missing. */
-export async function findUses(
-  region: Region,
-  ids: readonly string[],
-  parameter?: string,
-): Promise<Map<string | undefined, string>> {
+/** What still needs AMIs of the region, those in `ids` among them. It throws if any of the answers is missing. */
+export async function findUses(region: Region, ids: readonly string[], parameter?: string): Promise<Use[]> {
   const templates = await findTemplateVersions(region, undefined, ["$Latest", "$Default"]);
   const uses = [
     ...(await references(region, ids)),
@@ -39,11 +43,19 @@ export async function findUses(
     ...(await groupUses(region)),
   ];
   // A template may pin a version or a label of our own parameter, and so an AMI that it no longer holds.
-  const resolved = async ([ami, reason]: Use): Promise<Use> =>
-    ami?.startsWith(`${ssmAlias}${parameter}:`)
-      ? [await readParameter(region, ami.slice(ssmAlias.length)), reason]
-      : [ami, reason];
-  return new Map(await Promise.all(uses.map(resolved)));
+  const resolved = async (use: Use): Promise<Use> =>
+    use.ami?.startsWith(`${ssmAlias}${parameter}:`)
+      ? { ...use, ami: await readParameter(region, use.ami.slice(ssmAlias.length)) }
+      : use;
+  return Promise.all(uses.map(resolved));
+}
+
+export function parameterLabel(name: string): string {
+  return `parameter /${name.replace(/^\//, "")}`;
+}
+
+export function templateLabel({ LaunchTemplateName, VersionNumber }: LaunchTemplateVersion): string {
+  return `launch template ${LaunchTemplateName} version ${VersionNumber}`;
 }
 
 async function references(region: Region, ids: readonly string[]): Promise<Use[]> {
@@ -54,16 +66,22 @@ async function references(region: Region, ids: readonly string[]): Promise<Use[]
       (NextToken) => region.ec2(new DescribeImageReferencesCommand({ ...question, NextToken })),
       (page) => page.ImageReferences,
     );
-    uses.push(...found.map(({ ImageId, Arn = "" }): Use => [ImageId, `${Arn.split(":").at(-1)} uses it`]));
+    uses.push(...found.map(referenceUse));
   }
   return uses;
 }
 
-function templateUse({ LaunchTemplateData, LaunchTemplateName, VersionNumber }: LaunchTemplateVersion): Use {
-  return [
-    LaunchTemplateData?.ImageId,
-    `version ${VersionNumber} of the launch template ${LaunchTemplateName} names it`,
-  ];
+function referenceUse({ ImageId, Arn = "" }: ImageReference): Use {
+  const resource = Arn.split(":").at(-1) ?? "";
+  const name = resource.slice(resource.indexOf("/") + 1);
+  const user = resource.startsWith("parameter/") ? parameterLabel(name) : `instance ${name}`;
+  return { ami: ImageId, user, reason: `${resource} uses it` };
+}
+
+function templateUse(version: LaunchTemplateVersion): Use {
+  const { LaunchTemplateData, LaunchTemplateName, VersionNumber } = version;
+  const reason = `version ${VersionNumber} of the launch template ${LaunchTemplateName} names it`;
+  return { ami: LaunchTemplateData?.ImageId, user: templateLabel(version), reason };
 }
 
 /** A group may hold on to any version of a template, and need not have an instance at the moment. */
@@ -75,20 +93,21 @@ async function groupUses(region: Region): Promise<Use[]> {
   );
   const uses: Use[] = [];
   for (const { AutoScalingGroupName, LaunchConfigurationName, LaunchTemplate, MixedInstancesPolicy } of groups) {
-    const reason = `the Auto Scaling group ${AutoScalingGroupName} launches it`;
+    const user = `Auto Scaling group ${AutoScalingGroupName}`;
+    const use = (ami: string | undefined): Use => ({ ami, user, reason: `the ${user} launches it` });
     const { LaunchTemplateSpecification, Overrides = [] } = MixedInstancesPolicy?.LaunchTemplate ?? {};
-    uses.push(...Overrides.map(({ ImageId }): Use => [ImageId, reason]));
+    uses.push(...Overrides.map(({ ImageId }) => use(ImageId)));
     const overriding = Overrides.map((each) => each.LaunchTemplateSpecification);
     for (const template of [LaunchTemplate, LaunchTemplateSpecification, ...overriding]) {
       const name = template?.LaunchTemplateId ?? template?.LaunchTemplateName;
       const version = name ? await findTemplateVersion(region, name, template?.Version ?? "$Default") : undefined;
-      uses.push([version?.LaunchTemplateData?.ImageId, reason]);
+      uses.push(use(version?.LaunchTemplateData?.ImageId));
     }
     if (LaunchConfigurationName === undefined) continue;
     const { LaunchConfigurations } = await ask(
       new DescribeLaunchConfigurationsCommand({ LaunchConfigurationNames: [LaunchConfigurationName] }),
     );
-    uses.push([LaunchConfigurations?.[0]?.ImageId, reason]);
+    uses.push(use(LaunchConfigurations?.[0]?.ImageId));
   }
   return uses;
 }

@@ -1,5 +1,7 @@
+import { restoreList } from "../calls/list.ts";
 import type { Region } from "../calls/region.ts";
 import { restoreParameter } from "../calls/ssm.ts";
+import { restoreTags } from "../calls/tagging.ts";
 import { removeTemplateVersion } from "../calls/templates.ts";
 import type { AwsResource, PlannedChange } from "./resource.ts";
 
@@ -10,5 +12,9 @@ export function revertChange(region: Region, change: AwsResource & PlannedChange
       return restoreParameter(region, change, visibleBy);
     case "aws-launch-template":
       return removeTemplateVersion(region, change, visibleBy);
+    case "aws-list":
+      return restoreList(region, change, visibleBy);
+    case "aws-tags":
+      return restoreTags(region, change, visibleBy);
   }
 }

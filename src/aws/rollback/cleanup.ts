@@ -4,7 +4,7 @@ import { defaultTimeouts, type Timeouts } from "../calls/timeouts.ts";
 import type { AwsResource } from "./resource.ts";
 
 export function isAwsResource(resource: Resource): resource is AwsResource {
-  return /^aws-(volume|snapshot|image|instance|parameter|launch-template)$/.test(resource.kind);
+  return /^aws-(volume|snapshot|image|instance|parameter|launch-template|list|tags)$/.test(resource.kind);
 }
 
 /** Undoes a journal entry of a build that was killed, with the credentials of this process. */

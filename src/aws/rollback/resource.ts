@@ -3,14 +3,21 @@ export type TaggedKind = "aws-volume" | "aws-snapshot" | "aws-image" | "aws-inst
 /** A change to something that exists, with what it takes to put it back. */
 export type PlannedChange =
   | { readonly kind: "aws-parameter"; readonly name: string; readonly value: string; readonly previous: string | null }
-  | { readonly kind: "aws-launch-template"; readonly name: string; readonly previousDefault: number };
+  | { readonly kind: "aws-launch-template"; readonly name: string; readonly previousDefault: number }
+  | { readonly kind: "aws-list"; readonly url: string; readonly value: string; readonly previous: string | null }
+  | { readonly kind: "aws-tags"; readonly ami: string; readonly value: TagChanges; readonly previous: TagChanges };
+
+/** New values by key. Null removes a tag. */
+export type TagChanges = Readonly<Record<string, string | null>>;
 
 /** What a build is about to make or change. What it makes has no id yet, so it is found again by the build's tag. */
 export type PlannedResource = { readonly kind: TaggedKind } | PlannedChange;
 
-export const changeKinds: readonly string[] = [
+const changeKinds: readonly string[] = [
   "aws-parameter",
   "aws-launch-template",
+  "aws-list",
+  "aws-tags",
 ] satisfies PlannedChange["kind"][];
 
 export function isChange(resource: PlannedResource): resource is PlannedChange {

@@ -1,5 +1,5 @@
 import { s3ObjectOf } from "./destination.ts";
-import { type AmiRequest, copyRegions, isShared, isTemplateId, keyArn } from "./request.ts";
+import { type AmiRequest, copyRegions, isShared, isTemplateId, keyArn, type PublishSettings } from "./request.ts";
 
 export interface Statement {
   readonly Sid: string;
@@ -30,10 +30,14 @@ function allow(
     : [];
 }
 
-/** The IAM policy that allows every call of a build with these settings, and no other. */
+/** The IAM policy that allows every call of a build, a promotion or a rollback with these settings, and no other. */
 export function policyFor(needs: Needs): { readonly Version: string; readonly Statement: Statement[] } {
-  const Statement = [...making(needs), ...publishing(needs), ...retaining(needs), ...launching(needs), ...keys(needs)];
-  return { Version: "2012-10-17", Statement };
+  return { Version: "2012-10-17", Statement: [...buildStatements(needs), ...lifecycle(needs)] };
+}
+
+/** The part of the policy that a build needs. */
+export function buildStatements(needs: Needs): Statement[] {
+  return [...making(needs), ...publishing(needs), ...retaining(needs), ...launching(needs), ...keys(needs)];
 }
 
 function making({ provider: { snapshot_method }, publish, launch }: Needs): Statement[] {
@@ -76,6 +80,7 @@ function publishing({ publish }: Needs): Statement[] {
   const changes = [
     publish.deprecate_after_days !== undefined && "EnableImageDeprecation",
     shares && "ModifyImageAttribute",
+    shares && "CreateTags",
     (publish.public || !!publish.accounts?.length) && "ModifySnapshotAttribute",
     ...(deregistration_protection
       ? ["EnableImageDeregistrationProtection", "DisableImageDeregistrationProtection"]
@@ -90,21 +95,49 @@ function publishing({ publish }: Needs): Statement[] {
     ...allow("PublishOwn", changes, [image, snapshot], madeByUs),
     ...allow("PublishCheckSharing", sharingChecks, "*"),
     ...allow("PublishParameter", ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"], parameter),
-    ...allow("PublishList", ["s3:PutObject"], list ? `arn:aws:s3:::${list.bucket}/${list.key}` : []),
+    ...allow(
+      "PublishList",
+      ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"],
+      list ? `arn:aws:s3:::${list.bucket}/${list.key}` : [],
+    ),
     ...allow("TemplatesLook", [templates.length > 0 && "DescribeLaunchTemplateVersions"], "*"),
     ...allow("TemplatesChange", [...versioning, setsDefault && "ModifyLaunchTemplate"], [...new Set(templates)]),
   ];
 }
 
-function retaining({ publish: { retention } }: Needs): Statement[] {
-  if (!retention || retention.keep_in_use === false) return [];
+function retaining({ publish }: Needs): Statement[] {
+  return looksForUses(publish) ? findingUses("Retention") : [];
+}
+
+function looksForUses({ retention }: PublishSettings): boolean {
+  return retention !== undefined && retention.keep_in_use !== false;
+}
+
+function findingUses(purpose: string): Statement[] {
   const groupLookups = ["autoscaling:DescribeAutoScalingGroups", "autoscaling:DescribeLaunchConfigurations"];
   return [
-    ...allow("RetentionLook", ["DescribeImageReferences", "DescribeLaunchTemplateVersions", ...groupLookups], "*"),
+    ...allow(`${purpose}Look`, ["DescribeImageReferences", "DescribeLaunchTemplateVersions", ...groupLookups], "*"),
     // EC2 looks for references with the caller's own permissions.
-    ...allow("RetentionReferences", ["DescribeInstances", "ssm:DescribeParameters", "ssm:GetParameters"], "*", {
+    ...allow(`${purpose}References`, ["DescribeInstances", "ssm:DescribeParameters", "ssm:GetParameters"], "*", {
       "ForAnyValue:StringEquals": { "aws:CalledVia": "ec2-images.amazonaws.com" },
     }),
+  ];
+}
+
+/** What `images`, `promote` and `rollback` need beyond a build. */
+function lifecycle({ publish }: Needs): Statement[] {
+  // An AMI of another account is copied even to the home region.
+  const copying = [
+    ...allow("PromoteCopy", ["CopyImage"], [image, snapshot]),
+    ...allow("PromoteTagCopy", ["CreateTags"], "*", { StringEquals: { "ec2:CreateAction": "CopyImage" } }),
+  ];
+  return [
+    ...allow("ImagesSharing", ["DescribeImageAttribute"], "*"),
+    ...(looksForUses(publish) ? [] : findingUses("Images")),
+    ...allow("PromoteMarkOwn", ["CreateTags", "DeleteTags"], image, madeByUs),
+    // The manifest does not tell which parameter a promotion reads, and others may hold secrets.
+    ...allow("PromoteReadSource", ["ssm:GetParameter"], "arn:aws:ssm:*:*:parameter/images/*"),
+    ...(copyRegions(publish).length > 0 ? [] : copying),
   ];
 }
 

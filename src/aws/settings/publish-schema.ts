@@ -70,7 +70,10 @@ export const publishProperties: Readonly<Record<string, Schema>> = {
   }),
   launch_test: section("Starts the AMI on EC2, and copies, shares or announces it only if it comes up.", {
     ...placementProperties,
-    checks: listOf("Shell commands that must succeed on the instance, as root.", { type: "string" }),
+    checks: listOf("Shell commands that must succeed on the instance, as root.", {
+      type: "string",
+      "x-variables": false,
+    }),
     timeout: integer(`How many seconds the running instance gets. Defaults to ${defaultLaunchTimeout}.`, {
       minimum: 1,
       maximum: 7200,

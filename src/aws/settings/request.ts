@@ -3,6 +3,8 @@ import type { BootMode } from "../../debian/machine.ts";
 /** The AMI that a manifest or a recipe asks for. The settings keep the keys of the file. */
 export interface AmiRequest {
   readonly name: string;
+  /** The name with `*` for each part that changes with the time. Only the commands on existing AMIs know it. */
+  readonly namePattern?: string;
   /** Debian's name for the architecture, such as amd64. */
   readonly architecture: string;
   readonly bootMode: BootMode;
@@ -95,6 +97,13 @@ export interface BlockDevice {
   readonly delete_on_termination?: boolean;
   readonly instance_store?: string;
 }
+
+/** EC2's names for Debian's architectures. */
+export const ec2Architectures: Readonly<Record<string, "x86_64" | "arm64" | "i386">> = {
+  amd64: "x86_64",
+  arm64: "arm64",
+  i386: "i386",
+};
 
 export const rootDevice = "/dev/xvda";
 

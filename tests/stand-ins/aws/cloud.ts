@@ -3,6 +3,8 @@ import { join } from "node:path";
 
 export const accountId = "111122223333";
 
+const sharedTagPrefix = "ec2:SharedTag/";
+
 /** An error that the service answers with. */
 export class Refusal extends Error {
   constructor(code, message, status = 400) {
@@ -38,6 +40,8 @@ export class Cloud {
   launchConfigurations = [];
   /** The account that the callers' credentials belong to. */
   callerAccount = accountId;
+  /** The clouds of other accounts, whose shared AMIs this one sees. */
+  neighbours = [];
   /** Runs an instance, and gives `{ console(), stop() }`. By default each shows a login prompt, and runs nothing. */
   boot = () => ({ console: () => "ip-10-0-0-5 login: ", stop() {} });
   /** Texts by `BUCKET/KEY`. */
@@ -77,6 +81,21 @@ export class Cloud {
     const resource = this.all(prefix, region).find((each) => each.id === id);
     demand(resource && resource.knownAt <= Date.now(), code, `The ID '${id}' does not exist`, status);
     return resource;
+  }
+
+  /** Whether the AMI or the snapshot of another account is shared with this one. */
+  mayUse({ sharedWith }) {
+    return sharedWith.includes(this.callerAccount) || sharedWith.includes("all");
+  }
+
+  /** An AMI that another account shares with this one, with its snapshot. Of its tags, only the shared ones show. */
+  sharedImage(region, id) {
+    for (const { resources } of this.neighbours) {
+      const image = resources.get(id);
+      if (image?.region !== region || !this.mayUse(image)) continue;
+      const tags = Object.entries(image.tags).filter(([key]) => key.startsWith(sharedTagPrefix));
+      return { image: { ...image, tags: Object.fromEntries(tags) }, snapshot: resources.get(image.snapshotId) };
+    }
   }
 
   /** What a Describe call lists. */
@@ -135,11 +154,13 @@ export class Cloud {
   }
 }
 
-export function checkedTags(list = []) {
+export function checkedTags(list = [], type = "snapshot") {
   demand(list.length <= 50, "TagLimitExceeded", "More than 50 tags");
   for (const { Key, Value = "" } of list) {
     const isValid = Key && Key.length <= 128 && Value.length <= 256 && !/^aws:/i.test(Key);
     demand(isValid, "InvalidParameterValue", `The tag '${Key}' is invalid`);
+    const isShareable = type === "image" || !Key.startsWith(sharedTagPrefix);
+    demand(isShareable, "InvalidParameterValue", `A shared tag is not supported for resource type '${type}'`);
   }
   return Object.fromEntries(list.map(({ Key, Value = "" }) => [Key, Value]));
 }
@@ -149,7 +170,9 @@ export function specifiedTags({ TagSpecification = [] }, ...types) {
   for (const { ResourceType } of TagSpecification) {
     demand(types.includes(ResourceType), "InvalidParameterValue", `'${ResourceType}' is not a valid taggable type`);
   }
-  return types.map((type) => checkedTags(TagSpecification.find(({ ResourceType }) => ResourceType === type)?.Tag));
+  return types.map((type) =>
+    checkedTags(TagSpecification.find(({ ResourceType }) => ResourceType === type)?.Tag, type),
+  );
 }
 
 export const tagSet = ({ tags }) => Object.entries(tags).map(([key, value]) => ({ key, value }));

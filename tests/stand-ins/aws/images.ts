@@ -4,9 +4,13 @@ import { grantedBy } from "./snapshots.ts";
 const validate = (condition, message) => demand(condition, "InvalidParameterValue", message);
 const yearMs = 365 * 86_400_000;
 
-const shown = (image) => ({
+const shown = (image, snapshot) => ({
   imageId: image.id,
   name: image.name,
+  architecture: image.architecture,
+  isPublic: image.sharedWith?.includes("all"),
+  imdsSupport: image.imds,
+  tpmSupport: image.tpm,
   imageState: image.state,
   stateReason: image.reason && { message: image.reason },
   creationDate: image.createdAt,
@@ -17,7 +21,9 @@ const shown = (image) => ({
   sourceImageRegion: image.source?.region,
   rootDeviceName: image.rootDevice,
   blockDeviceMapping:
-    image.state === "available" ? [{ deviceName: image.rootDevice, ebs: { snapshotId: image.snapshotId } }] : [],
+    image.state === "available"
+      ? [{ deviceName: image.rootDevice, ebs: { snapshotId: image.snapshotId, encrypted: snapshot?.encrypted } }]
+      : [],
   tagSet: tagSet(image),
 });
 
@@ -73,10 +79,14 @@ export const imageActions = {
   "ec2:CopyImage": (cloud, call) =>
     cloud.once(call, () => {
       const { region, input } = call;
-      const { platform, state, snapshotId } = cloud.get("ami", input.SourceRegion, input.SourceImageId);
+      const shared = cloud.sharedImage(input.SourceRegion, input.SourceImageId);
+      const { platform, state, snapshotId } =
+        shared?.image ?? cloud.get("ami", input.SourceRegion, input.SourceImageId);
+      const mayRead = !shared || cloud.mayUse(shared.snapshot);
+      demand(mayRead, "InvalidRequest", "You do not have permission to access the storage of this ami");
       demand(state === "available", "InvalidAMIID.Unavailable", "The source is not available");
       const [tags, snapshotTags] = specifiedTags(input, "image", "snapshot");
-      const { size, file, digests, encrypted } = cloud.resources.get(snapshotId);
+      const { size, file, digests, encrypted } = shared?.snapshot ?? cloud.resources.get(snapshotId);
       const encryption = cloud.encryption(region, { ...input, key: input.KmsKeyId }, encrypted);
       const image = addImage(cloud, region, input, { ...platform, platform, tags });
       const content = { size, file, digests, ...encryption };
@@ -95,7 +105,20 @@ export const imageActions = {
 
   "ec2:DescribeImages"(cloud, { region, input }) {
     validate(input.ImageId || input.Owner?.[0] === "self", "This would list the public AMIs of all accounts too");
-    return { imagesSet: cloud.describe("ami", region, input.ImageId, input.Filter).map(shown) };
+    const shared = !input.Owner && cloud.sharedImage(region, input.ImageId[0]);
+    if (shared) return { imagesSet: [shown(shared.image, shared.snapshot)] };
+    const images = cloud.describe("ami", region, input.ImageId, input.Filter);
+    return { imagesSet: images.map((image) => shown(image, cloud.resources.get(image.snapshotId))) };
+  },
+
+  "ec2:DescribeImageAttribute"(cloud, { region, input }) {
+    validate(input.Attribute === "launchPermission", "The attribute is invalid");
+    const fieldOf = (grantee) => {
+      if (grantee.startsWith("arn:")) return grantee.includes(":ou/") ? "organizationalUnitArn" : "organizationArn";
+      return grantee === "all" ? "group" : "userId";
+    };
+    const { sharedWith } = cloud.get("ami", region, input.ImageId);
+    return { launchPermission: sharedWith.map((grantee) => ({ [fieldOf(grantee)]: grantee })) };
   },
 
   "ec2:ModifyImageAttribute"(cloud, { region, input }) {
@@ -138,7 +161,19 @@ export const imageActions = {
 
   "ec2:CreateTags"(cloud, { region, input }) {
     const image = cloud.get("ami", region, input.ResourceId[0]);
-    image.tags = checkedTags([...Object.entries(image.tags).map(([Key, Value]) => ({ Key, Value })), ...input.Tag]);
+    const tags = Object.entries({ ...image.tags, ...checkedTags(input.Tag, "image") });
+    image.tags = checkedTags(
+      tags.map(([Key, Value]) => ({ Key, Value })),
+      "image",
+    );
+    return {};
+  },
+
+  "ec2:DeleteTags"(cloud, { region, input }) {
+    const image = cloud.get("ami", region, input.ResourceId[0]);
+    // Without a list every tag goes, and with a value only a tag that has it.
+    const goes = ([key, value]) => input.Tag?.some(({ Key, Value = value }) => Key === key && Value === value) ?? true;
+    image.tags = Object.fromEntries(Object.entries(image.tags).filter((tag) => !goes(tag)));
     return {};
   },
 

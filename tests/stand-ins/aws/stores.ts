@@ -33,11 +33,25 @@ export const storeActions = {
     return {};
   },
 
-  "kms:DescribeKey": (_cloud, { input: { KeyId } }) => ({
-    KeyMetadata: { KeyId, KeyManager: KeyId.includes("managed") ? "AWS" : "CUSTOMER" },
+  "kms:DescribeKey"(_cloud, { input: { KeyId } }) {
+    demand(!KeyId.includes("missing"), "NotFoundException", `Key '${KeyId}' does not exist`);
+    const KeyState = KeyId.includes("disabled") ? "Disabled" : "Enabled";
+    const KeyManager = KeyId.includes("managed") ? "AWS" : "CUSTOMER";
+    return { KeyMetadata: { KeyId, KeyState, KeySpec: "SYMMETRIC_DEFAULT", KeyManager } };
+  },
+
+  "sts:GetCallerIdentity": ({ callerAccount }) => ({
+    Account: callerAccount,
+    Arn: `arn:aws:sts::${callerAccount}:assumed-role/images/GitHubActions`,
   }),
 
-  "sts:GetCallerIdentity": ({ callerAccount }) => ({ Account: callerAccount }),
+  "s3:GetObject"({ objects }, { input: { path } }) {
+    // Only those who may list the bucket learn that an object is missing.
+    demand(objects.has(path), "AccessDenied", "Access Denied", 403);
+    return objects.get(path);
+  },
+
+  "s3:DeleteObject": ({ objects }, { input: { path } }) => void objects.delete(path),
 
   "s3:PutObject"({ objects }, { input: { path, headers, body } }) {
     demand(!headers["x-amz-acl"], "AccessControlListNotSupported", "The bucket does not allow ACLs");

@@ -91,10 +91,10 @@ export const protocols = {
   autoscaling: query,
   s3: {
     read: ({ method, url, headers }, body) => ({
-      name: method === "PUT" ? "PutObject" : undefined,
+      name: { GET: "GetObject", PUT: "PutObject", DELETE: "DeleteObject" }[method],
       input: { path: decodeURIComponent(url.slice(1).replace(/\?.*/, "")), headers, body },
     }),
-    answer: () => ({ status: 200, body: "" }),
+    answer: (name, body = "") => ({ status: name === "DeleteObject" ? 204 : 200, body }),
     refuse: ({ status, code, message }) => ({ status, body: xml({ Error: { Code: code, Message: message } }) }),
     codes: { unknown: "InvalidAccessKeyId", expired: "ExpiredToken", denied: "AccessDenied" },
   },

@@ -1,5 +1,5 @@
 import type { Identity } from "../../../aws/publishing/identity.ts";
-import { checkRegions, finishingTasks, loadAws, publicationSlot } from "../../../aws/tasks.ts";
+import { adoptionTasks, checkRegions, loadAws, publicationSlot } from "../../../aws/tasks.ts";
 import { IngredientHistory, type Ingredients } from "../../../engine/cache/changes.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Draft } from "../../extension.ts";
@@ -40,8 +40,8 @@ const reusePublishedAmi: ManifestTask = {
     const identity = context.state.get(identitySlot);
     const objections = new Set<string>();
     if (!(await adoptPublished(publication, identity, objections))) return explainRebuild(context, [...objections]);
-    // The finishing tasks are still due for new copies, after a build that was cut short, and after a reverted change.
-    context.finishEarly(finishingTasks(publication.request.publish));
+    // These tasks are still due for new regions, after a build that was cut short, and after a reverted change.
+    context.finishEarly(context.result.withdrawn ? [] : [checkRegions, ...adoptionTasks(publication.request.publish)]);
   },
 };
 
