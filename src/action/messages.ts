@@ -26,7 +26,7 @@ export function describeProblem({ problem, command, fix }: Failure): string {
 }
 
 /** The engine's advice names the command's flags, which a workflow has no way to pass. */
-function inTermsOfInputs(fix: string): string {
+export function inTermsOfInputs(fix: string): string {
   return fix.replace(/(?<=^|\s)--[\w-]+/g, (flag) => {
     const input = inputsByFlag.get(flag);
     return input ? `the input ${input}` : flag;

@@ -6,7 +6,7 @@ import { endProcessesUsing } from "../host/processes.ts";
 import { removeTree } from "../host/remove.ts";
 import { Root } from "../host/root.ts";
 import { isRoot } from "../host/sudo.ts";
-import { requireTools } from "../host/tools.ts";
+import { requireTools, type Tool } from "../host/tools.ts";
 import { InputError } from "../support/errors.ts";
 import { Cache } from "./cache/cache.ts";
 import { Layers } from "./cache/layers.ts";
@@ -49,6 +49,42 @@ export function execute(plan: Plan, environment: ExecutionEnvironment): Promise<
   return new Execution(plan, environment).run();
 }
 
+/** What the tasks of a plan get. Making it needs no root, and touches nothing. */
+export function contextFor(plan: Plan, environment: ExecutionEnvironment): BuildContext {
+  const { runId, options, signal, owner } = environment;
+  const log = eventLog((event) => environment.emit(event));
+  const host = new Host(log, signal, {
+    ...process.env,
+    ...(plan.epoch !== undefined && { SOURCE_DATE_EPOCH: String(plan.epoch) }),
+  });
+  const result = plannedResult(plan, { dryRun: false });
+  const workspace = new Workspace(host, plan.workspace, runId, result.artifacts, owner);
+  return {
+    runId,
+    options,
+    inputs: plan.inputs,
+    imageId: plan.imageId,
+    log,
+    signal,
+    host,
+    result,
+    workspace,
+    root: new Root(host, join(workspace.scratch, "root")),
+    undo: new UndoStack(),
+    journal: new Journal(environment.journalDirectory, runId),
+    cache: new Cache({ options, workspace, log, remote: environment.remoteCache }),
+    state: new State(),
+    finishEarly() {},
+  };
+}
+
+/** What these steps and their rollbacks need on the build host. */
+export function toolsOf(steps: readonly Step[], context: BuildContext): Tool[] {
+  return steps
+    .flatMap(({ task, rollback }) => [task, ...rollback])
+    .flatMap(({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools));
+}
+
 class Execution {
   readonly #plan: Plan;
   readonly #environment: ExecutionEnvironment;
@@ -58,31 +94,10 @@ class Execution {
   #stillDue: readonly string[] | undefined;
 
   constructor(plan: Plan, environment: ExecutionEnvironment) {
-    const { runId, options, signal, owner } = environment;
-    const log = eventLog((event) => environment.emit(event));
-    const host = new Host(log, signal, {
-      ...process.env,
-      ...(plan.epoch !== undefined && { SOURCE_DATE_EPOCH: String(plan.epoch) }),
-    });
-    const result = plannedResult(plan, { dryRun: false });
-    const workspace = new Workspace(host, plan.workspace, runId, result.artifacts, owner);
     this.#plan = plan;
     this.#environment = environment;
     this.#context = {
-      runId,
-      options,
-      inputs: plan.inputs,
-      imageId: plan.imageId,
-      log,
-      signal,
-      host,
-      result,
-      workspace,
-      root: new Root(host, join(workspace.scratch, "root")),
-      undo: new UndoStack(),
-      journal: new Journal(environment.journalDirectory, runId),
-      cache: new Cache({ options, workspace, log, remote: environment.remoteCache }),
-      state: new State(),
+      ...contextFor(plan, environment),
       finishEarly: (stillDue = []) => {
         this.#stillDue = stillDue.map(nameOf);
       },
@@ -132,10 +147,7 @@ class Execution {
 
   async #requireTools(steps: readonly Step[]): Promise<void> {
     const context = this.#context;
-    const needed = steps
-      .flatMap(({ task, rollback }) => [task, ...rollback])
-      .flatMap(({ tools = [] }) => (typeof tools === "function" ? tools(context) : tools));
-    await requireTools(context.host, needed, { install: context.options.installTools });
+    await requireTools(context.host, toolsOf(steps, context), { install: context.options.installTools });
   }
 
   async #createScratch(): Promise<void> {

@@ -57,7 +57,7 @@ export async function requireTools(host: Host, tools: readonly Tool[], { install
   });
 }
 
-async function missingTools(host: Host, tools: readonly Tool[]): Promise<Tool[]> {
+export async function missingTools(host: Host, tools: readonly Tool[]): Promise<Tool[]> {
   const find = async ({ command, successor }: Tool) =>
     (await findTool(host, command)) ?? (successor && findTool(host, successor.command));
   const paths = await Promise.all(tools.map(find));

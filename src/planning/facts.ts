@@ -28,19 +28,23 @@ export async function gatherFacts(
   const fallback = defaultMirrorOf && (await defaultMirror(host, defaultMirrorOf));
   const mirror = archive.mirror ?? fallback;
   const codename = alias && mirror && (await codenameOf(host, alias, mirror, keyring));
+  return {
+    defaultMirror: fallback,
+    codename,
+    ...(await ec2Facts(ami, host)),
+    hostArchitecture,
+    epoch: host.env.SOURCE_DATE_EPOCH ? archiveTime(host) : undefined,
+  };
+}
+
+/** Whether this host is an EC2 instance, and can take a volume for the AMI. */
+export async function ec2Facts(ami: PlannedAmi["ami"], host: Host): Promise<Facts> {
   const onEc2 = await isOnEc2();
   const isMethodOpen = onEc2 && ami && (ami.provider.snapshot_method ?? "auto") === "auto";
   const canAttach = isMethodOpen
     ? await (await loadAws()).canAttachVolume(ami.provider, host.log, host.signal)
     : undefined;
-  return {
-    defaultMirror: fallback,
-    codename,
-    onEc2,
-    canAttach,
-    hostArchitecture,
-    epoch: host.env.SOURCE_DATE_EPOCH ? archiveTime(host) : undefined,
-  };
+  return { onEc2, canAttach };
 }
 
 async function codenameOf(host: Host, alias: string, mirror: string, keyring: string | undefined): Promise<string> {

@@ -43,6 +43,8 @@ class AwsStandIn {
   calls = [];
   /** Access key ids, each `valid` or `expired`. */
   keys = new Map([["AKIASTANDIN", "valid"]]);
+  /** Some imitations of EC2 carry out a dry run. */
+  honoursDryRun = true;
   #interceptors = [];
 
   constructor(cloud, latencyMs, policy) {
@@ -130,7 +132,7 @@ class AwsStandIn {
       if (fault instanceof Refusal) throw fault;
       if (fault === "stall") return fault;
       this.#authorize(call, protocol.codes);
-      if (isDryRun(call)) answerDryRun(this.cloud, call);
+      if (isDryRun(call) && this.honoursDryRun) answerDryRun(this.cloud, call);
       const output = await (asksForAmazonImages(call) ? describeAmazonImages : actions[call.action])(this.cloud, call);
       return fault || protocol.answer(name, output);
     } catch (error) {
