@@ -1,3 +1,4 @@
+import type { Transcript } from "../debian/boot/transcript.ts";
 import type { BuildContext } from "../engine/context.ts";
 import { concurrently } from "../support/concurrently.ts";
 import { BuildError, messageOf } from "../support/errors.ts";
@@ -24,6 +25,13 @@ export interface PublicationOptions {
 export interface LocatedAmi {
   readonly region: Region;
   readonly image: Ami;
+}
+
+/** How the launch test learns whether an instance has come up well. */
+export interface LaunchProbe {
+  readonly userData?: string | undefined;
+  /** Gives undefined while the boot is under way. */
+  problemsOn(console: Transcript): string[] | undefined;
 }
 
 /** Finds the credentials and the region. */
@@ -60,6 +68,10 @@ export class Publication {
   readonly startedAt = Date.now();
   /** What the AMIs and their snapshots are tagged with. */
   tags: Tags;
+  /** Set by a task whose disk needs UEFI and a TPM, whatever the settings say. */
+  measuredBoot: { readonly uefiData?: string | undefined } | undefined;
+  /** Set by a task whose image runs no scripts from its user data and shows no login prompt. */
+  ownLaunchProbe: LaunchProbe | undefined;
   readonly #images = new Map<string, Ami>();
   #tagRoom: number;
   #adopted: LocatedAmi | undefined;

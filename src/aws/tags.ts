@@ -31,6 +31,9 @@ export const ownTags = {
 /** Followed by the label of a series, it tells when the AMI was promoted to that series. */
 export const promotedTagPrefix = `${ownTagPrefix}promoted:`;
 
+/** Followed by a register's number, it gives what an attestable image's TPM measures there. */
+export const measurementTagPrefix = `${ownTagPrefix}pcr`;
+
 /** Only a tag with this prefix is shown to the accounts that an AMI is shared with. A snapshot cannot have one. */
 export const sharedTagPrefix = "ec2:SharedTag/";
 

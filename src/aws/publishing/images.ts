@@ -12,15 +12,17 @@ const bootModes = { bios: "legacy-bios", uefi: "uefi", hybrid: "uefi-preferred" 
 
 /** Registers the snapshot that an earlier task has entered in the result. */
 export async function registerImage(publication: Publication): Promise<void> {
-  const { home, request, context } = publication;
+  const { home, request, context, measuredBoot } = publication;
   const { name, provider, publish } = request;
+  const hasTpm = publish.tpm || measuredBoot !== undefined;
   const SnapshotId = required(context.result.snapshotId, "a snapshot");
   const command = new RegisterImageCommand({
     Name: name,
     Description: provider.description,
     Architecture: ec2Architectures[request.architecture],
     VirtualizationType: "hvm",
-    BootMode: publish.tpm ? "uefi" : bootModes[request.bootMode],
+    BootMode: hasTpm ? "uefi" : bootModes[request.bootMode],
+    UefiData: measuredBoot?.uefiData,
     RootDeviceName: rootDevice,
     BlockDeviceMappings: [
       { DeviceName: rootDevice, Ebs: { SnapshotId, VolumeType: "gp3", DeleteOnTermination: true } },
@@ -29,7 +31,7 @@ export async function registerImage(publication: Publication): Promise<void> {
     TagSpecifications: [{ ResourceType: "image", Tags: tagList(publication.tags) }],
     ...(provider.enhanced_networking !== "none" && { EnaSupport: true, SriovNetSupport: "simple" }),
     ...(publish.imdsv2_only && { ImdsSupport: "v2.0" }),
-    ...(publish.tpm && { TpmSupport: "v2.0" }),
+    ...(hasTpm && { TpmSupport: "v2.0" }),
   });
   await acquireImage(publication, home, async () => {
     try {

@@ -5,7 +5,7 @@ import { Transcript } from "../../debian/boot/transcript.ts";
 import { BuildError } from "../../support/errors.ts";
 import { AwsError, ignoring } from "../calls/errors.ts";
 import type { Region } from "../calls/region.ts";
-import type { Publication } from "../publication.ts";
+import type { LaunchProbe, Publication } from "../publication.ts";
 import { defaultLaunchTimeout } from "../settings/request.ts";
 import { ownTags, tagList } from "../tags.ts";
 import { runningInstance, startInstance } from "./instances.ts";
@@ -15,19 +15,22 @@ const graceMinutes = 10;
 
 /** Starts the home region's AMI, judges it by its console, and ends the instance. Throws unless it came up well. */
 export async function testLaunch(publication: Publication): Promise<void> {
-  const { home, ledger, request, context } = publication;
+  const { home, ledger, request, context, ownLaunchProbe } = publication;
   const { launch_test: settings = {}, block_devices = [] } = request.publish;
   const { checks = [], timeout = defaultLaunchTimeout } = settings;
   const { allow_failed = [] }: ProbeSettings = settings;
-  const isProbed = request.runsUserData === true || checks.length + allow_failed.length > 0;
-  const userData = probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes, allow_failed);
+  const isProbed = !ownLaunchProbe && (request.runsUserData === true || checks.length + allow_failed.length > 0);
+  const probe: LaunchProbe = ownLaunchProbe ?? {
+    userData: isProbed ? probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes, allow_failed) : undefined,
+    problemsOn: (console) => problemsOn(console, isProbed, checks),
+  };
   const lasting = block_devices.filter((device) => device.delete_on_termination === false);
   const launch = { ...settings, tags: { ...request.tags, Name: `launch test of ${request.name}` } };
 
   const { id } = await startInstance(publication, home, launch, {
     ClientToken: `${ledger.build}-test`,
     InstanceInitiatedShutdownBehavior: "terminate",
-    ...(isProbed && { UserData: Buffer.from(userData).toString("base64") }),
+    ...(probe.userData && { UserData: Buffer.from(probe.userData).toString("base64") }),
     ...(lasting.length > 0 && {
       BlockDeviceMappings: lasting.map(({ device }) => ({ DeviceName: device, Ebs: { DeleteOnTermination: true } })),
     }),
@@ -36,7 +39,7 @@ export async function testLaunch(publication: Publication): Promise<void> {
   let console = new Transcript("");
   const verdict = await home.poll(timeout * 1000, async () => {
     console = await consoleOf(home, id);
-    return problemsOn(console, isProbed, checks) ?? (await stopOf(home, id));
+    return probe.problemsOn(console) ?? crashOn(console) ?? (await stopOf(home, id));
   });
   for (const line of console.end(Infinity)) context.log.debug(`console: ${line}`);
   const problems = verdict ?? [
@@ -61,8 +64,11 @@ export async function testLaunch(publication: Publication): Promise<void> {
 function problemsOn(console: Transcript, isProbed: boolean, checks: readonly string[]): string[] | undefined {
   const report = parseProbeReport(reportOnConsole(console.text));
   if (report.done) return describeFailures(report, checks);
-  if (console.fatalProblem) return [console.withFirstFailure(console.fatalProblem)];
-  return !isProbed && console.showsLogin ? console.failures : undefined;
+  return !isProbed && console.showsLogin && !console.fatalProblem ? console.failures : undefined;
+}
+
+function crashOn(console: Transcript): string[] | undefined {
+  return console.fatalProblem ? [console.withFirstFailure(console.fatalProblem)] : undefined;
 }
 
 function heldUpBy(console: Transcript, isProbed: boolean): string {

@@ -4,9 +4,9 @@ import type { Region } from "../calls/region.ts";
 import { writeTags } from "../calls/tagging.ts";
 import type { Publication } from "../publication.ts";
 import type { Tags } from "../settings/request.ts";
-import { ownTagPrefix, ownTags, sharedTagPrefix, tagRoomBeside } from "../tags.ts";
+import { measurementTagPrefix, ownTagPrefix, ownTags, sharedTagPrefix, tagRoomBeside } from "../tags.ts";
 
-/** What the accounts that share an AMI are told beyond its launch test, and the public is not. Most useful first. */
+/** What the accounts that share an AMI are told beyond its test and measurements, and the public is not. */
 const privateKeys = [ownTags.started, ownTags.commit, ownTags.fingerprint, ownTags.repository, ownTags.run];
 
 /** A promotion needs one more tag, and a withdrawal two. */
@@ -16,7 +16,8 @@ const roomForMarks = 3;
 export async function shareProvenance(publication: Publication, region: Region): Promise<void> {
   const { id, tags, isPublic } = publication.imageIn(region);
   const hidden: readonly string[] = isPublic || publication.request.publish.public ? privateKeys : [];
-  const outdated = [ownTags.tested, ...privateKeys]
+  const measurements = Object.keys(publication.tags).filter((key) => key.startsWith(measurementTagPrefix));
+  const outdated = [ownTags.tested, ...measurements, ...privateKeys]
     .map((key) => [sharedTagPrefix + key, (hidden.includes(key) ? undefined : publication.tags[key]) ?? null] as const)
     .filter(([key, value]) => (tags[key] ?? null) !== value);
   const room = Math.max(0, tagRoomBeside({ ...publication.tags, ...tags }) - roomForMarks);

@@ -48,6 +48,7 @@ function platformOf(input) {
   validate(["i386", "x86_64", "arm64"].includes(Architecture), "The architecture is invalid");
   validate([undefined, "legacy-bios", "uefi", "uefi-preferred"].includes(BootMode), "The boot mode is invalid");
   validate(!TpmSupport || (TpmSupport === "v2.0" && BootMode === "uefi"), "A TPM needs the boot mode uefi");
+  validate((input.UefiData ?? "").length <= 64_000, "The UEFI data is too long");
   return {
     architecture: Architecture,
     virtualization: VirtualizationType,
@@ -56,6 +57,7 @@ function platformOf(input) {
     sriov: input.SriovNetSupport,
     imds: input.ImdsSupport,
     tpm: TpmSupport,
+    uefiData: input.UefiData,
     rootDevice: input.RootDeviceName,
     mappings: input.BlockDeviceMapping ?? [],
   };
