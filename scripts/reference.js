@@ -62,7 +62,8 @@ function meaningOf(schema) {
   const keyword = (name) => layersOf(schema).find((layer) => layer[name])?.[name];
   return [
     prose(schema.description),
-    (keyword("x-variables") || schema.additionalProperties?.["x-variables"]) && "Takes variables.",
+    (keyword("x-variables") || schema.additionalProperties?.["x-variables"]) && "Every brace belongs to a variable.",
+    layersOf(schema).some((layer) => layer["x-variables"] === false) && "Takes no variables.",
     schema.propertyNames?.["x-variables"] && "Its keys take variables.",
     keyword("x-path") === "manifest" && "Relative to the manifest.",
     (keyword("x-path") === "working-directory" || keyword("x-output-path")) && "Relative to the working directory.",

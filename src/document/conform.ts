@@ -22,13 +22,14 @@ export function conform(node: Node, schema: Schema, findings: Findings, path: Ke
   return allows(schema, "array") && typeof path.at(-1) === "string" ? [] : null;
 }
 
-export function conformScalar({ value, typed }: ScalarNode, whole: Schema): Json {
+export function conformScalar({ value, typed }: ScalarNode, whole: Schema): ScalarNode["value"] {
   if (typeof value !== "string" && (allows(whole, typeOf(value)) || !allows(whole, "string"))) return value;
   const schema = narrow(whole, "string");
   const bytes = schema["x-size"] && parseSize(typed);
   if (bytes !== undefined) return spellSize(bytes);
   if (schema.enum?.includes(typed)) return typed;
-  return schema.enum?.find((word) => typeof word === "string" && word.toLowerCase() === typed.toLowerCase()) ?? typed;
+  const words = schema.enum?.filter((word) => typeof word === "string");
+  return words?.find((word) => word.toLowerCase() === typed.toLowerCase()) ?? typed;
 }
 
 /** What a text stands for that variables have made, and that therefore had to be in quotes. */

@@ -42,12 +42,14 @@ export interface PlanSettings {
   readonly builtIn?: Extensions;
   /** For the manifest of an earlier revision, whose lock a change may be about to mend. */
   readonly lockMayBeStale?: boolean;
+  /** For a command that builds nothing: the files that the manifest brings in are neither looked for nor listed. */
+  readonly withoutFiles?: boolean;
 }
 
 export async function planManifest(
   request: BuildRequest,
   facts?: Facts,
-  { builtIn = { providers, plugins }, lockMayBeStale = false }: PlanSettings = {},
+  { builtIn = { providers, plugins }, lockMayBeStale = false, withoutFiles = false }: PlanSettings = {},
 ): Promise<Plan & PlannedAmi> {
   const composition = composeManifest(request);
   const { root, target } = composition;
@@ -66,7 +68,7 @@ export async function planManifest(
   const inputs = new InputList();
   inputs.addSecrets(read.secrets);
   findings.hide(inputs.secrets);
-  const named = namedFiles(read, request);
+  const named = withoutFiles ? [] : namedFiles(read, request);
   await addNamedFiles(inputs, named, request, findings);
   if (!read.plannable) throw findings.failure();
 
@@ -75,7 +77,7 @@ export async function planManifest(
   const workspace = request.options.outputDirectory ?? manifest.bootstrapper.workspace;
   const parents = composition.parents.map(({ path }) => path);
   const excluded = [...parents, ...nonInputs(file, workspace, request.options)];
-  await addHostAccess(read.plannable, { inputs, request, findings, read, excluded, named });
+  if (!withoutFiles) await addHostAccess(read.plannable, { inputs, request, findings, read, excluded, named });
   inputs.addFiles(external.files);
   const draft = startDraft(read.plannable, findings, request.options, facts ?? {});
   draft.add(saveManifest);
@@ -104,7 +106,7 @@ export async function planManifest(
   findings.throwErrors();
 
   inputs.addSecrets([...Object.values(request.secrets ?? {}), ...urlSecrets(image.aptProxy ?? "")]);
-  if (lock && !lockMayBeStale) await checkLock(lock, { manifest, image }, request, inputs.secrets);
+  if (lock && !lockMayBeStale && !withoutFiles) await checkLock(lock, { manifest, image }, request, inputs.secrets);
   const input: ManifestInput = deepFreeze({
     lock,
     file,

@@ -50,7 +50,7 @@ async function act(context, cwd, event, workflow) {
 
 test("the pull request workflow runs under act, and shows what the change does", async (context) => {
   const { cwd, commit } = repository();
-  const manifest = "manifests/official/trixie-amd64.yml";
+  const manifest = "manifests/official/base/debian.yml";
   const text = readFileSync(join(cwd, manifest), "utf8");
   commit({ [manifest]: text.replace(/^plugins:\n/m, "$&  root_password: { password: only-for-a-test }\n") });
 

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
 import { nobody } from "../stand-ins/actions/account.ts";
 import { Job } from "../stand-ins/actions/runner.ts";
@@ -41,7 +42,9 @@ test("a user with no privilege gets the tasks, and neither step calls the cache 
 
 test("the official manifests give a matrix with both architectures, and no warning", async () => {
   const directory = join(projectDirectory, "manifests/official");
-  const files = Object.fromEntries(readdirSync(directory).map((name) => [name, readFileSync(join(directory, name))]));
+  const files = Object.fromEntries(
+    globSync("**", { cwd: directory }).map((name) => [name, readFileSync(join(directory, name))]),
+  );
   const { outputs, log } = succeeded(await dryRun(files));
   expect(log.annotations).toEqual([]);
   expect(JSON.parse(outputs.matrix).include).toEqual(

@@ -13,7 +13,8 @@ const read = (path) => readFileSync(join(projectDirectory, path), "utf8");
 test("the nightly workflow's step publishes an official manifest under the documented policy", async () => {
   const aws = await awsAccount();
   const manifest = "manifests/official/bookworm-amd64.yml";
-  const job = new Job(scratch(), { account: runnerAccount(), env: aws.env, files: { [manifest]: read(manifest) } });
+  const files = Object.fromEntries([manifest, "manifests/official/base/debian.yml"].map((path) => [path, read(path)]));
+  const job = new Job(scratch(), { account: runnerAccount(), env: aws.env, files });
   const step = parse(read(".github/workflows/nightly.yml")).jobs.build.steps.find(({ id }) => id === "build");
   const { outputs, log } = succeeded(await job.run({ ...step.with, manifest }));
 

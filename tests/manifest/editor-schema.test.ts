@@ -16,9 +16,9 @@ const { stdout } = await runCli(["schema"], { directory: projectDirectory });
 const accepts = new Ajv({ strictTypes: false }).compile(JSON.parse(stdout));
 const faultsIn = (text) => (accepts(parse(text)) ? [] : accepts.errors);
 
-const examples = globSync(["manifests/**/*.yml", "examples/plugin/*.yml"], { cwd: projectDirectory })
-  .map((file) => [file, readFileSync(join(projectDirectory, file), "utf8")])
-  .filter(([, text]) => /^provider:/m.test(text));
+const examples = globSync(["manifests/**/*.yml", "examples/{plugin,family}/**/*.yml"], { cwd: projectDirectory }).map(
+  (file) => [file, readFileSync(join(projectDirectory, file), "utf8")],
+);
 
 test.each([
   ...examples,
@@ -28,6 +28,13 @@ test.each([
     "name: a\nprovider: kvm\nsystem: {release: 13, architecture: x86_64}\npackages: [jq]\nvolume: {size: 2GiB}",
   ],
   ["asides and an empty plugin", `${tree}$schema: a.json\nx-a: 1\nplugins:\n  ntp:`],
+  ["a base", "provider: ec2\nplugins: {ec2_publish: {retention: {keep: 3}}}"],
+  ["a child", "extends: [a.yml, b.yml]\nsystem: {timezone: null, bootloader: null}\nplugins: {motd: {}, ntp: null}"],
+  ["a matrix", "matrix: {system.release: [12, trixie]}\noverrides: [{when: {x-a: [b]}, x-c: 1, packages: [jq]}]"],
+  [
+    "variables for a word, a size and a number",
+    'provider: kvm\nsystem: {architecture: "{x-a}"}\nvolume: {size: "{x-b}GiB"}\nboot_test: {timeout: "{x-c}"}',
+  ],
 ])("the printed schema accepts %s", (_name, text) => {
   expect(faultsIn(text)).toEqual([]);
 });
@@ -35,7 +42,11 @@ test.each([
 test.each([
   ["a key of another provider", disk.replace("kvm", "kvm, encrypted: true")],
   ["a backing of another provider", disk.replace("{partitions", "{backing: ebs, partitions")],
-  ["a disk without a volume", tree.replace("rootfs", "kvm")],
+  ["a list's item without a key that it needs", "plugins: {file_copy: {files: [{content: a}]}}"],
+  ["an override with no condition", "overrides: [{packages: [jq]}]"],
+  ["an override's unknown key", "overrides: [{when: {x-a: b}, system: {timezon: UTC}}]"],
+  ["a matrix with a single value", "matrix: {system.release: trixie}"],
+  ["text for a number", "boot_test: {timeout: soon}"],
   ["a bad size", disk.replace("2GiB", "large")],
   ["an unknown plugin", `${tree}plugins: {motd: {}}`],
   ["a plugin's unknown key", `${tree}plugins: {ntp: {server: a}}`],

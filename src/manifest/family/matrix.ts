@@ -3,12 +3,13 @@ import { childOf, type MapNode, type Node, type ScalarNode } from "../../documen
 import { isSecretName } from "../../document/secrets.ts";
 import { InputError } from "../../support/errors.ts";
 import { nearest } from "../../support/nearest.ts";
+import { familyProperties } from "../schema/family.ts";
 
 /** GitHub refuses a matrix with more jobs than this. */
 export const mostTargets = 256;
 
 /** The keys that say how a manifest is put together, and which the result no longer has. */
-export const familyKeys = ["extends", "matrix", "overrides"];
+export const familyKeys = Object.keys(familyProperties);
 
 /** The values that each key of a matrix takes, by the key's dotted path. */
 export type Matrix = ReadonlyMap<string, readonly ScalarNode[]>;

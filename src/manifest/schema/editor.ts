@@ -5,12 +5,19 @@ import type { Json } from "../../support/json.ts";
 import type { Extensions, Provider } from "../extension.ts";
 import { plugins, providers } from "../registry.ts";
 import { architectureAliases } from "../short-forms.ts";
-import { makesDisk, manifestSchema, providerSchema } from "./manifest.ts";
+import { familyProperties } from "./family.ts";
+import { manifestSchema, providerSchema } from "./manifest.ts";
 
-/** One plain JSON Schema for every manifest, with descriptions, for completion in editors. */
+const asides = { "^x-": { description: "Holds anchors, and values for variables." } };
+
+/**
+ * One plain JSON Schema for every manifest, with descriptions, for completion in editors. Any file may be a part of a
+ * manifest, so only the items of a list have keys that they need.
+ */
 export function wholeSchema(extensions: Extensions = { providers, plugins }): Schema {
   const providerNames = extensions.providers.map(({ name }) => name);
-  const core = forEditors(manifestSchema({ providerNames, plugins: extensions.plugins }));
+  const long = manifestSchema({ providerNames, plugins: extensions.plugins });
+  const core = forEditors({ ...long, properties: { ...long.properties, ...shortForms(long, providerNames) } });
   const { additionalProperties: _closed, ...openPlugins } = core.properties?.plugins ?? {};
   const pluginNames = { type: ["object", "null"], propertyNames: { enum: extensions.plugins.map(({ name }) => name) } };
   return {
@@ -20,20 +27,33 @@ export function wholeSchema(extensions: Extensions = { providers, plugins }): Sc
     properties: {
       $schema: { type: "string", description: "Where an editor finds this schema." },
       ...core.properties,
-      ...shortForms(core, providerNames),
       plugins: openPlugins,
+      overrides: { ...core.properties?.overrides, items: overrideSchema(Object.keys(long.properties ?? {})) },
     },
-    patternProperties: { "^x-": { description: "Holds anchors, and values for variables." } },
+    patternProperties: asides,
     allOf: [
       ...extensions.providers.map((provider) => providerRules(provider, providerNames)),
-      { if: { required: ["external_plugins"] }, else: { properties: { plugins: pluginNames } } },
+      {
+        if: { anyOf: [{ required: ["external_plugins"] }, { required: ["extends"] }] },
+        else: { properties: { plugins: pluginNames } },
+      },
     ],
   };
 }
 
+/** An override may have any key of a manifest, except those that put a family together. */
+function overrideSchema(keys: readonly string[]): Schema {
+  const { items = {} } = familyProperties.overrides;
+  const sections = keys
+    .filter((key) => !(key in familyProperties))
+    .map((key) => [key, { $ref: `#/properties/${key}` }]);
+  const properties = { ...items.properties, ...Object.fromEntries(sections) };
+  return { ...items, properties, patternProperties: asides, additionalProperties: false };
+}
+
 /** The sections that `withLongForms` writes out, each with its short form too. */
 function shortForms(
-  { properties: { provider = {}, packages = {}, system = {}, volume = {} } = {} }: Schema,
+  { properties: { provider = {}, packages = {}, system = {} } = {} }: Schema,
   providerNames: readonly string[],
 ) {
   const { release = {}, architecture = {} } = system.properties ?? {};
@@ -42,7 +62,6 @@ function shortForms(
     ...rest,
     enum: [...words, ...more],
   });
-  const { required: _volume, ...anyVolume } = volume;
   return {
     provider: { anyOf: [provider, { enum: providerNames }] },
     packages: { anyOf: [packages, packages.properties?.install ?? {}] },
@@ -54,7 +73,6 @@ function shortForms(
         architecture: also(architecture, Object.keys(architectureAliases)),
       },
     },
-    volume: { ...anyVolume, anyOf: [{ required: ["partitions"] }, { required: ["size"] }] },
   };
 }
 
@@ -71,45 +89,65 @@ function providerRules(provider: Provider, providerNames: readonly string[]): Sc
     provider.architectures.some((each) => each === name),
   );
   const architectures = [...provider.architectures, ...aliases.map(([alias]) => alias)];
-  const rules = map(
-    {
-      provider: { anyOf: [{ type: "string" }, forEditors(providerSchema(providerNames, provider))] },
+  const rules = forEditors(
+    map({
+      provider: { anyOf: [{ type: "string" }, providerSchema(providerNames, provider)] },
       system: map({ architecture: { enum: architectures }, bootloader: { enum: provider.bootloaders } }),
       volume: map({ backing: { enum: provider.backings }, partitions: map({ type: { enum: provider.tables } }) }),
-    },
-    makesDisk(provider) ? { required: ["volume"] } : {},
+    }),
   );
   // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword
   return { if: map({ provider: isChosen }, { required: ["provider"] }), then: rules };
 }
 
 /** Says in standard keywords what the reader's own do, so that an editor accepts what the reader accepts. */
-function forEditors(schema: Schema, inheritsVariables = false): Schema {
-  const variables = inheritsVariables || Boolean(schema["x-variables"]);
-  const convert = (part: Schema) => forEditors(part, variables);
+function forEditors(schema: Schema, { isInList = false, inherited = true } = {}): Schema {
+  const { required, properties, patternProperties, additionalProperties, propertyNames, items, anyOf, oneOf, ...own } =
+    schema;
+  const branches = anyOf ?? oneOf;
+  const takesVariables = Boolean(schema["x-variables"] ?? inherited);
+  const convert = (part: Schema) => forEditors(part, { isInList, inherited: takesVariables });
   const convertAll = (parts: Readonly<Record<string, Schema>>) =>
     Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, convert(part)]));
-  const { properties, patternProperties, additionalProperties, propertyNames, items, anyOf, oneOf, pattern } = schema;
   return {
-    ...Object.fromEntries(Object.entries(schema).filter(([keyword]) => !keyword.startsWith("x-"))),
-    ...widenedType(schema),
-    // A pattern is about the text after its variables are expanded.
-    ...(pattern && variables && { pattern: `\\{|${pattern}` }),
-    ...(schema["x-size"] && { pattern: sizePattern.source }),
+    ...widened(own, { takesVariables, mayBeNull: !isInList || (schema.type === "object" && !required?.length) }),
+    ...(isInList && required && { required }),
+    ...(additionalProperties !== undefined && {
+      additionalProperties:
+        typeof additionalProperties === "object" ? convert(additionalProperties) : additionalProperties,
+    }),
     ...(schema["x-lenient"] && { additionalProperties: false }),
     ...(properties && { properties: convertAll(properties) }),
     ...(patternProperties && { patternProperties: convertAll(patternProperties) }),
-    ...(typeof additionalProperties === "object" && { additionalProperties: convert(additionalProperties) }),
-    ...(propertyNames && { propertyNames: forEditors(propertyNames) }),
-    ...(items && { items: convert(items) }),
-    ...(anyOf && { anyOf: anyOf.map(convert) }),
-    ...(oneOf && { oneOf: oneOf.map(convert) }),
+    ...(propertyNames && { propertyNames: forEditors(propertyNames, { isInList: true, inherited: false }) }),
+    ...(items && { items: forEditors(items, { isInList: true, inherited: takesVariables }) }),
+    // Once they are widened, several branches may fit.
+    ...(branches && { anyOf: branches.map(convert) }),
   };
 }
 
-function widenedType({ type, required, enum: words, pattern, ...rest }: Schema): Schema {
-  if (type === "object" && !required?.length) return { type: ["object", "null"] };
-  if (type !== "string" || words || rest["x-size"]) return {};
-  if (!pattern) return { type: ["string", "number", "boolean"] };
-  return ["644", "1.10"].some((number) => new RegExp(pattern, "u").test(number)) ? { type: ["string", "number"] } : {};
+/** A value may also be a text with a variable, a bare number where text is wanted, or the null that removes a key. */
+function widened(
+  schema: Schema,
+  { takesVariables, mayBeNull }: Record<"takesVariables" | "mayBeNull", boolean>,
+): Schema {
+  const { type, enum: words, pattern: ownPattern, ...all } = schema;
+  const rest = Object.fromEntries(Object.entries(all).filter(([keyword]) => !keyword.startsWith("x-")));
+  const variable = "\\{.+\\}";
+  if (words) {
+    const choice = { enum: [...words, ...(mayBeNull ? [null] : [])] };
+    return { ...rest, ...(takesVariables ? { anyOf: [choice, { type: "string", pattern: variable }] } : choice) };
+  }
+  const types = new Set([type ?? []].flat());
+  const isText = types.has("string");
+  const pattern = schema["x-size"] ? sizePattern.source : ownPattern;
+  const patterns = pattern ? [pattern] : [];
+  if (isText && !pattern) types.add("number").add("boolean");
+  else if (isText && ["644", "1.10"].some((number) => new RegExp(pattern ?? "", "u").test(number))) types.add("number");
+  if (takesVariables && (pattern || (!isText && (types.has("integer") || types.has("boolean"))))) {
+    if (type) types.add("string");
+    patterns.push(variable);
+  }
+  if (type && mayBeNull) types.add("null");
+  return { ...rest, ...(type && { type: [...types] }), ...(patterns.length > 0 && { pattern: patterns.join("|") }) };
 }

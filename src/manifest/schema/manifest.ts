@@ -1,6 +1,7 @@
 import type { Schema } from "../../document/schema.ts";
 import { choice, listOf, mapOf, matching, section } from "../../document/schema-parts.ts";
 import type { Plugin, Provider } from "../extension.ts";
+import { familyProperties } from "./family.ts";
 import { bootstrapperSchema, packagesSchema } from "./packages.ts";
 import { systemSchema } from "./system.ts";
 import { volumeSchema } from "./volume.ts";
@@ -49,6 +50,7 @@ export function manifestSchema({ providerNames, provider, plugins }: SchemaParts
     "x-lenient": true,
     required: ["name", "provider", "system", ...(provider && makesDisk(provider) ? ["volume"] : [])],
     properties: {
+      ...familyProperties,
       name: nameSchema,
       provider: providerSchema(providerNames, provider),
       bootstrapper: bootstrapperSchema,
