@@ -1,11 +1,12 @@
-import { basename, extname } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, extname, resolve } from "node:path";
 import { type Lock, type PackageRequestSummary, parseLock, requestChanges } from "../debian/lock/format.ts";
 import { type HiddenParts, sourceName } from "../debian/lock/resolution.ts";
 import { isLocalDeb } from "../debian/package-request.ts";
 import { isAlias } from "../debian/releases.ts";
 import { type BuildRequest, labelOf, manifestDirectory } from "../engine/request.ts";
 import { sha256OfFile } from "../host/download.ts";
-import { InputError } from "../support/errors.ts";
+import { type Diagnostic, InputError } from "../support/errors.ts";
 import { shellJoin } from "../support/quote.ts";
 import type { Planned } from "./task.ts";
 import { architecturesOf, sourceFilesOf } from "./tasks/packages/apt-setup.ts";
@@ -26,6 +27,15 @@ function remedy({ file, target, overrides, lock }: BuildRequest): string {
 
 export function lockOf(request: BuildRequest): Lock | undefined {
   return request.lock && parseLock(request.lock.text, request.lock.file, remedy(request));
+}
+
+/** A manifest that gains a matrix would otherwise stop being locked without a word. */
+export function unusedLockWarnings({ file, target, lock, options, workingDirectory }: BuildRequest): Diagnostic[] {
+  const unused = lockBeside(file);
+  if (target === undefined || lock || options.lock === false || !existsSync(resolve(workingDirectory, unused)))
+    return [];
+  const fix = `run ${shellJoin(["bootstrap-vz", "lock", file])}, and remove ${unused}`;
+  return [{ severity: "warning", problem: `${unused} is not used, since each target has a lock of its own`, fix }];
 }
 
 /** All that decides which packages an image gets, apart from the archives' content and the choice of a mirror. */

@@ -20,7 +20,7 @@ import { composeManifest } from "./family/compose.ts";
 import { addHostAccess } from "./host-access.ts";
 import type { Image } from "./image.ts";
 import { addNamedFiles, namedFiles } from "./inputs.ts";
-import { checkLock, lockOf } from "./lock.ts";
+import { checkLock, lockOf, unusedLockWarnings } from "./lock.ts";
 import { checkOutputs, outputsOf } from "./outputs.ts";
 import { installPath } from "./package-checks.ts";
 import { amiRequestOf } from "./providers/ec2/settings.ts";
@@ -138,6 +138,7 @@ export async function planManifest(
     warnings: [
       ...composition.warnings,
       ...findings.warnings,
+      ...unusedLockWarnings(request),
       ...(draft.has("reuse-published-ami") ? inputs.undeclared.map(rebuildWarning) : []),
     ],
     refusals: findings.refusals,

@@ -1,6 +1,6 @@
 import { Findings } from "../../document/findings.ts";
 import { mergeMaps, nest, withoutKeys } from "../../document/merge.ts";
-import { type MapNode, nodeAt } from "../../document/node.ts";
+import { type MapNode, type Node, nodeAt } from "../../document/node.ts";
 import { applyOverrides, splitKeys } from "../../document/overrides.ts";
 import type { BuildRequest } from "../../engine/request.ts";
 import { type Diagnostic, InputError } from "../../support/errors.ts";
@@ -27,6 +27,7 @@ export function composeManifest(request: BuildRequest): Composition {
   const settings = request.overrides.filter((setting) => !isAboutFamily(setting));
   const findings = new Findings(merged);
   const overrides = readOverrides(merged, findings);
+  warnOfLostValues(merged, matrix, parents, findings);
 
   let root = withoutKeys(merged, familyKeys);
   for (const [key, value] of target?.values ?? []) root = mergeManifests(root, nest(splitKeys(key, root), value));
@@ -63,6 +64,18 @@ function readFamily(request: BuildRequest) {
   const merged = applyOverrides(written, request.overrides.filter(isAboutFamily));
   const matrix = readMatrix(merged);
   return { merged, parents: files.slice(0, -1), matrix, targets: targetsOf(narrowed(matrix, request.overrides)) };
+}
+
+/** A later file wins over an earlier one in all else, so its author would not expect a parent's matrix to. */
+function warnOfLostValues(merged: MapNode, matrix: Matrix, parents: readonly ManifestFile[], findings: Findings): void {
+  const isInParent = (node: Node | undefined) => parents.some(({ name }) => name === node?.at?.file);
+  for (const [key, values] of matrix) {
+    const path = splitKeys(key, merged);
+    const own = nodeAt(merged, path);
+    if (!own || isInParent(own) || !values.every(isInParent)) continue;
+    const fix = `write matrix: { ${key}: null } to leave it out of the matrix`;
+    findings.warn(path, `a parent's matrix sets ${key}, so this value is not used`, fix);
+  }
 }
 
 function mergeManifests(earlier: MapNode, later: MapNode): MapNode {

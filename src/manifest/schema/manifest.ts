@@ -1,6 +1,7 @@
 import type { Schema } from "../../document/schema.ts";
 import { choice, listOf, mapOf, matching, section } from "../../document/schema-parts.ts";
 import type { Plugin, Provider } from "../extension.ts";
+import { bootTestSchema } from "./boot-test.ts";
 import { familyProperties } from "./family.ts";
 import { bootstrapperSchema, packagesSchema } from "./packages.ts";
 import { systemSchema } from "./system.ts";
@@ -30,14 +31,6 @@ const nameSchema = matching(
 );
 
 const textWithVariables: Schema = { type: "string", "x-variables": true };
-
-const bootTestSchema = section(
-  "What `--boot-test` checks, besides that the system comes up with no failed or restarting unit.",
-  {
-    checks: listOf("Shell commands that must succeed in the booted image.", { type: "string", minLength: 1 }),
-    timeout: { type: "integer", description: "How many seconds the boot and the checks may take.", minimum: 1 },
-  },
-);
 
 export function makesDisk(provider: Provider): boolean {
   return provider.backings.some((backing) => backing !== "folder");

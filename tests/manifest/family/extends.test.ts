@@ -112,7 +112,7 @@ describe("paths", () => {
     "common/base.yml": `${tree}external_plugins: [./motd.mjs]
 packages: ["{manifest_dir}/tool.deb"]
 plugins:
-  motd: {text: hello}
+  motd: {message: hello}
   commands: {commands: [["cat {manifest_dir}/read"]], files: [conf/*]}
   file_copy:
     files:

@@ -58,6 +58,16 @@ describe("targets", () => {
     ]);
   });
 
+  test.each([
+    [{ "web.yml": family, "web.lock.json": "" }, "web.lock.json is not used, since each target has a lock of its own"],
+    [
+      { "web.yml": "extends: base.yml\nsystem: {release: sid}", "base.yml": family },
+      "web.yml:2 a parent's matrix sets system.release",
+    ],
+  ])("what the matrix puts out of use gets a warning: %#", async (files, message) => {
+    expect(await warningsIn(files)).toEqual([expect.stringContaining(message)]);
+  });
+
   test("a command for one image asks which", async () => {
     const workingDirectory = writeFiles({ "web.yml": family });
     await expect(readRequest("web.yml", { workingDirectory })).rejects.toThrow(
