@@ -1,26 +1,32 @@
 import { plannedResult } from "../engine/execute.ts";
-import { compareWithRevision, formatComparison } from "../planning/revision.ts";
+import { labelOf } from "../engine/request.ts";
+import { reviewSince } from "../planning/revision.ts";
 import type { PlannedBuild } from "../remote/choose.ts";
 import { setResults } from "./outputs.ts";
-import { planSummary } from "./plan-summary.ts";
+import { planSections } from "./plan-summary.ts";
 import type { WorkflowStep } from "./step.ts";
+import { reviewSection } from "./summary.ts";
 
 /** Lists the plans, and how they have changed since the revision `base`. Returns the step's exit status. */
 export async function showPlans(
   planned: readonly PlannedBuild[],
   base: string | undefined,
   step: WorkflowStep,
+  target?: string,
 ): Promise<number> {
   const { log, summary, redactor } = step;
   for (const { request, plan } of planned) {
-    const comparison = base && formatComparison(await compareWithRevision(request, plan, base), base);
-    const changes = redactor.redact(comparison?.trimEnd());
-    log.group(`${request.file}: ${plan.steps.length} tasks`);
-    for (const { task } of plan.steps) log.info(`${task.phase}: ${redactor.redact(task.description)} (${task.name})`);
-    log.group();
-    if (changes) log.info(changes);
-    summary.add(planSummary(request.file, plan, changes));
+    log.group(`${labelOf(request)}: ${plan.steps.length} tasks`);
+    const tasks = plan.steps.map(({ task }) => `${task.phase}: ${task.description} (${task.name})`);
+    log.info(redactor.redact(tasks.join("\n")));
   }
+  log.group();
+  if (base) {
+    const review = await reviewSince(base, planned, { target });
+    log.info(review.trimEnd());
+    summary.add(reviewSection(review));
+  }
+  for (const section of planSections(planned)) summary.add(section);
   setResults(planned.map(({ plan }) => plannedResult(plan, { dryRun: true })));
   return 0;
 }

@@ -1,7 +1,7 @@
 import { appendFileSync } from "node:fs";
 import type { Diagnostic } from "../support/errors.ts";
 import { MiB } from "../support/size.ts";
-import { fenced } from "./markdown.ts";
+import { blocks, fenced } from "./markdown.ts";
 import { describeDiagnostic } from "./messages.ts";
 
 /** A runner drops the whole summary of a step that writes more. */
@@ -21,8 +21,20 @@ export class Summary {
   }
 }
 
+/** A review starts with what matters most, so a long one loses its end and not its place in the summary. */
+export function reviewSection(review: string): string {
+  return listing("diff", review, limit / 2);
+}
+
+/** A code block with as many whole lines as fit in these bytes. */
+function listing(language: string, content: string, bytes: number): string {
+  const encoded = Buffer.from(content);
+  if (encoded.length <= bytes) return fenced(language, content);
+  return blocks(fenced(language, encoded.toString("utf8", 0, encoded.lastIndexOf("\n", bytes) + 1)), cutNote);
+}
+
 /** A step shows only ten annotations of a kind, so the summary lists them all. */
 export function diagnosticsSection(diagnostics: readonly Diagnostic[]): string {
   const entries = diagnostics.map((each) => `${each.severity}: ${describeDiagnostic(each)}`);
-  return entries.length > 0 ? fenced("text", entries.join("\n")) : "";
+  return entries.length > 0 ? listing("text", entries.join("\n"), limit / 4) : "";
 }

@@ -56,13 +56,7 @@ async function describePlans(planned: readonly PlannedBuild[], flags: BuildFlags
   const { graph, base } = flags;
   const plans = planned.map(({ plan }) => plan);
   if (graph) return plans.map((await import("../planning/graph.ts"))[graph]).join("");
-  if (base !== undefined) {
-    const { compareWithRevision, formatComparison } = await import("../planning/revision.ts");
-    let text = "";
-    for (const { request, plan } of planned)
-      text += formatComparison(await compareWithRevision(request, plan, base), base);
-    return text;
-  }
+  if (base !== undefined) return (await import("../planning/revision.ts")).reviewSince(base, planned, flags);
   if (flags.printRecipe) return "";
   return plans.length > 1 ? listTargets(plans) : plans.map((plan) => listTasks(plan, flags)).join("");
 }

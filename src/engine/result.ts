@@ -60,6 +60,8 @@ export interface ImageSize {
 /** What `--json` prints. Tasks fill it in as they go. */
 export interface BuildResult {
   name: string;
+  /** The target of a manifest's matrix. */
+  target?: string | undefined;
   dryRun: boolean;
   /** False if the published image already had this fingerprint. */
   changed: boolean;

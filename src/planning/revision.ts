@@ -1,81 +1,120 @@
-import { realpath } from "node:fs/promises";
-import { basename, dirname, resolve } from "node:path";
-import { exec } from "@actions/exec";
-import { pathsOf } from "../engine/inputs.ts";
-import type { Plan } from "../engine/plan.ts";
+import { mkdtemp } from "node:fs/promises";
+import { isAbsolute, join, resolve } from "node:path";
 import type { BuildRequest } from "../engine/request.ts";
-import { isWithin } from "../host/mounts.ts";
+import { UnknownTarget } from "../manifest/family/matrix.ts";
 import { InputError } from "../support/errors.ts";
-import { lines } from "../support/text.ts";
-import { comparePlans } from "./changes.ts";
+import { Redactor } from "../support/redact.ts";
+import { withTemporaryDirectory } from "../support/temporary.ts";
 import { planRequest } from "./plan.ts";
+import { readRequests } from "./request.ts";
+import type { Change } from "./review/change.ts";
+import { EarlierCheckout, topOfCheckout } from "./review/checkout.ts";
+import { ChangedFiles } from "./review/files.ts";
+import { formatReview, type ReviewedTarget } from "./review/report.ts";
+import { type Comparing, compareTargets, type Target, valueChanges } from "./review/target.ts";
 
-export type Comparison =
-  /** The revision has no such file. */
-  | { readonly base: "absent" }
-  /** The file did not plan at the revision. */
-  | { readonly base: "invalid" }
-  | {
-      readonly base: "planned";
-      readonly changes: readonly string[];
-      /**
-       * The files that the plan brings in and that differ from the revision, from the top of the repository. Both
-       * plans use today's, so a change to an external plugin or an included recipe shows here only.
-       */
-      readonly changedFiles: readonly string[];
-    };
-
-/** How the plan differs from that of the same file at a git revision. Throws an InputError if git cannot tell. */
-export async function compareWithRevision(request: BuildRequest, plan: Plan, revision: string): Promise<Comparison> {
-  const file = await realpath(resolve(request.workingDirectory, request.file));
-  const git = gitIn(dirname(file));
-  const top = (await git(["rev-parse", "--show-toplevel"])).toString().replace(/\n$/, "");
-  const commit = await git(["rev-parse", "--verify", "--quiet", "--end-of-options", `${revision}^{commit}`]).then(
-    (output) => output.toString().trim(),
-    () => {
-      const fix = "check its name and fetch it; in a workflow, give actions/checkout fetch-depth: 0";
-      throw InputError.of(`the repository has no revision ${revision}`, fix);
-    },
-  );
-  if ((await git(["ls-tree", commit, "--", basename(file)])).length === 0) return { base: "absent" };
-
-  const content = (await git(["cat-file", "blob", `${commit}:./${basename(file)}`])).toString("base64");
-  let before: Plan;
-  try {
-    before = await planRequest({ ...request, content }, undefined, { lockMayBeStale: true });
-  } catch (error) {
-    if (error instanceof InputError) return { base: "invalid" };
-    throw error;
-  }
-  const real = await Promise.all(pathsOf(plan.inputs).map((path) => realpath(path).catch(() => path)));
-  const tracked = real.filter((path) => path !== file && isWithin(top, path));
-  const differing =
-    tracked.length > 0 ? await git(["diff", "--name-only", "-z", "--no-relative", commit, "--", ...tracked]) : "";
-  const changedFiles = differing.toString().split("\0").filter(Boolean);
-  return { base: "planned", changes: comparePlans(before, plan), changedFiles };
+interface ReviewOptions {
+  /** The target that the user chose. Without one, a target that only the revision has counts as removed. */
+  readonly target?: string | undefined;
 }
 
-export function formatComparison(comparison: Comparison, revision: string): string {
-  if (comparison.base === "absent") return lines(`The file is new since ${revision}.`);
-  if (comparison.base === "invalid")
-    return lines(`The file did not plan at ${revision}, so there is nothing to compare.`);
-  const changes = [...comparison.changes, ...comparison.changedFiles.map((path) => `~ file ${path}`)];
-  if (changes.length === 0) return lines(`The same tasks, packages and partitions as at ${revision}.`);
-  return lines(`Since ${revision}:`, ...changes);
+/** A file's targets at the revision. */
+interface Earlier {
+  readonly before: readonly Target[];
+  /** Why a target of today is not among them. */
+  readonly whyNot: string;
 }
 
-function gitIn(cwd: string): (args: readonly string[]) => Promise<Buffer> {
-  return async (args) => {
-    // The output is kept as bytes, since a manifest may be UTF-16.
-    const [stdout, stderr]: [Buffer[], Buffer[]] = [[], []];
-    const listeners = { stdout: (chunk: Buffer) => stdout.push(chunk), stderr: (chunk: Buffer) => stderr.push(chunk) };
-    const options = { cwd, listeners, silent: true, ignoreReturnCode: true };
-    const status = await exec("git", ["--literal-pathspecs", ...args], options).catch(() => {
-      throw InputError.of("comparing with a revision needs git", "install git");
-    });
-    if (status === 0) return Buffer.concat(stdout);
-    const errorOutput = Buffer.concat(stderr).toString();
-    const reason = /^fatal: (.*)/m.exec(errorOutput)?.[1] ?? errorOutput.trim();
-    throw InputError.of(`git cannot read the history: ${reason}`, "compare only files of a git checkout");
+interface Family extends Earlier {
+  readonly file: string;
+  readonly checkout: EarlierCheckout;
+  readonly now: readonly Target[];
+}
+
+/** What has changed for these targets since a git revision, as a text. Throws an InputError if git cannot tell. */
+export function reviewSince(
+  revision: string,
+  planned: readonly Target[],
+  options: ReviewOptions = {},
+): Promise<string> {
+  return withTemporaryDirectory("bootstrap-vz-review-", async (scratch) => {
+    const checkouts = new Map<string, EarlierCheckout>();
+    const families: Family[] = [];
+    for (const [file, request] of new Map(planned.map(({ request }) => [request.file, request]))) {
+      const top = await topOfCheckout(resolve(request.workingDirectory, file));
+      const checkout =
+        checkouts.get(top) ?? (await EarlierCheckout.open(top, revision, await mkdtemp(join(scratch, "at-"))));
+      checkouts.set(top, checkout);
+      const now = planned.filter((each) => each.request.file === file);
+      families.push({ file, checkout, now, ...(await planEarlier({ ...request, target: options.target }, checkout)) });
+    }
+
+    const redactor = new Redactor();
+    // A secret of the revision may still be in use.
+    redactor.add([...planned, ...families.flatMap(({ before }) => before)].flatMap(({ plan }) => plan.inputs.secrets));
+    const documents = new Set(planned.flatMap(documentsOf));
+    const reviewed: ReviewedTarget[] = [];
+    for (const { checkout, ...family } of families) {
+      const files = new ChangedFiles(checkout, documents);
+      reviewed.push(...(await reviewFamily(family, { checkout, files, redactor })));
+    }
+    return formatReview(reviewed, revision);
+  });
+}
+
+/** Plans the file as it was, with the flags, the secrets and the date of today's request. */
+async function planEarlier(today: BuildRequest, checkout: EarlierCheckout): Promise<Earlier> {
+  const { file, content, parents, lock, templateEnvironment, workingDirectory, options, ...given } = today;
+  const { revision } = checkout;
+  if (!(await checkout.has(resolve(workingDirectory, file))))
+    return { before: [], whyNot: `The file is new since ${revision}` };
+  const pathThen = (path: string) => (isAbsolute(path) ? checkout.pathThen(path) : path);
+  const settings = {
+    ...given,
+    workingDirectory: pathThen(workingDirectory),
+    options: { ...options, lock: options.lock && pathThen(options.lock) },
   };
+  const isAdded = (path: string) =>
+    checkout.changes.get(resolve(workingDirectory, checkout.withPathsOfToday(path))) === "added";
+  const before: Target[] = [];
+  try {
+    for (const read of await readRequests(pathThen(file), settings)) {
+      const request = read.lock && isAdded(read.lock.file) ? { ...read, lock: undefined } : read;
+      before.push({ request, plan: await planRequest(request, undefined, { lockMayBeStale: true }) });
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof UnknownTarget)) return { before, whyNot: `The file did not plan at ${revision}` };
+  }
+  return { before, whyNot: "The target is new" };
+}
+
+async function reviewFamily(family: Omit<Family, "checkout">, comparing: Comparing): Promise<ReviewedTarget[]> {
+  const { file, now, before, whyNot } = family;
+  const nameOf = ({ plan }: Target) => ({ file, target: plan.target, matrixValues: plan.matrixValues ?? {} });
+  const unmatched = new Set(before);
+  const reviewed: ReviewedTarget[] = [];
+  for (const target of now) {
+    const counterpart = counterpartOf(target, before);
+    if (counterpart) unmatched.delete(counterpart);
+    const changes = counterpart
+      ? await compareTargets(counterpart, target, comparing)
+      : [{ lines: [`+ ${whyNot}, so all of its values are shown.`] }, ...valueChanges(undefined, target, comparing)];
+    reviewed.push({ ...nameOf(target), changes });
+  }
+  const removal: Change = { lines: ["- target: it is no longer built"], concern: "removals" };
+  return [...reviewed, ...[...unmatched].map((each) => ({ ...nameOf(each), changes: [removal], isRemoved: true }))];
+}
+
+/** A target gets another name when its matrix gains or loses a key, but it still makes the same image. */
+function counterpartOf({ plan }: Target, before: readonly Target[]): Target | undefined {
+  return (
+    before.find((each) => each.plan.target === plan.target) ??
+    before.find((each) => each.plan.name === plan.name && each.plan.architecture === plan.architecture)
+  );
+}
+
+function documentsOf({ request, plan }: Target): string[] {
+  const files = [request.file, ...(request.lock ? [request.lock.file] : []), ...(plan.parents ?? [])];
+  return files.map((file) => resolve(request.workingDirectory, file));
 }

@@ -162,13 +162,37 @@ test("with a base, the summary says how each plan has changed", async () => {
     },
   );
   const { summary } = succeeded(await job.run({ manifest: "*.yml", "dry-run": true, base: "HEAD" }));
-  const [changed, mended, added, same] = summary.split(/^## /m).slice(1);
-  expect(changed).toMatch(/^\+ task \S*root-password/m);
-  expect(changed).toMatch(/^\+ package htop$/m);
-  expect(changed).toMatch(/^- partition root: ext4, (2|1\.9) GiB\n\+ partition root: ext4, (4|3\.9) GiB$/m);
-  expect(mended).toContain("did not plan at HEAD");
-  expect(added).toContain("is new");
-  expect(same).toContain("The same tasks");
+  expect(summary).toMatch(/^```diff\nSince HEAD, 3 of 4 targets changed.\n\nLogins, in changed.yml:\n/);
+  expect(summary).toContain("+ plugins.root_password.password: ***\n");
+  expect(summary).toMatch(/^\+ task \S*root-password/m);
+  expect(summary).toMatch(/^\+ package htop$/m);
+  expect(summary).toMatch(/^- partition root: ext4, (2|1\.9) GiB\n\+ partition root: ext4, (4|3\.9) GiB$/m);
+  expect(summary).toContain("in mended.yml:\n+ The file did not plan at HEAD");
+  expect(summary).toContain("in new.yml:\n+ The file is new");
+});
+
+test("the summary of 200 targets keeps within GitHub's limit, with what matters most at its top", async () => {
+  const numbers = (count) => Array.from({ length: count }, (_, index) => index);
+  const family = (version, more) =>
+    manifest({
+      name: "n{x-a}-{x-b}",
+      rest: `matrix: { x-a: [${numbers(20)}], x-b: [${numbers(10)}] }
+plugins:
+  file_copy:
+    mkdirs: [{ dir: "/srv/${`${version}{x-a}-{x-b}/`.repeat(300)}" }]
+  ${more}`,
+    });
+  const job = jobWithHistory(
+    { "a.yml": family("old", "") },
+    { "a.yml": family("new", "admin_user: { username: ops }") },
+  );
+  const { summary, log } = succeeded(await job.run({ manifest: "a.yml", "dry-run": true, base: "HEAD" }));
+  expect(Buffer.byteLength(log.text.toString())).toBeGreaterThan(1024 * 1024);
+  expect(Buffer.byteLength(summary)).toBeLessThan(1024 * 1024);
+  expect(summary).toMatch(/^```diff\n.*\n\nLogins, in all 200 targets:\n\+ plugins.admin_user.username: ops\n/);
+  expect(summary).toMatch(/^```\n\n\*The rest does not fit/m);
+  expect(summary.match(/^```mermaid/gm)).toHaveLength(1);
+  expect(summary).toContain("<code>n19-9</code>");
 });
 
 test("a base that the checkout lacks is a fault that says what to do", async () => {

@@ -46,7 +46,7 @@ test("every target is built, also after one has failed", async () => {
 });
 
 test("Ctrl+C ends the whole run", async () => {
-  const directory = writeFiles(family(withTrap(tinyImage(), "hold")));
+  const directory = writeFiles(family(withTrap(tinyImage(), "hang")));
   const running = startCli(["--output-dir", "out", "images/web.yml"], { directory });
   await running.shows(held);
   running.child.kill("SIGINT");
