@@ -10,11 +10,13 @@ export function derivedUuid(seed: string, purpose: string): string {
 export function withDerivedIdentifiers(layout: Layout, seed: string): Layout {
   const id = (purpose: string, isShort: boolean) => derivedUuid(seed, purpose).slice(0, isShort ? 8 : undefined);
   const partitions = layout.partitions.map((partition) => {
-    const { name, filesystem } = partition;
+    const { name, filesystem, start } = partition;
     const isFat = filesystem?.type === "vfat";
     // btrfs refuses a UUID that the host knows already, as it would with two builds of one image.
     const takesUuid = filesystem && (isExt(filesystem.type) || isFat || filesystem.type === "swap");
-    const flags = [...(isFat ? ["--invariant"] : []), ...(filesystem?.arguments ?? [])];
+    // mkfs.vfat would ask a device for its place and geometry, and make them up for a file.
+    const fixedFat = ["--invariant", "-h", String(start / layout.sectorSize), "-g", "64/32"];
+    const flags = [...(isFat ? fixedFat : []), ...(filesystem?.arguments ?? [])];
     return {
       ...partition,
       uuid: id(`partition ${name}`, false),

@@ -38,11 +38,8 @@ export function mkfsTools({ type }: Filesystem): Tool[] {
 /** Makes a filesystem with no feature that the image cannot read, whatever the host's mkfs would choose. */
 export async function makeFilesystem(host: Host, filesystem: Filesystem, target: FormatTarget): Promise<void> {
   const { type, command } = filesystem;
-  if (!command) {
-    // mkfs.vfat's --invariant would overrule an id that came before it.
-    const [program = "", ...flags] = await mkfs(host, filesystem, target);
-    return host.exec([program, ...(filesystem.arguments ?? []), ...flags, target.device]);
-  }
+  if (!command)
+    return host.exec([...(await mkfsCommand(filesystem, target, (argv) => helpOf(host, argv))), target.device]);
 
   await host.exec(
     command.map((word) =>
@@ -55,7 +52,21 @@ export async function makeFilesystem(host: Host, filesystem: Filesystem, target:
   if (isExt(type) && !atLeast(target.release, "bookworm")) await dropNewExtFeatures(host, target.device);
 }
 
-async function mkfs(host: Host, filesystem: Filesystem, target: FormatTarget): Promise<Argv> {
+/** Gives all that a program prints. A mkfs refuses even to turn off a feature that it does not know, so it is asked first. */
+type Ask = (argv: Argv) => Promise<string>;
+
+/** The command line that makes a filesystem, up to its device. */
+export async function mkfsCommand(
+  filesystem: Filesystem,
+  target: Omit<FormatTarget, "device">,
+  ask: Ask,
+): Promise<Argv> {
+  // mkfs.vfat's --invariant would overrule an id that came before it.
+  const [program = "", ...flags] = await mkfs(filesystem, target, ask);
+  return [program, ...(filesystem.arguments ?? []), ...flags];
+}
+
+async function mkfs(filesystem: Filesystem, target: Omit<FormatTarget, "device">, ask: Ask): Promise<Argv> {
   const { type, label, uuid, features = [], extendedOptions = [] } = filesystem;
   if (isExt(type)) return mkfsExt(filesystem, target);
   switch (type) {
@@ -66,13 +77,13 @@ async function mkfs(host: Host, filesystem: Filesystem, target: FormatTarget): P
     case "xfs":
       return [
         ...["mkfs.xfs", "-q", "-f", "-K", ...option("-L", label), ...option("-m", uuid && `uuid=${uuid}`)],
-        ...(await xfsFeatures(host, target.release)),
+        ...(await xfsFeatures(ask, target.release)),
       ];
     case "btrfs":
       return [
         ...["mkfs.btrfs", "--quiet", "--force", "--nodiscard", "--sectorsize=4096"],
         ...[...option("--label", label), ...option("--uuid", uuid)],
-        ...option("--features", [...(await btrfsFeatures(host)), ...features].join()),
+        ...option("--features", [...(await btrfsFeatures(ask)), ...features].join()),
       ];
     default:
       return [
@@ -123,7 +134,7 @@ async function dropNewExtFeatures(host: Host, device: string): Promise<void> {
   if (present.length > 0) await host.exec(["tune2fs", "-O", present.map((feature) => `^${feature}`).join(), device]);
 }
 
-async function xfsFeatures(host: Host, release: Release): Promise<string[]> {
+async function xfsFeatures(ask: Ask, release: Release): Promise<string[]> {
   const features = [
     ["-m", "crc", atLeast(release, "stretch")],
     ["-m", "finobt", atLeast(release, "stretch")],
@@ -137,17 +148,16 @@ async function xfsFeatures(host: Host, release: Release): Promise<string[]> {
     ["-i", "exchange", false],
     ["-n", "parent", false],
   ] as const;
-  const usage = await helpOf(host, ["mkfs.xfs"]);
+  const usage = await ask(["mkfs.xfs"]);
   return features.flatMap(([flag, name, on]) => (usage.includes(`${name}=`) ? [flag, `${name}=${Number(on)}`] : []));
 }
 
 /** Grub before 2.12 misreads sparse files with no-holes, and kernels before 6.1 lack block-group-tree. */
-async function btrfsFeatures(host: Host): Promise<string[]> {
-  const known = await helpOf(host, ["mkfs.btrfs", "--features", "list-all"]);
+async function btrfsFeatures(ask: Ask): Promise<string[]> {
+  const known = await ask(["mkfs.btrfs", "--features", "list-all"]);
   return ["no-holes", "block-group-tree"].filter((name) => known.includes(name)).map((name) => `^${name}`);
 }
 
-/** A mkfs refuses even to turn off a feature that it has never heard of, so it is asked first. */
 async function helpOf(host: Host, argv: Argv): Promise<string> {
   const errors: string[] = [];
   const { stdout } = await host.attempt(argv, { onLine: (line) => errors.push(line) });

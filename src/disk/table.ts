@@ -14,11 +14,14 @@ const attributeNames = ["RequiredPartition", "NoBlockIOProtocol", "LegacyBIOSBoo
 const legacyBootable = 2;
 
 export async function writeTable(host: Host, device: string, layout: Layout): Promise<void> {
+  await changeTable(host, device, layout, () => writeTableToFile(host, device, layout));
+}
+
+/** Writes the table alone, and makes no device for a partition. */
+export async function writeTableToFile(host: Host, file: string, layout: Layout): Promise<void> {
   // Left to tell the kernel, sfdisk sleeps and then syncs every filesystem of the host.
   const options = ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=always", "--wipe-partitions=always"];
-  await changeTable(host, device, layout, () =>
-    host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) }),
-  );
+  await host.exec(["sfdisk", ...options, file], { input: sfdiskScript(layout) });
 }
 
 /** Runs a program that writes the table of `layout`, and has the kernel make a device for each partition. */

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { tunedSettings } from "../../src/disk/ext-extras.ts";
+import { tunedSettings } from "../../src/disk/assembly/ext-extras.ts";
 import { scratch } from "../support/scratch.ts";
 
 const run = (program, args, input) => execFileSync(program, args, { input, encoding: "utf8", stdio: "pipe" });

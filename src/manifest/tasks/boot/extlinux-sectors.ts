@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { isRewritable } from "../../../disk/rewrite.ts";
+import { isRewritable } from "../../../disk/assembly/ext.ts";
 import { BuildError } from "../../../support/errors.ts";
 import type { ManifestContext } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
+import { reassembleDisk } from "../../../disk/assembly/assemble.ts";
+import { isRewritable } from "../../../disk/assembly/ext.ts";
 import { attachLoop, createDiskFile } from "../../../disk/disk.ts";
 import { withDerivedIdentifiers } from "../../../disk/identifiers.ts";
-import type { Layout } from "../../../disk/layout.ts";
-import { isRewritable, rewriteFilesystems } from "../../../disk/rewrite.ts";
 import { Volume } from "../../../disk/volume.ts";
 import { describeInputs } from "../../../engine/inputs.ts";
 import { archiveTime } from "../../../host/tar.ts";
@@ -18,11 +18,8 @@ import { imageFile, replaceImageFile } from "./image-file.ts";
 import { attachVolume, detachVolume, unmountVolume, volumeSlot } from "./volume.ts";
 import { layoutOf } from "./volume-layout.ts";
 
-/** ext leaves its first bytes to a boot loader. */
-const bootBlockBytes = 1024;
-
 /** The identifiers can be read by anyone who has the image, so they cover no secret, and a guess at a file is slow. */
-async function seedOf({ input, inputs, state, host }: ManifestContext): Promise<string> {
+export async function seedOf({ input, inputs, state, host }: ManifestContext): Promise<string> {
   const packages = checksumsByName(state.find(packagingSlot)?.resolution.all ?? []);
   // A file's mode follows the umask of its checkout.
   const files = Object.entries(await describeInputs(inputs.files)).map(([name, digest]) => [
@@ -59,6 +56,7 @@ export const rewriteDisk: ManifestTask = {
       log.info(`The partition ${name} differs from build to build, since only a plain ext filesystem can be rewritten`);
     if (others.some(({ name }) => name === "root")) return;
 
+    await host.exec(["blockdev", "--flushbufs", volume.device, ...volume.partitions.map(({ device }) => device)]);
     await volume.mount(root);
     if (!(await root.exists("/sbin/mke2fs"))) {
       log.info("The disk differs from build to build, since the image has no mke2fs to rewrite it with");
@@ -67,33 +65,13 @@ export const rewriteDisk: ManifestTask = {
     const old = state.get(imageFile);
     const file = join(workspace.scratch, "repeatable.raw");
     await createDiskFile(file, layout.bytes);
-    await rewriteFilesystems(host, root, layout.partitions.filter(isRewritable), {
-      file,
-      deviceOf: (number) => volume.partitions.find((each) => each.number === number)?.device ?? "",
-      epoch: archiveTime(host),
-      release: image.release,
-    });
+    const assembly = { file, layout, epoch: archiveTime(host), release: image.release };
+    await reassembleDisk(context, assembly, old.path, layout.partitions.filter(isRewritable));
     await volume.unmount(root);
-    await host.exec(["blockdev", "--flushbufs", volume.device, ...volume.partitions.map(({ device }) => device)]);
-    const copy = ["dd", `if=${old.path}`, `of=${file}`, "bs=64K", "conv=notrunc,sparse", "status=none"];
-    const inBytes = ["iflag=skip_bytes,count_bytes", "oflag=seek_bytes"];
-    for (const [start, end] of untouchedRanges(layout)) {
-      await host.exec([...copy, `skip=${start}`, `seek=${start}`, `count=${end - start}`, ...inBytes]);
-    }
     if (manifest.system.bootloader === "extlinux") await relocateExtlinux(context, old.path, file);
     await replaceImageFile(context, { ...old, path: file });
   },
 };
-
-/** All of the disk that lies outside the rewritten filesystems: the table, the boot loaders' areas, FAT and swap. */
-function untouchedRanges({ bytes, partitions }: Layout): [start: number, end: number][] {
-  const edges = [
-    0,
-    ...partitions.filter(isRewritable).flatMap((each) => [each.start + bootBlockBytes, each.start + each.bytes]),
-    bytes,
-  ];
-  return edges.flatMap((start, index) => (index % 2 === 0 ? [[start, edges[index + 1] ?? bytes]] : []));
-}
 
 /** With a lock or SOURCE_DATE_EPOCH, the same inputs give the same disk. A volume on EBS or LVM is no file to compare. */
 export function planRepeatableDisk(draft: Draft): void {

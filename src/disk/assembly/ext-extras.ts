@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import type { Argv } from "../host/command.ts";
-import { readAt } from "../support/chunks.ts";
-import { linesOf } from "../support/text.ts";
+import type { Argv } from "../../host/command.ts";
+import { readAt } from "../../support/chunks.ts";
+import { linesOf } from "../../support/text.ts";
 
 // What mke2fs does not take over from a tree, as commands with which debugfs puts it into the new filesystem.
 
@@ -24,9 +24,9 @@ const pageSizes = [4096, 65536];
 
 const quoted = (path: string) => `"${path.replaceAll('"', '""')}"`;
 
-/** What tune2fs may have set on this device. */
-export async function tunedSettings(device: string): Promise<string[]> {
-  const block = await readAt(device, superblock.start, superblock.bytes);
+/** What tune2fs may have set on the filesystem at this offset. */
+export async function tunedSettings(disk: string, offset = 0): Promise<string[]> {
+  const block = await readAt(disk, offset + superblock.start, superblock.bytes);
   const text = (start: number, bytes: number) => block.toString("utf8", start, start + bytes).replace(/\0.*/s, "");
   const numbers = {
     r_blocks_count: block.readUInt32LE(0x8),
@@ -43,7 +43,11 @@ export async function tunedSettings(device: string): Promise<string[]> {
 }
 
 /** The attributes of chattr. It lifts those in the tree that would keep a file's time from being set. */
-export async function takeAttributes(inImage: InImage, tree: string): Promise<string[]> {
+export async function takeAttributes(
+  inImage: InImage,
+  tree: string,
+  { hasExtents }: { hasExtents: boolean },
+): Promise<string[]> {
   const list = 'find "$0" -xdev \\( -type f -o -type d \\) -exec lsattr -d {} + || true';
   const commands: string[] = [];
   for (const line of linesOf(await inImage(["sh", "-c", list, tree])).sort()) {
@@ -51,7 +55,7 @@ export async function takeAttributes(inImage: InImage, tree: string): Promise<st
     const bits = [...letters].reduce((all, letter) => all | (flagBits[letter] ?? 0), 0);
     if (bits === 0 || !path.startsWith(tree)) continue;
     await inImage(["chattr", "-i", "-a", path]);
-    const flags = bits | (letters.includes("e") ? extentsBit : 0);
+    const flags = bits | (hasExtents ? extentsBit : 0);
     commands.push(`set_inode_field ${quoted(path.slice(tree.length) || "/")} flags ${flags}`);
   }
   return commands;
