@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { access, constants, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { changesBetween } from "../debian/inventory/history.ts";
-import { formatLock, type Lock, parseLock } from "../debian/lock/format.ts";
+import { formatLock, isLockText, type Lock, parseLock } from "../debian/lock/format.ts";
 import { type BuildEvent, eventLog, type Failure } from "../engine/events.ts";
 import { execute } from "../engine/execute.ts";
 import type { BuildRequest } from "../engine/request.ts";
@@ -37,8 +37,8 @@ const lockingTasks = ["check-apt-proxy", "resolve-packages", "write-lock"];
 export async function updateLock(given: BuildRequest, settings: Settings): Promise<LockUpdate | Failure> {
   const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file, given.target));
   const before = await ifExists(readFile(path, "utf8"));
-  // A lock with the marks of a merge conflict may be replaced, but no other kind of file.
-  if (before && !before.includes('"superseded"'))
+  // A damaged lock may be replaced, but no other kind of file.
+  if (before && !isLockText(before))
     throw InputError.of(`${path} exists, and is not a lock`, "remove it, or name another file");
   await access(dirname(path), constants.W_OK).catch(() => {
     throw InputError.of(`the lock cannot be written to ${dirname(path)}`, "make that directory, or name another file");

@@ -2,7 +2,7 @@ import { chmod, mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { bindMount, mountVirtualFilesystems } from "../disk/virtual-filesystems.ts";
 import type { BuildContext } from "../engine/context.ts";
-import type { Argv, Environment } from "../host/command.ts";
+import type { Argv, CommandOptions, Environment } from "../host/command.ts";
 import { isMountPoint } from "../host/mounts.ts";
 import { removeTree } from "../host/remove.ts";
 import type { Json } from "../support/json.ts";
@@ -38,14 +38,25 @@ export function imageVariables({ state }: BuildContext): Environment {
 
 /** Runs commands in the image, one after the other. */
 export function inImage(context: BuildContext, options: ContainerOptions, commands: readonly Argv[]): Promise<void> {
+  return enterImage(context, options, async (exec) => {
+    for (const argv of commands) await exec(argv);
+  });
+}
+
+export type ImageExec = (argv: Argv, options?: CommandOptions) => Promise<void>;
+
+/** Like `inImage`, for work that has to follow its commands. */
+export function enterImage(context: BuildContext, options: ContainerOptions, work: (exec: ImageExec) => Promise<void>) {
   const { variables = {}, binds } = options;
   // Otherwise bootctl refuses an EFI partition that the kernel could not mount as FAT.
   const stagesFat = context.state.find(mountedSlot)?.points.some(({ partition }) => partition.staged);
   const relaxed = stagesFat && { SYSTEMD_RELAX_ESP_CHECKS: "1" };
   const own = { ...imageVariables(context), ...relaxed };
-  return asContainer(context, binds, async () => {
-    for (const argv of commands) await context.root.exec(...withVariables(argv, variables, own));
-  });
+  const exec: ImageExec = (argv, more) => {
+    const [command, { env }] = withVariables(argv, variables, own);
+    return context.root.exec(command, { ...more, env });
+  };
+  return asContainer(context, binds, () => work(exec));
 }
 
 /**

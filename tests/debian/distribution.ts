@@ -37,6 +37,9 @@ function essentials() {
 let essentialDeb;
 afterAll(() => essentialDeb && rmSync(dirname(essentialDeb), { recursive: true }));
 
+/** Settings of `packages` with which a failed download is repeated at once. */
+export const noPauses = { "apt.conf.d": { quick: 'Acquire::Retries::Delay "false";' } };
+
 export const greeter = (version, more) => ({
   name: "greeter",
   version,

@@ -12,7 +12,7 @@ import { writeFiles } from "../support/files.ts";
 import { bundleDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
 import { sha256Of } from "../support/workshop.ts";
-import { greeter, startDistribution } from "./distribution.ts";
+import { greeter, noPauses, startDistribution } from "./distribution.ts";
 
 const versionFile = "/usr/share/greeter/version";
 const debFile = "pool/greeter_1.0_all.deb";
@@ -91,7 +91,9 @@ test.each([
   ["a later format", (text) => text.replace('"format": 1', '"format": 2'), "upgrade bootstrap-vz"],
   ["a lost line", (text) => text.replace(/,\n.*"name":"greeter".*/, ""), "the lock lacks greeter"],
   ["a doubled line", (text) => text.replace(/.*"name":"apt".*\n/, "$&$&"), "lists apt:all twice"],
-  ["a merge conflict", (text) => `<<<<<<< HEAD\n${text}`, "not JSON"],
+  ["a merge conflict", (text) => `<<<<<<< HEAD\n${text}`, "lock.json:1:1: the lock has the marks of a merge conflict"],
+  ["its end cut off", (text) => text.slice(0, text.indexOf("greeter_")), "the lock is cut off"],
+  ["a stray comma", (text) => text.replace("\n}", ",\n}"), "not JSON"],
   ["a path that leaves the archive", (text) => text.replace(debFile, "../x.deb"), "file of the package greeter"],
 ])("a lock with %s exits 2", async (_, spoil, message) => {
   const { build, file, text } = await locked();
@@ -99,8 +101,39 @@ test.each([
   expect(await build()).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
 
+test("a lock opens as an editor on Windows saves it", async () => {
+  const { build, file, text } = await locked();
+  writeFileSync(file, `\uFEFF${text().replaceAll("\n", "\r\n")}`);
+  expect((await build()).read(versionFile)).toBe("1.0");
+});
+
+test("the advice for a damaged lock works", async () => {
+  const { file, text, lock } = await locked();
+  const packagesIn = (content) => JSON.parse(content).packages;
+  const whole = text();
+  const conflict = whole.replace(/.*"name":"apt".*\n/, "<<<<<<< HEAD\n$&=======\n$&>>>>>>> theirs\n");
+  for (const damaged of [conflict, whole.slice(0, 200), whole.slice(0, 9)]) {
+    writeFileSync(file, damaged);
+    expect((await lock()).status).toBe(0);
+    expect(packagesIn(text())).toEqual(packagesIn(whole));
+  }
+});
+
+test.each([
+  ["above the base", "helper", "greeter"],
+  ["in the base", "libshell", "shell"],
+])("a lock that lacks a dependency %s says so", async (_, lost, dependent) => {
+  const base = [{ name: "shell", priority: "required", depends: "libshell" }, { name: "libshell" }];
+  const { build, file, text } = await locked({}, [greeter("1.0", { depends: "helper" }), { name: "helper" }, ...base]);
+  writeFileSync(file, text().replace(RegExp(`.*"name":"${lost}".*\\n`), ""));
+  const { stderr } = await build();
+  expect(stderr).toMatch(
+    RegExp(`the lock lacks ${lost}, which ${dependent} depends on.*fix: .*bootstrap-vz lock`, "s"),
+  );
+});
+
 test("a package whose checksum differs from the lock's is refused", async () => {
-  const { mirror, build } = await locked();
+  const { mirror, build } = await locked({ packages: noPauses });
   mirror.publish([greeter("1.0", { files: { [versionFile]: "6.6" } })]);
   const { status, stderr } = await build();
   expect(status).toBe(1);
@@ -165,6 +198,14 @@ describe("a version that the mirror has dropped", () => {
     expect(built.read(versionFile)).toBe("1.0");
     expect(service.requests.map(({ path }) => path)).toEqual([`/${dated}`, `/${dated}`]);
     expect(built.read("/etc/apt/sources.list")).not.toContain(service.url);
+  });
+
+  test("comes from there too if the mirror is down", async () => {
+    const { build, mirror, service, dated } = await dropped();
+    cpSync(join(mirror.directory, "pool"), join(service.directory, dirname(dated)), { recursive: true });
+    mirror.intercept(() => 503);
+    const built = await build({ packages: { snapshot: service.url, ...noPauses } });
+    expect(built.read(versionFile)).toBe("1.0");
   });
 
   test("is found by its name if the snapshot of that moment lacks it", async () => {

@@ -3,10 +3,9 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startRepository } from "../support/repository.ts";
 import { scratch } from "../support/scratch.ts";
-import { greeter, startDistribution } from "./distribution.ts";
+import { greeter, noPauses, startDistribution } from "./distribution.ts";
 
 const versionFile = "/usr/share/greeter/version";
-const noDelay = { "apt.conf.d": { quick: 'Acquire::Retries::Delay "false";' } };
 
 function expectFailure({ status, stderr, result }, message) {
   expect(stderr).toMatch(message);
@@ -15,14 +14,6 @@ function expectFailure({ status, stderr, result }, message) {
 }
 
 describe("a mirror that misbehaves", () => {
-  test("drops every connection once", async () => {
-    const { build, mirror } = await startDistribution();
-    const dropped = new Set();
-    mirror.intercept((path) => (dropped.has(path) ? undefined : dropped.add(path) && "drop"));
-    expect((await build({ packages: noDelay })).read(versionFile)).toBe("1.0");
-    expect([...dropped]).toContain("/pool/greeter_1.0_all.deb");
-  });
-
   test("lacks the suite", async () => {
     const { build, mirror } = await startDistribution();
     mirror.intercept(() => 404);
@@ -41,7 +32,7 @@ describe("a mirror that misbehaves", () => {
   ])("sends a tampered package %s", async (_, file) => {
     const { build, mirror } = await startDistribution();
     mirror.intercept((path) => (path.endsWith(file) ? "tamper" : undefined));
-    expectFailure(await build({ packages: noDelay }), `${file} is not the file that the signed index lists`);
+    expectFailure(await build({ packages: noPauses }), `${file} is not the file that the signed index lists`);
   });
 
   test("changes between its Release file and its index", async () => {
@@ -51,7 +42,7 @@ describe("a mirror that misbehaves", () => {
       mirror.intercept();
       mirror.publish([greeter("2.0")]);
     });
-    expect((await build({ packages: noDelay })).read(versionFile)).toBe("2.0");
+    expect((await build({ packages: noPauses })).read(versionFile)).toBe("2.0");
   });
 
   test("removes a package that its index listed", async () => {

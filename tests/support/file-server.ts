@@ -11,7 +11,8 @@ import { newDirectory } from "./directory.ts";
  * in the test's own process, so clients must not be started with a `…Sync` function.
  *
  * `requests` lists `{ path, headers }`. `intercept((path) => fault)` spoils replies; a fault is `"drop"` (half the
- * body), `"stall"`, `"tamper"` (one byte changed), a status such as 404, or a Buffer to send instead.
+ * body, then the connection ends), `"cut"` (half the body as the whole), `"reset"`, `"stall"`, `"tamper"` (one byte
+ * changed), `"portal"` (a web page), a status such as 404 (with no body, but for 502), or a Buffer to send instead.
  * With `https`, clients have to trust `caFile`.
  */
 export async function serveFiles({ https = false } = {}) {
@@ -54,12 +55,17 @@ function contentOf(file) {
 
 function reply(response, body, fault) {
   if (fault === "stall") return;
+  if (fault === "reset") return void response.socket.resetAndDestroy();
+  if (fault === "portal")
+    return void response.writeHead(200).end("<!DOCTYPE html>\n<title>Sign in to the guest network</title>\n");
+  if (fault === 502) return void response.writeHead(502).end("Bad Gateway");
   if (typeof fault === "number" || body === undefined) {
     const challenge = fault === 401 && { "www-authenticate": 'Basic realm="tests"' };
     response.writeHead(typeof fault === "number" ? fault : 404, { "content-length": 0, ...challenge }).end();
     return;
   }
   const middle = body.length >> 1;
+  if (fault === "cut") return void response.end(body.subarray(0, middle));
   if (fault === "tamper") body[middle] ^= 1;
   response.writeHead(200, { "content-length": body.length });
   if (fault === "drop") response.write(body.subarray(0, middle), () => response.destroy());

@@ -1,5 +1,6 @@
 import { CommandError } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
+import { lines } from "../../support/text.ts";
 
 interface Symptom {
   readonly pattern: RegExp;
@@ -7,12 +8,6 @@ interface Symptom {
   readonly problem: string;
   readonly fix: string;
 }
-
-const checksumMismatch: Symptom = {
-  pattern: /Failed to fetch (\S+) .*(?:Hash Sum mismatch|File has unexpected size)/,
-  problem: "$1 is not the file that the signed index lists, and was refused",
-  fix: "build again, in case the mirror was being updated; if it stays so, do not trust this mirror or proxy",
-};
 
 const aptErrorStatus = 100;
 /** apt ends the message of a failed system call with the error's number and text. */
@@ -30,16 +25,10 @@ const symptoms: readonly Symptom[] = [
     fix: "check the URL and the suite's name; a retired release needs packages.mirror and packages.security set to an archive that keeps it",
   },
   {
-    pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
-    problem: "no trusted key has signed $1",
-    fix: "add that repository's key to packages.trusted-keys",
-  },
-  {
     pattern: /Release file for (\S+) is expired/,
     problem: "$1 has expired, so the mirror may lack security updates",
     fix: 'use a current mirror; for a snapshot, put Acquire::Check-Valid-Until "false"; in packages.apt.conf.d',
   },
-  checksumMismatch,
   {
     pattern: /Failed to fetch (\S+\.deb) +(?:404|File not found)/,
     problem: "the mirror no longer has $1, though its index listed it",
@@ -49,6 +38,12 @@ const symptoms: readonly Symptom[] = [
     pattern: /Failed to fetch (\S+ .*)/,
     problem: "could not fetch $1",
     fix: "check the URL, the network and the proxy, then build again",
+  },
+  // apt calls a source unsigned after any failure to fetch its Release file, so that has to come first.
+  {
+    pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
+    problem: "no trusted key has signed $1",
+    fix: "add that repository's key to packages.trusted-keys",
   },
   {
     pattern: /(?:Unable to locate package|E: Package) '?([^\s']+)/,
@@ -72,9 +67,21 @@ const symptoms: readonly Symptom[] = [
   },
 ];
 
-/** Turns a known error message of apt into a problem and a fix. Any other failure is returned as it is. */
-export function explainAptFailure(cause: CommandError): BuildError {
-  const said = cause.tail.join("\n");
+const virtualPackage = /^Package (\S+) is a virtual package provided by:\n((?: .*\n)+)/m;
+const shownLines = 25;
+const shownProviders = 8;
+
+/** Turns a known error message of apt into a problem and a fix. Any other failure keeps its message. */
+export function explainAptFailure(failure: CommandError): BuildError {
+  const said = lines(...failure.tail);
+  const cause = abridged(failure, failure.tail.slice(-shownLines));
+  const [, virtual, providers = ""] = virtualPackage.exec(said) ?? [];
+  if (virtual && said.includes(`'${virtual}' has no installation candidate`)) {
+    const names = [...new Set(providers.match(/(?<=^ +)\S+/gm))].sort();
+    const choice = [...names.slice(0, shownProviders), ...(names.length > shownProviders ? ["…"] : [])].join(", ");
+    const problem = `${virtual} is a virtual package, which several packages provide`;
+    return new BuildError(problem, { fix: `name one of its providers instead: ${choice}`, cause });
+  }
   for (const { pattern, problem, fix } of symptoms) {
     const match = pattern.exec(said);
     if (!match) continue;
@@ -84,13 +91,14 @@ export function explainAptFailure(cause: CommandError): BuildError {
   return cause;
 }
 
+/** apt's command line lists every package, and would bury the reason. The log has the whole of it. */
+export function abridged({ message, status }: CommandError, tail: readonly string[]): CommandError {
+  return Object.assign(new CommandError([], { status, stdout: "", tail }), { message });
+}
+
 /** Whether apt has found that it cannot meet a request, as opposed to having crashed or run out of space. */
 export function isRefusal(error: unknown): boolean {
   const failure = error instanceof CommandError ? error : error instanceof BuildError && error.cause;
   if (!(failure instanceof CommandError)) return false;
   return failure.status === aptErrorStatus && !failure.tail.some((line) => systemError.test(line));
-}
-
-export function mirrorIsChanging(error: unknown): boolean {
-  return error instanceof BuildError && error.fix === checksumMismatch.fix;
 }

@@ -2,14 +2,16 @@ import { mkdir, mkdtemp, readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type Argv, CommandError, type CommandOptions, type Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
+import { aptFetchFlags, aptUpdate, fetchWithApt, partialDirectories } from "../../host/network/apt-fetch.ts";
+import { type Patience, patient, type RetriedTransfer } from "../../host/network/retries.ts";
 import { digestOf } from "../../support/json.ts";
 import { lines, linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { parseStanza, type Stanza } from "../control.ts";
-import { explainAptFailure, mirrorIsChanging } from "./apt-failure.ts";
+import { explainAptFailure } from "./apt-failure.ts";
 import { createPrivateApt } from "./private-apt.ts";
 import { aptHelper, digestOfRelease, fetchReleaseFile, listsChecksums, releaseFileNames } from "./release-files.ts";
-import { aptAuthOf, formatSource, releaseDirectory, type Source } from "./sources.ts";
+import { aptAuthOf, formatSource, releaseDirectory, type Source, serverOf } from "./sources.ts";
 
 /** The sources of an apt, and the keys that it trusts. Keyrings are binary. */
 export interface ArchiveSetup {
@@ -35,7 +37,8 @@ export interface Download {
 
 /** How this host reaches archives: its proxies and certificates, and whether its mirror may lag. */
 const inheritedSetting = /^Acquire::(https?::|ForceIPv[46]|Check-Valid-Until|Check-Date)/i;
-const defaultSettings = lines('Acquire::Retries "4";', 'Acquire::http::Timeout "45";');
+/** apt's own limit for a silent server must not come before ours. */
+const defaultSettings = lines(`Acquire::http::Timeout "${patient.deadlineMs / 1000}";`);
 const forcedSettings = lines(
   ...["APT::Update::Pre-Invoke", "APT::Update::Post-Invoke", "APT::Update::Post-Invoke-Success", "AptCli::Hooks"].map(
     (hook) => `#clear ${hook};`,
@@ -52,7 +55,6 @@ const forcedSettings = lines(
   'Dir::Cache::pkgcache "pkgcache.bin";',
   'Dir::Cache::srcpkgcache "srcpkgcache.bin";',
 );
-const updateAttempts = 3;
 
 /** A set of apt sources, as the host's apt sees them from a private directory. */
 export class Archive {
@@ -62,6 +64,7 @@ export class Archive {
   readonly #env: Environment;
   readonly #identity: string;
   #current: Promise<string | undefined> | undefined;
+  #patience: Promise<Patience> | undefined;
   /** The digest of the verified indexes that are in `lists`. */
   updatedTo: string | undefined;
 
@@ -98,13 +101,13 @@ export class Archive {
   }
 
   async #fetchDigest(): Promise<string | undefined> {
-    const fetchRelease = async (url: string) => {
-      for (const name of releaseFileNames) {
-        const text = await fetchReleaseFile(this.#host, this.directory, url + name, this.#env);
-        if (text !== undefined) return text;
-      }
-      return "";
-    };
+    const fetchRelease = (url: string) =>
+      fetchReleaseFile(
+        this.#host,
+        this.directory,
+        releaseFileNames.map((name) => url + name),
+        this.#env,
+      );
     const urls = new Set(binarySources(this.setup).map(releaseDirectory));
     const releases = await Promise.all([...urls].map(fetchRelease));
     return releases.every(listsChecksums) ? this.#digest(releases) : undefined;
@@ -112,16 +115,13 @@ export class Archive {
 
   /** Fetches and verifies the indexes. Returns the digest that `currentDigest` gives for as long as they stay the same. */
   async update(...flags: readonly string[]): Promise<string> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        await this.query(["apt-get", "update", "--quiet", ...flags]);
-        this.updatedTo = this.#digest(await this.#verifiedReleases());
-        return this.updatedTo;
-      } catch (error) {
-        if (attempt === updateAttempts || !mirrorIsChanging(error)) throw error;
-        this.#host.log.info("The mirror changed while its indexes were fetched; trying again");
-      }
-    }
+    const servers = new Set(binarySources(this.setup).map(({ url }) => serverOf(url)));
+    const what = `the package lists of ${[...servers].join(" and ")}`;
+    await this.#fetch({ what, destinations: partialDirectories(this.directory) }, ["apt-get", ...aptUpdate, ...flags]);
+    // The questions that follow run side by side, and would each build this cache.
+    await this.query(["apt-cache", "gencaches"]);
+    this.updatedTo = this.#digest(await this.#verifiedReleases());
+    return this.updatedTo;
   }
 
   /** The verified Release files, without fetching the lists of packages. */
@@ -150,18 +150,32 @@ export class Archive {
     const finished = await this.#host.attempt(argv, { ...options, env: this.#env });
     if (finished.status === 0) return finished.stdout;
     // apt gives its reasons on standard output.
-    const tail = [...linesOf(finished.stdout).slice(-20), ...finished.tail];
-    throw explainAptFailure(new CommandError(argv, { ...finished, tail }));
+    throw explainAptFailure(
+      new CommandError(argv, { ...finished, tail: [...linesOf(finished.stdout), ...finished.tail] }),
+    );
   }
 
-  async download(downloads: readonly Download[], signal: AbortSignal): Promise<void> {
+  /** With `attempts`, a fault is not met more often than that. */
+  async download(downloads: readonly Download[], signal: AbortSignal, attempts?: number): Promise<void> {
     // For a file: URL apt would only make a link, which leads nowhere inside the image.
     const triples = downloads.flatMap(({ url, file, sha256 }) => [
       url.replace(/^file:/, "copy:"),
       file,
       sha256 ? `SHA256:${sha256}` : "",
     ]);
-    await this.query([aptHelper, "--quiet", "download-file", ...triples], { signal });
+    const what = `packages of ${[...new Set(downloads.map(({ url }) => serverOf(url)))].join(" and ")}`;
+    const destinations = downloads.flatMap(({ file }) => [file, `${file}.FAILED`]);
+    await this.#fetch({ what, destinations, signal }, [aptHelper, "download-file", ...triples], attempts);
+  }
+
+  async #fetch(transfer: RetriedTransfer, [program = "", ...args]: Argv, attempts?: number): Promise<void> {
+    this.#patience ??= this.query(["apt-config", "dump", "--no-empty", "Acquire"]).then(patienceOf);
+    const patience = { ...(await this.#patience), ...(attempts && { attempts }) };
+    const run = (options: CommandOptions) =>
+      this.#host.exec([program, "--quiet", ...aptFetchFlags, ...args], { ...options, env: this.#env });
+    await fetchWithApt(this.#host, { ...transfer, patience }, run).catch((error: unknown) => {
+      throw error instanceof CommandError ? explainAptFailure(error) : error;
+    });
   }
 
   get lists(): string {
@@ -176,6 +190,18 @@ export class Archive {
   #digest(releases: readonly string[]): string {
     return digestOf([this.#identity, [...new Set(releases.map(digestOfRelease))].sort()]);
   }
+}
+
+/** The settings that a user has for apt's own retries apply to ours. */
+function patienceOf(dump: string): Patience {
+  const setting = (name: string) => new RegExp(`^Acquire::${name} "(.*)";`, "im").exec(dump)?.[1];
+  const timeoutMs = 1000 * Math.max(...["http", "https"].map((scheme) => Number(setting(`${scheme}::Timeout`)) || 0));
+  return {
+    ...patient,
+    ...(Number(setting("Retries")) >= 0 && { attempts: Number(setting("Retries")) + 1 }),
+    ...(/^(0|false|no|off)$/i.test(setting("Retries::Delay") ?? "") && { pauseMs: 0 }),
+    ...(timeoutMs > patient.deadlineMs && { silenceMs: timeoutMs, deadlineMs: timeoutMs }),
+  };
 }
 
 function binarySources({ sources }: ArchiveSetup): Source[] {

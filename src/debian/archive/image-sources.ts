@@ -29,7 +29,7 @@ export async function currentReleases(
   const hint = await cache.findJson<string[]>(keyOf(digest));
   if (!hint) return null;
   const fetchRelease = async (url: string) =>
-    [url, digestOfRelease((await fetchReleaseFile(host, workspace.scratch, url)) ?? "")] as const;
+    [url, digestOfRelease(await fetchReleaseFile(host, workspace.scratch, [url]))] as const;
   return Object.fromEntries(await Promise.all(hint.value.map(fetchRelease)));
 }
 

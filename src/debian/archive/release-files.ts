@@ -1,7 +1,9 @@
 import { mkdtemp, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Environment } from "../../host/command.ts";
+import { CommandError, type Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
+import { aptFetchFlags, fetchWithApt } from "../../host/network/apt-fetch.ts";
+import { brief, NetworkFault } from "../../host/network/retries.ts";
 import { tool } from "../../host/tools.ts";
 import { digestOf } from "../../support/json.ts";
 
@@ -11,13 +13,26 @@ export const archiveTools = [tool("apt-get", "apt"), tool(aptHelper, "apt")];
 
 export const releaseFileNames = ["InRelease", "Release"];
 
-/** The text that a mirror serves now at this URL, unverified. `env` selects an apt configuration other than the host's. */
-export async function fetchReleaseFile(host: Host, scratch: string, url: string, env: Environment = {}) {
-  const file = join(await mkdtemp(join(scratch, "release-")), "Release");
+/**
+ * The text that a mirror serves now at the first of these URLs that it has, unverified. It only serves to find what is
+ * cached, so a mirror in trouble gives none. `env` selects an apt configuration other than the host's.
+ */
+export async function fetchReleaseFile(host: Host, scratch: string, urls: readonly string[], env: Environment = {}) {
   // A proxy must not answer from its cache, and the scratch directory is closed to apt's own user.
-  const options = ["Acquire::Retries=0", "Acquire::http::No-Cache=true", "APT::Sandbox::User=root"];
-  const argv = [aptHelper, ...options.map((each) => `--option=${each}`), "download-file", url, file];
-  return (await host.attempt(argv, { env })).status === 0 ? readFile(file, "utf8") : undefined;
+  const flags = [...aptFetchFlags, "--option=Acquire::http::No-Cache=true", "--option=APT::Sandbox::User=root"];
+  for (const url of urls) {
+    const file = join(await mkdtemp(join(scratch, "release-")), "Release");
+    try {
+      await fetchWithApt(host, { what: url, destinations: [file], patience: brief }, (options) =>
+        host.exec([aptHelper, "--quiet", ...flags, "download-file", url, file], { ...options, env }),
+      );
+      return await readFile(file, "utf8");
+    } catch (error) {
+      if (error instanceof NetworkFault) break;
+      if (!(error instanceof CommandError)) throw error;
+    }
+  }
+  return "";
 }
 
 /** A digest that changes with the Release file, and when that expires, since apt refuses it from then on. */

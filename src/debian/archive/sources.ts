@@ -1,5 +1,5 @@
 import { lines } from "../../support/text.ts";
-import { loginsOf } from "../../support/url.ts";
+import { loginsOf, withoutLogins } from "../../support/url.ts";
 import { atLeast, type Release } from "../releases.ts";
 import type { Mirrors } from "./mirrors.ts";
 
@@ -54,6 +54,11 @@ export function suiteSource(suite: string, mirrors: Mirrors, components: readonl
 export function releaseDirectory({ url, suite }: Source): string {
   const top = url.replace(/\/+$/, "");
   return suite.endsWith("/") ? `${top}/${suite.replace(/^\.?\//, "")}` : `${top}/dists/${suite}/`;
+}
+
+/** The start of a URL, up to its path. */
+export function serverOf(url: string): string {
+  return /^[^/]*(\/\/[^/]*)?/.exec(withoutLogins(url))?.[0] ?? url;
 }
 
 /** The logins in these URLs, as apt's auth.conf wants them. It knows no quoting, and would send the quotes along. */

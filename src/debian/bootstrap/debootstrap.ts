@@ -1,16 +1,15 @@
-import { mkdtemp, readFile } from "node:fs/promises";
+import { mkdtemp } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
 import type { Argv, CommandOptions, Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
 import { findTool, tool } from "../../host/tools.ts";
-import { ifExists } from "../../support/errors.ts";
 import { writeTemporaryFile } from "../../support/temporary.ts";
-import { linesOf } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import type { Archive } from "../archive/archive.ts";
 import { netrcOf } from "../archive/sources.ts";
 import type { Distribution, Release } from "../releases.ts";
+import { debootstrapLog, withDebootstrapRetries } from "./debootstrap-retries.ts";
 import { option } from "./stage.ts";
 
 export const debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
@@ -39,22 +38,33 @@ async function debootstrapScript(host: Host, suite: string, distribution: Distri
 export async function debootstrapPackages(context: Context, archive: Archive, base: BaseSystem): Promise<string[]> {
   const target = await mkdtemp(join(context.workspace.scratch, "print-debs-"));
   const { argv, env } = await commandLine(context, archive, base, target, "--print-debs");
-  return [...new Set((await context.host.output(argv, { env })).match(/\S+/g))];
+  let printed = "";
+  await withDebootstrapRetries(context.host, target, [], async (options) => {
+    printed = await context.host.output(argv, { ...options, env });
+  });
+  return [...new Set(printed.match(/\S+/g))];
 }
 
 /** `debs` holds package files under apt's names for them. debootstrap checks them, and fetches what is missing. */
 export async function debootstrap(context: Context, archive: Archive, base: BaseSystem, target: string, debs: string) {
   const { argv, env } = await commandLine(context, archive, base, target, `--cache-dir=${debs}`);
-  await runDebootstrap(context.host, target, argv, { env });
+  await runDebootstrap(context.host, target, argv, { env }, [debs]);
 }
 
 /** Runs a command line of debootstrap. If it fails, shows the end of its log, which alone has what dpkg said. */
-export async function runDebootstrap(host: Host, target: string, argv: Argv, options: CommandOptions): Promise<void> {
+export async function runDebootstrap(
+  host: Host,
+  target: string,
+  argv: Argv,
+  options: CommandOptions,
+  caches: readonly string[] = [],
+): Promise<void> {
   try {
-    await host.exec(argv, { ...options, entersImage: true });
+    await withDebootstrapRetries(host, target, caches, (watch) =>
+      host.exec(argv, { ...options, ...watch, entersImage: true }),
+    );
   } catch (error) {
-    const log = (await ifExists(readFile(join(target, "debootstrap/debootstrap.log"), "utf8"))) ?? "";
-    for (const line of linesOf(log).slice(-40)) host.log.output(line);
+    for (const line of (await debootstrapLog(target)).slice(-40)) host.log.output(line);
     throw error;
   }
 }

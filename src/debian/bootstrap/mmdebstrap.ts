@@ -1,12 +1,16 @@
-import { mkdir, rm, rmdir, stat, symlink, writeFile } from "node:fs/promises";
+import { mkdir, readdir, rm, rmdir, stat, symlink, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Argv } from "../../host/command.ts";
+import type { Argv, CommandOptions } from "../../host/command.ts";
 import { sha256OfFile } from "../../host/download.ts";
 import type { Host } from "../../host/host.ts";
+import { unmountUnder } from "../../host/mounts.ts";
+import { aptWaitsAfter, fetchWithApt, partialDirectories } from "../../host/network/apt-fetch.ts";
+import { removeTree } from "../../host/remove.ts";
 import { tool } from "../../host/tools.ts";
 import { formatStanzas, parseStanza } from "../control.ts";
 import { dpkgProgress } from "../install/dpkg-progress.ts";
+import { explainingInstall } from "../install/failure.ts";
 import { fileNameOf } from "../install/fetcher.ts";
 import { type ResolvedPackage, resolvingFields } from "../install/resolve.ts";
 import { atLeast } from "../releases.ts";
@@ -17,6 +21,27 @@ export const mmdebstrapTools = [tool("mmdebstrap")];
 /** The start of every command line of mmdebstrap. */
 export function mmdebstrapFlags(architecture: string): Argv {
   return ["--mode=root", "--format=directory", "--verbose", `--architectures=${architecture}`];
+}
+
+/**
+ * A retry within apt saves starting over, and must not be put off, or apt may hang. `--aptopt` would leave these
+ * settings in the image.
+ */
+export const aptRetriesHook = `--setup-hook=echo 'Acquire::Retries::Delay "false"; Acquire::Progress::Ignore::ShowErrorText "true";' >>"\${MMDEBSTRAP_APT_CONFIG:-/dev/null}"`;
+
+/** Runs a command line of mmdebstrap that downloads by itself. It cannot resume, so a retry starts from nothing. */
+export async function runMmdebstrap(host: Host, target: string, argv: Argv, options: CommandOptions): Promise<void> {
+  const before = await readdir(target);
+  const transfer = { what: "the base system", destinations: partialDirectories(target), waitsAfter: aptWaitsAfter() };
+  await explainingInstall((follow) =>
+    fetchWithApt(host, transfer, async (watch) => {
+      for (const name of (await readdir(target)).filter((each) => !before.includes(each))) {
+        await unmountUnder(host, join(target, name));
+        await removeTree(join(target, name));
+      }
+      await host.exec(argv, { ...options, ...follow(watch), entersImage: true });
+    }),
+  );
 }
 
 /** Installs exactly these packages, whose verified files lie in `debs`, into an empty directory. */
@@ -43,7 +68,8 @@ export async function mmdebstrap(
     `--include=${packages.map(({ name }) => name).join(",")}`,
     ...["", target, `deb [trusted=yes] ${await sourceUrl(host, repository)} ./`],
   ];
-  await host.exec(argv, { onLine: dpkgProgress(host.log, packages.length), entersImage: true, cwd: target });
+  const onLine = dpkgProgress(host.log, packages.length);
+  await explainingInstall((follow) => host.exec(argv, follow({ onLine, entersImage: true, cwd: target })));
   await host.exec(["umount", repository]);
   await rmdir(repository);
   // An older dpkg needs its list of available packages.

@@ -5,13 +5,14 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { sealed } from "../../engine/cache/seal.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { sha256OfFile } from "../../host/download.ts";
+import { NetworkFault } from "../../host/network/retries.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
 import { digestOf } from "../../support/json.ts";
 import { formatSize, MiB } from "../../support/size.ts";
-import { mirrorIsChanging } from "../archive/apt-failure.ts";
-import type { Archive } from "../archive/archive.ts";
+import type { Archive, Download } from "../archive/archive.ts";
+import { serverOf } from "../archive/sources.ts";
 import { lockMismatch, type SnapshotFetch } from "../lock/snapshot.ts";
 import { repackUncompressed } from "./repack.ts";
 import type { ResolvedPackage } from "./resolve.ts";
@@ -56,6 +57,7 @@ export class PackageFetcher {
   readonly #repacks = new Map<string, Promise<string>>();
   readonly #fetched = new Set<ResolvedPackage>();
   readonly #downloaded: ResolvedPackage[] = [];
+  readonly #faults = new Map<string, NetworkFault>();
   #bundle: Promise<string | undefined> | undefined;
 
   private constructor(
@@ -153,16 +155,27 @@ export class PackageFetcher {
   /** A locked package may be gone from its mirror. apt does not tell which of a batch that is, so each is asked for alone. */
   async #download(archive: Archive, packages: readonly (ResolvedPackage & { readonly file: string })[]): Promise<void> {
     try {
-      await archive.download(packages, this.#signal);
+      await this.#askMirror(archive, packages);
     } catch (error) {
       const [first, second] = packages;
       if (!this.#fromSnapshot || !first || !(error instanceof BuildError)) throw error;
       for (const { file } of packages) await rm(file, { force: true });
       const mirrorFault = error.message.replace(", though its index listed it", "");
       if (second) for (const each of packages) await this.#download(archive, [each]);
-      else if (mirrorIsChanging(error)) throw lockMismatch(first, first.url);
+      else if (error instanceof NetworkFault && error.kind === "mismatch") throw lockMismatch(first, first.url);
       else await this.#fromSnapshot(first, first.file, mirrorFault, this.#signal);
     }
+  }
+
+  /** A server that has used up its retries gets no more, or each batch would wait for it anew. */
+  async #askMirror(archive: Archive, downloads: readonly Download[]): Promise<void> {
+    const server = serverOf(downloads[0]?.url ?? "");
+    const earlier = this.#faults.get(server);
+    if (earlier?.kind === "silence") throw earlier;
+    await archive.download(downloads, this.#signal, earlier && 1).catch((error: unknown) => {
+      if (error instanceof NetworkFault) this.#faults.set(server, error);
+      throw error;
+    });
   }
 
   async #takeFromCache(each: ResolvedPackage): Promise<boolean> {
@@ -216,14 +229,15 @@ function largestFirst(packages: readonly ResolvedPackage[]): ResolvedPackage[] {
   return packages.toSorted((a, b) => b.bytes - a.bytes);
 }
 
-/** Small packages share a connection, and a large one has its own. */
-function* inBatches(packages: readonly ResolvedPackage[]): Generator<ResolvedPackage[]> {
-  let some: ResolvedPackage[] = [];
+/** Small packages of one server share a connection, and a large one has its own. */
+function inBatches(packages: readonly ResolvedPackage[]): ResolvedPackage[][] {
+  const batches: ResolvedPackage[][] = [];
+  const hasRoom = (some: readonly ResolvedPackage[]) =>
+    some.length < batch.packages && some.reduce((sum, { bytes }) => sum + bytes, 0) < batch.bytes;
   for (const each of packages) {
-    some.push(each);
-    if (some.length < batch.packages && some.reduce((sum, { bytes }) => sum + bytes, 0) < batch.bytes) continue;
-    yield some;
-    some = [];
+    const last = batches.findLast(([first]) => first && serverOf(first.url) === serverOf(each.url));
+    if (last && hasRoom(last)) last.push(each);
+    else batches.push([each]);
   }
-  if (some.length > 0) yield some;
+  return batches;
 }

@@ -11,6 +11,7 @@ import { createPrivateApt } from "../archive/private-apt.ts";
 import { readInventory } from "../inventory/installed.ts";
 import { removalFlags } from "../package-request.ts";
 import { dpkgProgress } from "./dpkg-progress.ts";
+import { explainingInstall } from "./failure.ts";
 import type { PackageFile } from "./fetcher.ts";
 import { withShims } from "./shims.ts";
 
@@ -76,7 +77,9 @@ export async function installFiles(
   };
   const runApt = (shims: string) => {
     const argv = [...install, `--option=DPkg::Path=${shims}:${dpkgPath}`, ...requests];
-    return host.exec(withHostname(hostname, argv), { env, onLine, entersImage: true });
+    return explainingInstall((follow) =>
+      host.exec(withHostname(hostname, argv), follow({ env, onLine, entersImage: true })),
+    );
   };
   const packages = [...files, ...(await readInventory(root)).packages].map(({ name }) => name);
   if (names.length + purge.length > 0)

@@ -17,6 +17,7 @@ import {
   packagesOfPriority,
   type ResolvedPackage,
   resolve,
+  unknownPackages,
 } from "./resolve.ts";
 import { type SavedAnswers, savedAnswers } from "./saved-answers.ts";
 import { type Stage, type StageName, stagesBetween, withDependencies } from "./stages.ts";
@@ -47,6 +48,8 @@ export interface Resolution {
   readonly requested: readonly string[];
   /** Everything that the finished system has from its sources, the base included. */
   readonly all: Packages;
+  /** The packages to remove that no source has. */
+  readonly unknownRemovals?: readonly string[];
 }
 
 /** What a system has once `apt-get` has run this command line. */
@@ -102,8 +105,10 @@ async function resolveWithApt(
     saved.step([checksumsByName(system), command.map((word) => word.replace(archive.directory, ""))], () =>
       packagesAfter(archive, command, system),
     );
+  const unknownRemovals = await unknownPackages(archive, selection.remove, base);
+  const remove = selection.remove.filter((name) => !unknownRemovals.includes(name));
   const [all, systems] = await Promise.all([
-    resolveAll(archive, selection, base, ask),
+    resolveAll(archive, { ...selection, remove }, base, ask),
     resolveStages(archive, selection, base, ask),
   ]);
   const final = all.filter(({ name }) => !selection.remove.includes(name));
@@ -112,6 +117,7 @@ async function resolveWithApt(
     stages: stagesBetween(base, systems, final),
     requested: all.filter((each) => isRequested(each, selection)).map(packageIdOf),
     all,
+    unknownRemovals,
   };
 }
 

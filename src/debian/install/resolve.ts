@@ -1,6 +1,7 @@
 import type { Argv } from "../../host/command.ts";
 import { BuildError } from "../../support/errors.ts";
 import { writeTemporaryFile } from "../../support/temporary.ts";
+import { linesOf } from "../../support/text.ts";
 import type { Archive } from "../archive/archive.ts";
 import { formatStanzas, parseStanzas, type Stanza, stanzasWithLine } from "../control.ts";
 
@@ -99,6 +100,15 @@ export async function packagesOfPriority(
     }
   }
   return [...names].sort();
+}
+
+/** Those of these names that neither a source nor the system knows. apt would refuse them, or take them for patterns. */
+export async function unknownPackages(archive: Archive, names: readonly string[], system: Packages): Promise<string[]> {
+  const candidates = names.filter((name) => !system.some((each) => each.name === name));
+  if (candidates.length === 0) return [];
+  const known = linesOf(await archive.query(["apt-cache", "policy", ...candidates]));
+  const native = `:${archive.setup.architectures[0]}`;
+  return candidates.filter((name) => !known.includes(`${name.replace(native, "").replace(/:all$/, "")}:`));
 }
 
 export function packageIdOf({ name, architecture }: Pick<ResolvedPackage, "name" | "architecture">): string {

@@ -66,12 +66,24 @@ const fieldForms = {
   file: /^(?!(.*\/)?\.\.\/)\S+$/,
 };
 
+const conflictMark = /^(<{7}|={7}|>{7})(\s|$)/;
+
+/** Whether a text is a lock, or what a merge or a write that was cut short has left of one. */
+export function isLockText(text: string): boolean {
+  const [start, opening] = [text.replace(/\s/g, ""), `{"format":${lockFormat},"resolved":"`];
+  return text.includes('"superseded"') || start.includes(opening) || opening.startsWith(start);
+}
+
 export function parseLock(text: string, file: string, fix: string): Lock {
   const refuse = (problem: string, line = 1) => InputError.of(problem, fix, { file, line, column: 1 });
+  const conflict = text.split("\n").findIndex((line) => conflictMark.test(line));
+  if (conflict >= 0) throw refuse("the lock has the marks of a merge conflict", conflict + 1);
   let lock: unknown;
   try {
-    lock = JSON.parse(text);
+    // trim drops a byte-order mark too.
+    lock = JSON.parse(text.trim());
   } catch (error) {
+    if (isLockText(text) && !/^\}/m.test(text)) throw refuse("the lock is cut off", text.trimEnd().split("\n").length);
     throw refuse(`the lock is not JSON: ${messageOf(error)}`);
   }
   if (!isRecord(lock) || typeof lock.format !== "number") throw refuse("this is not a lock of bootstrap-vz");

@@ -1,12 +1,20 @@
 import { chmod, copyFile, mkdtemp, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { glob, globSync } from "tinyglobby";
+import { explainingInstall } from "../../debian/install/failure.ts";
 import type { Fields } from "../../document/schema.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import type { Argv } from "../../host/command.ts";
+import {
+  aptFetchFlags,
+  aptUpdate,
+  aptWaitsAfter,
+  fetchWithApt,
+  partialDirectories,
+} from "../../host/network/apt-fetch.ts";
 import { BuildError } from "../../support/errors.ts";
 import { type ActionDraft, type ActionTask, defineAction } from "../action.ts";
-import { inImage, withoutProxyVariables } from "../commands.ts";
+import { type ContainerOptions, enterImage, withoutProxyVariables } from "../commands.ts";
 import { describeByName, imageOrigin } from "../origins.ts";
 import { keys, off, on, text, texts } from "../schema.ts";
 
@@ -19,13 +27,12 @@ export const apt = defineAction({
   plan(draft, settings) {
     const { packages, update } = settings;
     const variables = draft.recipe.request.environmentVariables;
-    const commands = commandsOf(settings, packages);
     for (const name of packages) draft.recipe.packages.add(name);
     draft.add({
       ...installing(update),
       description: "Installing packages",
-      inputs: () => ({ commands, variables: withoutProxyVariables(variables) }),
-      run: (context) => inImage(context, { variables }, commands),
+      inputs: () => ({ commands: commandsOf(settings, packages), variables: withoutProxyVariables(variables) }),
+      run: (context) => install(context, { variables }, commandsOf(settings, packages)),
     });
   },
 });
@@ -61,7 +68,7 @@ export const installDeb = defineAction({
           await copyFile(deb, join(copies, copy));
           names.push(join(debsInImage, copy));
         }
-        await inImage(context, { variables, binds: { [debsInImage]: copies } }, commandsOf(settings, names));
+        await install(context, { variables, binds: { [debsInImage]: copies } }, commandsOf(settings, names));
       },
     });
   },
@@ -71,22 +78,35 @@ function installing(update: boolean): Pick<ActionTask, "phase" | "entersImage" |
   return { phase: "package-installation", entersImage: true, installsFrom: update ? "archives" : "lists" };
 }
 
+type Commands = { readonly update?: Argv; readonly install: Argv };
+
 function commandsOf(
   { recommends, unauthenticated, update }: Fields<typeof properties>,
   packages: readonly string[],
-): Argv[] {
+): Commands {
   // A build that is cut short is thrown away, so nothing has to reach the disk in order.
-  const options = ["Acquire::Retries=4", "Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
-  const aptGet = ["apt-get", "--quiet", ...options.flatMap((each) => ["--option", each])];
+  const options = ["Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
+  const aptGet = ["apt-get", "--quiet", ...aptFetchFlags, ...options.flatMap((each) => ["--option", each])];
   const flags = [
     ...(recommends ? [] : ["--no-install-recommends"]),
     ...(unauthenticated ? ["--allow-unauthenticated"] : []),
   ];
-  return [
-    ...(update ? [[...aptGet, "update"]] : []),
-    [...aptGet, "install", "--yes", ...flags, ...packages],
-    ["apt-get", "clean"],
-  ];
+  return {
+    ...(update && { update: [...aptGet, ...aptUpdate] }),
+    install: [...aptGet, "install", "--yes", ...flags, ...packages],
+  };
+}
+
+function install(context: BuildContext, container: ContainerOptions, commands: Commands): Promise<void> {
+  const { host, root } = context;
+  return enterImage(context, container, async (exec) => {
+    const destinations = await Promise.all(partialDirectories("/").map((path) => root.resolve(path)));
+    const { update, install } = commands;
+    if (update) await fetchWithApt(host, { what: "the package lists", destinations }, (watch) => exec(update, watch));
+    const transfer = { what: "the packages", destinations, waitsAfter: aptWaitsAfter() };
+    await explainingInstall((follow) => fetchWithApt(host, transfer, (watch) => exec(install, follow(watch))));
+    await exec(["apt-get", "clean"]);
+  });
 }
 
 function globOptions(cwd: string) {

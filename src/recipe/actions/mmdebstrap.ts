@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { keyringTools } from "../../debian/archive/keys.ts";
 import { binarySource, formatSource } from "../../debian/archive/sources.ts";
-import { mmdebstrapFlags, mmdebstrapTools } from "../../debian/bootstrap/mmdebstrap.ts";
+import { aptRetriesHook, mmdebstrapFlags, mmdebstrapTools, runMmdebstrap } from "../../debian/bootstrap/mmdebstrap.ts";
 import { option } from "../../debian/bootstrap/stage.ts";
 import { findRelease } from "../../debian/releases.ts";
 import type { ValueOf } from "../../document/schema.ts";
@@ -85,9 +85,10 @@ export const mmdebstrap = defineAction({
         const { operands: mirrors, input } = mirrorOperands(settings.mirrors.map(moved), settings);
         await bootstrapRoot(context, (target) => {
           const operands = [settings.suite, target, ...mirrors];
-          const argv = ["mmdebstrap", ...flags, `--keyring=${keyring}`, "--skip=cleanup/apt/lists", "--", ...operands];
+          const own = [`--keyring=${keyring}`, "--skip=cleanup/apt/lists", aptRetriesHook];
+          const argv = ["mmdebstrap", ...flags, ...own, "--", ...operands];
           const [command, options] = withVariables(argv, variables);
-          return context.host.exec(command, { ...options, input, cwd: workingDirectory, entersImage: true });
+          return runMmdebstrap(context.host, target, command, { ...options, input, cwd: workingDirectory });
         });
       },
       cleanUp: ({ root }) => root.empty("/var/lib/apt/lists", /_/),

@@ -2,6 +2,7 @@ import { debootstrap } from "../../../debian/bootstrap/debootstrap.ts";
 import { mmdebstrap, mmdebstrapTools } from "../../../debian/bootstrap/mmdebstrap.ts";
 import { applyPathFilters } from "../../../debian/bootstrap/path-filters.ts";
 import { bootstrapInStage, removeHostFiles } from "../../../debian/bootstrap/stage.ts";
+import { blameLock } from "../../../debian/install/failure.ts";
 import { fetcherTools } from "../../../debian/install/fetcher.ts";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
 import { trackGeneratedKeys } from "../../../debian/keys/generated.ts";
@@ -52,7 +53,8 @@ export const bootstrap: ManifestTask = {
     );
     const fill = async (stage: Root) => {
       await writeDpkgOptions(stage, dpkgOptions);
-      await installBase(context, stage.directory);
+      const installing = installBase(context, stage.directory);
+      await (context.input.lock ? installing.catch(blameLock) : installing);
       const inDpkgOrder = Object.keys(dpkgOptions).sort();
       const optionLines = inDpkgOrder.flatMap((name) => dpkgOptions[name] ?? []);
       await applyPathFilters(stage, optionLines);

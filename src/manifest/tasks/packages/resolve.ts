@@ -102,6 +102,10 @@ export const resolvePackages: ManifestTask = {
         ? `The lock has ${lock.packages.length} packages, and is ${formatAge(lock.resolved)}`
         : `The sources resolve to ${resolution.all.length} packages`,
     );
+    for (const name of resolution.unknownRemovals?.filter((each) => manifest.packages.remove.includes(each)) ?? [])
+      log.warn(
+        `None of the apt sources has ${name}, so there is nothing to remove\n  fix: correct its name, or drop it`,
+      );
     const family = `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`;
     const service = { address: manifest.packages.snapshot, installTools: options.installTools };
     const fromSnapshot = lock && snapshotService(host, { ...service, time: lock.resolved });

@@ -1,3 +1,4 @@
+import { blameLock } from "../../../debian/install/failure.ts";
 import { fetcherTools } from "../../../debian/install/fetcher.ts";
 import { aptMarksFile, type Installation, installFiles } from "../../../debian/install/install.ts";
 import { checksumsByName, packageIdOf, type ResolvedPackage } from "../../../debian/install/resolve.ts";
@@ -58,6 +59,7 @@ async function install(
   const { archives, fetcher, setup } = context.state.get(packagingSlot);
   const files = await fetcher.fetchForInstall(archives.system, packages);
   const [{ architectures }, { hostname }] = [setup.archive, context.manifest.system];
-  await trackGeneratedKeys(context, () => installFiles(context, { architectures, files, hostname, ...rest }));
+  const run = () => installFiles(context, { architectures, files, hostname, ...rest });
+  await trackGeneratedKeys(context, () => (context.input.lock ? run().catch(blameLock) : run()));
   await removePackagingTraces(context.root);
 }
