@@ -95,6 +95,11 @@ export interface PackageDownload {
   readonly sha256: string;
 }
 
+export interface KeyDownload extends PackageDownload {
+  /** The keyring's name in the image, without a suffix. */
+  readonly name?: string;
+}
+
 export interface Preference {
   readonly package: string;
   readonly pin: string;
@@ -113,11 +118,12 @@ export interface Packages {
   readonly sources: Readonly<Record<string, readonly string[]>>;
   readonly preferences: Readonly<Record<string, readonly Preference[]>>;
   readonly "apt.conf.d": Readonly<Record<string, string>>;
-  readonly "trusted-keys": readonly string[];
+  readonly "trusted-keys": readonly (string | KeyDownload)[];
   /** The list's requests and paths. Its other entries are in `downloads` and `remove`. */
   readonly install: readonly string[];
   readonly downloads: readonly PackageDownload[];
   readonly remove: readonly string[];
+  readonly hold?: readonly string[];
   readonly recommends?: boolean;
   readonly install_standard: boolean;
 }

@@ -21,6 +21,10 @@ export function checkPackages({ packages, bootstrapper }: Manifest, findings: Fi
     if (!wanted.includes(name)) continue;
     findings.error(["packages", "remove", index], `${name} is both installed and removed`, "keep one of the two");
   }
+  for (const [index, name] of (packages.hold ?? []).entries()) {
+    if (!packages.remove.includes(name)) continue;
+    findings.error(["packages", "hold", index], `${name} is both held and removed`, "keep one of the two");
+  }
 }
 
 /** Where an entry of `install` is in the manifest, as far as the other kinds of entry leave that certain. */

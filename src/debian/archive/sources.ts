@@ -28,6 +28,10 @@ export function parseSource(line: string): Source | undefined {
   };
 }
 
+export function parseSources(entries: readonly string[]): Source[] {
+  return entries.flatMap((entry) => parseSource(entry) ?? []);
+}
+
 export function formatSource({ type, options, url, suite, components }: Source): string {
   const settings = Object.entries(options).map(([name, value]) => `${name}=${value}`);
   return [type, ...(settings.length > 0 ? [`[${settings.join(" ")}]`] : []), url, suite, ...components].join(" ");

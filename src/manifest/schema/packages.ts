@@ -10,11 +10,14 @@ const word = matching(/^\w[\w./+-]*$/, "write one word for each item");
 const keyring: Schema = { type: "string", minLength: 1 };
 const oneLine = (description: string) => matching(/^[^\n]+$/, "write one line of text", { description });
 
-/** Files of one directory of `/etc/apt`, by name. apt skips those with other characters in their names. */
+/** apt skips a file with other characters in its name. */
+const fileName = matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores");
+
+/** Files of one directory of `/etc/apt`, by name. */
 const aptFiles = (description: string, content: Schema, names: Schema = {}) =>
   mapOf(description, content, {
     default: {},
-    propertyNames: matching(/^[A-Za-z0-9][\w.-]*$/, "use letters, digits, dots, hyphens and underscores", names),
+    propertyNames: { ...fileName, ...names },
   });
 
 export const bootstrapperSchema = section(
@@ -80,17 +83,36 @@ export const packagesSchema = section(
       ),
     ),
     preferences: aptFiles(
-      "apt pins, by the name of their file in `preferences.d`. `main` stands for `/etc/apt/preferences`.",
+      "apt pins, by the name of their file in `preferences.d`. A name with a dot gets `.pref`. `main` stands for `/etc/apt/preferences`.",
       listOf("The stanzas of the file.", preference, { minItems: 1 }),
       { "x-variables": true },
     ),
-    "apt.conf.d": aptFiles("apt settings, by the name of their file in `apt.conf.d`. `main` stands for `apt.conf`.", {
-      type: "string",
-      description: "The content of the file.",
-    }),
+    "apt.conf.d": aptFiles(
+      "apt settings, by the name of their file in `apt.conf.d`. A name with a dot gets `.conf`. `main` stands for `apt.conf`.",
+      {
+        type: "string",
+        description: "The content of the file.",
+      },
+    ),
     "trusted-keys": listOf(
-      "Keyrings, armoured or binary, for apt to trust.",
-      { ...keyring, "x-path": "manifest" },
+      "Keyrings, armoured or binary, for apt to trust: files, or keyrings to download.",
+      {
+        anyOf: [
+          { ...keyring, "x-path": "manifest" },
+          listItem(
+            {
+              url: { ...urlSchema, description: "The address of a keyring.", "x-variables": true },
+              sha256: { ...sha256Schema, description: "The SHA-256 that the file must have." },
+              name: {
+                ...fileName,
+                description:
+                  "Its name in the image, by which a source's `signed-by` finds it. Defaults to the end of the URL.",
+              },
+            },
+            { required: ["url", "sha256"], "x-fix": "write url and sha256, and name if you need it" },
+          ),
+        ],
+      },
       { default: [] },
     ),
     install: listOf(
@@ -116,6 +138,13 @@ export const packagesSchema = section(
     remove: listOf(
       "Packages to purge from the base system, with those that depend on them, and to keep out.",
       packageName,
+    ),
+    hold: listOf(
+      "Installed packages, by name or glob, that apt is not to upgrade or remove in the image.",
+      matching(
+        /^[a-z0-9][a-z0-9+.*?-]+(:[a-z0-9]+)?$/,
+        "write one package name for each item; its version goes into install",
+      ),
     ),
     recommends: flag("Also installs recommended packages. By default only if `apt.conf.d` says so."),
     install_standard: flag("Also installs the packages of priority standard.", false),

@@ -7,6 +7,7 @@ import { type Plugin, pluginSettings } from "../../extension.ts";
 import { hostSchema } from "../../schema/values.ts";
 import type { ManifestTask } from "../../task.ts";
 import { updatePackageLists } from "../../tasks/packages/apt-configuration.ts";
+import { writeAptSettings } from "../../tasks/packages/apt-files.ts";
 import { proxyIsDown } from "../../tasks/packages/apt-setup.ts";
 
 interface Settings {
@@ -19,7 +20,9 @@ interface Settings {
 
 const settings = pluginSettings<Settings>("apt_proxy");
 
-const configurationFile = "/etc/apt/apt.conf.d/02proxy";
+const settingsName = "02proxy";
+/** It sorts after a file of the usual name, which the manifest may have too. */
+const lentLink = `/etc/apt/apt.conf.d/${settingsName}-of-the-build`;
 const buildTimeFile = "/run/apt-proxy.conf";
 const connectTimeoutMs = 5000;
 
@@ -60,7 +63,7 @@ const lendAptProxy: ManifestTask = {
   async run(context) {
     if (context.state.find(proxyIsDown)) return;
     await context.root.write(buildTimeFile, aptConfigurationOf(settings(context)), { mode: 0o600 });
-    await context.root.symlink(buildTimeFile, configurationFile);
+    await context.root.symlink(buildTimeFile, lentLink);
   },
 };
 
@@ -68,7 +71,7 @@ const removeAptProxy: ManifestTask = {
   name: "remove-apt-proxy",
   description: "Removing the build's apt proxy",
   phase: "system-cleaning",
-  run: ({ root }) => root.remove(configurationFile, buildTimeFile),
+  run: ({ root }) => root.remove(lentLink, buildTimeFile),
 };
 
 const keepAptProxy: ManifestTask = {
@@ -78,7 +81,7 @@ const keepAptProxy: ManifestTask = {
   predecessors: () => [removeAptProxy],
   run(context) {
     const proxy = settings(context);
-    return context.root.write(configurationFile, aptConfigurationOf(proxy), { mode: proxy.password ? 0o600 : 0o644 });
+    return writeAptSettings(context, settingsName, aptConfigurationOf(proxy), { mode: proxy.password ? 0o600 : 0o644 });
   },
 };
 

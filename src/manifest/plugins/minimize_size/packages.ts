@@ -1,6 +1,7 @@
 import { lines } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
 import { updatePackageLists } from "../../tasks/packages/apt-configuration.ts";
+import { writeAptSettings } from "../../tasks/packages/apt-files.ts";
 import { type AptSettings, type DpkgSettings, settings } from "./settings.ts";
 
 type LinesByFile = Record<string, readonly string[]>;
@@ -47,7 +48,7 @@ export const minimizeApt: ManifestTask = {
   successors: () => [updatePackageLists],
   async run(context) {
     for (const [name, options] of Object.entries(aptOptions(settings(context).apt))) {
-      await context.root.write(`/etc/apt/apt.conf.d/${name}`, lines(...options));
+      await writeAptSettings(context, name, lines(...options));
     }
   },
 };

@@ -3,6 +3,7 @@ import { integer, section } from "../../../document/schema-parts.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
+import { writeAptSettings } from "../../tasks/packages/apt-files.ts";
 
 interface Settings {
   readonly update_interval: number;
@@ -20,8 +21,9 @@ const scheduleUpgrades: ManifestTask = {
   run(context) {
     const { update_interval, download_interval, upgrade_interval } = settings(context);
     // The package's own file is replaced, because it would override a file that sorts before it.
-    return context.root.write(
-      "/etc/apt/apt.conf.d/20auto-upgrades",
+    return writeAptSettings(
+      context,
+      "20auto-upgrades",
       lines(
         'APT::Periodic::Enable "1";',
         `APT::Periodic::Update-Package-Lists "${update_interval}";`,

@@ -1,9 +1,12 @@
 import { armor } from "../../../debian/archive/keys.ts";
 import { fetchLists } from "../../../debian/archive/saved-lists.ts";
+import { readInventory } from "../../../debian/inventory/installed.ts";
 import { clearMachineId, removeHostKeys } from "../../../debian/machine-identity.ts";
 import type { Root } from "../../../host/root.ts";
 import { BuildError } from "../../../support/errors.ts";
+import { lines } from "../../../support/text.ts";
 import type { ManifestTask } from "../../task.ts";
+import { heldAmong } from "./held.ts";
 import { packagingSlot } from "./resolve.ts";
 
 /** The apt configuration is written after the cached part, since a source's URL may hold a password. */
@@ -16,6 +19,18 @@ export const writeAptConfiguration: ManifestTask = {
       // apt goes by a keyring's suffix.
       await root.write(path, Buffer.isBuffer(content) && path.endsWith(".asc") ? armor(content) : content);
     }
+  },
+};
+
+/** The hold comes before the user's commands, which may upgrade the system. */
+export const holdPackages: ManifestTask = {
+  name: "hold-packages",
+  description: "Holding packages at their versions",
+  phase: "package-installation",
+  predecessors: () => [writeAptConfiguration],
+  async run(context) {
+    const held = heldAmong(context, (await readInventory(context.root)).packages);
+    await context.root.exec(["dpkg", "--set-selections"], { input: lines(...held.map((id) => `${id} hold`)) });
   },
 };
 

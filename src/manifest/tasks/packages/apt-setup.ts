@@ -1,18 +1,19 @@
-import { basename, join, parse } from "node:path";
 import type { ArchiveSetup } from "../../../debian/archive/archive.ts";
 import { distributionKeyring, keyringPath, readKeyring } from "../../../debian/archive/keys.ts";
-import { defaultSuites, formatSource, parseSource, type Source, suiteSource } from "../../../debian/archive/sources.ts";
+import {
+  defaultSuites,
+  formatSource,
+  parseSources,
+  type Source,
+  suiteSource,
+} from "../../../debian/archive/sources.ts";
 import { parsePackageRequests } from "../../../debian/package-request.ts";
 import { slot } from "../../../engine/state.ts";
-import { download } from "../../../host/download.ts";
 import { lines } from "../../../support/text.ts";
 import { withoutLogins } from "../../../support/url.ts";
-import type { Repository } from "../../image.ts";
-import type { Preference } from "../../manifest.ts";
 import type { ManifestContext, Planned } from "../../task.ts";
-
-const keyrings = "/etc/apt/keyrings";
-const trustedForAll = "/etc/apt/trusted.gpg.d";
+import { aptFilePath, preferenceFilesOf, settingFilesOf } from "./apt-files.ts";
+import { keyPathOf, keyrings, readKeys, trustedForAll, trustedKeysOf } from "./apt-keys.ts";
 
 export const proxyIsDown = slot<true>("note that the apt proxy does not answer");
 
@@ -42,7 +43,7 @@ export function architecturesOf({ manifest, image }: Planned): string[] {
 export function sourceFilesOf(planned: Planned): ByPath<Source[]> {
   const { packages, bootstrapper } = planned.manifest;
   const { release, mirrors, repositories } = planned.image;
-  const ownKeys = Object.keys(trustedKeyFiles(planned)).filter((path) => path.startsWith(keyrings));
+  const ownKeys = [...trustedKeysOf(planned).keys()].filter((path) => path.startsWith(keyrings));
   const signers = ownKeys.length > 0 ? [...ownKeys, keyringPath(release.distribution)] : [];
   const mirrorSigners = packages.mirror || packages.security || bootstrapper.keyring ? signers : [];
 
@@ -53,7 +54,7 @@ export function sourceFilesOf(planned: Planned): ByPath<Source[]> {
     );
   const files: ByPath<Source[]> = {};
   const add = (name: string, sources: readonly Source[]) => {
-    const path = pathOf(name, "/etc/apt/sources.list", ".list");
+    const path = aptFilePath("sources.list", name);
     if (sources.length > 0) files[path] = [...(files[path] ?? []), ...sources];
   };
   const signersOf = (source: Source) => {
@@ -62,7 +63,7 @@ export function sourceFilesOf(planned: Planned): ByPath<Source[]> {
     return [mirrors.main, mirrors.security].some((url) => sameUrl(url, source.url)) ? mirrorSigners : signers;
   };
   const signAll = (entries: readonly string[], keys?: readonly string[]) =>
-    parseAll(entries).map((source) => signedBy(source, keys ?? signersOf(source)));
+    parseSources(entries).map((source) => signedBy(source, keys ?? signersOf(source)));
   for (const [name, entries] of Object.entries(packages.sources)) add(name, signAll(entries));
   add("main", defaults);
   for (const { name, lines: entries, key } of repositories) add(name, signAll(entries, key && [keyPathOf(name)]));
@@ -76,9 +77,7 @@ export async function readAptSetup(
   const { manifest, image } = context;
   const sources = sourceFilesOf(context);
   const keys = await readKeys(context);
-  const pins = { ...image.preferences, ...manifest.packages.preferences };
-  const preferences = filesOf(pins, "preferences", formatPreferences);
-  const settings = filesOf(manifest.packages["apt.conf.d"], "apt.conf", (text) => lines(text.trimEnd()));
+  const [preferences, settings] = [preferenceFilesOf(context), settingFilesOf(context)];
   const sourceLists = Object.entries(sources).map(([path, entries]) => [path, lines(...entries.map(formatSource))]);
 
   const { keyring } = manifest.bootstrapper;
@@ -100,40 +99,6 @@ export async function readAptSetup(
   };
 }
 
-/** The host files of `trusted-keys`, by their paths in the image. */
-function trustedKeyFiles({ manifest, image }: Planned): ByPath<string> {
-  const { sources, mirror, security, "trusted-keys": files } = manifest.packages;
-  const own = parseAll(Object.values(sources).flat());
-  const named = own.flatMap(({ options }) => options["signed-by"]?.split(",") ?? []);
-  // A key that no source of the manifest can mean is for one that a command adds. Old releases lack signed-by.
-  const isForAll = image.release.retired || (own.length === 0 && !mirror && !security);
-  const stemOf = (file: string) => basename(file).replace(/\.(gpg|asc)$/, "");
-  const pathFor = (file: string) =>
-    named.find((path) => path.startsWith("/") && parse(path).name === parse(file).name) ??
-    `${isForAll ? trustedForAll : keyrings}/${stemOf(file).replace(/[^\w.-]/g, "-")}.gpg`;
-  return Object.fromEntries(files.map((file) => [pathFor(file), file]));
-}
-
-async function readKeys(context: ManifestContext): Promise<ByPath<Buffer>> {
-  const keys: ByPath<Buffer> = {};
-  for (const [path, file] of Object.entries(trustedKeyFiles(context))) keys[path] = await readKeyring(file);
-  for (const { name, key } of context.image.repositories) {
-    if (key) keys[keyPathOf(name)] = await readRepositoryKey(context, name, key);
-  }
-  return keys;
-}
-
-async function readRepositoryKey(context: ManifestContext, name: string, key: NonNullable<Repository["key"]>) {
-  if ("file" in key) return readKeyring(key.file);
-  const file = join(context.workspace.scratch, `${name}.key`);
-  await download(context.host, key.url, file, key.sha256);
-  return readKeyring(file, withoutLogins(key.url));
-}
-
-function keyPathOf(repository: string): string {
-  return `${keyrings}/${repository}.gpg`;
-}
-
 function signedBy(source: Source, paths: readonly string[]): Source {
   if (paths.length === 0 || source.options["signed-by"]) return source;
   return { ...source, options: { ...source.options, "signed-by": paths.join(",") } };
@@ -141,30 +106,4 @@ function signedBy(source: Source, paths: readonly string[]): Source {
 
 function sameUrl(...urls: readonly string[]): boolean {
   return new Set(urls.map((url) => withoutLogins(url).replace(/^https?:|\/+$/g, ""))).size === 1;
-}
-
-function parseAll(entries: readonly string[]): Source[] {
-  return entries.flatMap((entry) => parseSource(entry) ?? []);
-}
-
-/** The name `main` stands for the main file, and any other for a file in the directory beside it. */
-function pathOf(name: string, mainFile: string, suffix = ""): string {
-  return name === "main" ? mainFile : `${mainFile}.d/${name}${suffix}`;
-}
-
-function filesOf<T>(
-  byName: Readonly<Record<string, T>>,
-  mainFile: string,
-  format: (value: T) => string,
-): ByPath<string> {
-  const entries = Object.entries(byName).map(
-    ([name, value]) => [pathOf(name, `/etc/apt/${mainFile}`), format(value)] as const,
-  );
-  return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
-}
-
-function formatPreferences(preferences: readonly Preference[]): string {
-  return preferences
-    .map((each) => lines(`Package: ${each.package}`, `Pin: ${each.pin}`, `Pin-Priority: ${each["pin-priority"]}`))
-    .join("\n");
 }

@@ -7,6 +7,7 @@ import {
 import type { Draft } from "../../extension.ts";
 import { installPath } from "../../package-checks.ts";
 import type { ManifestTask, Planned } from "../../task.ts";
+import { settingFilesOf } from "./apt-files.ts";
 
 const otherInitSystems = ["sysvinit-core", "runit-init", "finit-sysv"];
 const standardTask = "standard^";
@@ -35,12 +36,12 @@ export function removalsOf(planned: Planned): string[] {
 }
 
 /** Whether apt is to install the packages that others recommend, or suggest. */
-export function wantsExtras({ manifest: { packages } }: Planned, kind: "Recommends" | "Suggests"): boolean {
+export function wantsExtras({ manifest }: Planned, kind: "Recommends" | "Suggests"): boolean {
+  const { packages } = manifest;
   if (kind === "Recommends" && packages.recommends !== undefined) return packages.recommends;
-  const files = Object.entries(packages["apt.conf.d"]).sort(([a], [b]) =>
-    b === "main" || (a !== "main" && a < b) ? -1 : 1,
-  );
-  const text = files.map(([, content]) => content.replace(/^\s*(#|\/\/).*/gm, "")).join("\n");
+  const text = Object.values(settingFilesOf({ manifest }))
+    .join("\n")
+    .replace(/^\s*(#|\/\/).*/gm, "");
   const value = [...text.matchAll(new RegExp(`Install-${kind}\\s+"?(\\w+)`, "gi"))].at(-1)?.[1];
   return /^(1|true|yes|on|with|enable)$/i.test(value ?? "");
 }

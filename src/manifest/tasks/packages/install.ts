@@ -12,7 +12,7 @@ import { adoptMountPoints } from "../disk/mount-points.ts";
 import { compiledLocale, generateLocale } from "../system/locale.ts";
 import { applySettings } from "../system/settings.ts";
 import { mountVirtualFilesystemsTask, unmountVirtualFilesystemsTask } from "../system/virtual-filesystems.ts";
-import { cleanApt, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
+import { cleanApt, holdPackages, updatePackageLists, writeAptConfiguration } from "./apt-configuration.ts";
 import { bootstrap, checkArchitecture } from "./bootstrap.ts";
 import { compileBytecode, compileQueuedBytecode } from "./bytecode.ts";
 import { packagingSlot, resolvePackages } from "./resolve.ts";
@@ -121,13 +121,20 @@ const alwaysPlanned = [
 
 const kernelTasks = [installPlatform, installKernel, installUpdates, buildInitramfs];
 
-export const packageTasks: readonly ManifestTask[] = [...alwaysPlanned, bootstrap, ...kernelTasks, updatePackageLists];
+export const packageTasks: readonly ManifestTask[] = [
+  ...alwaysPlanned,
+  bootstrap,
+  ...kernelTasks,
+  holdPackages,
+  updatePackageLists,
+];
 
 /** Plans the way from an empty directory to an installed system. Call it once the kernel is chosen. */
 export function planPackages(draft: Draft): void {
   const { layer: _, ...bootstrapWithoutLayer } = bootstrap;
   draft.add(...alwaysPlanned, draft.manifest.bootstrapper.tarball ? bootstrap : bootstrapWithoutLayer);
   if (draft.image.kernel) draft.add(...kernelTasks);
+  if (draft.manifest.packages.hold?.length) draft.add(holdPackages);
 }
 
 /** A plugin that has removed one of the tasks around these stages installs the kernel in its own way. */

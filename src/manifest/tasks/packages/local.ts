@@ -9,22 +9,27 @@ export function fetchDownloads(context: ManifestContext): Promise<string[]> {
   return Promise.all(context.manifest.packages.downloads.map((each, index) => fetchDownload(context, each, index)));
 }
 
-async function fetchDownload(
-  { host, cache, workspace }: ManifestContext,
-  { url, sha256 }: PackageDownload,
-  index: number,
-) {
-  const directory = join(workspace.scratch, `package-${index}`);
-  const file = join(directory, `${basename(url.replace(/[?#].*/, ""), ".deb").replace(/[^\w.+-]/g, "-")}.deb`);
-  const key = `package-${sha256.toLowerCase()}.deb`;
+async function fetchDownload(context: ManifestContext, wanted: PackageDownload, index: number) {
+  const directory = join(context.workspace.scratch, `package-${index}`);
+  const file = join(directory, `${basename(wanted.url.replace(/[?#].*/, ""), ".deb").replace(/[^\w.+-]/g, "-")}.deb`);
   await mkdir(directory);
+  await downloadOnce(context, wanted, file, `package-${wanted.sha256.toLowerCase()}.deb`);
+  return file;
+}
+
+/** Gets a file whose checksum is known from the cache's entry of this key, or else from its URL. */
+export async function downloadOnce(
+  { host, cache }: ManifestContext,
+  { url, sha256 }: PackageDownload,
+  file: string,
+  key: string,
+) {
   const hit = await cache.find(key);
   if (hit) await copyFile(hit.file, file);
-  if (hit && (await sha256OfFile(file)) === sha256.toLowerCase()) return file;
+  if (hit && (await sha256OfFile(file)) === sha256.toLowerCase()) return;
   if (hit) await cache.discard(key, "it is not the file that the manifest names");
   await download(host, url, file, sha256);
   cache.saveInBackground(key, (entry) => copyFile(file, entry));
-  return file;
 }
 
 /** The architectures of package files, whose dependencies come from the same. */

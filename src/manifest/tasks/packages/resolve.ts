@@ -20,6 +20,7 @@ import { formatAge } from "../../../support/time.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { type AptSetup, architecturesOf, componentsOf, readAptSetup, sourceFilesOf } from "./apt-setup.ts";
 import { initramfsTool, installsStandard, removalsOf, wantsExtras } from "./choice.ts";
+import { heldAmong } from "./held.ts";
 import { architecturesOfFiles, fetchDownloads } from "./local.ts";
 
 /** What the tasks that install packages share. */
@@ -78,7 +79,9 @@ export const resolvePackages: ManifestTask = {
   phase: "preparation",
   tools(context) {
     const { manifest, image } = context;
-    const downloadsKey = image.repositories.some(({ key }) => key && "url" in key);
+    const downloadsKey =
+      image.repositories.some(({ key }) => key && "url" in key) ||
+      manifest.packages["trusted-keys"].some((key) => typeof key !== "string");
     return [
       ...archiveTools,
       ...(manifest.bootstrapper.keyring ? [] : keyringTools(image.release.distribution)),
@@ -106,6 +109,8 @@ export const resolvePackages: ManifestTask = {
       log.warn(
         `None of the apt sources has ${name}, so there is nothing to remove\n  fix: correct its name, or drop it`,
       );
+    // What a package file holds is not known yet.
+    if (!selection.install.some(isLocalDeb)) heldAmong(context, resolution.all);
     const family = `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`;
     const service = { address: manifest.packages.snapshot, installTools: options.installTools };
     const fromSnapshot = lock && snapshotService(host, { ...service, time: lock.resolved });
