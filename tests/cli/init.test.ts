@@ -49,6 +49,20 @@ test.each([
   },
 );
 
+test("for an environment it writes only a role, which no branch may assume without that environment", async () => {
+  const directory = scratch();
+  const { stderr } = await init(directory, "production.yml", "--environment", "production");
+  expect(stderr).toMatch(/trust repo:Acme\/images:environment:production\..*AWS_ROLE_ARN_PRODUCTION.*reviewers/s);
+  expect([readdirSync(join(directory, ".github")), stderr.includes("warning")]).toEqual([
+    ["production-role.yml"],
+    false,
+  ]);
+  expect(read(directory, ".github/production-role.yml").match(/repo:.*/g)).toEqual([
+    "repo:Acme/images:environment:production",
+    "repo:Acme@*/images@*:environment:production",
+  ]);
+});
+
 test("its command for the stack makes a provider only in an account that has none for GitHub", async () => {
   const directory = scratch();
   const [deploy] = /aws cloudformation deploy.*/.exec((await init(directory)).stderr);

@@ -4,6 +4,7 @@ import { addOutputFlags, type OutputFlags } from "../flags.ts";
 export interface InitFlags extends OutputFlags {
   readonly repository?: string;
   readonly branch?: string;
+  readonly environment?: string;
   readonly region: string;
   readonly action: string;
   readonly name: string;
@@ -35,6 +36,11 @@ export function addInitFlags(command: Command): Command {
       "--branch <name>",
       "the branch that it trusts (default: origin's own, or else main or master)",
       matching(/^[^\s*?:]+$/, "one branch"),
+    )
+    .addOption(
+      new Option("--environment <name>", "write only a role, which trusts the jobs of this environment")
+        .argParser(matching(/^\w[\w ./-]*$/, "an environment's name, such as production"))
+        .conflicts("branch"),
     )
     .option(
       "--region <region>",

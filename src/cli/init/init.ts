@@ -35,10 +35,14 @@ export async function init(named: string | readonly string[], flags: InitFlags, 
   };
   const policy = familyPolicy(amis);
   for (const path of manifests) if (existsSync(path)) printer.line(`Kept ${path}`);
-  for (const [path, content] of [
-    ...newFiles,
+  const workflows = [
     [`.github/workflows/${stem}-nightly.yml`, nightlyWorkflow(workflow)],
     [`.github/workflows/${stem}-check.yml`, pullRequestWorkflow(workflow)],
+  ] as const;
+  for (const [path, content] of [
+    ...newFiles,
+    // An environment's role serves a promotion, which builds nothing at night.
+    ...(trust.environment ? [] : workflows),
     [`.github/${stem}-role.yml`, roleTemplate(policy.document, trust, audienceIn(workflow.region))],
   ] as const)
     printer.line(await writeIfMissing(path, content));
@@ -135,7 +139,7 @@ async function writeIfMissing(path: string, content: string): Promise<string> {
 }
 
 function nextSteps({ stem, action, variable, region }: Workflow, trust: Trust): string[] {
-  const { repository, branch } = trust;
+  const { repository, branch, environment } = trust;
   const stackName = `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-").slice(0, 128);
   const stack = shellJoin(["--region", region, "--stack-name", stackName]);
   // An account has one provider for GitHub, and a stack that fails to make a second has to be deleted.
@@ -145,6 +149,15 @@ function nextSteps({ stem, action, variable, region }: Workflow, trust: Trust): 
     action === placeholderAction
       ? "Put the action's owner in the place of OWNER in both workflows, then commit"
       : "Commit";
+  const forWorkflows = [
+    `3. ${commit} these files and push them to ${branch}.`,
+    "4. Have doctor check the runner, the role and the account. It builds nothing.",
+    `   gh workflow run ${shellJoin([`${stem}-nightly.yml`])} --repo ${repository} --field command=doctor`,
+  ];
+  const forEnvironment = [
+    `3. Give the environment ${environment} its required reviewers and its branches. The role relies on those rules.`,
+    "4. Add a job that promotes, as in docs/promotion.md. With command: doctor, it only checks the role and the account.",
+  ];
   return [
     "",
     `The role is to trust ${subjectsOf(trust)[0]}. IAM compares the letter case, so check both names:`,
@@ -154,8 +167,6 @@ function nextSteps({ stem, action, variable, region }: Workflow, trust: Trust): 
     `   aws cloudformation deploy ${stack} ${shellJoin(["--template-file", `.github/${stem}-role.yml`])} --capabilities CAPABILITY_IAM --parameter-overrides CreateOidcProvider=${isFirst}`,
     "2. Tell the workflow of it.",
     `   gh variable set ${variable} --repo ${repository} --body "$(aws cloudformation describe-stacks ${stack} --query 'Stacks[0].Outputs[0].OutputValue' --output text)"`,
-    `3. ${commit} these files and push them to ${branch}.`,
-    "4. Have doctor check the runner, the role and the account. It builds nothing.",
-    `   gh workflow run ${shellJoin([`${stem}-nightly.yml`])} --repo ${repository} --field command=doctor`,
+    ...(environment ? forEnvironment : forWorkflows),
   ];
 }

@@ -1,9 +1,9 @@
 import { stringify } from "yaml";
 import { issuer, subjectsOf, type Trust } from "./trust.ts";
 
-/** A CloudFormation template for a role that has this policy, and that one branch's workflows may assume. */
+/** A CloudFormation template for a role that has this policy, and that the trusted jobs may assume. */
 export function roleTemplate(PolicyDocument: object, trusted: Trust, audience: string): string {
-  const { repository, branch } = trusted;
+  const { repository, branch, environment } = trusted;
   const trust = {
     Effect: "Allow",
     Action: "sts:AssumeRoleWithWebIdentity",
@@ -23,7 +23,7 @@ export function roleTemplate(PolicyDocument: object, trusted: Trust, audience: s
   };
   const template = {
     AWSTemplateFormatVersion: "2010-09-09",
-    Description: `Lets the branch ${branch} of ${repository} publish its AMIs`,
+    Description: `Lets the ${environment ? `environment ${environment}` : `branch ${branch}`} of ${repository} publish its AMIs`,
     Parameters: {
       CreateOidcProvider: {
         Description: "An account has one provider for GitHub. Write no if it exists already.",

@@ -8,6 +8,8 @@ export const issuer = "token.actions.githubusercontent.com";
 export interface Trust {
   readonly repository: string;
   readonly branch: string;
+  /** In the token of a job that has an environment, that takes the branch's place. */
+  readonly environment: string | undefined;
   /** Whether nothing has told which branch is the default, where scheduled workflows run. */
   readonly isBranchGuessed: boolean;
 }
@@ -19,7 +21,8 @@ export function trustOf(flags: InitFlags): Trust {
   if (!repository)
     throw InputError.of("git knows no origin on GitHub for the role to trust", "add --repository OWNER/NAME");
   const known = flags.branch ?? git("symbolic-ref", "--short", "refs/remotes/origin/HEAD").replace("origin/", "");
-  return { repository, branch: known || likelyDefaultBranch(), isBranchGuessed: !known };
+  const { environment } = flags;
+  return { repository, branch: known || likelyDefaultBranch(), environment, isBranchGuessed: !known && !environment };
 }
 
 /** The current branch comes last, since it is often a feature's. */
@@ -30,9 +33,10 @@ function likelyDefaultBranch(): string {
   return usual[0] ?? (git("branch", "--show-current") || "main");
 }
 
-/** The subjects of GitHub's tokens for that branch. Newer repositories have their numeric ids in them. */
-export function subjectsOf({ repository, branch }: Trust): [plain: string, withIds: string] {
-  const subject = (name: string) => `repo:${name}:ref:refs/heads/${branch}`;
+/** The subjects of GitHub's tokens for those jobs. Newer repositories have their numeric ids in them. */
+export function subjectsOf({ repository, branch, environment }: Trust): [plain: string, withIds: string] {
+  const jobs = environment ? `environment:${environment}` : `ref:refs/heads/${branch}`;
+  const subject = (name: string) => `repo:${name}:${jobs}`;
   return [subject(repository), subject(`${repository.replace("/", "@*/")}@*`)];
 }
 
