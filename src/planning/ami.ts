@@ -12,7 +12,7 @@ const everyFieldMs = 400 * dayMs + (13 * 60 + 31.5) * minuteMs;
  * need not be there. Gives undefined if the file publishes none.
  */
 export async function planAmi(request: BuildRequest): Promise<(Plan & { readonly ami: AmiRequest }) | undefined> {
-  const planAt = (startedAt: number) => planRequest({ ...request, startedAt }, undefined, { lockMayBeStale: true });
+  const planAt = (startedAt: number) => planRequest({ ...request, startedAt }, undefined, { withoutFiles: true });
   const plan = await planAt(request.startedAt);
   if (!plan.ami) return undefined;
   // Manifests and recipes have several ways to put the time into a name. Planning for another moment shows them all.

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { workflowFaults } from "../action/linters.ts";
 import { useAws } from "../aws/harness.ts";
+import { roleOf } from "../aws/init-role.ts";
 import { addTemplate } from "../stand-ins/aws/fleets.ts";
 import { runCli, tryBuild } from "../support/cli.ts";
 import { condaProgram } from "../support/conda.ts";
@@ -13,11 +14,7 @@ import { tinyAmi } from "../support/tiny-ami.ts";
 
 const init = (directory, ...args) => runCli(["init", ...args], { directory });
 const read = (directory, path) => readFileSync(join(directory, path), "utf8");
-const roleIn = (directory, stem = "image") =>
-  parse(
-    read(directory, `.github/${stem}-role.yml`),
-    (_key, value) => value?.["Fn::Sub"]?.replace(/\$\{AWS::Partition\}/, "aws") ?? value,
-  ).Resources.Role.Properties;
+const roleIn = (directory, stem = "image") => roleOf(read(directory, `.github/${stem}-role.yml`));
 
 test("what it writes passes the dry run and the workflow linters, and trusts one branch", async () => {
   const directory = scratch();
@@ -91,7 +88,7 @@ test.each([
     },
   ],
 ])(
-  "the role for %s lets two nights through, and allows nothing that a night or its rollback does not call",
+  "the role for %s lets two nights through, and allows nothing that a night, its undoing or a listing does not call",
   async (_, more) => {
     const directory = scratch();
     await init(directory, "--repository", "a/b", "--keep", "1", "--copy-to", "eu-west-1");
@@ -108,6 +105,8 @@ test.each([
       expect([status, stderr]).toEqual([0, expect.not.stringContaining("warning")]);
     }
     expect(aws.images().map(({ name }) => name)).toEqual(["second", "second"]);
+    const listed = await runCli(["images", "tiny.json"], { directory });
+    expect([listed.status, listed.stderr]).toEqual([0, "2 AMIs.\n"]);
     const uncalled = policy.Statement.flatMap(({ Action }) => Action).filter(
       (action) => aws.callsOf(action).length === 0,
     );

@@ -1,5 +1,5 @@
 // How both front ends put a result into words.
-import { formatAge } from "../../support/time.ts";
+import { minuteMs } from "../../support/time.ts";
 import type { AmiResult, ListedAmi } from "./result.ts";
 
 export const imageColumns = ["Region", "AMI", "Name", "Age", "Commit", "State", "Pointed at or used by"];
@@ -14,15 +14,13 @@ export function imageRow(ami: ListedAmi): string[] {
     pointers.length + (usedBy?.length ?? 0) > 0 && "in use",
   ];
   const users = [...pointers, ...(usedBy ?? [])];
-  return [
-    region,
-    id,
-    name,
-    formatAge(createdAt),
-    commit.slice(0, 7),
-    states.filter(Boolean).join(", "),
-    users.join(", "),
-  ];
+  return [region, id, name, ageOf(createdAt), commit.slice(0, 7), states.filter(Boolean).join(", "), users.join(", ")];
+}
+
+/** In hours for the first days, where a bad night has to be told from the one before. */
+function ageOf(time: string): string {
+  const hours = Math.max(0, Math.floor((Date.now() - Date.parse(time)) / (60 * minuteMs)));
+  return hours < 72 ? `${hours} h` : `${Math.floor(hours / 24)} d`;
 }
 
 export const moveColumns = ["Region", "Pointer", "From", "To"];

@@ -115,6 +115,23 @@ test("without a family or a pointer, the AMIs are known by their names", async (
   expect(withdrawnIn(aws)).toEqual(["web-0102"]);
 });
 
+test.each([
+  ["the first release", ["format", "build", "family", "fingerprint"]],
+  ["the second release", ["format", "build", "family", "fingerprint", "started", "commit"]],
+])("AMIs with the tags of %s are listed, promoted and rolled back to", async (_, keys) => {
+  const { aws, amis } = await after(["old"]);
+  for (const resource of aws.cloud.resources.values()) {
+    const isKept = ([key]) => keys.includes(key.replace("bootstrap-vz:", ""));
+    resource.tags = Object.fromEntries(Object.entries(resource.tags).filter(isKept));
+  }
+  await night("new", web);
+  expect((await run("images", web)).images.map(({ name }) => name)).toEqual(["new", "new", "old", "old"]);
+  const production = { publish: { regions: ["eu-west-1"], ssm_parameter: "/images/production" } };
+  expect((await run("promote", production, { ami: amis.old["us-east-1"] })).amis).toEqual(amis.old);
+  await run("rollback", web);
+  expect(behindPointers(aws)).toEqual(Array(7).fill("old"));
+});
+
 test("it says why there is no way back", async () => {
   const { aws } = await after([]);
   const problem = async (options) => (await attempt("rollback", web, options)).failure.problem;
