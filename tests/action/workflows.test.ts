@@ -18,7 +18,7 @@ const ownWorkflows = readdirSync(join(projectDirectory, ".github/workflows")).ma
   name,
   read(`.github/workflows/${name}`),
 ]);
-const documented = ["action", "hosts", "lock"].flatMap((page) =>
+const documented = ["action", "hosts", "lock", "promotion"].flatMap((page) =>
   [...read(`docs/${page}.md`).matchAll(/^```yaml\n(name: (.*)\n[^`]*)```/gm)].map(([, text, name]) => [
     `${name} in the manual`,
     text,
