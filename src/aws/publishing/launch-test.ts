@@ -1,6 +1,6 @@
 import { CreateTagsCommand, GetConsoleOutputCommand } from "@aws-sdk/client-ec2";
 import { describeFailures, parseProbeReport, probeUserData, reportOnConsole } from "../../debian/boot/probe.ts";
-import type { ProbeSettings } from "../../debian/boot/settings.ts";
+import type { Check } from "../../debian/boot/settings.ts";
 import { Transcript } from "../../debian/boot/transcript.ts";
 import { BuildError } from "../../support/errors.ts";
 import { AwsError, ignoring } from "../calls/errors.ts";
@@ -17,8 +17,7 @@ const graceMinutes = 10;
 export async function testLaunch(publication: Publication): Promise<void> {
   const { home, ledger, request, context, ownLaunchProbe } = publication;
   const { launch_test: settings = {}, block_devices = [] } = request.publish;
-  const { checks = [], timeout = defaultLaunchTimeout } = settings;
-  const { allow_failed = [] }: ProbeSettings = settings;
+  const { checks = [], allow_failed = [], timeout = defaultLaunchTimeout } = settings;
   const isProbed = !ownLaunchProbe && (request.runsUserData === true || checks.length + allow_failed.length > 0);
   const probe: LaunchProbe = ownLaunchProbe ?? {
     userData: isProbed ? probeUserData(checks, Math.ceil(timeout / 60) + graceMinutes, allow_failed) : undefined,
@@ -61,7 +60,7 @@ export async function testLaunch(publication: Publication): Promise<void> {
 }
 
 /** Gives undefined while the boot is still under way. */
-function problemsOn(console: Transcript, isProbed: boolean, checks: readonly string[]): string[] | undefined {
+function problemsOn(console: Transcript, isProbed: boolean, checks: readonly Check[]): string[] | undefined {
   const report = parseProbeReport(reportOnConsole(console.text));
   if (report.done) return describeFailures(report, checks);
   return !isProbed && console.showsLogin && !console.fatalProblem ? console.failures : undefined;

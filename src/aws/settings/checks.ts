@@ -1,4 +1,8 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import { probeUserData } from "../../debian/boot/probe.ts";
+import type { ProbeSettings } from "../../debian/boot/settings.ts";
+import { isDirectory, isForbidden } from "../../support/access.ts";
 import { GiB, KiB } from "../../support/size.ts";
 import { isUrl } from "../../support/url.ts";
 import { ownTagPrefix, userTagLimit } from "../tags.ts";
@@ -93,13 +97,23 @@ function checkRollout({ provider, publish, tags }: AmiRequest, report: FaultRepo
   if (Object.keys({ ...tags, ...snapshot_tags }).length === userTagLimit) {
     report(["tags"], "the launch test needs room for a tag of its own", `use at most ${userTagLimit - 1}`);
   }
-  if (Buffer.byteLength(probeUserData(launch_test.checks ?? [], 999)) > userDataLimit) {
-    report(
-      ["publish", "launch_test", "checks"],
-      "the checks do not fit into EC2's 16 KiB of user data",
-      "put them into a script in the image, and call that",
-    );
-  }
+  checkProbe(launch_test, report);
+}
+
+function checkProbe({ checks = [], allow_failed }: ProbeSettings, report: FaultReporter): void {
+  const at = ["publish", "launch_test", "checks"];
+  const readable = checks.filter((check, index) => {
+    if (typeof check === "string") return true;
+    if (!isDirectory(check.file)) return existsSync(check.file) && !isForbidden(check.file);
+    report([...at, index, "file"], `${basename(check.file)} is a directory`, "list each script in it");
+    return false;
+  });
+  if (Buffer.byteLength(probeUserData(readable, 999, allow_failed)) <= userDataLimit) return;
+  report(
+    at,
+    "the checks do not fit into EC2's 16 KiB of user data",
+    "put them into a script in the image, and call that",
+  );
 }
 
 /** AWS refuses this only when the AMI is shared, so a manifest that never publishes still plans. */

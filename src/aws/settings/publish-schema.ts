@@ -1,3 +1,4 @@
+import { probeProperties } from "../../debian/boot/settings.ts";
 import type { Schema } from "../../document/schema.ts";
 import {
   choice,
@@ -70,10 +71,7 @@ export const publishProperties: Readonly<Record<string, Schema>> = {
   }),
   launch_test: section("Starts the AMI on EC2, and copies, shares or announces it only if it comes up.", {
     ...placementProperties,
-    checks: listOf("Shell commands that must succeed on the instance, as root.", {
-      type: "string",
-      "x-variables": false,
-    }),
+    ...probeProperties,
     timeout: integer(`How many seconds the running instance gets. Defaults to ${defaultLaunchTimeout}.`, {
       minimum: 1,
       maximum: 7200,

@@ -1,3 +1,4 @@
+import type { ProbeSettings } from "../../debian/boot/settings.ts";
 import type { BootMode } from "../../debian/machine.ts";
 
 /** The AMI that a manifest or a recipe asks for. The settings keep the keys of the file. */
@@ -59,8 +60,9 @@ export interface PublishSettings {
   readonly deregistration_protection?: boolean;
 }
 
-export interface LaunchTest extends Pick<LaunchSettings, "instance_type" | "security_group_ids" | "subnet_id"> {
-  readonly checks?: readonly string[];
+export interface LaunchTest
+  extends ProbeSettings,
+    Pick<LaunchSettings, "instance_type" | "security_group_ids" | "subnet_id"> {
   /** In seconds. */
   readonly timeout?: number;
 }

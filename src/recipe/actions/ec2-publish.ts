@@ -4,7 +4,7 @@ import { publishProperties } from "../../aws/settings/publish-schema.ts";
 import type { Ec2Settings, PublishSettings, Tags } from "../../aws/settings/request.ts";
 import { copyingTasks, registerAmi, uploadDisk } from "../../aws/tasks.ts";
 import { architectures, type BootMode, isArchitecture } from "../../debian/machine.ts";
-import type { Action } from "../action.ts";
+import type { Action, ActionDraft } from "../action.ts";
 import { bootModeOf } from "../disk/boot.ts";
 import { text, textMap } from "../schema.ts";
 
@@ -50,7 +50,7 @@ export const ec2Publish: Action<Settings> = {
       bootMode,
       tags,
       provider: { ...settings, snapshot_method: "direct" },
-      publish: settings,
+      publish: withCheckFiles(draft, settings),
       onEc2,
     };
     const report: FaultReporter = (path, problem, fix) =>
@@ -64,3 +64,12 @@ export const ec2Publish: Action<Settings> = {
     recipe.postprocessTasks.push(upload, registerAmi, ...copyingTasks(settings));
   },
 };
+
+/** Makes the scripts of the launch test inputs of the recipe, so that a build server gets them. */
+function withCheckFiles(draft: ActionDraft, settings: PublishSettings): PublishSettings {
+  if (!settings.launch_test?.checks) return settings;
+  const checks = settings.launch_test.checks.map((check, index) =>
+    typeof check === "string" ? check : { file: draft.file(["launch_test", "checks", index, "file"], check.file) },
+  );
+  return { ...settings, launch_test: { ...settings.launch_test, checks } };
+}
