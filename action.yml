@@ -22,7 +22,9 @@ inputs:
       For `promote`, the AMI to publish, as an id or as `resolve:ssm:NAME`. For `rollback`, the AMI to go back to, in
       place of the previous one.
   dry-run:
-    description: Only validate and list the ordered tasks. This needs no root, network or credentials.
+    description: >-
+      Only validate and list the ordered tasks. This needs no root, network or credentials. `promote` and `rollback`
+      look at the account, and say what they would change.
     default: "false"
   base:
     description: >-
@@ -102,7 +104,13 @@ outputs:
   cache-hit:
     description: "`true` if the base system or the whole installed system came from the cache."
   changed:
-    description: "`false` if `skip-unchanged` found this image already published, or if `lock: update` had nothing to do."
+    description: >-
+      `false` if `skip-unchanged` found this image already published, or if `lock: update`, `promote` or `rollback` had
+      nothing to do.
+  images:
+    description: "With `command: images`, the AMIs as a JSON list, the newest first."
+  withdrawn-ami-ids:
+    description: "With `command: rollback`, the AMIs that it has withdrawn by region, as a JSON object."
   fingerprint:
     description: The digest of the packages, manifest, files and tool version that decide the image.
   tasks:

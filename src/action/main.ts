@@ -6,9 +6,14 @@ import { runStep } from "./step.ts";
 
 await runStep(async (step) => {
   const inputs = await readInputs(step.jobDirectory);
+  const { command } = inputs;
+  if (command !== "build" && command !== "doctor")
+    return (await import("./commands/amis.ts")).runAmiCommand(command, inputs, step);
+
   const planned = await planAll(inputs, step);
   setMatrix(planned);
-  if (inputs.dryRun) return showPlans(planned, inputs.base, step);
+  if (command === "doctor") return (await import("./commands/doctor.ts")).doctor(planned, step);
+  if (inputs.dryRun) return showPlans(planned, inputs.base, step, inputs.target);
 
   if (inputs.updatesLock) return (await import("./lock.ts")).updateLocks(planned, step);
 

@@ -142,6 +142,23 @@ export function addBuildFlags(command: Command, { remote = false } = {}): Comman
     );
 }
 
+export function addDoctorFlags(command: Command): Command {
+  command
+    .optionsGroup("The build to check:")
+    .option("--no-publish", "check the host alone, with no cloud call at all")
+    .option("--boot-test", "also check what a boot test needs");
+  return addInputFlags(command).option("--json", "print the report as JSON");
+}
+
+export function addShowFlags(command: Command): Command {
+  command
+    .argument("<manifest>", "a manifest")
+    .optionsGroup("Input:")
+    .option("--set <key=value>", "override a manifest value, as the build will", append)
+    .addOption(targetOption());
+  return addOutputFlags(command).option("--json", "print JSON instead of YAML");
+}
+
 export function addLockFlags(command: Command): Command {
   command
     .argument("<manifest>", "a manifest")

@@ -1,13 +1,16 @@
 #!/usr/bin/env node
 import type { Command } from "commander";
+import { addAmiCommands } from "./amis/flags.ts";
 import type { BootFlags } from "./boot.ts";
 import type { DiffFlags } from "./diff.ts";
 import {
   addBootFlags,
   addBuildFlags,
+  addDoctorFlags,
   addInputFlags,
   addLockFlags,
   addOutputFlags,
+  addShowFlags,
   type BuildFlags,
   type InputFlags,
   type OutputFlags,
@@ -27,9 +30,17 @@ const program = addBuildFlags(newProgram("bootstrap-vz"))
 
 addInitFlags(program.command("init"))
   .description("write a manifest, its workflows and the template of its AWS role")
-  .action(async (file: string, flags: InitFlags, command: Command) =>
-    (await import("./init/init.ts")).init(file, flags, manifestFlagsOf(command)),
+  .action(async (files: string[], flags: InitFlags, command: Command) =>
+    (await import("./init/init.ts")).init(files, flags, manifestFlagsOf(command)),
   );
+
+addDoctorFlags(program.command("doctor"))
+  .description("check this host and the AWS account for what would stop a build; changes nothing")
+  .action(async (file: string, flags: BuildFlags) => (await import("./doctor.ts")).doctor(file, flags));
+
+addShowFlags(program.command("show"))
+  .description("print a manifest with its parents and overrides merged in")
+  .action(async (file: string, flags: BuildFlags) => (await import("./show.ts")).show(file, flags));
 
 addLockFlags(program.command("lock"))
   .description("write down the exact packages that a manifest gets today; builds nothing")
@@ -57,6 +68,8 @@ addOutputFlags(program.command("diff"))
   .option("--json", "print the differences as JSON")
   .option("--install-tools", "install the missing host packages, through sudo")
   .action(async (a: string, b: string, flags: DiffFlags) => (await import("./diff.ts")).diff(a, b, flags));
+
+addAmiCommands(program);
 
 addOutputFlags(program.command("cleanup"))
   .description("remove what killed builds left behind")

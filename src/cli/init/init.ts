@@ -16,8 +16,7 @@ import { roleTemplate } from "./role.ts";
 import { audienceIn, git, issuer, subjectsOf, type Trust, trustOf } from "./trust.ts";
 
 /** Writes whichever is missing of a manifest, two workflows and the template of an AWS role, for all targets at once. */
-export async function init(named: string | readonly string[], flags: InitFlags, manifestFlags: readonly string[]) {
-  const files = [named].flat();
+export async function init(files: readonly string[], flags: InitFlags, manifestFlags: readonly string[]) {
   const printer = new Printer(flags);
   const manifests = [...new Set(files.map((file) => checkedPath(file, files.length === 1, manifestFlags)))];
   const trust = trustOf(flags);
