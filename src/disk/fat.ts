@@ -5,8 +5,11 @@ import type { Host } from "../host/host.ts";
 import type { Root } from "../host/root.ts";
 import { tool } from "../host/tools.ts";
 import { BuildError } from "../support/errors.ts";
+import { linesOf } from "../support/text.ts";
 
 export const fatTools = [tool("mcopy", "mtools")];
+
+const mtoolsSettings = { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" };
 
 /** Moves what is in a directory of the image onto a FAT filesystem, which many kernels cannot mount. */
 export async function moveToFat(host: Host, root: Root, path: string, device: string): Promise<void> {
@@ -25,9 +28,18 @@ export async function moveToFat(host: Host, root: Root, path: string, device: st
   await root.empty(path);
 }
 
+/** The way back of `moveToFat`. */
+export async function moveFromFat(host: Host, root: Root, path: string, device: string): Promise<void> {
+  const options = { env: mtoolsSettings };
+  const names = linesOf((await host.attempt(["mdir", "-i", device, "-a", "-b", "::/"], options)).stdout);
+  if (names.length === 0) return;
+  await host.exec(["mcopy", "-i", device, "-s", "-m", "-Q", "::/*", await root.resolve(path)], options);
+  await host.exec(["mdeltree", "-i", device, "::/*"], options);
+}
+
 /** mcopy alone would take the files in the order in which the host's filesystem happens to list them. */
 async function copySorted(host: Host, directory: string, device: string, target: string): Promise<void> {
-  const env = { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" };
+  const env = mtoolsSettings;
   const entries = (await readdir(directory, { withFileTypes: true })).sort((a, b) => (a.name < b.name ? -1 : 1));
   const files = entries.filter((entry) => entry.isFile()).map(({ name }) => join(directory, name));
   // Without -m, a file gets the time of SOURCE_DATE_EPOCH.

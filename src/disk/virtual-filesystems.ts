@@ -1,6 +1,7 @@
 import { symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Undo, UndoStack } from "../engine/undo.ts";
+import { coverSysctls } from "../host/guard/sysctls.ts";
 import type { Host } from "../host/host.ts";
 import { mountCommand, unmountUnder, virtualMountPoints } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
@@ -26,7 +27,10 @@ export async function mountVirtualFilesystems(
   root: Root,
   { keepsRun = false } = {},
 ): Promise<Undo> {
+  let writtenSysctls = (): string[] => [];
   const unmount = undo.add("unmount the image's virtual filesystems", async () => {
+    const written = writtenSysctls().join(", ");
+    if (written) host.log.info(`These kernel settings count only if a file in /etc/sysctl.d has them too: ${written}`);
     await endProcessesUsing(root.directory, host.log);
     for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
   });
@@ -36,6 +40,7 @@ export async function mountVirtualFilesystems(
   };
 
   await mount("proc", "/proc", "nosuid,nodev,noexec");
+  writtenSysctls = await coverSysctls(host, await root.resolve("/proc/sys"));
   await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
   await mount("tmpfs", "/dev", "nosuid,mode=755");
   await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");

@@ -4,7 +4,7 @@ import { unmountUnder } from "../host/mounts.ts";
 import type { Root } from "../host/root.ts";
 import { type Tool, tool } from "../host/tools.ts";
 import type { Disk, VolumeContext } from "./disk.ts";
-import { fatTools } from "./fat.ts";
+import { fatTools, moveFromFat } from "./fat.ts";
 import { inMountOrder, type Layout, type Mount } from "./layout.ts";
 import { withDiskLock } from "./lock.ts";
 import { mkfsTools } from "./mkfs.ts";
@@ -140,6 +140,22 @@ export class Volume {
     const { device } = this.partitions.find(isNamed) ?? this;
     const { bytes } = this.layout.partitions.find(isNamed) ?? this.layout;
     return withDiskLock(this.device, () => writeRaw(device, file, offset, bytes));
+  }
+
+  /** Unmounts the volume for a machine that writes to the whole disk. Returns the function that mounts it again. */
+  async lend(root: Root): Promise<() => Promise<void>> {
+    const { host } = this.#context;
+    // The whole disk and each partition have page caches of their own.
+    const flush = () =>
+      host.exec(["blockdev", "--flushbufs", ...this.partitions.map(({ device }) => device), this.device]);
+    await this.unmount(root);
+    await flush();
+    return async () => {
+      await flush();
+      await this.mount(root, this.#mounted);
+      for (const { staged, mount, device } of this.#mountable)
+        if (staged) await moveFromFat(host, root, mount.path, device);
+    };
   }
 
   detach(): Promise<void> {

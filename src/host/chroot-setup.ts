@@ -34,7 +34,7 @@ export async function setUpChroot(root: ImagePaths): Promise<Restore> {
 }
 
 /** The image's own file comes back, unless a command has put another in its place. */
-async function replaceTemporarily(file: string, content: string, mode: number): Promise<Restore> {
+export async function replaceTemporarily(file: string, content: string, mode: number): Promise<Restore> {
   const original = `${file}.bootstrap-vz`;
   try {
     await ifExists(rename(file, original));

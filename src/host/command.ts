@@ -13,8 +13,12 @@ export interface CommandOptions {
   /** Added to the clean environment. */
   readonly env?: Environment;
   readonly cwd?: string;
-  /** The program runs those of the image, which must not learn the login of a proxy. */
+  /** The program runs those of the image, which must neither learn the login of a proxy nor change the host's kernel. */
   readonly entersImage?: boolean;
+  /** Lets such a program change the host's kernel after all, since it is meant for the host. */
+  readonly unguarded?: boolean;
+  /** What `uname -r` gives the programs of the image, in place of the host's. */
+  readonly kernelRelease?: string | undefined;
   /** Sees each line of output. */
   readonly onLine?: (line: string) => void;
   /** Takes the place of the build's own signal, for work that has another deadline. */
@@ -56,10 +60,10 @@ const outputGraceMs = 1000;
  */
 export async function runCommand(
   argv: Argv,
-  options: CommandOptions & { readonly log: Log; readonly capture: boolean },
+  options: CommandOptions & { readonly log: Log; readonly capture: boolean; readonly launcher?: Argv },
 ): Promise<Finished> {
-  const { log, signal } = options;
-  const [program = "", ...args] = argv;
+  const { log, signal, launcher = [] } = options;
+  const [program = "", ...args] = [...launcher, ...argv];
   signal?.throwIfAborted();
   log.debug(`$ ${shellJoin(argv)}`);
 

@@ -7,6 +7,7 @@ import {
   type Finished,
   runCommand,
 } from "./command.ts";
+import { KernelGuard } from "./guard/guard.ts";
 import { ProxyRelays } from "./proxy-relay.ts";
 
 export const systemPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
@@ -21,6 +22,7 @@ export class Host {
   readonly log: Log;
   env: Environment;
   readonly proxyRelays: ProxyRelays;
+  readonly kernelGuard = new KernelGuard();
   #signal: AbortSignal | undefined;
 
   constructor(log: Log, signal?: AbortSignal, inherited: NodeJS.ProcessEnv = process.env) {
@@ -59,7 +61,10 @@ export class Host {
   async #run(argv: Argv, options: CommandOptions, capture: boolean): Promise<Finished> {
     const given = { ...this.env, ...options.env };
     const env = options.entersImage ? await this.proxyRelays.withoutLogins(given) : given;
-    return runCommand(argv, { ...(this.#signal && { signal: this.#signal }), ...options, env, capture, log: this.log });
+    const isGuarded = options.entersImage && !options.unguarded;
+    const start = isGuarded ? await this.kernelGuard.around(env, options.kernelRelease) : { env };
+    const own = { ...(this.#signal && { signal: this.#signal }), capture, log: this.log };
+    return runCommand(argv, { ...own, ...options, ...start });
   }
 }
 

@@ -14,6 +14,8 @@ export const imageEnvironment = {
   PATH: systemPath,
   DEBIAN_FRONTEND: "noninteractive",
   DEBCONF_NONINTERACTIVE_SEEN: "true",
+  // Nobody can answer dpkg's question about a file that the user has put in. The other two are its defaults.
+  DPKG_FORCE: "confold,security-mac,downgrade",
 };
 
 /** The C locale speeds up scripts that start thousands of small programs, each of which would load any other. */

@@ -86,6 +86,7 @@ export interface Script {
   readonly secrets?: readonly string[];
   readonly cache?: boolean;
   readonly before_packages?: boolean;
+  readonly booted?: boolean;
   /** In seconds. */
   readonly timeout?: number;
 }

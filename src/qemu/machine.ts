@@ -15,18 +15,26 @@ export interface Machine {
   readonly memory?: number | undefined;
 }
 
-/** The files, ports and acceleration of one run of a machine. */
-export interface RunOptions {
-  /** A qcow2 file. */
-  readonly disk: string;
+/** What a machine's devices are connected to. */
+export interface Connections {
+  /** QEMU's options for the disk, such as `format=raw,file=FILE`. */
+  readonly drive: string;
+  /** QEMU's options for the user network. */
+  readonly network: readonly string[];
   /** A writable copy of the firmware's variables. */
   readonly variables: string;
-  /** A command that connects its standard streams to the metadata mock. */
-  readonly metadataRelay: string;
-  readonly sshPort?: number | undefined;
   /** The QEMU character device of the serial console, such as `file,path=FILE`. */
   readonly console: string;
   readonly accelerated: boolean;
+}
+
+/** The files, ports and acceleration of one throwaway run of a machine. */
+export interface RunOptions extends Omit<Connections, "drive" | "network"> {
+  /** A qcow2 file. */
+  readonly disk: string;
+  /** A command that connects its standard streams to the metadata mock. */
+  readonly metadataRelay: string;
+  readonly sshPort?: number | undefined;
 }
 
 const scsiDisk = ["virtio-scsi-pci", "scsi-hd,drive=root"];
@@ -93,28 +101,34 @@ export function optionValue(text: string): string {
   return text.replaceAll(",", ",,");
 }
 
+/** A machine in a mock of its cloud, with no way out. */
 export function qemuCommand(machine: Machine, run: RunOptions): string[] {
-  const { provider, architecture, memory = 1024 } = machine;
   const network = [
     // Whatever else the guest asks for, above all a real metadata service, is out of its reach.
-    `user,id=net,restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
+    `restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
     `guestfwd=tcp:${metadataAddress}:80-cmd:${optionValue(run.metadataRelay)}`,
     ...(run.sshPort ? [`hostfwd=tcp:127.0.0.1:${run.sshPort}-:22`] : []),
   ];
+  const drive = `format=qcow2,cache=unsafe,file=${optionValue(run.disk)}`;
+  const identity = machine.provider === "ec2" ? ec2Identity : noCloudIdentity;
+  return [...hardwareCommand(machine, { ...run, drive, network }), "-smbios", identity];
+}
+
+export function hardwareCommand(machine: Machine, run: Connections): string[] {
+  const { provider, architecture, memory = 1024 } = machine;
   const isGraviton = provider === "ec2" && architecture === "arm64";
   return [
     ...[emulator(machine).command, "-nodefaults", "-no-user-config", "-display", "none", "-m", String(memory)],
     ...boardOptions(machine, run),
-    ...["-drive", `if=none,id=root,format=qcow2,cache=unsafe,file=${optionValue(run.disk)}`],
-    ...["-netdev", network.join()],
+    ...["-drive", `if=none,id=root,${run.drive}`],
+    ...["-netdev", ["user,id=net", ...run.network].join()],
     ...[...(devices[provider] ?? defaultDevices), "virtio-rng-pci"].flatMap((device) => ["-device", device]),
-    ...["-smbios", provider === "ec2" ? ec2Identity : noCloudIdentity],
     ...["-chardev", `${run.console},id=console,mux=on`, "-serial", "chardev:console"],
     ...(isGraviton ? ["-device", "pci-serial,chardev=console"] : []),
   ];
 }
 
-function boardOptions(machine: Machine, { accelerated, variables }: RunOptions): string[] {
+function boardOptions(machine: Machine, { accelerated, variables }: Connections): string[] {
   const isArm = machine.architecture === "arm64";
   const uefi = uefiFiles(machine);
   // Emulated, a single plain processor boots faster than several with every feature. Its clock counts instructions,

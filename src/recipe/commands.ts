@@ -71,7 +71,7 @@ export async function asContainer(context: BuildContext, binds: ContainerOptions
   // Seeing this file, package scripts and bootctl leave the firmware and the boot loader of the machine alone.
   await root.write("/run/systemd/container", "bootstrap-vz\n");
   await nameImage(context, root);
-  if (!context.options.disableFakemachine) await shieldHost(context);
+  if (!context.options.disableFakemachine) await maskDisks(context, await foreignDisks(context), root.directory);
 
   const temporary = await mkdtemp(join(workspace.scratch, "tmp-"));
   await chmod(temporary, 0o1777);
@@ -85,14 +85,6 @@ export async function asContainer(context: BuildContext, binds: ContainerOptions
   for (const [path] of mounts.reverse()) await host.exec(["umount", "--recursive", await root.resolve(path)]);
   if (!isMounted) await host.exec(["umount", "--recursive", root.directory]);
   await removeTree(temporary);
-}
-
-/** The image's /proc and /sys are the host's kernel. */
-async function shieldHost(context: BuildContext): Promise<void> {
-  const { host, root } = context;
-  const settings = await root.resolve("/proc/sys");
-  await host.exec(["mount", "--bind", "--read-only", settings, settings]);
-  await maskDisks(context, await foreignDisks(context), root.directory);
 }
 
 /** Runs a command of the recipe on the host, which then resembles debos's virtual machine. */

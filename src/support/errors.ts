@@ -36,7 +36,7 @@ export class InputError extends Error {
 /** The build cannot go on, for a reason that we can explain. Exit status 1. */
 export class BuildError extends Error {
   override readonly name: string = "BuildError";
-  readonly fix: string | undefined;
+  fix: string | undefined;
 
   constructor(problem: string, details: { fix?: string; cause?: unknown } = {}) {
     super(problem, { cause: details.cause });

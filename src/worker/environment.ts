@@ -11,7 +11,7 @@ const forwarded = [
   /^(https?|ftp|rsync|all|no)_proxy$/i,
   /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|SSL_CERT_DIR|CURL_CA_BUNDLE|REQUESTS_CA_BUNDLE)$/,
   /^DOCKER_(HOST|CONTEXT|CONFIG)$/,
-  /^(HOME|PATH)$/,
+  /^(HOME|PATH|BOOTSTRAP_VZ_GUEST_NETWORK)$/,
   buildVariable,
 ];
 

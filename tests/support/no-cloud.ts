@@ -9,6 +9,7 @@ Object.assign(process.env, {
   AWS_ENDPOINT_URL: closedPort,
   AWS_EC2_METADATA_SERVICE_ENDPOINT: closedPort,
   AWS_EC2_METADATA_DISABLED: "true",
+  BOOTSTRAP_VZ_GUEST_NETWORK: "restrict=on",
   AWS_CONFIG_FILE: "/dev/null",
   AWS_SHARED_CREDENTIALS_FILE: "/dev/null",
 });

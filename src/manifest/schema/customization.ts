@@ -78,6 +78,7 @@ export const scriptsSchema = listOf(
           },
         ),
         cache: flag("Keeps what the script changes as a layer, so that it runs again only when an input changes."),
+        booted: flag("Runs in the image itself, booted in QEMU, after all steps that are not booted. It may reboot."),
         before_packages: flag(
           "Runs on the base system, before `packages.install`. Without `cache`, the packages are then installed in every build.",
         ),

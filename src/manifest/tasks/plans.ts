@@ -6,6 +6,8 @@ import { bootTest, planBootTest } from "./boot/boot-test.ts";
 import { checkBootedKernel } from "./boot/booted-kernel.ts";
 import { checkInitramfsTool } from "./boot/initramfs.ts";
 import { type KernelFlavour, planKernel, serialConsole } from "./boot/kernel.ts";
+import { bootedTasks, planServicesAfterBoot } from "./booted/machine.ts";
+import { planBootedScripts, runBootedScripts } from "./booted/scripts.ts";
 import { refreshDerivedFiles, watchSources } from "./custom/derived.ts";
 import { inspectImage } from "./custom/inspect.ts";
 import { planScripts, scriptTasks } from "./custom/scripts.ts";
@@ -59,6 +61,8 @@ export const systemTasks: readonly ManifestTask[] = [
   ...bootLoaderTasks,
   ...[...networkTasks, ...userTasks, ...scriptTasks, ...serviceTasks, growRoot, checkBootedKernel, bootTest],
   ...sshTasks,
+  ...bootedTasks,
+  runBootedScripts,
 ];
 
 /** A configured system in a plain directory, with no kernel and no init system. */
@@ -101,7 +105,9 @@ export function planCustomization(draft: Draft): void {
   planKernelStages(draft);
   planUsers(draft);
   planScripts(draft);
+  planBootedScripts(draft);
   planServices(draft);
+  planServicesAfterBoot(draft);
   image.kernelArguments.push(...kernel_arguments);
   const ignored = (key: string, reason: string) =>
     draft.warn(["system", key], `${reason}, so ${key} has no effect`, "remove it");

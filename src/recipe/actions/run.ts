@@ -62,6 +62,7 @@ export const run = defineAction({
               env: { ...machine, ...options.env },
               cwd: request.workingDirectory,
               entersImage: mayEnterImage(line),
+              unguarded: true,
             }),
           ),
         );

@@ -36,7 +36,12 @@ export const runCommands: ManifestTask = {
           ? shellCommand([], expand(line, { root: shellQuote(root.directory) }), context.inputs.secrets)
           : { argv: command.map((word) => expand(word, { root: root.directory })), env: {} };
       const entersImage = mayEnterImage(command.join(" "));
-      const options = { cwd: context.input.workingDirectory, env: { ...noninteractive, ...env }, entersImage };
+      const options = {
+        cwd: context.input.workingDirectory,
+        env: { ...noninteractive, ...env },
+        entersImage,
+        unguarded: true,
+      };
       const words = command.length === 1 ? wordsOf(expand(line, { root: root.directory })) : argv;
       const script = scriptIn(words, options.cwd);
       await root.withChrootSetup(() => withUnixScript(context, script, () => host.exec(argv, options)));

@@ -2,6 +2,7 @@ import { atLeast } from "../../../debian/releases.ts";
 import { flag, inputPath, nonEmptyListOf, section, text } from "../../../document/schema-parts.ts";
 import type { Plugin } from "../../extension.ts";
 import { packageNameSchema } from "../../schema/values.ts";
+import { makeHostKeys } from "../../tasks/custom/chroot.ts";
 import { updatePackageLists } from "../../tasks/packages/apt-configuration.ts";
 import { addRepository, repositorySchema } from "../vendor.ts";
 import {
@@ -48,7 +49,7 @@ export const puppet: Plugin<Settings> = {
       draft.warn(["plugins", "puppet", "forge_url"], "forge_url is not used without install_modules", "remove it");
     }
     if (assets) draft.add(copyPuppetAssets);
-    if (manifest) draft.add(applyPuppetManifest, updatePackageLists);
+    if (manifest) draft.add(applyPuppetManifest, makeHostKeys, updatePackageLists);
     if (enable_agent) draft.add(enablePuppetAgent);
   },
 };

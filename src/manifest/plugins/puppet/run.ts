@@ -27,13 +27,22 @@ export function isVendorsPuppet(root: Root): Promise<boolean> {
   return root.exists(`${vendorDirectory}/puppet`);
 }
 
+interface PuppetRun {
+  readonly okStatuses?: readonly (number | string)[];
+  readonly kernelRelease?: string | undefined;
+}
+
 /** Runs Puppet in the image, away from the build host's metadata service. */
-export async function runPuppet(root: Root, args: Argv, okStatuses: readonly (number | string)[] = [0]): Promise<void> {
+export async function runPuppet(
+  root: Root,
+  args: Argv,
+  { okStatuses = [0], kernelRelease }: PuppetRun = {},
+): Promise<void> {
   const directory = (await isVendorsPuppet(root)) ? vendorDirectory : "/usr/bin";
   const env = await blockMetadataService(root, `${directory}/facter`);
   const argv = [`${directory}/puppet`, ...args, "--color=false"];
   // `attempt` captures standard output, so Puppet's goes to standard error, which is logged.
-  const finished = await root.attempt(["sh", "-c", 'exec "$@" >&2', "sh", ...argv], { env });
+  const finished = await root.attempt(["sh", "-c", 'exec "$@" >&2', "sh", ...argv], { env, kernelRelease });
   if (!okStatuses.includes(finished.status)) throw new CommandError(argv, finished);
 }
 

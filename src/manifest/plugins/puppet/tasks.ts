@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { copyIntoImage } from "../../../host/copy.ts";
 import { pluginSettings } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
+import { asOnMachine } from "../../tasks/custom/chroot.ts";
 import { enableUnit } from "../../tasks/system/services.ts";
 import { copyFiles } from "../file_copy/index.ts";
 import type { RepositorySettings } from "../vendor.ts";
@@ -65,7 +66,8 @@ export const applyPuppetManifest: ManifestTask = {
     await copyIntoImage(root, settings(context).manifest ?? "", `${directory}/site.pp`);
     const paths = [`--vardir=${directory}/var`, `--ssldir=${directory}/ssl`, `${directory}/site.pp`];
     // Without detailed exit codes, a resource that fails still gives 0. With them, 2 means that something changed.
-    await runPuppet(root, ["apply", "--detailed-exitcodes", ...paths], [0, 2]);
+    const args = ["apply", "--detailed-exitcodes", ...paths];
+    await asOnMachine(context, (kernelRelease) => runPuppet(root, args, { okStatuses: [0, 2], kernelRelease }));
     await root.remove(directory);
   },
 };

@@ -13,12 +13,13 @@ import { initramfsHolds } from "../boot/initramfs.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 import { resolvedIn } from "../packages/resolve.ts";
 import { deriveForLayer, noteDerived } from "./derived.ts";
-import { isCached, type PlacedScript, runAll, runEarlyScripts, runScripts, scriptsOf } from "./scripts.ts";
+import type { PlacedScript } from "./run-script.ts";
+import { isCached, runAll, runEarlyScripts, runScripts, scriptStages, scriptsOf } from "./scripts.ts";
 
 /** Gives each script up to the last cached one a task of its own, in front of the task that runs the rest. */
 export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep[] {
   const isEarly = step.task === runEarlyScripts;
-  const scripts = isEarly || step.task === runScripts ? scriptsOf(manifest, { isEarly }) : [];
+  const scripts = isEarly || step.task === runScripts ? scriptsOf(manifest, isEarly ? "early" : "chroot") : [];
   const count = scripts.findLastIndex(isCached) + 1;
   if (count === 0) return [step];
 
@@ -71,7 +72,7 @@ function asLayer(task: ManifestTask, script: PlacedScript): ManifestTask {
 /** The fingerprint of the image as the script finds it, and so without the name and what comes after the script. */
 async function fingerprintBefore(context: ManifestContext, script: PlacedScript): Promise<Json> {
   const { manifest, input, inputs } = context;
-  const all = [true, false].flatMap((isEarly) => scriptsOf(manifest, { isEarly }));
+  const all = scriptStages.flatMap((stage) => scriptsOf(manifest, stage));
   const position = all.findIndex(({ number }) => number === script.number);
   const section = (...path: string[]) => ({ ...(valueAt(input.effective, path) as Record<string, Json>) });
   const settings = {

@@ -122,11 +122,15 @@ export const refreshDerivedFiles: ManifestTask = {
     await yieldSshDefaults(context, edited);
     await yieldDhcpDefaults(context, edited);
     if (changes.length === 0) return;
-    await derive(context, derivations, state.get(refreshedSlot));
-    await derive(context, [grubMenu], tree);
+    await deriveAll(context);
     await warnOfIdleFiles(context, changes);
   },
 };
+
+export async function deriveAll(context: ManifestContext): Promise<void> {
+  await derive(context, derivations, context.state.get(refreshedSlot));
+  await derive(context, [grubMenu], context.state.get(baselineSlot).tree);
+}
 
 /** A layer does not keep the order in which its files changed, so it has to hold what is derived from them. */
 export async function deriveForLayer(context: ManifestContext): Promise<Change[]> {

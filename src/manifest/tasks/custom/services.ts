@@ -29,34 +29,38 @@ export const configureServices: ManifestTask = {
   description: "Enabling, disabling and masking units",
   phase: "user-modification",
   packages: ["systemd"],
-  async run(context) {
-    const { manifest, root, input, state } = context;
-    const files = linesOf(await root.output(["systemctl", "--root=/", "list-unit-files", "--no-legend", "--full"]));
-    const known = files.map((line) => line.split(" ")[0] ?? "");
-    const missing: MissingUnit[] = [];
-    state.set(missingSlot, missing);
-    for (const action of actions) {
-      for (const [index, unit] of (manifest.system.services?.[action] ?? []).map(fullName).entries()) {
-        const place = input.placeOf(["system", "services", action, index]);
-        const exists =
-          known.includes(unit) ||
-          known.includes(unit.replace(/@.*\./, "@.")) ||
-          (await root.exists(`/etc/init.d/${unit.replace(/\.service$/, "")}`));
-        const similar = exists ? undefined : nearest(unit, known);
-        const fix = similar ? `write ${similar}` : "install its package, or copy its file to /etc/systemd/system";
-        if (!exists && action === "enable") throw new BuildError(`${place}: the image has no unit ${unit}`, { fix });
-        const hint = similar ? `; did you mean ${similar}?` : "";
-        if (!exists) missing.push({ unit, warning: `${place}: the image has no unit ${unit} to ${action}${hint}` });
-        if (action === "mask" && (await ifExists(lstat(await root.resolveEntry(`${localUnits}/${unit}`))))?.isFile())
-          throw new BuildError(`${place}: a mask would replace the file ${localUnits}/${unit}`, {
-            fix: "disable the unit instead, or put its file in /usr/local/lib/systemd/system",
-          });
-        if (exists || action === "mask") await root.exec(["systemctl", "--root=/", action, unit]);
-        if (exists && action !== "mask") await checkOutcome(context, place, action, unit);
-      }
-    }
-  },
+  run: (context) => applyServices(context, { isFinal: true }),
 };
+
+/** Unless `isFinal`, a later step may still bring a unit. */
+export async function applyServices(context: ManifestContext, { isFinal }: { isFinal: boolean }): Promise<void> {
+  const { manifest, root, input, state } = context;
+  const files = linesOf(await root.output(["systemctl", "--root=/", "list-unit-files", "--no-legend", "--full"]));
+  const known = files.map((line) => line.split(" ")[0] ?? "");
+  const missing: MissingUnit[] = [];
+  state.set(missingSlot, missing);
+  for (const action of actions) {
+    for (const [index, unit] of (manifest.system.services?.[action] ?? []).map(fullName).entries()) {
+      const place = input.placeOf(["system", "services", action, index]);
+      const exists =
+        known.includes(unit) ||
+        known.includes(unit.replace(/@.*\./, "@.")) ||
+        (await root.exists(`/etc/init.d/${unit.replace(/\.service$/, "")}`));
+      if (!exists && !isFinal) continue;
+      const similar = exists ? undefined : nearest(unit, known);
+      const fix = similar ? `write ${similar}` : "install its package, or copy its file to /etc/systemd/system";
+      if (!exists && action === "enable") throw new BuildError(`${place}: the image has no unit ${unit}`, { fix });
+      const hint = similar ? `; did you mean ${similar}?` : "";
+      if (!exists) missing.push({ unit, warning: `${place}: the image has no unit ${unit} to ${action}${hint}` });
+      if (action === "mask" && (await ifExists(lstat(await root.resolveEntry(`${localUnits}/${unit}`))))?.isFile())
+        throw new BuildError(`${place}: a mask would replace the file ${localUnits}/${unit}`, {
+          fix: "disable the unit instead, or put its file in /usr/local/lib/systemd/system",
+        });
+      if (exists || action === "mask") await root.exec(["systemctl", "--root=/", action, unit]);
+      if (isFinal && exists && action !== "mask") await checkOutcome(context, place, action, unit);
+    }
+  }
+}
 
 /** The units that make keys at the first boot are written and enabled only once the user's changes are over. */
 const disableLateServices: ManifestTask = {

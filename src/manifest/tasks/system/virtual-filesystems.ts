@@ -2,7 +2,7 @@ import { mountVirtualFilesystems } from "../../../disk/virtual-filesystems.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Undo } from "../../../engine/undo.ts";
 import type { Draft } from "../../extension.ts";
-import type { ManifestTask } from "../../task.ts";
+import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { bootstrap } from "../packages/bootstrap.ts";
 
 const virtualMounts = slot<Undo>("special filesystems");
@@ -13,9 +13,7 @@ export const mountVirtualFilesystemsTask: ManifestTask = {
   phase: "os-installation",
   predecessors: () => [bootstrap],
   alwaysRuns: true,
-  async run(context) {
-    context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root));
-  },
+  run: (context) => mountForBuild(context),
 };
 
 export const unmountVirtualFilesystemsTask: ManifestTask = {
@@ -24,6 +22,16 @@ export const unmountVirtualFilesystemsTask: ManifestTask = {
   phase: "volume-unmounting",
   run: ({ state }) => state.get(virtualMounts).run(),
 };
+
+/** Unmounts them for a while. Returns the function that mounts new ones. */
+export async function releaseVirtualFilesystems(context: ManifestContext): Promise<() => Promise<void>> {
+  await context.state.get(virtualMounts).run();
+  return () => mountForBuild(context);
+}
+
+async function mountForBuild(context: ManifestContext, options: { keepsRun?: boolean } = {}): Promise<void> {
+  context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root, options));
+}
 
 /** As a cached task, it also keeps the layers that hold /run apart from those that do not. */
 export const keepRun: ManifestTask = {
@@ -41,9 +49,7 @@ export function planKeptRun(draft: Draft): void {
   draft.replace(mountVirtualFilesystemsTask, {
     ...mountVirtualFilesystemsTask,
     description: "Mounting /proc, /sys and /dev",
-    async run(context) {
-      context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root, { keepsRun: true }));
-    },
+    run: (context) => mountForBuild(context, { keepsRun: true }),
   });
   draft.replace(unmountVirtualFilesystemsTask, {
     ...unmountVirtualFilesystemsTask,

@@ -1,0 +1,60 @@
+import type { Root } from "../../host/root.ts";
+import { lines } from "../../support/text.ts";
+import { guestNetwork } from "../machine.ts";
+import { agent } from "./agent.ts";
+import { userNetwork } from "./network.ts";
+
+const directory = "/etc/bootstrap-vz-booted";
+const generatorDirectory = "/etc/systemd/system-generators";
+const generatorFile = `${generatorDirectory}/bootstrap-vz-booted`;
+const unit = "bootstrap-vz-agent.service";
+
+/** These would take this boot for the machine's first, wait for a cloud, enrol the machine, or hold apt's lock. */
+const heldServices = [
+  ...["cloud-init-local", "cloud-init", "cloud-init-main", "cloud-init-network", "cloud-config", "cloud-final"],
+  ...["ec2-get-credentials", "ec2-run-user-data", "expand-root", "amazon-ssm-agent", "walinuxagent"],
+  ...["google-guest-agent", "google-osconfig-agent", "google-startup-scripts", "google-shutdown-scripts"],
+  ...["one-context", "one-context-local", "puppet", "salt-minion", "chef-client"],
+  ...["apt-daily", "apt-daily-upgrade", "unattended-upgrades"],
+];
+
+/** All that it makes lies in /run. A held service is not masked, so that a step may still enable or restart it. */
+const generator = String.raw`#!/bin/sh
+put() { mkdir -p "$(dirname "$1")"; file=$1; shift; printf '%s\n' "$@" >"$file"; }
+put "$1/${unit}" [Unit] After=network.target [Service] "ExecStart=/usr/bin/perl ${directory}/agent ${directory}/wait"
+mkdir -p "$1/basic.target.wants" && ln -sf ../${unit} "$1/basic.target.wants/"
+for name in ${heldServices.join(" ")}; do
+  put "$1/$name.service.d/bootstrap-vz.conf" [Unit] 'ConditionPathExists=!/'
+done
+# Swap and the journal would keep a step's secrets on the disk.
+ln -sf /dev/null "$2/swap.target"
+put /run/systemd/journald.conf.d/zz-bootstrap-vz.conf [Journal] Storage=volatile
+put /run/systemd/network/00-bootstrap-vz.network [Match] MACAddress=${guestNetwork.mac} Type=ether [Network] DHCP=ipv4
+`;
+
+/** Returns once the system is up, and has a network even if the image leaves that to cloud-init. */
+const wait = lines(
+  "while systemctl is-system-running | grep -qE 'initializing|starting'; do sleep 1; done",
+  "is_online() { grep -q 0002000A /proc/net/route; }",
+  "wait_online() { for second in $(seq $1); do is_online && return; sleep 1; done; false; }",
+  "wait_online 10 || { systemctl start systemd-networkd; wait_online 30; }",
+  "if ! grep -qs ^nameserver /etc/resolv.conf; then",
+  '  mkdir -p "$(dirname "$(readlink -m /etc/resolv.conf)")"',
+  `  echo nameserver ${userNetwork.resolver} >>/etc/resolv.conf`,
+  "fi",
+);
+
+/** Has the image start the agent at each boot. Returns the function that takes it out again. */
+export async function installAgent(root: Root): Promise<() => Promise<void>> {
+  const hadGenerators = await root.exists(generatorDirectory);
+  const resolver = await root.readIfExists("/etc/resolv.conf");
+  await root.write(`${directory}/agent`, agent);
+  await root.write(`${directory}/wait`, wait);
+  await root.write(generatorFile, generator, { mode: 0o755 });
+  return async () => {
+    await root.remove(directory, generatorFile);
+    if (!hadGenerators && (await root.list(generatorDirectory)).length === 0) await root.remove(generatorDirectory);
+    if (!(await root.readIfExists("/etc/resolv.conf"))?.includes(userNetwork.resolver)) return;
+    await (resolver === undefined ? root.remove("/etc/resolv.conf") : root.write("/etc/resolv.conf", resolver));
+  };
+}
