@@ -28,6 +28,7 @@ export function buildSummary(file: string, { result, failure }: Outcome): string
     result.lockedAt &&
       `The lock is ${formatAge(result.lockedAt)}, and holds back every update since ${text(result.lockedAt.slice(0, 10))}.`,
     amiSection(result),
+    measurementsSection(result),
     filesSection(result),
     result.packageChanges &&
       (packagesSection(result.packageChanges, ["Previous build", "This build"]) ||
@@ -83,6 +84,15 @@ function launchLink(region: string, id: string): string {
   const [, host = "console.aws.amazon.com"] =
     Object.entries(consoleHosts).find(([prefix]) => region.startsWith(prefix)) ?? [];
   return `[Launch](https://${host}/ec2/home?region=${text(region)}#LaunchInstances:ami=${text(id)})`;
+}
+
+function measurementsSection({ measurements = {}, keyPolicyStatement }: BuildResult): string {
+  const rows = Object.entries(measurements).map(([register, value]) => [text(register), code(value)]);
+  return blocks(
+    table(["TPM register", "Predicted SHA-384"], rows),
+    keyPolicyStatement !== undefined &&
+      folded("A statement for a KMS key's policy", fenced("json", JSON.stringify(keyPolicyStatement, null, 2))),
+  );
 }
 
 function filesSection({ artifacts, uploadedBytes }: BuildResult): string {

@@ -29,6 +29,7 @@ export function setResults(results: readonly BuildResult[]): void {
     "image-path": imageKinds.map(pathOf).find(Boolean),
     "sbom-path": pathOf("sbom"),
     "lock-path": pathOf("lock"),
+    "measurements-path": pathOf("measurements"),
     "log-path": pathOf("log"),
     "cache-hit": result.tasks.some(({ status }) => status === "cached"),
     changed: result.changed,

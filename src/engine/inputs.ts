@@ -102,7 +102,7 @@ export async function withoutNonInputs(files: readonly InputFile[], excluded: re
 }
 
 const outputSuffix =
-  /\.(manifest\.yml|built\.lock\.json|cdx\.json|packages\.tsv|raw|qcow2|vdi|vmdk|vhd|box|oci\.tar|tar(\.\w+)?)$/;
+  /\.(manifest\.yml|built\.lock\.json|(cdx|measurements|key-policy)\.json|packages\.tsv|raw|qcow2|vdi|vmdk|vhd|box|oci\.tar|tar(\.\w+)?)$/;
 
 /** A directory's content without git's data, what builds leave and `excluded`, in as few entries as that allows. */
 export async function contentOf(directory: InputFile, excluded: readonly string[]): Promise<InputFile[]> {

@@ -1,3 +1,4 @@
+import type { Json } from "../support/json.ts";
 import type { Phase } from "./graph/phases.ts";
 
 export type TaskStatus = "planned" | "done" | "cached" | "failed";
@@ -10,7 +11,19 @@ export interface TaskResult {
 }
 
 export type ArtifactKind =
-  "disk" | "failed-disk" | "rootfs" | "oci" | "box" | "archive" | "sbom" | "packages" | "manifest" | "lock" | "log";
+  | "disk"
+  | "failed-disk"
+  | "rootfs"
+  | "oci"
+  | "box"
+  | "archive"
+  | "sbom"
+  | "packages"
+  | "manifest"
+  | "lock"
+  | "log"
+  | "measurements"
+  | "key-policy";
 
 export interface Artifact {
   readonly kind: ArtifactKind;
@@ -90,4 +103,8 @@ export interface BuildResult {
   /** The changes since the previous build of this image, if one is known. */
   packageChanges?: PackageChanges;
   size?: ImageSize;
+  /** What a TPM holds once an attestable image has booted: SHA-384 in hex, by names such as `PCR4`. */
+  measurements?: Readonly<Record<string, string>>;
+  /** A statement for a KMS key's policy that admits only a machine with these measurements. */
+  keyPolicyStatement?: Json;
 }

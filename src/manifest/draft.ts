@@ -21,7 +21,9 @@ export interface PlanDraft extends Draft {
 export function startDraft(plannable: Plannable, findings: Findings, options: BuildOptions, facts: Facts): PlanDraft {
   const selection = new TaskSelection<PluginTask>();
   const rollbacks: { readonly task: string; readonly rollbackTask: PluginTask }[] = [];
+  const usedSecrets: Draft["usedSecrets"][number][] = [];
   return {
+    usedSecrets,
     manifest: plannable.manifest,
     options,
     facts,
@@ -31,6 +33,7 @@ export function startDraft(plannable: Plannable, findings: Findings, options: Bu
     replace: (task, replacement) => selection.replace(task, replacement),
     has: (task) => selection.has(task),
     onRollback: (task, rollbackTask) => void rollbacks.push({ task: nameOf(task), rollbackTask }),
+    useSecret: (path, name) => void usedSecrets.push({ path, name }),
     error: (path, problem, fix) => findings.error(path, problem, fix),
     warn: (path, problem, fix) => findings.warn(path, problem, fix),
     refuse: (path, problem, fix) => findings.refuse(path, problem, fix),

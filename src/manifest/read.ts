@@ -3,7 +3,8 @@ import { chooseMirrors, type Mirrors } from "../debian/archive/mirrors.ts";
 import { findRelease, type Release } from "../debian/releases.ts";
 import { conform } from "../document/conform.ts";
 import type { Findings } from "../document/findings.ts";
-import { type KeyPath, type MapNode, nodeAt, plain } from "../document/node.ts";
+import { closestNode, type KeyPath, type MapNode, nodeAt, plain } from "../document/node.ts";
+import { applyOverrides } from "../document/overrides.ts";
 import type { Schema } from "../document/schema.ts";
 import { redact, redactedPaths, secretMarker } from "../document/secrets.ts";
 import { type CheckedValue, checkValue, type NamedFile } from "../document/value.ts";
@@ -64,7 +65,7 @@ export async function readManifest(
   const { request, facts, extensions } = options;
   const chosen = chooseSchema(composition.root, extensions);
   const { schema } = chosen;
-  const root = withOwnPaths(composition.root, schema, composition.parents);
+  const root = withPluginDefaults(withOwnPaths(composition.root, schema, composition.parents), chosen);
   const written = conform(withoutMetaKeys(root), schema, findings);
   const directory = manifestDirectory(request);
   const sources = { root, schema, written, builtIn: { manifest_dir: directory }, now: new Date(request.startedAt) };
@@ -184,6 +185,17 @@ function withDefaultsFor(faulty: readonly KeyPath[], value: Json, schema: Schema
     else section[key] = structuredClone(fallback);
   }
   return manifest;
+}
+
+function withPluginDefaults(root: MapNode, { provider, plugins }: ReturnType<typeof chooseSchema>): MapNode {
+  const isUnset = (keys: readonly string[]) => {
+    const closest = closestNode(root, keys);
+    // A value in the place of a section is left for validation to report.
+    return !nodeAt(root, keys) && (closest.kind === "map" || (closest.kind === "scalar" && closest.value === null));
+  };
+  const defaults = plugins.flatMap((plugin) => Object.entries((provider && plugin.defaults?.(provider.name)) ?? {}));
+  const settings = defaults.flatMap(([key, value]) => (isUnset(key.split(".")) ? `${key}=${value}` : []));
+  return applyOverrides(root, settings);
 }
 
 /** `$schema` is for editors, and keys that start with `x-` hold anchors and values for variables. */

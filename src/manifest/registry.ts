@@ -2,6 +2,7 @@ import type { Plugin, Provider } from "./extension.ts";
 import { adminUser } from "./plugins/admin_user/index.ts";
 import { ansible } from "./plugins/ansible/index.ts";
 import { aptProxy } from "./plugins/apt_proxy/index.ts";
+import { attestable } from "./plugins/attestable/index.ts";
 import { chef } from "./plugins/chef/index.ts";
 import { cloudInit } from "./plugins/cloud_init/index.ts";
 import { commands } from "./plugins/commands/index.ts";
@@ -41,6 +42,7 @@ export const plugins: readonly Plugin[] = [
   adminUser,
   ansible,
   aptProxy,
+  attestable,
   chef,
   cloudInit,
   commands,

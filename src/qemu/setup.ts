@@ -5,6 +5,7 @@ import { join } from "node:path";
 import type { Host } from "../host/host.ts";
 import { canAccelerate, type Machine, qemuCommand, uefiFiles } from "./machine.ts";
 import { type InstanceData, startMetadataMock } from "./metadata.ts";
+import { withTpm } from "./tpm.ts";
 
 /** A disk, and the machine to boot it in. */
 export interface BootSetup extends Machine, InstanceData {
@@ -16,6 +17,10 @@ export interface BootSetup extends Machine, InstanceData {
   readonly growTo?: number | undefined;
   /** A port on the host's loopback interface that leads to the guest's SSH server. */
   readonly sshPort?: number | undefined;
+  /** Gives the machine a software TPM. */
+  readonly hasTpm?: boolean | undefined;
+  /** A file to take the place of the firmware's own variables. */
+  readonly uefiVariables?: string | undefined;
   readonly moreOptions?: readonly string[] | undefined;
 }
 
@@ -31,13 +36,15 @@ export async function withMachine<T>(
   const size = setup.growTo ? [String(setup.growTo)] : [];
   await host.exec(["qemu-img", "create", "-q", "-f", "qcow2", "-F", setup.format, "-b", setup.disk, disk, ...size]);
   const uefi = uefiFiles(setup);
-  if (uefi) await copyFile(uefi.variables, variables);
+  if (uefi) await copyFile(setup.uefiVariables ?? uefi.variables, variables);
 
   const accelerated = await canAccelerate(setup);
   const metadata = await startMetadataMock(setup);
   try {
     const options = { disk, variables, console, accelerated, metadataRelay: metadata.relay, sshPort: setup.sshPort };
-    return await run([...qemuCommand(setup, options), ...(setup.moreOptions ?? [])]);
+    const start = (tpm: readonly string[]) =>
+      run([...qemuCommand(setup, options), ...tpm, ...(setup.moreOptions ?? [])]);
+    return await (setup.hasTpm ? withTpm(host, setup, start) : start([]));
   } finally {
     metadata.close();
   }

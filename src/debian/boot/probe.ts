@@ -14,7 +14,9 @@ export const probePort = "bootstrap-vz.probe";
 export const checkFilesDirectory = `${probeDirectory}/files`;
 
 const probeUnit = "bootstrap-vz-probe.service";
-const consoleMark = "bootstrap-vz probe:";
+
+/** Starts each line of a report on the console. */
+export const consoleMark = "bootstrap-vz probe:";
 
 type ProbeFile = [path: string, content: string | Buffer];
 
@@ -27,7 +29,7 @@ export async function installProbe(root: Root, { checks = [], allow_failed = [] 
   const files: ProbeFile[] = [
     [`${probeDirectory}/probe`, toPort + probeScript(allow_failed)],
     [`${probeDirectory}/emergency`, toConsole(emergencyScript)],
-    ...checks.flatMap(filesOfCheck),
+    ...filesOfChecks(checks),
   ];
   for (const [path, content] of files) await root.write(path, content, { mode: 0o755 });
   await addUnit(root, probeUnit, "basic.target", ["[Service]", `ExecStart=/bin/sh ${probeDirectory}/probe`]);
@@ -43,8 +45,12 @@ async function addUnit(root: Root, unit: string, wantedBy: string, settings: rea
   await root.symlink(`../${unit}`, `/etc/systemd/system/${wantedBy}.wants/${unit}`);
 }
 
-function filesOfCheck(check: Check, index: number): ProbeFile[] {
-  const path = `${probeDirectory}/check-${index + 1}`;
+/** The files that let `sh -e DIRECTORY/check-NUMBER` run each check. */
+export function filesOfChecks(checks: readonly Check[], directory = probeDirectory): ProbeFile[] {
+  return checks.flatMap((check, index) => filesOfCheck(check, `${directory}/check-${index + 1}`));
+}
+
+function filesOfCheck(check: Check, path: string): ProbeFile[] {
   if (typeof check === "string") return [[path, lines(check)]];
   const script = `${path}-${basename(check.file)}`;
   const content = withUnixLines(readFileSync(check.file));
@@ -83,7 +89,7 @@ export function probeUserData(
   return lines(
     "#!/bin/sh -e",
     `mkdir -p ${probeDirectory}`,
-    ...[probe, ...checks.flatMap(filesOfCheck)].map(
+    ...[probe, ...filesOfChecks(checks)].map(
       ([path, content]) => `${shellJoin(["printf", "%s", content.toString()])} >${shellQuote(path)}`,
     ),
     `chmod +x ${probeDirectory}/*`,

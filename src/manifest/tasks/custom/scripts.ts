@@ -86,6 +86,7 @@ export function planScripts(draft: Draft): void {
     if (file !== undefined && isDirectory(file))
       draft.error([...at, "file"], `${basename(file)} is a directory`, "list each script in it");
     for (const [index, name] of secrets.entries()) {
+      draft.useSecret([...at, "secrets", index], name);
       if (Object.hasOwn(env, name))
         draft.error([...at, "secrets", index], `${name} is in env too`, "keep one of the two");
     }
@@ -93,17 +94,15 @@ export function planScripts(draft: Draft): void {
   }
 }
 
-/** The given secrets that a script names. A dry run only warns of a missing one, since a pull request's check has none. */
+/** The given secrets that the plan uses. A dry run only warns of a missing one, since a pull request's check has none. */
 export function scriptSecretsOf(draft: Draft, given: Readonly<Record<string, string>>): Record<string, string> {
   const used = new Map<string, string>();
-  for (const { at, secrets = [] } of scriptsOf(draft.manifest)) {
-    for (const [index, name] of secrets.entries()) {
-      const value = Object.hasOwn(given, name) && given[name];
-      if (value) used.set(name, value);
-      else {
-        const fix = `set it in the environment and add --secret ${name}, or add ${name}=VALUE to the action's input secrets`;
-        draft.refuse([...at, "secrets", index], `the secret ${name} has no value`, fix);
-      }
+  for (const { path, name } of draft.usedSecrets) {
+    const value = Object.hasOwn(given, name) && given[name];
+    if (value) used.set(name, value);
+    else {
+      const fix = `set it in the environment and add --secret ${name}, or add ${name}=VALUE to the action's input secrets`;
+      draft.refuse(path, `the secret ${name} has no value`, fix);
     }
   }
   return Object.fromEntries(used);
