@@ -97,6 +97,8 @@ outputs:
     description: The absolute path of the CycloneDX SBOM.
   lock-path:
     description: The absolute path of the lock of what was installed, or of the lock that was updated.
+  measurements-path:
+    description: The absolute path of the predicted TPM measurements of an attestable image.
   changes:
     description: "With `lock: update`, the changed packages as Markdown."
   log-path:
