@@ -14,10 +14,9 @@ const pin = (name, priority) => [{ package: name, pin: "version *", "pin-priorit
 
 /** Runs the host's apt on the configuration of a built tree. */
 function aptIn(tree, program, ...args) {
-  const start = join(
-    writeFiles({ start: `Dir "${tree}"; Dir::State::status "${tree}/var/lib/dpkg/status";` }),
-    "start",
-  );
+  const settings = `Dir "${tree}"; Dir::State::status "${tree}/var/lib/dpkg/status";`;
+  // An empty name turns a cache off. Given /dev/null instead, apt would change the mode of the host's device.
+  const start = join(writeFiles({ start: `${settings} Dir::Cache { pkgcache ""; srcpkgcache ""; };` }), "start");
   return execFileSync(program, args, { encoding: "utf8", env: { ...process.env, APT_CONFIG: start }, stdio: "pipe" });
 }
 
@@ -38,7 +37,7 @@ test("apt reads every pin and setting in the image, whatever its name, as the bu
     plugins: { minimize_size: { apt: { gzip_indexes: true } } },
   });
   expect(built.read("/var/lib/dpkg/status")).toContain("Package: extra\n");
-  const policy = aptIn(built.tree, "apt-cache", "--option=Dir::Cache=/dev/null", "policy", ...others);
+  const policy = aptIn(built.tree, "apt-cache", "policy", ...others);
   expect(policy.match(/(?<=\*\*\* 1\.0 )\d+/g)).toEqual(["901", "902", "903"]);
   const dump = aptIn(built.tree, "apt-config", "dump");
   for (const line of ['Dotted "read"', 'Order "main"', 'Shared "kept"', 'GzipIndexes "true"'])
