@@ -1,5 +1,6 @@
 import { mkdtemp } from "node:fs/promises";
 import { isAbsolute, join, resolve } from "node:path";
+import { glob } from "tinyglobby";
 import type { BuildRequest } from "../engine/request.ts";
 import { UnknownTarget } from "../manifest/family/matrix.ts";
 import { InputError } from "../support/errors.ts";
@@ -16,7 +17,11 @@ import { type Comparing, compareTargets, type Target, valueChanges } from "./rev
 interface ReviewOptions {
   /** The target that the user chose. Without one, a target that only the revision has counts as removed. */
   readonly target?: string | undefined;
+  /** The globs that found the files. A file that they find only at the revision counts as removed. */
+  readonly patterns?: readonly string[];
 }
+
+const removal: Change = { lines: ["- target: it is no longer built"], concern: "removals" };
 
 /** A file's targets at the revision. */
 interface Earlier {
@@ -58,8 +63,24 @@ export function reviewSince(
       const files = new ChangedFiles(checkout, documents);
       reviewed.push(...(await reviewFamily(family, { checkout, files, redactor })));
     }
+    const workingDirectory = resolve(planned[0]?.request.workingDirectory ?? ".");
+    for (const checkout of checkouts.values()) {
+      reviewed.push(...(await removedFiles(options.patterns ?? [], workingDirectory, checkout)));
+    }
     return formatReview(reviewed, revision);
   });
+}
+
+async function removedFiles(
+  patterns: readonly string[],
+  workingDirectory: string,
+  checkout: EarlierCheckout,
+): Promise<ReviewedTarget[]> {
+  const found = await glob(patterns, { cwd: checkout.pathThen(workingDirectory), expandDirectories: false });
+  return found
+    .filter((file) => checkout.changes.get(resolve(workingDirectory, file)) === "removed")
+    .sort()
+    .map((file) => ({ file, target: undefined, matrixValues: {}, changes: [removal], isRemoved: true }));
 }
 
 /** Plans the file as it was, with the flags, the secrets and the date of today's request. */
@@ -102,7 +123,6 @@ async function reviewFamily(family: Omit<Family, "checkout">, comparing: Compari
       : [{ lines: [`+ ${whyNot}, so all of its values are shown.`] }, ...valueChanges(undefined, target, comparing)];
     reviewed.push({ ...nameOf(target), changes });
   }
-  const removal: Change = { lines: ["- target: it is no longer built"], concern: "removals" };
   return [...reviewed, ...[...unmatched].map((each) => ({ ...nameOf(each), changes: [removal], isRemoved: true }))];
 }
 

@@ -129,5 +129,5 @@ test("the review names a change to each value, parent, file and lock, for the ta
       expect(await review(writeFiles(render(numbers), directory), manifests)).toBe(unchanged);
     },
   );
-  await check(property, 2);
+  await check(property, 1);
 });

@@ -209,6 +209,14 @@ overrides:
     expect(await reviewOf(before, after, { target: "prod-arm64" })).toContain("+ The target is new");
   });
 
+  test("names a manifest that its glob no longer finds", async () => {
+    const directory = repository({ "all/a.yml": tree, "all/b.yml": tree, "all/base.yml": "", "other.yml": tree });
+    for (const file of ["all/b.yml", "all/base.yml", "other.yml"]) rmSync(join(directory, file));
+    expect(await review(directory, "all/a.yml", { patterns: ["all/*.yml", "!all/base.yml"] })).toBe(
+      "Since HEAD, 1 of 2 targets changed.\n\nRemovals, in all/b.yml:\n- target: it is no longer built\n",
+    );
+  });
+
   test("that a plain manifest turns into is compared by the image's name", async () => {
     const text = await reviewOf(tree, `${tree}matrix: {system.release: [trixie]}`);
     expect(text).toBe("Since HEAD:\n\nChanges:\n~ target (no matrix) -> trixie\n");

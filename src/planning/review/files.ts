@@ -30,14 +30,18 @@ export class ChangedFiles {
   async broughtIn(plan: Plan, earlier: Plan, keysOf: (path: string) => readonly string[]): Promise<Change[]> {
     const checkout = this.#checkout;
     const changes = new Map<string, Change>();
-    const add = (input: string, path: string) => {
-      const concern = [...keysOf(input), ""].map((key) => concernOf(key, path)).find(Boolean);
-      if (concern || !changes.has(path)) changes.set(path, { lines: [this.#line(path)], concern });
+    const add = (input: string, paths: readonly string[]) => {
+      const keys = paths.length > 0 ? [...keysOf(input), ""] : [];
+      for (const path of paths) {
+        const concern = keys.map((key) => concernOf(key, path)).find(Boolean);
+        if (concern || !changes.has(path)) changes.set(path, { lines: [this.#line(path)], concern });
+      }
     };
-    for (const input of pathsOf(plan.inputs)) for (const path of await this.#within(input)) add(input, path);
+    for (const input of pathsOf(plan.inputs)) add(input, await this.#within(input));
     // A glob of today does not match a file that has gone.
     for (const input of pathsOf(earlier.inputs).map((path) => checkout.withPathsOfToday(path))) {
-      for (const path of await this.#within(input)) if (checkout.changes.get(path) === "removed") add(input, path);
+      const removed = (await this.#within(input)).filter((path) => checkout.changes.get(path) === "removed");
+      add(input, removed);
     }
     return [...changes.values()];
   }

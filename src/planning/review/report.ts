@@ -77,7 +77,7 @@ function describeTargets(some: readonly TargetName[], all: readonly TargetName[]
 function narrowDown(some: readonly TargetName[], siblings: readonly TargetName[]): string {
   const areJust = (targets: readonly TargetName[]) =>
     targets.length === some.length && some.every((each) => targets.includes(each));
-  if (areJust(siblings)) return "";
+  if (siblings.length === 0 || areJust(siblings)) return "";
   const shared = Object.entries(some[0]?.matrixValues ?? {}).filter(([key, value]) => {
     const holds = ({ matrixValues }: TargetName) => matrixValues[key] === value;
     return some.every(holds) && !siblings.every(holds);
