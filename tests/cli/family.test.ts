@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { stringify } from "yaml";
+import { parseAllDocuments, stringify } from "yaml";
 import { greeter, startDistribution } from "../debian/distribution.ts";
 import { runCli, startCli } from "../support/cli.ts";
 import { withDisk } from "../support/disk.ts";
@@ -29,6 +29,15 @@ test("a dry run lists the targets, and refuses two that share a name", async () 
     status: 2,
     stderr: expect.stringContaining("images/web.yml (live) and images/web.yml (test) both make an image named web"),
   });
+});
+
+test("show prints each target's merged manifest, without its secrets", async () => {
+  const directory = writeFiles(family(tinyImage({ root_password: { password: "only-for-a-test" } })));
+  const { stdout, stderr } = await runCli(["show", "images/web.yml"], { directory });
+  expect(
+    parseAllDocuments(stdout).map((each) => each.toJS()),
+    stderr,
+  ).toMatchObject(["test", "live"].map((env) => ({ "x-env": env, plugins: { root_password: { password: "***" } } })));
 });
 
 test("every target is built, also after one has failed", async () => {
