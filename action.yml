@@ -28,8 +28,8 @@ inputs:
     default: "false"
   base:
     description: >-
-      In a dry run, a git revision in the checkout. The summary then shows how the tasks, requested packages and
-      partitions have changed since.
+      In a dry run, a git revision in the checkout. The summary then shows which values, files, locked packages
+      and tasks have changed since.
   set:
     description: >-
       Manifest values to override, as one `a.b=VALUE` a line. A value is a YAML scalar or flow list, and `null`

@@ -2,6 +2,7 @@ import { plannedResult } from "../engine/execute.ts";
 import { labelOf } from "../engine/request.ts";
 import { reviewSince } from "../planning/revision.ts";
 import type { PlannedBuild } from "../remote/choose.ts";
+import type { Inputs } from "./inputs.ts";
 import { setResults } from "./outputs.ts";
 import { planSections } from "./plan-summary.ts";
 import type { WorkflowStep } from "./step.ts";
@@ -10,9 +11,8 @@ import { reviewSection } from "./summary.ts";
 /** Lists the plans, and how they have changed since the revision `base`. Returns the step's exit status. */
 export async function showPlans(
   planned: readonly PlannedBuild[],
-  base: string | undefined,
   step: WorkflowStep,
-  target?: string,
+  { base, target, patterns }: Inputs,
 ): Promise<number> {
   const { log, summary, redactor } = step;
   for (const { request, plan } of planned) {
@@ -22,7 +22,7 @@ export async function showPlans(
   }
   log.group();
   if (base) {
-    const review = await reviewSince(base, planned, { target });
+    const review = await reviewSince(base, planned, { target, patterns });
     log.info(review.trimEnd());
     summary.add(reviewSection(review));
   }

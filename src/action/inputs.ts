@@ -15,6 +15,8 @@ const commands = ["build", "doctor", "images", "promote", "rollback"] as const;
 export interface Inputs {
   readonly command: (typeof commands)[number];
   readonly manifests: readonly string[];
+  /** The paths and globs that have found them. */
+  readonly patterns: readonly string[];
   /** One target of a matrix. Without it, every target is meant. */
   readonly target: string | undefined;
   /** The AMI to promote, or to go back to. */
@@ -47,6 +49,7 @@ export async function readInputs(jobDirectory: string): Promise<Inputs> {
   const inputs: Inputs = {
     command: read.command(),
     manifests: await read.manifests(),
+    patterns: read.lines("manifest"),
     target: read.text("target"),
     ami: read.text("ami"),
     dryRun: read.flag("dry-run", false),

@@ -13,7 +13,7 @@ await runStep(async (step) => {
   const planned = await planAll(inputs, step);
   setMatrix(planned);
   if (command === "doctor") return (await import("./commands/doctor.ts")).doctor(planned, step);
-  if (inputs.dryRun) return showPlans(planned, inputs.base, step, inputs.target);
+  if (inputs.dryRun) return showPlans(planned, step, inputs);
 
   if (inputs.updatesLock) return (await import("./lock.ts")).updateLocks(planned, step);
 

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
@@ -154,20 +154,22 @@ function jobWithHistory(before, after) {
 test("with a base, the summary says how each plan has changed", async () => {
   const rest = "packages: { install: [htop] }\nplugins: { root_password: { password: long-enough } }\n";
   const job = jobWithHistory(
-    { "changed.yml": manifest(), "same.yml": manifest({ name: "same" }), "mended.yml": "name: [" },
+    { "changed.yml": manifest(), "same.yml": manifest({ name: "same" }), "mended.yml": "name: [", "gone.yml": "" },
     {
       "changed.yml": manifest({ size: "4GiB", rest }),
       "mended.yml": manifest({ name: "mended" }),
       "new.yml": manifest({ name: "new" }),
     },
   );
+  rmSync(join(job.workspace, "gone.yml"));
   const { summary } = succeeded(await job.run({ manifest: "*.yml", "dry-run": true, base: "HEAD" }));
-  expect(summary).toMatch(/^```diff\nSince HEAD, 3 of 4 targets changed.\n\nLogins, in changed.yml:\n/);
+  expect(summary).toMatch(/^```diff\nSince HEAD, 4 of 5 targets changed.\n\nLogins, in changed.yml:\n/);
   expect(summary).toContain("+ plugins.root_password.password: ***\n");
   expect(summary).toMatch(/^\+ task \S*root-password/m);
   expect(summary).toMatch(/^\+ package htop$/m);
   expect(summary).toMatch(/^- partition root: ext4, (2|1\.9) GiB\n\+ partition root: ext4, (4|3\.9) GiB$/m);
   expect(summary).toContain("in mended.yml:\n+ The file did not plan at HEAD");
+  expect(summary).toContain("Removals, in gone.yml:\n- target");
   expect(summary).toContain("in new.yml:\n+ The file is new");
 });
 

@@ -18,7 +18,7 @@ const ownWorkflows = readdirSync(join(projectDirectory, ".github/workflows")).ma
   name,
   read(`.github/workflows/${name}`),
 ]);
-const documented = ["action", "hosts", "lock", "promotion"].flatMap((page) =>
+const documented = ["action", "hosts", "lock", "promotion", "review"].flatMap((page) =>
   [...read(`docs/${page}.md`).matchAll(/^```yaml\n(name: (.*)\n[^`]*)```/gm)].map(([, text, name]) => [
     `${name} in the manual`,
     text,
@@ -64,8 +64,11 @@ test("the linters notice faults", async () => {
   expect(actionFaults(read("action.yml").replace("post:", "after:"))).not.toEqual([]);
 });
 
-test.each(["nightly.yml", "pull-request.yml"])("the manual shows %s as it is", (name) => {
-  expect(read("docs/action.md")).toContain(
+test.each([
+  ["nightly.yml", "action"],
+  ["pull-request.yml", "review"],
+])("the manual shows %s as it is", (name, page) => {
+  expect(read(`docs/${page}.md`)).toContain(
     read(`.github/workflows/${name}`).replaceAll("uses: ./", `uses: ${publishedName}`),
   );
 });
