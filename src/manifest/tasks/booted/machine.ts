@@ -85,8 +85,7 @@ async function kernelOptions({ root, state, image, workspace }: ManifestContext)
 export function planBoot(draft: Draft, at: KeyPath): void {
   const { manifest, image } = draft;
   const refuse = (reason: string, fix: string) => draft.error(at, `a step cannot run booted, since ${reason}`, fix);
-  if (!draft.has(mountVolume))
-    refuse(`provider ${manifest.provider.name} makes no disk`, "remove booted, or use a provider such as kvm");
+  if (!draft.has(mountVolume)) refuse("this image is not built on a mounted disk", "remove booted");
   else if (!hasSystemd(image.release)) refuse("this release has no systemd", "remove booted");
   else if (manifest.volume?.partitions.root.filesystem === "zfs")
     refuse("the root is on ZFS", "remove booted, or use another filesystem");
