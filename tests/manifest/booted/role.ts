@@ -5,7 +5,9 @@ const tasks = [
     "ansible.posix.sysctl": { name: "{{ item.key }}", value: "{{ item.value }}", sysctl_set: true, reload: true },
     loop: "{{ sysctls | dict2items }}",
   },
-  { "community.general.modprobe": { name: "dummy" } },
+  { command: "modprobe dummy" },
+  { stat: { path: "/proc/modules" }, register: "loaded" },
+  { "community.general.modprobe": { name: "dummy" }, when: "loaded.stat.exists" },
   {
     name: "Block the filesystems that nothing mounts",
     copy: {

@@ -28,7 +28,7 @@ export const makeHostKeys: ManifestTask = {
 };
 
 const needsMachine =
-  /Operation not permitted|Read-only file system|not been booted with systemd|connect to .*(bus|Docker daemon)|containerd\.sock/;
+  /Operation not permitted|Read-only file system|not been booted with systemd|connect to .*(bus|Docker daemon)|containerd\.sock|\/proc\/modules/;
 
 /** Runs a user's program in the chroot. `work` gets what `uname -r` is to give. */
 export async function asOnMachine(context: ManifestContext, work: (kernelRelease?: string) => Promise<void>) {
