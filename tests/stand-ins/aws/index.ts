@@ -87,6 +87,10 @@ class AwsStandIn {
     this.#interceptors.push({ pattern: new RegExp(`^(${pattern})$`), decide, count: 0 });
   }
 
+  stopIntercepting() {
+    this.#interceptors = [];
+  }
+
   /** Writes the disk of an AMI or a snapshot as an encrypted volume would show it: with noise where nothing was sent. */
   async writeDisk(id, file, { noise = true } = {}) {
     const { resources } = this.cloud;
