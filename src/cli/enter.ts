@@ -14,24 +14,25 @@ export function shellCommand(named: string | undefined): Argv {
 }
 
 /** Runs a program in the image of a paused build, on our own input and output. Returns its exit status. */
-export function enterImage({ pid, root }: Pause, command: Argv): Promise<number> {
-  return enterNamespaces(pid, ["chroot", root, ...command]);
+export function enterImage(pause: Pause, command: Argv): Promise<number> {
+  return enterNamespaces(pause, ["chroot", pause.root, ...command]);
 }
 
 /** Like `enterImage`, but the program is the host's, and only starts in the image's directory. */
-export function enterHost({ pid, root }: Pause, command: Argv): Promise<number> {
-  return enterNamespaces(pid, ["env", `--chdir=${root}`, ...command]);
+export function enterHost(pause: Pause, command: Argv): Promise<number> {
+  return enterNamespaces(pause, ["env", `--chdir=${pause.root}`, ...command]);
 }
 
-async function enterNamespaces(pid: number, command: Argv): Promise<number> {
-  const enter = ["nsenter", "--target", String(pid), "--mount", "--pid", "--uts", "--", ...command];
+async function enterNamespaces({ pid, way }: Pause, command: Argv): Promise<number> {
+  const users = way?.userNamespace ? ["--user", "--preserve-credentials"] : [];
+  // A build that has no /proc of its own has no PID namespace either.
+  const processes = way?.userNamespace?.mayMountProc === false ? [] : ["--pid"];
+  const enter = ["nsenter", "--target", String(pid), ...users, "--mount", ...processes, "--uts", "--", ...command];
   // A shell in another PID namespace could not hand our terminal back, so it gets one of its own.
   const onTerminal = ["script", "--quiet", "--return", "--command", shellJoin(enter), "/dev/null"];
   const interactive = process.stdin.isTTY && process.stdout.isTTY;
-  const [program = "", ...args] = asRoot(
-    ["env", "--ignore-environment", ...shellVariables(), ...(interactive ? onTerminal : enter)],
-    process.stderr.isTTY,
-  );
+  const argv = ["env", "--ignore-environment", ...shellVariables(), ...(interactive ? onTerminal : enter)];
+  const [program = "", ...args] = way?.hasRoot === false ? argv : asRoot(argv, process.stderr.isTTY);
   const child = spawn(program, args, { stdio: "inherit" });
   await once(child, "exit");
   return child.signalCode ? signalStatus(child.signalCode) : (child.exitCode ?? 1);

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { open, readFile, truncate, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -5,6 +6,7 @@ import type { Journal } from "../engine/journal.ts";
 import type { UndoStack } from "../engine/undo.ts";
 import type { Argv } from "../host/command.ts";
 import type { Host } from "../host/host.ts";
+import { inUserNamespace } from "../host/sudo.ts";
 import { tool } from "../host/tools.ts";
 import { BuildError, hasCode } from "../support/errors.ts";
 import type { Range } from "./ranges.ts";
@@ -27,6 +29,10 @@ export interface VolumeContext {
 export const loopTools = [tool("losetup", "mount")];
 
 const releaseTimeoutMs = 5000;
+
+export function hasLoopDevices(): boolean {
+  return !inUserNamespace() && existsSync("/dev/loop-control");
+}
 
 /** Makes a sparse file. */
 export async function createDiskFile(file: string, bytes: number): Promise<void> {

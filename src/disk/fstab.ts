@@ -16,6 +16,8 @@ export function fstabLine({ uuid, path, type, options, pass }: FstabEntry): stri
   return [`UUID=${uuid}`, escaped, type, options.join() || "defaults", 0, pass].join("\t");
 }
 
+type Listed = Pick<Partition, "uuid" | "mount" | "filesystem" | "pool">;
+
 interface FstabSettings {
   readonly rootOptions?: readonly string[];
   /** Whether the image has a fsck for FAT. */
@@ -23,7 +25,7 @@ interface FstabSettings {
 }
 
 /** Lists the filesystems in mount order, and then swap. ZFS mounts itself. */
-export function fstabOf(partitions: readonly Partition[], { rootOptions = [], checksFat }: FstabSettings = {}): string {
+export function fstabOf(partitions: readonly Listed[], { rootOptions = [], checksFat }: FstabSettings = {}): string {
   const mounts = inMountOrder(partitions.filter(({ pool }) => !pool)).map(({ uuid, mount, filesystem }) => {
     const isRoot = mount.path === "/";
     const pass = filesystem?.type === "vfat" && !checksFat ? 0 : isRoot ? 1 : 2;

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { v5 } from "uuid";
 import { isExt, type Layout } from "./layout.ts";
 
@@ -24,4 +25,13 @@ export function withDerivedIdentifiers(layout: Layout, seed: string): Layout {
     };
   });
   return { ...layout, diskId: id("disk", layout.table !== "gpt"), partitions };
+}
+
+/** The layout with a random UUID for each filesystem that has none, so that it is known before mkfs runs. */
+export function withEveryUuid(layout: Layout): Layout {
+  const partitions = layout.partitions.map(({ filesystem, ...partition }) => ({
+    ...partition,
+    filesystem: filesystem && { ...filesystem, uuid: filesystem.uuid ?? randomUUID() },
+  }));
+  return { ...layout, partitions };
 }

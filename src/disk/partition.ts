@@ -9,6 +9,7 @@ import type { Disk, VolumeContext } from "./disk.ts";
 import { moveToFat } from "./fat.ts";
 import type { Filesystem, Layout, Mount, MountSource, PartitionLayout } from "./layout.ts";
 import { type FormatTarget, makeFilesystem } from "./mkfs.ts";
+import { openTemporaryDirectory } from "./mount-points.ts";
 import { probe } from "./probe.ts";
 import { StateMachine } from "./state-machine.ts";
 import { partitionDevice } from "./table.ts";
@@ -164,6 +165,5 @@ export class Partition {
 async function mountInto(host: Host, root: Root, { source, path, type, options }: MountSource): Promise<void> {
   await root.mkdir(path);
   await host.exec(mountCommand(type, options.join(), source, await root.resolve(path)));
-  // dpkg leaves the mode of a directory that is already there.
-  if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 0o1777 });
+  await openTemporaryDirectory(root, path);
 }

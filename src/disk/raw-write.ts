@@ -3,8 +3,8 @@ import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { BuildError } from "../support/errors.ts";
 
-/** Writes a file into a device or disk file that is `limit` bytes long. It refuses to write past the end. */
-export async function writeRaw(device: string, file: string, offset: number, limit: number): Promise<void> {
+/** Writes a file into the `limit` bytes of a device or disk file that begin at `base`. It refuses to write past the end. */
+export async function writeRaw(device: string, file: string, offset: number, limit: number, base = 0): Promise<void> {
   const { size } = await stat(file);
   if (offset + size > limit) {
     throw new BuildError(`${file} has ${size} bytes, which at offset ${offset} do not fit into ${limit} bytes`, {
@@ -13,6 +13,6 @@ export async function writeRaw(device: string, file: string, offset: number, lim
   }
   await pipeline(
     createReadStream(file, { highWaterMark: 1 << 20 }),
-    createWriteStream(device, { flags: "r+", start: offset, flush: true }),
+    createWriteStream(device, { flags: "r+", start: base + offset, flush: true }),
   );
 }

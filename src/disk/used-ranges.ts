@@ -1,9 +1,11 @@
-import { stat } from "node:fs/promises";
+import { rm, stat } from "node:fs/promises";
+import { join } from "node:path";
 import type { Host } from "../host/host.ts";
 import { tool } from "../host/tools.ts";
 import { messageOf } from "../support/errors.ts";
 import { KiB } from "../support/size.ts";
-import { attachReadOnly, loopTools, type VolumeContext } from "./disk.ts";
+import { copyRange } from "./assembly/copy-range.ts";
+import { attachReadOnly, createDiskFile, hasLoopDevices, type VolumeContext } from "./disk.ts";
 import { freeInBtrfs } from "./free-space/btrfs.ts";
 import { freeInExt } from "./free-space/ext.ts";
 import { freeInFat } from "./free-space/fat.ts";
@@ -13,26 +15,50 @@ import { type Range, shift, subtract } from "./ranges.ts";
 import { readTable, tableTools } from "./table.ts";
 
 /** The programs that read a filesystem come with its mkfs. */
-export const usedRangesTools = [...tableTools, ...loopTools, tool("blkid", "util-linux")];
+export const usedRangesTools = [...tableTools, tool("blkid", "util-linux")];
 
 /** A swap area's header is one page, and no architecture has larger ones. */
 const swapHeaderBytes = 64 * KiB;
 
-const readers: Readonly<Record<string, (host: Host, device: string, bytes: number) => Promise<Range[]>>> = {
-  ext2: freeInExt,
-  ext3: freeInExt,
-  ext4: freeInExt,
-  xfs: freeInXfs,
-  btrfs: freeInBtrfs,
-  vfat: (_host, device) => freeInFat(device),
-  swap: async (_host, _device, bytes) => [{ start: swapHeaderBytes, end: bytes }],
+type Context = VolumeContext & { readonly workspace: { readonly scratch: string } };
+type Reader = (context: Context, file: string, range: Range) => Promise<Range[]>;
+
+const inExt: Reader = ({ host }, file, { start }) => freeInExt(host, file, start);
+
+const readers: Readonly<Record<string, Reader>> = {
+  ext2: inExt,
+  ext3: inExt,
+  ext4: inExt,
+  xfs: byItself(freeInXfs),
+  btrfs: byItself(freeInBtrfs),
+  vfat: (_context, file, { start }) => freeInFat(file, start),
+  swap: async (_context, _file, { start, end }) => [{ start: swapHeaderBytes, end: end - start }],
 };
+
+/** For tools that take no offset. They get the partition as a loop device, or else as a copy. */
+function byItself(read: (host: Host, partition: string) => Promise<Range[]>): Reader {
+  return async (context, file, range) => {
+    const { host, workspace } = context;
+    if (hasLoopDevices()) {
+      const { device, release } = await attachReadOnly(context, file, range);
+      return read(host, device).finally(release);
+    }
+    const copy = join(workspace.scratch, "partition.raw");
+    try {
+      await createDiskFile(copy, range.end - range.start);
+      await copyRange(host, file, range, copy, 0);
+      return await read(host, copy);
+    } finally {
+      await rm(copy, { force: true });
+    }
+  };
+}
 
 /**
  * The parts of a raw disk file that a copy has to get right, in order. The rest may read as anything. Neither zeros
  * nor holes count for anything here: only what a filesystem itself lists as free is left out.
  */
-export async function usedRanges(context: VolumeContext, file: string): Promise<Range[]> {
+export async function usedRanges(context: Context, file: string): Promise<Range[]> {
   const whole = { start: 0, end: (await stat(file)).size };
   const partitions = await readTable(context.host, file);
   const free: Range[][] = [];
@@ -40,22 +66,19 @@ export async function usedRanges(context: VolumeContext, file: string): Promise<
   return subtract(whole, free.flat());
 }
 
-async function freeIn(context: VolumeContext, file: string, range: Range): Promise<Range[]> {
+async function freeIn(context: Context, file: string, range: Range): Promise<Range[]> {
   const { host } = context;
   const bytes = range.end - range.start;
   const { TYPE = "" } = await probe(host, file, range);
   const read = readers[TYPE];
   if (!read) return [];
 
-  const { device, release } = await attachReadOnly(context, file, range);
   try {
-    const free = await read(host, device, bytes);
+    const free = await read(context, file, range);
     if (free.some(({ end }) => end > bytes)) throw new Error("it is larger than its partition");
     return free.map((each) => shift(each, range.start));
   } catch (error) {
     host.log.warn(`All of the ${TYPE} filesystem at byte ${range.start} counts as used: ${messageOf(error)}`);
     return [];
-  } finally {
-    await release();
   }
 }

@@ -1,21 +1,18 @@
-import { symlink } from "node:fs/promises";
+import { realpath, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { descriptorLinks } from "../debian/bootstrap/static-devices.ts";
 import type { Undo, UndoStack } from "../engine/undo.ts";
+import type { Argv } from "../host/command.ts";
 import { coverSysctls } from "../host/guard/sysctls.ts";
 import type { Host } from "../host/host.ts";
 import { mountCommand, unmountUnder, virtualMountPoints } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
 import type { Root } from "../host/root.ts";
+import { inUserNamespace } from "../host/sudo.ts";
 
 const basicDevices = ["null", "zero", "full", "random", "urandom", "tty"].map((name) => `/dev/${name}`);
 
-const deviceLinks = {
-  fd: "/proc/self/fd",
-  stdin: "/proc/self/fd/0",
-  stdout: "/proc/self/fd/1",
-  stderr: "/proc/self/fd/2",
-  ptmx: "pts/ptmx",
-};
+const deviceLinks = { ...descriptorLinks, ptmx: "pts/ptmx" };
 
 /**
  * Gives the image its own /proc, /sys, /dev and /run. The host's /dev stays out, so that a package's script finds no
@@ -39,9 +36,8 @@ export async function mountVirtualFilesystems(
     await host.exec(mountCommand(type, options, type, await root.resolve(path)));
   };
 
-  await mount("proc", "/proc", "nosuid,nodev,noexec");
+  await mountKernelFilesystems(host, root);
   writtenSysctls = await coverSysctls(host, await root.resolve("/proc/sys"));
-  await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
   await mount("tmpfs", "/dev", "nosuid,mode=755");
   await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
   if (!keepsRun) {
@@ -50,9 +46,30 @@ export async function mountVirtualFilesystems(
   }
   await root.mkdir("/dev/shm", { mode: 0o1777 });
   const dev = await root.resolve("/dev");
-  await host.exec(["cp", "--archive", ...basicDevices, dev]);
+  // A user namespace may make no node, but may show the host's.
+  const bindEach = 'for node; do : >".$node"; mount --bind "$node" ".$node"; done';
+  if (inUserNamespace()) await host.exec(["sh", "-ec", bindEach, "sh", ...basicDevices], { cwd: root.directory });
+  else await host.exec(["cp", "--archive", ...basicDevices, dev]);
   for (const [name, target] of Object.entries(deviceLinks)) await symlink(target, join(dev, name));
   return unmount;
+}
+
+/** Where a container masks parts of /proc or /sys, a user namespace gets no new one, and passes on the container's. */
+async function mountKernelFilesystems(host: Host, root: Root): Promise<void> {
+  for (const path of ["/proc", "/sys"]) await root.mkdir(path);
+  const [proc, sys] = [await root.resolve("/proc"), await root.resolve("/sys")];
+  const mountProc = mountCommand("proc", "nosuid,nodev,noexec", "proc", proc);
+  const mountSys = mountCommand("sysfs", "ro,nosuid,nodev,noexec", "sysfs", sys);
+  if (!inUserNamespace()) return host.exec(mountProc).then(() => host.exec(mountSys));
+
+  const works = async (argv: Argv) => (await host.attempt(["sh", "-c", '"$@" 2>&1', "sh", ...argv])).status === 0;
+  if (!(await works(mountProc))) {
+    await host.exec(["mount", "--rbind", "/proc", proc]);
+    // Programs tell that they are in a chroot by the root of process 1, and they may not look at the container's.
+    await host.exec(["mount", "--bind", await realpath("/proc/self"), join(proc, "1")]);
+  }
+  // sysfs is given only to the owner of a network namespace.
+  if (!(await works(["unshare", "--net", ...mountSys]))) await host.exec(["mount", "--rbind", "/sys", sys]);
 }
 
 /** Lets programs in the image see one of the build's own block devices, by default under its host name. */

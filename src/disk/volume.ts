@@ -8,6 +8,7 @@ import { fatTools, moveFromFat } from "./fat.ts";
 import { inMountOrder, type Layout, type Mount } from "./layout.ts";
 import { withDiskLock } from "./lock.ts";
 import { mkfsTools } from "./mkfs.ts";
+import { finishMountPoints, holderOf } from "./mount-points.ts";
 import { Partition } from "./partition.ts";
 import { writeRaw } from "./raw-write.ts";
 import { StateMachine } from "./state-machine.ts";
@@ -59,11 +60,8 @@ export class Volume {
     this.#machine = new StateMachine("the volume", layout.table === "none" ? "partitioned" : "unpartitioned", steps);
   }
 
-  /** The partition that holds a path of the image: for `/boot`, the boot partition or else root. */
   holding(path: string): Partition {
-    const holder = this.#mountable.findLast(({ mount }) => `${path}/`.startsWith(mount.path.replace(/\/?$/, "/")));
-    if (!holder) throw new Error(`no partition holds ${path}`);
-    return holder;
+    return holderOf(this.partitions, path);
   }
 
   partition(): Promise<void> {
@@ -95,20 +93,8 @@ export class Volume {
     });
   }
 
-  /**
-   * Makes the directories in which FAT's files are staged, and sets each mount point's mode. This is a step of its
-   * own, so that it can follow the cached part of a build: a cached layer must neither hold nor undo any of it.
-   */
   finishMountPoints(root: Root): Promise<void> {
-    return this.#machine.step("use", async () => {
-      for (const { mount } of this.#mountable)
-        await root.mkdir(mount.path, mount.mode === undefined ? {} : { mode: mount.mode });
-      // At each boot systemd resets the modes of /home, /srv and others, and only then applies lines of type z.
-      const kept = this.#mountable.flatMap(({ mount: { path, mode } }) =>
-        mode === undefined ? [] : [`z ${path} ${mode.toString(8).padStart(4, "0")}\n`],
-      );
-      if (kept.length > 0) await root.write("/etc/tmpfiles.d/mount-points.conf", kept.join(""));
-    });
+    return this.#machine.step("use", () => finishMountPoints(root, this.partitions));
   }
 
   /** Puts the disk and its partitions into the image's /dev. Without the links, grub would name the build's device. */

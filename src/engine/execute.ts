@@ -1,13 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Host } from "../host/host.ts";
-import { isRestricted, unmountUnder } from "../host/mounts.ts";
+import { restrictionsOn, unmountUnder } from "../host/mounts.ts";
 import { endProcessesUsing } from "../host/processes.ts";
 import { removeTree } from "../host/remove.ts";
 import { Root } from "../host/root.ts";
-import { isRoot } from "../host/sudo.ts";
+import { inUserNamespace, isRoot } from "../host/sudo.ts";
 import { requireTools, type Tool } from "../host/tools.ts";
-import { InputError } from "../support/errors.ts";
+import { BuildError, InputError } from "../support/errors.ts";
 import { Cache } from "./cache/cache.ts";
 import { Layers } from "./cache/layers.ts";
 import type { RemoteCache } from "./cache/remote.ts";
@@ -153,7 +153,12 @@ class Execution {
   async #createScratch(): Promise<void> {
     const { workspace, root, journal, undo, host, log, cache } = this.#context;
     await workspace.makeDirectory(workspace.directory);
-    if (isRoot() && (await isRestricted(workspace.directory))) {
+    const restrictions = await restrictionsOn(workspace.directory);
+    if (inUserNamespace() && restrictions.includes("noexec")) {
+      const problem = `${workspace.directory} is mounted with noexec, which a build without root cannot lift`;
+      throw new BuildError(problem, { fix: "choose another --output-dir" });
+    }
+    if (isRoot() && !inUserNamespace() && restrictions.length > 0) {
       // The worker has a mount namespace of its own, so the host's mount stays as it is.
       await host.exec(["mount", "--rbind", workspace.directory, workspace.directory]);
       undo.add("unmount the workspace", () => host.exec(["umount", "--lazy", workspace.directory]));

@@ -30,7 +30,7 @@ export async function explainFullDisk(failure: Failure, { root, workspace }: Bui
     fix,
   });
 
-  if (host && (host.free < nearlyFull || (noSpace.test(evidence) && (!tightest || host.free < tightest.free)))) {
+  if (host && (host.free < nearlyFull || (noSpace.test(evidence) && (!tightest || host.free <= tightest.free)))) {
     return explain(`the host's disk under ${workspace.directory}`, host, "free some space, or use --output-dir");
   }
   if (tightest && noSpace.test(evidence)) {

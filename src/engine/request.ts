@@ -62,6 +62,7 @@ export interface Facts {
   readonly onEc2?: boolean | undefined;
   /** On EC2, whether the instance is in the account and the region of the AMI. */
   readonly canAttach?: boolean | undefined;
+  readonly hasLoopDevices?: boolean | undefined;
   /** The user's SOURCE_DATE_EPOCH. */
   readonly epoch?: number | undefined;
   /** The host's Debian architecture. */

@@ -1,6 +1,7 @@
 import { readFile, realpath, writeFile } from "node:fs/promises";
 import { BuildError, hasCode, ifExists } from "../support/errors.ts";
 import type { Host } from "./host.ts";
+import { inUserNamespace } from "./sudo.ts";
 import { findTool, requireTools, tool } from "./tools.ts";
 
 const binfmt = "/proc/sys/fs/binfmt_misc";
@@ -27,10 +28,16 @@ export const hostArchitecture = debianNames[process.arch] ?? process.arch;
 export async function ensureEmulation(host: Host, architecture: string, { install }: { install: boolean }) {
   if (architecture === hostArchitecture) return;
   await requireTools(host, [tool("arch-test")], { install });
-  if (!(await findTool(host, `${binfmt}/register`)))
-    await host.attempt(["mount", "--types=binfmt_misc", "none", binfmt]);
   const runs = async () => (await host.attempt(["arch-test", architecture])).status === 0;
   if (await runs()) return;
+  // Since Linux 6.7, this gives a user namespace rules of its own, in the place of the host's.
+  const mount = ["mount", "--types=binfmt_misc", "none", binfmt];
+  const isMounted = !inUserNamespace() && (await findTool(host, `${binfmt}/register`)) !== undefined;
+  if (!isMounted && (await host.attempt(mount)).status !== 0 && inUserNamespace()) {
+    throw new BuildError(`this host runs no ${architecture} programs, and its kernel lets only root change that`, {
+      fix: "have someone with root install qemu-user-static, outside any container",
+    });
+  }
 
   const qemu = qemuNames[architecture] ?? architecture;
   // Since QEMU 9.1 the plain package is static, and brings these rules.

@@ -2,6 +2,7 @@ import { readFile, realpath } from "node:fs/promises";
 import { ifExists } from "../support/errors.ts";
 import { linesOf } from "../support/text.ts";
 import type { Host } from "./host.ts";
+import { inUserNamespace } from "./sudo.ts";
 
 /** The mount points at or below a directory, oldest first. */
 export async function mountsUnder(directory: string): Promise<string[]> {
@@ -21,7 +22,12 @@ export function mountCommand(type: string, options: string, source: string, dire
 /** Unmounts whatever is at or below a directory, also what a user's command mounted there. */
 export async function unmountUnder(host: Host, directory: string): Promise<void> {
   const mountPoints = await mountsUnder(directory);
-  if (mountPoints.length > 0) await host.exec(["umount", ...mountPoints.reverse()]);
+  if (mountPoints.length === 0) return;
+  if (!inUserNamespace()) return host.exec(["umount", ...mountPoints.reverse()]);
+  // What came along in a copy of the host's /proc or /sys goes only together with it. No device waits for these mounts.
+  const isBelow = (path: string, other: string) => other !== path && isWithin(other, path);
+  const tops = mountPoints.filter((path, index) => !mountPoints.slice(0, index).some((other) => isBelow(path, other)));
+  await host.exec(["umount", "--lazy", ...tops.reverse()]);
 }
 
 export function isWithin(directory: string, path: string): boolean {
@@ -31,11 +37,11 @@ export function isWithin(directory: string, path: string): boolean {
 /** Where the virtual filesystems go. While they are mounted, these directories show no file of the image. */
 export const virtualMountPoints = ["/proc", "/sys", "/dev", "/run"] as const;
 
-/** Whether the filesystem that holds a directory forbids programs or devices, which every image has. */
-export async function isRestricted(directory: string): Promise<boolean> {
+/** Whether the filesystem that holds a directory forbids programs, and whether it forbids devices. */
+export async function restrictionsOn(directory: string): Promise<string[]> {
   const path = await realpath(directory);
   const holder = (await readMounts()).findLast(({ mountPoint }) => isWithin(mountPoint, path));
-  return /\bno(exec|dev)\b/.test(holder?.options ?? "");
+  return holder?.options.match(/\bno(exec|dev)\b/g) ?? [];
 }
 
 async function readMounts(): Promise<{ mountPoint: string; options: string }[]> {

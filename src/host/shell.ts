@@ -25,5 +25,5 @@ export function mayEnterImage(command: string): boolean {
 /** A command line whose programs see this name for the machine, in a namespace of their own. */
 export function withHostname(hostname: string | undefined, argv: Argv): Argv {
   if (hostname === undefined) return argv;
-  return ["unshare", "--uts", "sh", "-ec", 'echo "$0" >/proc/sys/kernel/hostname; exec "$@"', hostname, ...argv];
+  return ["unshare", "--uts", "sh", "-ec", 'hostname "$0"; exec "$@"', hostname, ...argv];
 }

@@ -3,6 +3,7 @@ import { isAbsolute, join } from "node:path";
 import { BuildError, succeeds } from "../support/errors.ts";
 import { installHostPackages } from "./apt.ts";
 import type { Host } from "./host.ts";
+import { inUserNamespace } from "./sudo.ts";
 
 /** Something that a task needs on the build host. */
 export interface Tool {
@@ -49,10 +50,11 @@ export async function requireTools(host: Host, tools: readonly Tool[], { install
       fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command",
     });
   }
+  const how = inUserNamespace() ? "have someone with root run:" : "pass --install-tools, or run: sudo";
   throw new BuildError(`the build host lacks ${commands}`, {
     fix:
       packages.length > 0 && !install
-        ? `pass --install-tools, or run: sudo apt-get install ${packages.join(" ")}`
+        ? `${how} apt-get install ${packages.join(" ")}`
         : "install what is missing and put it on PATH",
   });
 }

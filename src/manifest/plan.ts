@@ -29,7 +29,7 @@ import { plugins, providers } from "./registry.ts";
 import type { ManifestInput, ManifestTask, Planned } from "./task.ts";
 import { splitScripts } from "./tasks/custom/cached-scripts.ts";
 import { scriptSecretsOf } from "./tasks/custom/scripts.ts";
-import { planRepeatableDisk } from "./tasks/disk/repeatable.ts";
+import { planDisk } from "./tasks/disk/tree-volume.ts";
 import { sourceFilesOf } from "./tasks/packages/apt-setup.ts";
 import { finishPackages } from "./tasks/packages/choice.ts";
 import { planCustomization } from "./tasks/plans.ts";
@@ -84,7 +84,7 @@ export async function planManifest(
   provider.plan(draft, manifest.provider);
   for (const plugin of read.plannable.plugins) plugin.plan(draft, manifest.plugins[plugin.name]);
   planCustomization(draft);
-  if (epoch !== undefined) planRepeatableDisk(draft);
+  planDisk(draft, { isRepeatable: epoch !== undefined });
   const scriptSecrets = scriptSecretsOf(draft, request.secrets ?? {});
   checkOptions(draft, request);
   checkSources(draft);

@@ -7,6 +7,7 @@ import { archiveTools } from "../debian/archive/release-files.ts";
 import { binarySource } from "../debian/archive/sources.ts";
 import { defaultMirror } from "../debian/bootstrap/default-mirror.ts";
 import { findRelease } from "../debian/releases.ts";
+import { hasLoopDevices } from "../disk/disk.ts";
 import type { Plan } from "../engine/plan.ts";
 import type { BuildOptions, Facts } from "../engine/request.ts";
 import { hostArchitecture } from "../host/emulation.ts";
@@ -31,20 +32,21 @@ export async function gatherFacts(
   return {
     defaultMirror: fallback,
     codename,
-    ...(await ec2Facts(ami, host)),
+    ...(await deviceFacts(ami, host, options)),
     hostArchitecture,
     epoch: host.env.SOURCE_DATE_EPOCH ? archiveTime(host) : undefined,
   };
 }
 
-/** Whether this host is an EC2 instance, and can take a volume for the AMI. */
-export async function ec2Facts(ami: PlannedAmi["ami"], host: Host): Promise<Facts> {
+/** Whether this host has loop devices, is an EC2 instance, and can take a volume for the AMI. */
+export async function deviceFacts(ami: PlannedAmi["ami"], host: Host, { rootless }: BuildOptions): Promise<Facts> {
   const onEc2 = await isOnEc2();
+  if (rootless) return { onEc2, canAttach: false, hasLoopDevices: false };
   const isMethodOpen = onEc2 && ami && (ami.provider.snapshot_method ?? "auto") === "auto";
   const canAttach = isMethodOpen
     ? await (await loadAws()).canAttachVolume(ami.provider, host.log, host.signal)
     : undefined;
-  return { onEc2, canAttach };
+  return { onEc2, canAttach, hasLoopDevices: hasLoopDevices() };
 }
 
 async function codenameOf(host: Host, alias: string, mirror: string, keyring: string | undefined): Promise<string> {

@@ -8,13 +8,11 @@ import { tool } from "../host/tools.ts";
 
 export const filesystemTools = [...tableTools, tool("blkid", "util-linux"), tool("mount")];
 
+/** Looks at, or changes, a filesystem with this UUID. */
+export type Visitor = (files: Root, uuid: string) => Promise<void>;
+
 /** Mounts each Linux filesystem of a raw disk file in turn. Its loop device goes with the mount. */
-export async function visitFilesystems(
-  host: Host,
-  file: string,
-  mountPoint: string,
-  visit: (files: Root, uuid: string) => Promise<void>,
-): Promise<void> {
+export async function visitFilesystems(host: Host, file: string, mountPoint: string, visit: Visitor): Promise<void> {
   await mkdir(mountPoint, { recursive: true });
   const partitions = await readTable(host, file);
   for (const extent of partitions.length > 0 ? partitions : [{ start: 0, end: (await stat(file)).size }]) {

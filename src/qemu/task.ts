@@ -6,6 +6,7 @@ import type { Task } from "../engine/task.ts";
 import { removeTree } from "../host/remove.ts";
 import { BuildError, succeeds } from "../support/errors.ts";
 import { shellJoin } from "../support/quote.ts";
+import type { Visitor } from "./filesystems.ts";
 import { BootError } from "./guest.ts";
 import type { Firmware, Machine } from "./machine.ts";
 import { type BootTestSpec, bootTestTools, verifyBoot } from "./verify.ts";
@@ -21,10 +22,15 @@ export function firmwaresOf(mode: BootMode): Firmware[] {
   return mode === "hybrid" ? ["bios", "uefi"] : [mode];
 }
 
-/** Boots a copy of a volume that is unmounted but still attached. `diskOf` gives its device and, if it has one, its file. */
+/** A volume that is unmounted but still attached, or a file whose tree can be changed and written again. */
+type TestedDisk =
+  | { readonly device: string; readonly file?: string | undefined }
+  | { readonly file: string; writeVariant(file: string, change: Visitor): Promise<void> };
+
+/** Boots a copy of a disk. */
 export function bootTestTask<Context extends BuildContext>(
   specOf: (context: Context) => BootTestSpec,
-  diskOf: (context: Context) => { readonly device: string; readonly file?: string | undefined },
+  diskOf: (context: Context) => TestedDisk,
 ): Task<Context> {
   return {
     name: "boot-test",
@@ -34,16 +40,20 @@ export function bootTestTask<Context extends BuildContext>(
     async run(context) {
       const { host, workspace, result } = context;
       // A file tells where its holes are, while a device has to be read to its end.
-      const { device, file: source = device } = diskOf(context);
+      const disk = diskOf(context);
+      const source = "device" in disk ? (disk.file ?? disk.device) : disk.file;
       const directory = await mkdtemp(join(workspace.scratch, "boot-test-"));
       const file = join(directory, "disk.raw");
       const copyDisk = () => host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]);
-      // The whole disk has a page cache of its own, which knows nothing of what was written to the partitions.
-      await host.exec(["blockdev", "--flushbufs", device]);
-      await copyDisk();
+      if ("device" in disk) {
+        // The whole disk has a page cache of its own, which knows nothing of what was written to the partitions.
+        await host.exec(["blockdev", "--flushbufs", disk.device]);
+        await copyDisk();
+      }
+      const write = "device" in disk ? undefined : disk.writeVariant;
       const spec = specOf(context);
       try {
-        await verifyBoot(context, { file, directory }, spec);
+        await verifyBoot(context, { file, directory, write }, spec);
       } catch (error) {
         // The disk that is kept is a new copy, without the probe and the checks' files.
         if (!(error instanceof BootError) || !(await succeeds(copyDisk()))) throw error;

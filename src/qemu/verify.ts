@@ -8,7 +8,7 @@ import type { Root } from "../host/root.ts";
 import type { Tool } from "../host/tools.ts";
 import { concurrently } from "../support/concurrently.ts";
 import { BuildError } from "../support/errors.ts";
-import { filesystemTools, visitFilesystems } from "./filesystems.ts";
+import { filesystemTools, type Visitor, visitFilesystems } from "./filesystems.ts";
 import { BootError, bootGuest, type GuestOutput } from "./guest.ts";
 import { type Firmware, type Machine, machineTools } from "./machine.ts";
 import type { BootSetup } from "./setup.ts";
@@ -25,19 +25,24 @@ export interface BootTestSpec extends Omit<Machine, "firmware">, ProbeSettings {
   readonly growTo?: number | undefined;
 }
 
+/** A raw file that may be changed, in a directory that may be filled. */
+interface DiskCopy {
+  readonly file: string;
+  readonly directory: string;
+  /** Makes the file, with what the visitor changes, where the host cannot mount it. */
+  readonly write?: ((file: string, visit: Visitor) => Promise<void>) | undefined;
+}
+
 const cloudInitSettings = "/etc/cloud/cloud.cfg.d";
 
 export function bootTestTools(spec: BootTestSpec): Tool[] {
   return [...filesystemTools, ...spec.firmwares.flatMap((firmware) => machineTools({ ...spec, firmware }))];
 }
 
-/**
- * Throws unless a disk boots to the end with no failed unit and passes the checks. `copy` is a raw file that may be
- * changed, in a directory that may be filled.
- */
+/** Throws unless a disk boots to the end with no failed unit and passes the checks. */
 export async function verifyBoot(
   { host, signal }: { readonly host: Host; readonly signal: AbortSignal },
-  copy: { readonly file: string; readonly directory: string },
+  copy: DiskCopy,
   spec: BootTestSpec,
 ): Promise<void> {
   const { probed, moreOptions } = await prepareCopy(host, copy, spec);
@@ -66,13 +71,13 @@ export async function verifyBoot(
 /** The probe needs systemd, on a root that the host can mount. Other systems are judged by their console alone. */
 async function prepareCopy(
   host: Host,
-  { file, directory }: { readonly file: string; readonly directory: string },
+  { file, directory, write }: DiskCopy,
   spec: BootTestSpec,
 ): Promise<{ probed: boolean; moreOptions: string[] }> {
   const { provider, checks = [], kernelArguments } = spec;
   let probed = false;
   const moreOptions: string[] = [];
-  await visitFilesystems(host, file, join(directory, "mount"), async (files, uuid) => {
+  const visit: Visitor = async (files, uuid) => {
     if (await files.exists("/etc/systemd/system")) {
       await installProbe(files, spec);
       for (const source of spec.files ?? [])
@@ -86,7 +91,8 @@ async function prepareCopy(
     if (!kernelArguments) return;
     if (await files.exists("/etc/fstab")) moreOptions.push("-append", `root=UUID=${uuid} ${kernelArguments.join(" ")}`);
     moreOptions.push(...(await copyKernel(files, directory)));
-  });
+  };
+  await (write ? write(file, visit) : visitFilesystems(host, file, join(directory, "mount"), visit));
   if (!probed && checks.length > 0) {
     throw new BuildError("boot_test.checks need systemd on an ext, xfs or btrfs root", { fix: "remove the checks" });
   }

@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import type { Writable } from "node:stream";
 import type { RemoteCache } from "../engine/cache/remote.ts";
 import type { BuildEvent, Failure } from "../engine/events.ts";
+import type { Way } from "../host/privilege/way.ts";
 import { keepPace, ownOutputs, readLines } from "../support/lines.ts";
 import { spawnWorker } from "./launch.ts";
 import { decode, encode, type FromWorker, type Job, type JobOutcome, type Pause, type ToWorker } from "./protocol.ts";
@@ -52,8 +53,8 @@ export class StrayLines {
 }
 
 /** Starts a worker on this host and gives it its job. This is the front end's side of their connection. */
-export function startWorker(job: Job, frontEnd: FrontEnd): Session {
-  const worker = spawnWorker();
+export function startWorker(way: Way, job: Job, frontEnd: FrontEnd): Session {
+  const worker = spawnWorker(way);
   const stray = new StrayLines(frontEnd.onEvent);
   const hangUp = new AbortController();
   let outcome: JobOutcome | undefined;
@@ -111,6 +112,6 @@ function lostWorker(hasSpoken: boolean, output: readonly string[]): Failure {
     const fix = "run bootstrap-vz cleanup on the build host";
     return { kind: "build", problem: "the worker was killed or cut off", fix, output };
   }
-  const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
+  const fix = "see what it printed; --rootless builds with no sudo";
   return { kind: "build", problem: "the worker could not be started", fix, output };
 }

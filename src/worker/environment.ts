@@ -43,8 +43,9 @@ export function secretsIn(environment: Environment): string[] {
   });
 }
 
-export function journalDirectory(): string {
-  return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || defaultJournalDirectory);
+/** `isUser` is for a build that has no root. */
+export function journalDirectory({ isUser = false } = {}): string {
+  return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || (isUser ? userJournalDirectory() : defaultJournalDirectory));
 }
 
 /** Where the commands that need no root keep their journal. Root never acts on it for another user. */

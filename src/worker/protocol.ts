@@ -3,6 +3,7 @@ import type { BuildEvent, Failure, Outcome } from "../engine/events.ts";
 import type { BuildRequest } from "../engine/request.ts";
 import type { Owner } from "../engine/workspace.ts";
 import type { Environment } from "../host/command.ts";
+import type { Way } from "../host/privilege/way.ts";
 
 // A front end and its worker exchange JSON, one message a line. The first line to the worker is its job.
 
@@ -41,6 +42,8 @@ export interface Pause {
   readonly failure?: Failure | undefined;
   /** A process in the build's namespaces, by its id on the host. */
   readonly pid: number;
+  /** How the build got them. The front end adds this. */
+  readonly way?: Way | undefined;
   /** The image's root directory, in those namespaces. */
   readonly root: string;
   /** Whether the image has a shell, so that a program can run in it. */

@@ -30,7 +30,7 @@ test("a runner without sudo and without a tool hears of both at once, in terms o
   const { status, log, summary } = await job.run({ ...needy, "install-tools": false });
   expect([status, log.all("error")]).toEqual([
     1,
-    [expect.stringContaining("does not get root"), expect.stringContaining("lacks rare")],
+    [expect.stringContaining("sudo is not to be had"), expect.stringContaining("lacks rare")],
   ]);
   expect(summary).toMatch(/the input install-tools: true.*2 problems would stop a build/s);
   expect((await job.run(needy)).summary).toMatch(/a build will install .*rare-tools/);

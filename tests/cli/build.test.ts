@@ -50,7 +50,7 @@ describe("an ordinary user", () => {
     const home = homeOf({ uid: Number(nobody[1]), gid: Number(nobody[2]) }, greeting);
     const { status, stderr } = await runCli(["image.yml"], home);
     expect(status).toBe(1);
-    expect(stderr).toMatch(/could not be started\n {2}\| sudo: .*fix: a build needs Linux, and root or sudo/s);
+    expect(stderr).toMatch(/since sudo is not to be had, but the user nobody lacks .*fix: have someone with root/s);
     expect(await runCli(["--dry-run", "image.yml"], home)).toMatchObject({ status: 0 });
   });
 });

@@ -25,7 +25,7 @@ export function volumeContext() {
   const directory = scratch();
   const log = recordingLog();
   const journal = new Journal(join(directory, "journal"), "test");
-  const context = { host: new Host(log), undo: new UndoStack(), journal };
+  const context = { host: new Host(log), undo: new UndoStack(), journal, workspace: { scratch: directory } };
   onTestFinished(() => context.undo.unwind("failed", log));
   return { context, log, directory };
 }

@@ -54,5 +54,5 @@ exec ${user ? `setpriv --reuid=${user} --regid=${user} --init-groups` : ""} node
 `;
   const node = join(writeFiles({ node: enter }), "node");
   chmodSync(node, 0o755);
-  return { node, directory, args: ["--install-tools", "--cache-dir", join(directory, "cache")] };
+  return { root, node, directory, args: ["--install-tools", "--cache-dir", join(directory, "cache")] };
 }

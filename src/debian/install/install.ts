@@ -1,6 +1,7 @@
 import { copyFile, link, mkdir, mkdtemp, readdir, readFile, rename } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { BuildContext } from "../../engine/context.ts";
+import { dpkgPath } from "../../host/chroot-setup.ts";
 import { copyTree } from "../../host/copy.ts";
 import { removeTree } from "../../host/remove.ts";
 import { imageEnvironment, plainLocale } from "../../host/root.ts";
@@ -18,7 +19,6 @@ import { withShims } from "./shims.ts";
 /** Where apt notes the packages that were installed automatically. */
 export const aptMarksFile = "/var/lib/apt/extended_states";
 const dpkgDatabase = "/var/lib/dpkg";
-const dpkgPath = "/usr/sbin:/usr/bin:/sbin:/bin";
 const debsInImage = "/run/bootstrap-vz-packages";
 
 export interface Installation {

@@ -104,6 +104,7 @@ export async function fillPartitions(context: AssemblyContext, assembly: Assembl
   await withImagePrograms(context, async (programs) => {
     for (const { partition, filesystem, directory } of fromTrees) {
       const { start, bytes } = partition;
+      await requireMkfs(root, filesystem);
       const tree = await programs.show(directory);
       try {
         if (isExt(filesystem.type)) {
@@ -120,6 +121,13 @@ export async function fillPartitions(context: AssemblyContext, assembly: Assembl
         throw explainLackOfSpace(error, partition);
       }
     }
+  });
+}
+
+async function requireMkfs(root: Root, { type }: Filesystem): Promise<void> {
+  for (const directory of ["/sbin", "/usr/sbin", "/bin"]) if (await root.exists(`${directory}/mkfs.${type}`)) return;
+  throw new BuildError(`the image has no mkfs.${type}, with which its disk is made from the tree`, {
+    fix: "keep that program's package in the image",
   });
 }
 

@@ -1,5 +1,4 @@
-import { createReadStream } from "node:fs";
-import { buffer } from "node:stream/consumers";
+import { readAt } from "../../support/chunks.ts";
 import type { Range } from "../ranges.ts";
 
 /** A FAT's width follows from its number of clusters alone. */
@@ -8,8 +7,8 @@ const firstCluster = 2;
 const directoryEntryBytes = 32;
 
 /** The clusters that the allocation table lists as free. No tool prints them, so this reads the table itself. */
-export async function freeInFat(device: string): Promise<Range[]> {
-  const read = (start: number, bytes: number) => buffer(createReadStream(device, { start, end: start + bytes - 1 }));
+export async function freeInFat(file: string, offset: number): Promise<Range[]> {
+  const read = (start: number, bytes: number) => readAt(file, offset + start, bytes);
   const boot = await read(0, 512);
   const sectorSize = boot.readUInt16LE(11);
   const clusterSize = boot.readUInt8(13) * sectorSize;

@@ -1,8 +1,8 @@
-import { rm, writeFile } from "node:fs/promises";
+import { rm, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Host } from "../../host/host.ts";
-import { isMountPoint, isWithin } from "../../host/mounts.ts";
+import { isWithin } from "../../host/mounts.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
 import { nulSeparated, type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
@@ -114,9 +114,9 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
 }
 
 /** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
-export async function withWriteback({ host, root }: TreeContext, work: Promise<void>): Promise<void> {
+export async function withWriteback({ host, root, workspace }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = Promise.allSettled([work]);
-  const isVolume = await isMountPoint(root.directory);
+  const isVolume = (await stat(root.directory)).dev !== (await stat(workspace.scratch)).dev;
   while (isVolume && !(await Promise.race([ended, sleep(50)]))) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }

@@ -25,6 +25,7 @@ import { scrubImage } from "./system/scrub.ts";
 import { hasSystemd } from "./system/services.ts";
 import { deferHostKeys, disableSshPasswords, installSshServer, sshTasks } from "./system/ssh.ts";
 import { setTimezone } from "./system/timezone.ts";
+import { makeDeviceNodes } from "./system/virtual-filesystems.ts";
 
 /** What sets one provider's disks apart from another's. */
 export interface DiskImageOptions {
@@ -63,12 +64,14 @@ export const systemTasks: readonly ManifestTask[] = [
   ...sshTasks,
   ...bootedTasks,
   runBootedScripts,
+  makeDeviceNodes,
 ];
 
 /** A configured system in a plain directory, with no kernel and no init system. */
 export function planRootTree(draft: Draft): void {
   planPackages(draft);
   draft.add(...treeTasks);
+  if (!draft.options.rootless) draft.add(makeDeviceNodes);
   const problem = `provider ${draft.manifest.provider.name} makes no disk, so there is nothing to boot`;
   if (draft.manifest.boot_test) draft.warn(["boot_test"], problem, "remove boot_test");
   else if (draft.options.bootTest) draft.warn(["provider", "name"], problem, "build it without the boot test");

@@ -1,15 +1,16 @@
 import { setMaxListeners } from "node:events";
 import type { PlannedAmi } from "../../aws/settings/request.ts";
 import { connectingToAws } from "../../aws/tasks.ts";
-import type { Check } from "../../engine/check.ts";
+import { type Check, problemOf } from "../../engine/check.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { type BuildEvent, eventLog } from "../../engine/events.ts";
 import { contextFor } from "../../engine/execute.ts";
 import type { Plan } from "../../engine/plan.ts";
 import type { BuildRequest } from "../../engine/request.ts";
 import { Host } from "../../host/host.ts";
+import { chooseWay, optionsFor } from "../../host/privilege/way.ts";
 import { Redactor } from "../../support/redact.ts";
-import { ec2Facts } from "../facts.ts";
+import { deviceFacts } from "../facts.ts";
 import { planRequest } from "../plan.ts";
 import { examineHost } from "./host.ts";
 
@@ -28,19 +29,21 @@ interface Options {
 }
 
 /** Finds what would stop a build of this request, with no root, and changes nothing. The report is fit to be published. */
-export async function examine(request: BuildRequest, { onEvent, server }: Options): Promise<Report> {
-  const report = { manifest: request.file, target: request.target };
+export async function examine(asked: BuildRequest, { onEvent, server }: Options): Promise<Report> {
+  const report = { manifest: asked.file, target: asked.target };
   if (server) {
     const finding = "the build runs there, perhaps with its credentials";
     return { ...report, checks: [{ status: "unchecked", subject: server, finding, fix: "run doctor on the server" }] };
   }
+  const way = await chooseWay(asked.options).catch((error: unknown) => problemOf("host", error));
+  const request = "hasRoot" in way ? { ...asked, options: optionsFor(way, asked.options) } : asked;
   const { inputs, ami } = await planRequest(request);
   const redactor = new Redactor();
   redactor.add(inputs.secrets);
   redactor.add(Object.entries(process.env).flatMap(([name, value]) => (value && credentials.test(name) ? value : [])));
   const emit = (event: BuildEvent) => onEvent(redactor.redact(event));
   // Only on EC2 can this fail, for a cause that the account's checks find again and report.
-  const facts = await ec2Facts(ami, new Host(eventLog(emit))).catch(() => ({ onEc2: true }));
+  const facts = await deviceFacts(ami, new Host(eventLog(emit)), request.options).catch(() => ({ onEc2: true }));
   const plan = await planRequest(request, facts);
   const { signal } = new AbortController();
   // All probes of all regions are under way at once.
@@ -51,7 +54,7 @@ export async function examine(request: BuildRequest, { onEvent, server }: Option
     ...plan.refusals.map(
       ({ problem, fix }): Check => ({ status: "problem", subject: "manifest", finding: problem, fix }),
     ),
-    ...(await examineHost(plan, context)),
+    ...(await examineHost(plan, context, way)),
     ...(await examineAws(plan, context)),
   ];
   await context.undo.unwind("succeeded", context.log);

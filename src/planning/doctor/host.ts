@@ -8,7 +8,7 @@ import type { BuildContext } from "../../engine/context.ts";
 import { toolsOf } from "../../engine/execute.ts";
 import type { Plan } from "../../engine/plan.ts";
 import { hostArchitecture } from "../../host/emulation.ts";
-import { asRoot, isRoot } from "../../host/sudo.ts";
+import type { Way } from "../../host/privilege/way.ts";
 import { findTool, missingTools, requireTools, type Tool, tool } from "../../host/tools.ts";
 import { ifExists } from "../../support/errors.ts";
 import { formatSize, GiB } from "../../support/size.ts";
@@ -22,11 +22,11 @@ const leastRoom = 3 * GiB;
 const ok = (finding: string): Check => ({ status: "ok", subject, finding });
 
 /** Checks what a plan needs of this machine. It installs, attaches and writes nothing. */
-export async function examineHost(plan: Plan, context: BuildContext): Promise<Check[]> {
+export async function examineHost(plan: Plan, context: BuildContext, way: Way | Check): Promise<Check[]> {
   const tools = [...toolsOf(plan.steps, context), ...(plan.archive.defaultMirrorOf ? [tool("debootstrap")] : [])];
   return [
     await describeHost(),
-    await checkRoot(context),
+    "hasRoot" in way ? ok(`a build runs ${way.description}`) : way,
     ...(tools.some((each) => loopTools.includes(each)) ? [checkLoopDevices()] : []),
     await checkTools(context, tools),
     await checkRoom(plan.workspace),
@@ -40,20 +40,6 @@ async function describeHost(): Promise<Check> {
   return ok(
     `bootstrap-vz ${version}, Node.js ${process.version}, ${system ?? "an unknown system"}, ${kernel}, ${hostArchitecture}`,
   );
-}
-
-async function checkRoot({ host }: BuildContext): Promise<Check> {
-  const command = asRoot(["unshare", "--mount", "--pid", "--uts", "--fork", "true"]);
-  const isInstalled = await findTool(host, command[0] ?? "");
-  const { status, tail } = isInstalled
-    ? await host.attempt(command)
-    : { status: 1, tail: [`${command[0]} is missing`] };
-  if (status === 0) return ok(`a build gets its namespaces ${isRoot() ? "as root" : "through sudo"}`);
-  const finding = `a build does not get root and its namespaces: ${tail.at(-1)}`;
-  // A build asks for the password if it has a terminal.
-  if (process.stderr.isTTY && /password/.test(finding))
-    return { status: "unchecked", subject, finding: "root: sudo wants a password", fix: "run sudo --validate first" };
-  return { status: "problem", subject, finding, fix: "build as root, with sudo or in a privileged container" };
 }
 
 function checkLoopDevices(): Check {

@@ -17,6 +17,10 @@ export const imagePartition = defineAction({
   plan(draft, written) {
     const { recipe } = draft;
     if (recipe.image) return draft.error([], "a build makes one image", "move this action to a recipe of its own");
+    if (recipe.request.options.rootless) {
+      const problem = "a recipe's partitions need a device, and a build without root has none";
+      draft.entry.findings.refuse([], problem, "build as root with loop devices, or describe the disk in a manifest");
+    }
     const { sectorSize } = recipe;
     const image: ImageSettings = {
       ...written,

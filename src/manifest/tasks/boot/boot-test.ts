@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { basename } from "node:path";
+import { TreeVolume } from "../../../disk/assembly/tree-volume.ts";
 import { bootTestTask, failedDiskName, firmwaresOf } from "../../../qemu/task.ts";
 import type { BootTestSpec } from "../../../qemu/verify.ts";
 import type { Draft } from "../../extension.ts";
@@ -22,10 +23,11 @@ function bootTestSpecOf({ manifest, image }: Planned): BootTestSpec {
 
 /** The volume is whole but still attached here, whether it is a file or on EBS, and nothing is published yet. */
 export const bootTest: ManifestTask = {
-  ...bootTestTask<ManifestContext>(bootTestSpecOf, ({ state }) => ({
-    device: state.get(volumeSlot).device,
-    file: state.find(imageFile)?.path,
-  })),
+  ...bootTestTask<ManifestContext>(bootTestSpecOf, ({ state }) => {
+    const volume = state.get(volumeSlot);
+    if (!(volume instanceof TreeVolume)) return { device: volume.device, file: state.find(imageFile)?.path };
+    return { file: state.get(imageFile).path, writeVariant: (file, change) => volume.writeVariant(file, change) };
+  }),
   outputs: ({ manifest }) => [failedDiskName(manifest.name)],
   predecessors: () => [unmountVolume],
   successors: () => [detachVolume],

@@ -2,10 +2,12 @@ import { join } from "node:path";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
 import { reassembleDisk } from "../../../disk/assembly/assemble.ts";
 import { isRewritable } from "../../../disk/assembly/ext.ts";
+import { writeGrubStandIns } from "../../../disk/assembly/grub.ts";
 import { attachLoop, createDiskFile } from "../../../disk/disk.ts";
 import { withDerivedIdentifiers } from "../../../disk/identifiers.ts";
 import { Volume } from "../../../disk/volume.ts";
 import { describeInputs } from "../../../engine/inputs.ts";
+import { standInDirectory } from "../../../host/chroot-setup.ts";
 import { archiveTime } from "../../../host/tar.ts";
 import { digestOf, slowHash } from "../../../support/json.ts";
 import type { Draft } from "../../extension.ts";
@@ -13,6 +15,7 @@ import { settingsOf } from "../../settings-digest.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { bootTest } from "../boot/boot-test.ts";
 import { relocateExtlinux } from "../boot/extlinux-sectors.ts";
+import { installGrub } from "../boot/grub.ts";
 import { packagingSlot } from "../packages/resolve.ts";
 import { imageFile, replaceImageFile } from "./image-file.ts";
 import { attachVolume, detachVolume, unmountVolume, volumeSlot } from "./volume.ts";
@@ -38,7 +41,17 @@ const attachRepeatably: ManifestTask = {
   },
 };
 
-/** It comes after all that writes to the volume, and the boot test gets its result. */
+/** grub is installed as in a build with no device, so that both give the same bytes. */
+const installGrubRepeatably: ManifestTask = {
+  ...installGrub,
+  async run(context) {
+    await writeGrubStandIns(context.root, context.state.get(volumeSlot));
+    await installGrub.run(context);
+    await context.root.remove(standInDirectory);
+  },
+};
+
+/** rewrite-disk runs after the last write to the volume, so that the boot test sees the final bytes. */
 export const rewriteDisk: ManifestTask = {
   name: "rewrite-disk",
   description: "Writing the disk anew, so that it is the same each time",
@@ -75,7 +88,9 @@ export const rewriteDisk: ManifestTask = {
 
 /** With a lock or SOURCE_DATE_EPOCH, the same inputs give the same disk. A volume on EBS or LVM is no file to compare. */
 export function planRepeatableDisk(draft: Draft): void {
-  if (!draft.has(attachVolume) || draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
+  if (draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
   draft.replace(attachVolume, attachRepeatably);
   draft.add(rewriteDisk);
+  if (layoutOf(draft.manifest).partitions.every((each) => !each.mount || each.name === "efi" || isRewritable(each)))
+    draft.replace(installGrub, installGrubRepeatably);
 }

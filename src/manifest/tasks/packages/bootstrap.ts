@@ -2,6 +2,7 @@ import { debootstrap } from "../../../debian/bootstrap/debootstrap.ts";
 import { mmdebstrap, mmdebstrapTools } from "../../../debian/bootstrap/mmdebstrap.ts";
 import { applyPathFilters } from "../../../debian/bootstrap/path-filters.ts";
 import { bootstrapInStage, removeHostFiles } from "../../../debian/bootstrap/stage.ts";
+import { clearDevices } from "../../../debian/bootstrap/static-devices.ts";
 import { blameLock } from "../../../debian/install/failure.ts";
 import { fetcherTools } from "../../../debian/install/fetcher.ts";
 import { checksumsByName } from "../../../debian/install/resolve.ts";
@@ -59,6 +60,7 @@ export const bootstrap: ManifestTask = {
       const optionLines = inDpkgOrder.flatMap((name) => dpkgOptions[name] ?? []);
       await applyPathFilters(stage, optionLines);
       await removeHostFiles(stage);
+      await clearDevices(stage);
       await stage.remove(...bootstrapLeftovers);
       await removePackagingTraces(stage);
     };

@@ -68,9 +68,9 @@ export function packageSelectionOf(planned: Planned, downloads: readonly string[
   };
 }
 
-/** debootstrap would take today's versions from the mirror, so a locked base is installed by mmdebstrap. */
+/** debootstrap takes today's versions from the mirror and makes device nodes, so a lock or a lack of root rules it out. */
 export function usesDebootstrap(context: ManifestContext): boolean {
-  return packageSelectionOf(context).tool === "debootstrap" && !context.input.lock;
+  return packageSelectionOf(context).tool === "debootstrap" && !context.input.lock && !context.options.rootless;
 }
 
 export const resolvePackages: ManifestTask = {

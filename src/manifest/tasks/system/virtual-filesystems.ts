@@ -1,3 +1,4 @@
+import { makeDevices } from "../../../debian/bootstrap/static-devices.ts";
 import { mountVirtualFilesystems } from "../../../disk/virtual-filesystems.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Undo } from "../../../engine/undo.ts";
@@ -60,3 +61,12 @@ export function planKeptRun(draft: Draft): void {
     },
   });
 }
+
+/** A disk has no use for them, since it boots with a /dev of the kernel's. */
+export const makeDeviceNodes: ManifestTask = {
+  name: "make-device-nodes",
+  description: "Making the basic nodes in /dev",
+  phase: "volume-unmounting",
+  predecessors: () => [unmountVirtualFilesystemsTask],
+  run: ({ root }) => makeDevices(root),
+};

@@ -1,0 +1,81 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { beforeEach, expect, test } from "vitest";
+import { homeOf, sudoer } from "../cli/home.ts";
+import { nobody } from "../stand-ins/actions/account.ts";
+import { runCli, startCli } from "../support/cli.ts";
+import { writeFiles } from "../support/files.ts";
+import { killWithDescendants, leftovers, nothing } from "../support/leftovers.ts";
+import { held, inImage, tinyImage, withTrap } from "../support/tiny.ts";
+import { forbidsUserNamespaces, userHome } from "./user.ts";
+
+beforeEach(({ skip }) => skip(Boolean(forbidsUserNamespaces), forbidsUserNamespaces || ""));
+
+const args = ["--output-dir", "out", "image.yml"];
+const owning = inImage("mkdir -m 700 /theirs; echo data >/theirs/file; chown -R 1234:65534 /theirs");
+const { volume: _, ...withoutVolume } = tinyImage(owning);
+const tarball = { ...withoutVolume, provider: { name: "rootfs" } };
+
+/** As a container masks it. */
+const maskedProc = "mount --bind /dev/null /proc/version; mount --bind --read-only /proc/sys /proc/sys";
+const hosts = [
+  ["a plain host", {}],
+  ["a host whose /proc is masked", { setup: maskedProc }],
+];
+
+test.each(hosts)("on %s, the image has its owners, and all that remains is the user's", async (_, host) => {
+  const home = userHome(tarball, host);
+  const { status, stderr } = await runCli(args, home);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("in a user namespace with no device, since sudo")]);
+  const listing = execFileSync("tar", ["-tvf", join(home.directory, "out/tiny.tar.zst")], { encoding: "utf8" });
+  expect(listing).toMatch(/ 0\/0 .*\/bin\/busybox\n.* 1234\/65534 .*\/theirs\/file\n/s);
+  const made = readdirSync(home.directory, { recursive: true }).filter((name) => /^(out|state|cache)/.test(name));
+  expect(made.filter((name) => statSync(join(home.directory, name)).uid !== nobody.uid)).toEqual([]);
+  expect(leftovers(home.directory)).toEqual(nothing);
+});
+
+test.each(hosts)("on %s, the user cleans up after SIGKILL", async (_, host) => {
+  const home = userHome(withTrap(tinyImage(owning), "hang", { phase: "system-cleaning" }), host);
+  const { child, shows, finished } = startCli(args, home);
+  await shows(held);
+  killWithDescendants(child.pid);
+  await finished;
+  const journal = () => readdirSync(join(home.directory, "state/bootstrap-vz/journal"));
+  expect([leftovers(home.directory).stored.length, journal().length]).toEqual([1, 2]);
+  expect(await runCli(["cleanup"], home)).toMatchObject({ status: 0 });
+  expect([leftovers(home.directory), journal()]).toEqual([nothing, []]);
+});
+
+test.each(hosts)("on %s, a daemon in the image ends with the build, and a shell enters", async (_, host) => {
+  const home = userHome(tinyImage(inImage("setsid sleep 600 </dev/null >/dev/null 2>&1 &")), host);
+  const look = ["--after", "run-commands", "--", "sh", "-c", "id -u; hostname; ls /dev/image1"];
+  const { stdout, stderr } = await runCli(["shell", ...args, ...look], home);
+  expect(stdout, stderr).toBe("0\nlocalhost\n/dev/image1\n");
+  expect(leftovers(home.directory)).toEqual(nothing);
+});
+
+test("a user whose sudo may not mount, as on a runner in a container, gets root's ids in a user namespace", async () => {
+  const home = homeOf(sudoer(), tarball);
+  const node = `#!/bin/sh
+exec setpriv --bounding-set=-sys_admin,-mknod --reuid=${home.uid} --regid=${home.gid} --clear-groups ${home.node} "$@"`;
+  const wrapper = join(writeFiles({ node }), "node");
+  chmodSync(wrapper, 0o755);
+  const { status, stderr } = await runCli(args, { directory: home.directory, command: home.command, node: wrapper });
+  expect([status, stderr]).toEqual([0, expect.stringContaining("since root may not mount here")]);
+  expect(statSync(join(home.directory, "out/tiny.tar.zst")).uid).toBe(home.uid);
+});
+
+test.each([
+  [{ setup: "mount --bind /etc/subuid /usr/bin/newuidmap" }, /this host allows none \(.*newuidmap/],
+  [{ ids: "other:100000:65536\n" }, /lacks the 65536 subordinate ids.*usermod --add-subuids 165536-231071 .* nobody/s],
+  [{ setup: "mount -t tmpfs -o noexec,uid=65534 none $(mkdir out && echo out)" }, /out is mounted with noexec/],
+])("a host that stands in the way is told what to change: %j", async (host, message) => {
+  const { status, stderr } = await runCli(args, userHome(tarball, host));
+  expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test("an image that lacks its mkfs is told so", async () => {
+  const { status, stderr } = await runCli(["--rootless", ...args], userHome(tinyImage()));
+  expect([status, stderr]).toEqual([1, expect.stringContaining("the image has no mkfs.ext4")]);
+});
