@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
-import { buildStatements, policyFor } from "../../src/aws/settings/policy.ts";
+import { policyFor } from "../../src/aws/settings/policy.ts";
 import { examine } from "../../src/planning/doctor/examine.ts";
 import { planRequest } from "../../src/planning/plan.ts";
 import { requestOf } from "../../src/planning/request.ts";
@@ -10,6 +10,7 @@ import { Refusal } from "../stand-ins/aws/index.ts";
 import { runCli } from "../support/cli.ts";
 import { scratch } from "../support/scratch.ts";
 import { published, useAws } from "./harness.ts";
+import releasedPolicy from "./released-policy.json" with { type: "json" };
 
 const keyIn = (region, id = "own") => `arn:aws:kms:${region}:111122223333:key/${id}`;
 const manifestOf = (ec2_publish = {}, provider = {}) =>
@@ -68,7 +69,7 @@ describe.each([
     aws.policy = policyFor(needs);
     const whole = await accountChecks(request);
     expect(textOf(whole, "problem", "warning")).toBe("");
-    const actions = [...new Set(buildStatements(needs).flatMap(({ Action }) => Action))];
+    const actions = [...new Set(policyFor(needs).Statement.flatMap(({ Action }) => Action))];
     expect(textOf(whole, "unchecked").match(/\w+:\w+/g)).toEqual(actions.filter((each) => beyondChecking.test(each)));
 
     for (const action of actions.filter((each) => !beyondChecking.test(each))) {
@@ -84,6 +85,15 @@ describe.each([
     }
     expect(state()).toBe(before);
   });
+});
+
+test("the role of an earlier release may still build, and is warned of what a promotion would lack", async () => {
+  const aws = await useAws();
+  await published();
+  aws.policy = releasedPolicy;
+  const checks = await accountChecks(requestFor());
+  expect(textOf(checks, "problem")).toBe("");
+  expect(textOf(checks, "warning")).toMatch(/for images, promote and rollback: AWS denies .*ec2:DeleteTags/);
 });
 
 test("a new account is told what only its first AMI can show", async () => {

@@ -10,12 +10,12 @@ import type { Region } from "../calls/region.ts";
 import { defaultTimeouts } from "../calls/timeouts.ts";
 import { openPublication, type Publication, type PublicationContext } from "../publication.ts";
 import { regionChecks, strayTemplates } from "../publishing/preflight.ts";
-import { buildStatements } from "../settings/policy.ts";
+import { buildStatements, policyFor } from "../settings/policy.ts";
 import type { AmiRequest } from "../settings/request.ts";
 import { hasTag, ownTags, tagFormat } from "../tags.ts";
 import { examineKey } from "./keys.ts";
-import { summarize, unchecked, type Verdict, verdictsOf } from "./permissions.ts";
-import { probesOf } from "./probes.ts";
+import { summarize, unchecked, verdictsOf } from "./permissions.ts";
+import { lifecycleProbesOf, type Probe, probesOf } from "./probes.ts";
 
 /** Nothing new is waited for, and a network that is down should not take minutes to show. */
 const timeouts = { ...defaultTimeouts, answer: 3000, longestPause: 200, consistency: 2000, verification: 0 };
@@ -55,6 +55,8 @@ class Examination {
   readonly #caller: string | undefined;
   /** The policy alone says what a build needs, so an action that has no probe shows as not checked. */
   readonly #needed: ReadonlySet<string>;
+  /** Those too that only `images`, `promote` and `rollback` need. */
+  readonly #wanted: ReadonlySet<string>;
   readonly #tried = new Set<string>();
 
   constructor(publication: Publication, instance: Instance | undefined, caller: string | undefined) {
@@ -64,6 +66,7 @@ class Examination {
     this.#instance = instance;
     this.#caller = caller;
     this.#needed = new Set(buildStatements({ ...request, provider }).flatMap(({ Action }) => Action));
+    this.#wanted = new Set(policyFor({ ...request, provider }).Statement.flatMap(({ Action }) => Action));
   }
 
   async run(): Promise<Check[]> {
@@ -90,20 +93,26 @@ class Examination {
     // An endpoint that only imitates EC2 may ignore DryRun. A harmless call finds that out before any other is sent.
     await dryRun(region.ec2(new DescribeImagesCommand({ Owners: ["self"], DryRun: true }))).catch(ignoring(denied));
     const key = this.#publication.keyIn(region);
-    const [verdicts, obstacles, keys] = await Promise.all([
+    const [permissions, obstacles, keys] = await Promise.all([
       this.#tryPermissions(region, sample),
       this.#findObstacles(region),
       key ? examineKey(region, key, this.#caller) : [],
     ]);
-    return [...summarize(region.name, verdicts), ...obstacles, ...keys];
+    return [...permissions, ...obstacles, ...keys];
   }
 
-  async #tryPermissions(region: Region, sample: string | undefined): Promise<Verdict[]> {
+  async #tryPermissions(region: Region, sample: string | undefined): Promise<Check[]> {
     const ownImage = await findOwnImage(region);
     const site = { publication: this.#publication, region, ownImage, sample, instance: this.#instance };
-    const probes = probesOf(site).filter(({ actions }) => this.#needed.has(actions[0]));
-    for (const action of probes.flatMap(({ actions }) => actions)) this.#tried.add(action);
-    return (await Promise.all(probes.map(verdictsOf))).flat();
+    const probes = probesOf(site).filter(({ actions }) => this.#wanted.has(actions[0]));
+    const ofBuild = probes.filter(({ actions }) => this.#needed.has(actions[0]));
+    const others = [...probes.filter((probe) => !ofBuild.includes(probe)), ...lifecycleProbesOf(site)];
+    for (const action of ofBuild.flatMap(({ actions }) => actions)) this.#tried.add(action);
+    const [building, later] = await Promise.all([
+      tryAll(region.name, ofBuild),
+      tryAll(`${region.name} for images, promote and rollback`, others),
+    ]);
+    return [...building, ...later.map(asWarning)];
   }
 
   /** The checks with which every build begins. */
@@ -127,6 +136,10 @@ class Examination {
   }
 }
 
+async function tryAll(subject: string, probes: readonly Probe[]): Promise<Check[]> {
+  return summarize(subject, (await Promise.all(probes.map(verdictsOf))).flat());
+}
+
 async function findOwnImage(region: Region) {
   const images = await findImages(region, [hasTag(ownTags.format, tagFormat)]).catch(ignoring(denied));
   return images?.find(
@@ -134,7 +147,7 @@ async function findOwnImage(region: Region) {
   );
 }
 
-/** A build goes on without an optional region. */
+/** A build goes on without an optional region, and without what only other commands need. */
 function asWarning(check: Check): Check {
   return check.status === "problem" ? { ...check, status: "warning" } : check;
 }

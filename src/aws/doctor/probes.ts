@@ -10,7 +10,9 @@ import {
   CreateVolumeCommand,
   DeleteLaunchTemplateVersionsCommand,
   DeleteSnapshotCommand,
+  DeleteTagsCommand,
   DeregisterImageCommand,
+  DescribeImageAttributeCommand,
   DescribeImageReferencesCommand,
   DescribeImagesCommand,
   DescribeInstancesCommand,
@@ -40,8 +42,9 @@ import { templateNamed } from "../calls/templates.ts";
 import type { Publication } from "../publication.ts";
 import { launchRegion, tryLaunch } from "../publishing/instances.ts";
 import { templatesIn } from "../publishing/launch-templates.ts";
+import { sourceParameterPath } from "../settings/policy.ts";
 import { rootDevice } from "../settings/request.ts";
-import { tagList } from "../tags.ts";
+import { ownTags, tagList } from "../tags.ts";
 
 /** A call that changes nothing, and whose success shows that these actions are allowed. The first is the call's own. */
 export interface Probe {
@@ -73,6 +76,19 @@ export function probesOf(site: Site): Probe[] {
   return [...looking(site), ...making, ...changingOwnImage(site), ...changingTemplates(site)];
 }
 
+/** What `images`, `promote` and `rollback` call beyond the probes of a build. */
+export function lifecycleProbesOf(site: Site): Probe[] {
+  const { publication, region, ownImage } = site;
+  const sharing = ownImage && { ImageId: ownImage.id, Attribute: "launchPermission" as const };
+  const mark = ownImage && { Resources: [ownImage.id], Tags: [{ Key: ownTags.withdrawn, Value: "doctor" }] };
+  return [
+    dry(region, DescribeImageAttributeCommand, sharing, noOwnImage),
+    dry(region, CreateTagsCommand, mark, noOwnImage),
+    dry(region, DeleteTagsCommand, mark, noOwnImage),
+    ...(region === publication.home ? [copying(site)] : []),
+  ];
+}
+
 /** The only way in which a probe sends a call that could change something. Without an input, `lack` says why. */
 function dry<Input>(region: Region, Kind: DryCommand<Input>, input: NoInfer<Input> | undefined, lack = ""): Probe {
   return {
@@ -102,7 +118,8 @@ function looking({ publication, region, ownImage }: Site): Probe[] {
     dry(region, GetEbsDefaultKmsKeyIdCommand, {}),
     {
       actions: ["ssm:GetParameter"],
-      call: () => describeParameter(region, publication.request.publish.ssm_parameter ?? ""),
+      call: () =>
+        describeParameter(region, publication.request.publish.ssm_parameter ?? `${sourceParameterPath}doctor`),
     },
     {
       actions: ["autoscaling:DescribeAutoScalingGroups"],

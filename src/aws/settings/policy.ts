@@ -11,6 +11,9 @@ export interface Statement {
 
 type Needs = Pick<AmiRequest, "provider" | "publish" | "launch">;
 
+/** Where the policy lets a promotion read the parameter that names its source. */
+export const sourceParameterPath = "/images/";
+
 const image = "arn:aws:ec2:*::image/*";
 const snapshot = "arn:aws:ec2:*::snapshot/*";
 const volume = "arn:aws:ec2:*:*:volume/*";
@@ -136,7 +139,7 @@ function lifecycle({ publish }: Needs): Statement[] {
     ...(looksForUses(publish) ? [] : findingUses("Images")),
     ...allow("PromoteMarkOwn", ["CreateTags", "DeleteTags"], image, madeByUs),
     // The manifest does not tell which parameter a promotion reads, and others may hold secrets.
-    ...allow("PromoteReadSource", ["ssm:GetParameter"], "arn:aws:ssm:*:*:parameter/images/*"),
+    ...allow("PromoteReadSource", ["ssm:GetParameter"], `arn:aws:ssm:*:*:parameter${sourceParameterPath}*`),
     ...(copyRegions(publish).length > 0 ? [] : copying),
   ];
 }
