@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { download } from "../../src/host/download.ts";
 import { Host } from "../../src/host/host.ts";
@@ -44,6 +45,25 @@ test.each([
   server.intercept(() => fault);
   await expect(fetch({ silenceMs: 60_000 })).rejects.toThrow(message);
   expect(server.requests).toHaveLength(requests);
+});
+
+test.each([
+  ["starts anew for a program that gets further each time", [1, 2, 3], "done"],
+  ["ends one that always stops at the same file", [2, 2, 2], "the server stays silent when asked for files"],
+])("the deadline %s", async (_, linesBeforeSilence, outcome) => {
+  const patience = { attempts: 5, pauseMs: 0, silenceMs: 400, deadlineMs: 1400 };
+  const transfer = { what: "files", destinations: [], patience };
+  const fetching = withRetries(new Host(recordingLog()), transfer, async ({ signal, onLine }) => {
+    const count = linesBeforeSilence.shift();
+    for (let line = 0; line < count; line++) onLine(`Get:${line}`);
+    if (count) await sleep(60_000, undefined, { signal });
+  });
+  expect(
+    await fetching.then(
+      () => "done",
+      ({ message }) => message,
+    ),
+  ).toBe(outcome);
 });
 
 test("the deadline ends the wait for a silent server, however many attempts are left", async () => {

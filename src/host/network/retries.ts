@@ -30,7 +30,10 @@ export interface Patience {
   readonly pauseMs: number;
   /** How long the first attempt may receive nothing. Each silence doubles that. */
   readonly silenceMs: number;
-  /** The most that all silences and pauses may take together. The time in which bytes arrive does not count. */
+  /**
+   * The most that silences and pauses may take together. The time in which bytes arrive does not count, and a silence
+   * at a later file than the ones before starts the count anew.
+   */
   readonly deadlineMs: number;
 }
 
@@ -63,6 +66,7 @@ export async function withRetries(
   const { patience = patient, signal = host.signal } = transfer;
   const faults: NetworkFault[] = [];
   let remainingMs = patience.deadlineMs;
+  let furthestSilence = 0;
   for (;;) {
     const silences = faults.filter(({ kind }) => kind === "silence").length;
     const watch = new TransferWatch(host.log, transfer, Math.min(patience.silenceMs * 2 ** silences, remainingMs));
@@ -74,6 +78,8 @@ export async function withRetries(
       const fault = watch.hasGivenUp ? silence : error;
       if (!(fault instanceof NetworkFault)) throw error;
       faults.push(fault);
+      if (watch.linesAtGivingUp > furthestSilence)
+        [furthestSilence, remainingMs] = [watch.linesAtGivingUp, patience.deadlineMs];
       const times = faults.filter(({ message }) => message === fault.message).length;
       const pauseMs = Math.max(patience.pauseMs * 2 ** (times - 1), Math.min(fault.retryAfterMs, remainingMs / 2));
       remainingMs -= watch.silentMs + pauseMs;

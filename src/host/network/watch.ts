@@ -29,6 +29,9 @@ const noticeEveryMs = 15_000;
 export class TransferWatch {
   /** For how long nothing has arrived. */
   silentMs = 0;
+  /** How many lines the program had printed when it was ended, which tells how far it got. */
+  linesAtGivingUp = 0;
+  #lines = 0;
   readonly #log: Log;
   readonly #transfer: Transfer;
   readonly #limitMs: number;
@@ -50,6 +53,7 @@ export class TransferWatch {
     const ended = new AbortController();
     const watching = this.#watch(ended.signal).catch(() => {});
     const onLine = (line: string) => {
+      this.#lines++;
       this.#isWaiting = this.#transfer.waitsAfter?.(line) ?? this.#isWaiting;
       if (!this.#isWaiting) this.silentMs = 0;
     };
@@ -76,6 +80,7 @@ export class TransferWatch {
         this.#log.info(`Waiting for ${what}: nothing has arrived for ${Math.round(this.silentMs / 1000)} s`);
       [before, notices] = [now, due];
     }
+    this.linesAtGivingUp = this.#lines;
     this.#givingUp.abort();
   }
 }
