@@ -28,11 +28,11 @@ export function timePerTask(builds) {
   );
 }
 
-/** Each figure is `{ name, value, limit, unit }`. */
+/** Each figure is `{ name, value, limit, unit, note }`. */
 export function figures(all) {
-  const cells = ({ name, value, limit, unit }) => [
+  const cells = ({ name, value, limit, unit, note }) => [
     name,
-    `${unit === "s" ? shown(value) : Math.round(value)} ${unit}`,
+    `${unit === "MB" ? Math.round(value) : shown(value)} ${unit}${note ? ` (${note})` : ""}`,
     `${limit} ${unit}${value < limit ? "" : ", **missed**"}`,
   ];
   return table(["Case", "Measured", "Target"], all.map(cells));

@@ -11,6 +11,7 @@ export default defineConfig({
     reporters: ["dot", "./scripts/bench/figures-reporter.js"],
     fileParallelism: false,
     testTimeout: 60 * 60_000,
+    hookTimeout: 10 * 60_000,
     expect: { poll: { timeout: 60_000 } },
   },
 });

@@ -1,51 +1,17 @@
-import { execFile, execFileSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { condaPath } from "../support/conda.ts";
 import { fsck } from "../support/disk.ts";
-import { writeFiles } from "../support/files.ts";
-import { bundleDirectory, projectDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
 import { tinyImage } from "../support/tiny.ts";
+import { act, copyOfAction, startRepository } from "./act.ts";
 import { checkoutOf } from "./job.ts";
 
 /** A repository with the action, its official manifests and its workflows. */
 function repository() {
-  const cwd = scratch();
-  cpSync(bundleDirectory, join(cwd, "dist"), { recursive: true });
-  for (const path of ["action.yml", "package.json", "manifests/official", ".github/workflows"]) {
-    cpSync(join(projectDirectory, path), join(cwd, path), { recursive: true });
-  }
-  const git = (...args) =>
-    execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.org", ...args], { cwd, stdio: "pipe" });
-  git("init");
-  git("remote", "add", "origin", "https://github.com/example/images");
-  const commit = (files) => {
-    writeFiles(files, cwd);
-    git("add", ".");
-    git("commit", "--message", "Change");
-  };
-  commit({});
-  return { cwd, commit };
-}
-
-/** Runs a workflow on this machine, in a network of its own that has only loopback for act's cache service. */
-async function act(context, cwd, event, workflow) {
-  const home = scratch();
-  const argv = [
-    ...[await condaPath(context, "act"), event, "--workflows", `.github/workflows/${workflow}`],
-    ...["--platform", "ubuntu-24.04=-self-hosted", "--use-gitignore=false", "--cache-server-addr", "127.0.0.1"],
-    ...["--env", `BOOTSTRAP_VZ_JOURNAL_DIR=${join(home, "journal")}`, "--container-daemon-socket", "-"],
-  ];
-  const env = { PATH: process.env.PATH, HOME: home, ACT_DISABLE_VERSION_CHECK: "1", NO_COLOR: "1" };
-  const isolated = ["--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh", ...argv];
-  const { stdout } = await promisify(execFile)("unshare", isolated, { cwd, env, maxBuffer: 1 << 26 }).catch((error) => {
-    throw new Error(`act failed:\n${error.stdout}${error.stderr}`);
-  });
-  return stdout;
+  const cwd = copyOfAction("manifests/official", ".github/workflows");
+  return { cwd, commit: startRepository(cwd) };
 }
 
 test("the pull request workflow runs under act, and shows what the change does", async (context) => {
