@@ -5,6 +5,9 @@ import { maskUrlSecrets } from "./url.ts";
 const mask = "***";
 const longestUrlSecret = 2048;
 
+/** A count among a playbook's variables would vanish from every status and line number, which would only give it away. */
+const smallNumber = /^\d{1,3}$/;
+
 /** A shorter secret, such as `root`, is also part of innocent paths and names. */
 export const distinctiveLength = 8;
 
@@ -30,7 +33,8 @@ export class Redactor {
   #longest = longestUrlSecret;
 
   add(secrets: readonly string[]): void {
-    for (const spelling of secrets.flatMap(spellingsOf)) this.#spellings.add(spelling);
+    for (const spelling of secrets.filter((secret) => !smallNumber.test(secret)).flatMap(spellingsOf))
+      this.#spellings.add(spelling);
     const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
     this.#longest = Math.max(this.#longest, longestFirst[0]?.length ?? 0);
     if (longestFirst.length > 0) this.#pattern = new RegExp(longestFirst.map(patternFor).join("|"), "g");

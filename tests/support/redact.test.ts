@@ -45,3 +45,9 @@ test("the worker gets cloud credentials and proxies, knows them for secrets, and
   expect(environment).toEqual(wanted);
   expect(secretsIn(environment)).toEqual(["key", "word"]);
 });
+
+test("a small number is not masked, and a PIN is", () => {
+  const redactor = new Redactor();
+  redactor.add(["2", "4711"]);
+  expect(redactor.maskValues("status 2 for 4711")).toBe("status 2 for ***");
+});
