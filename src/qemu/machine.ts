@@ -139,7 +139,9 @@ function boardOptions(machine: Machine, { accelerated, variables }: Connections)
   return [
     // Without graphics, the BIOS and the boot loader write to the serial port.
     ...["-machine", isArm ? "virt,gic-version=max" : "q35,graphics=off", ...processor],
-    ...(machine.firmware === "secure-boot" && !isArm ? ["-global", "cfi.pflash01.secure=on"] : []),
+    ...(machine.firmware === "secure-boot" && !isArm
+      ? ["-global", "driver=cfi.pflash01,property=secure,value=on"]
+      : []),
     ...(uefi ? ["-drive", `if=pflash,format=raw,readonly=on,file=${uefi.code}`] : []),
     ...(uefi ? ["-drive", `if=pflash,format=raw,file=${optionValue(variables)}`] : []),
   ];

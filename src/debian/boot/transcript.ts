@@ -5,6 +5,7 @@ import { describeFailures, parseProbeReport, reportOnConsole } from "./probe.ts"
 const fatalMessages: readonly (readonly [RegExp, string])[] = [
   [/Kernel panic - not syncing/, "the kernel panicked"],
   [/No bootable device|No bootable option or device|UEFI Interactive Shell/, "the firmware found nothing to boot"],
+  [/BdsDxe: failed to load .*: Access Denied/, "Secure Boot refused the disk's boot program"],
   [/^grub( rescue)?>|Failed to boot both default and fallback/m, "grub could not start a kernel"],
   [/^\(initramfs\)|Gave up waiting for root/m, "the initramfs could not mount the root filesystem"],
   [/You are in emergency mode/, "the system fell into emergency mode"],

@@ -30,6 +30,8 @@ export function checkFit(draft: Draft, { debug, secure_boot }: Settings): void {
   need(!volume?.partitions.swap || !debug, partition("swap"), "has no swap partition", "remove it");
   for (const name of ["expand_root", "raw_write"])
     need(!(name in plugins), ["plugins", name], "has a disk that nothing may change", "remove the plugin");
+  const isBooted = (plugins.ansible as { booted?: boolean } | undefined)?.booted === true;
+  need(!isBooted, ["plugins", "ansible", "booted"], "cannot boot before it is sealed", "remove booted");
   for (const entry of packages.install.filter((each) => parsePackageRequest(each)?.name === "dracut"))
     need(false, installPath(packages, entry), "verifies its root with initramfs-tools", "remove dracut");
   for (const [index, argument] of system.kernel_arguments?.entries() ?? [])

@@ -100,6 +100,10 @@ export const diskTasks = [listDataPartitions, sealDisk];
 /** The system is built in a plain directory, and no boot loader stands between the firmware and the kernel. */
 export function planDisk(draft: Draft): void {
   draft.remove(...volumeTasks.filter((task) => task !== deliverImage), ...bootLoaderTasks, growRoot);
+  // The sizes of the other partitions are known only once they are filled.
+  const { partitions } = draft.image;
+  const data = dataPartitions(draft.manifest).map(({ name }) => name);
+  partitions.splice(0, Infinity, ...partitions.filter(({ name }) => data.includes(name)));
   // A new filesystem has no leftovers in its free blocks.
   draft.remove("zero-free-blocks");
   draft.add(...diskTasks);

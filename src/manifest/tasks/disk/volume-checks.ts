@@ -44,7 +44,10 @@ function checkTable(draft: Draft, { type, boot, swap, extras }: Partitions, layo
 }
 
 function checkSizes(draft: Draft, { root }: Partitions, { bytes, partitions }: Layout): void {
-  const [unit, unitName] = draft.manifest.volume?.backing === "ebs" ? [GiB, "GiB"] : [MiB, "MiB"];
+  const { volume, provider } = draft.manifest;
+  // An upload rounds the snapshot up by itself.
+  const mayAttach = volume?.backing === "ebs" && provider.snapshot_method !== "direct";
+  const [unit, unitName] = mayAttach ? [GiB, "GiB"] : [MiB, "MiB"];
   if (bytes % unit !== 0) {
     const rounded = root.size + unit - (bytes % unit);
     draft.error(

@@ -7,12 +7,13 @@ import { keyVariables } from "../../../../src/manifest/plugins/attestable/uefi/v
 import { bootGuest } from "../../../../src/qemu/guest.ts";
 import { uefiFiles } from "../../../../src/qemu/machine.ts";
 import { useAws } from "../../../aws/harness.ts";
+import { forbidsUserNamespaces, userHome } from "../../../rootless/user.ts";
 import { contentOfEntries } from "../../../support/cache.ts";
 import { build, runCli, tryBuild } from "../../../support/cli.ts";
 import { recordingLog } from "../../../support/log.ts";
 import { projectDirectory, sharedCacheDirectory } from "../../../support/paths.ts";
 import { scratch } from "../../../support/scratch.ts";
-import { sha256Of, workshop } from "../../../support/workshop.ts";
+import { run, sha256Of, workshop } from "../../../support/workshop.ts";
 import { makeKeys } from "./keys.ts";
 
 const shop = workshop();
@@ -35,7 +36,7 @@ const checks = [
 /** The example, with all else that the tests look at. One lock serves every build. */
 const settings = set({
   "packages.install": ["curl"],
-  "volume.partitions.srv/data": { size: "1GiB" },
+  "volume.partitions.srv/data": { size: "64MiB" },
   "system.scripts": ["echo seed >/srv/data/file"],
   boot_test: { checks, files: ["given.txt"], timeout: 1800 },
   "plugins.ec2_publish.launch_test": { checks: ["systemctl is-active vault"], timeout: 1800 },
@@ -110,6 +111,7 @@ test("with Secure Boot the AMI has its keys and boots as predicted, and a change
   const { artifact, stderr, log } = await buildExample([...args, "--boot-test"], { env: { DB_KEY: key } });
   expect(stderr).toContain("boots with the predicted PCR4, PCR7 and PCR12");
   expect(aws.images()).toMatchObject([{ tpm: "v2.0", uefiData: awsStore(keyVariables(der)) }]);
+  expect(readFileSync(artifact("key-policy"), "utf8")).toContain("NitroTPMPCR7");
   const kept = [contentOfEntries(join(sharedCacheDirectory, "v1")), readFileSync(artifact("disk")), log()];
   expect(kept.map((content) => content.includes(key.split("\n")[5]))).toEqual([false, false, false]);
 
@@ -122,7 +124,23 @@ test("with Secure Boot the AMI has its keys and boots as predicted, and a change
     edk2Store(readFileSync(uefiFiles({ ...machine, ...setup }).variables), keyVariables(der)),
   );
   const { message } = await bootChanged(artifact("disk"), "systemd.gpt_auto=no", setup);
-  expect(message).toMatch(/found nothing to boot.*Access Denied/s);
+  expect(message).toContain("Secure Boot refused");
+});
+
+test("a user with no sudo, another checkout and no layer gets root's bytes and measurements", async ({ skip }) => {
+  skip(Boolean(forbidsUserNamespaces), forbidsUserNamespaces || "");
+  const ofRoot = await buildExample(["--no-publish"]);
+  const home = userHome({});
+  cpSync(shop.path("project"), home.directory, { recursive: true });
+  const cache = join(home.directory, "cache");
+  const withPackages = 'mkdir -p "$1/v1"; cp "$0"/v1/package-* "$1/v1"; chown -R nobody "$1"';
+  run("sh", "-ec", withPackages, sharedCacheDirectory, cache);
+
+  const args = [...settings, "--no-publish", "--cache-dir", cache];
+  const ofUser = await build(join(home.directory, "image.yml"), { ...home, args });
+  expect(ofUser.result.tasks.filter(({ status }) => status !== "done")).toEqual([]);
+  expect(ofUser.result.measurements).toEqual(ofRoot.result.measurements);
+  expect(sha256Of(ofUser.artifact("disk"))).toBe(sha256Of(ofRoot.artifact("disk")));
 });
 
 test("a way in that a script opens fails the build", async () => {

@@ -86,7 +86,7 @@ test.each([
 
 test("harmless users, arguments and data partitions are taken, and a size for root is said to be idle", async () => {
   const system = { release: "trixie", users: { app: { system: true } }, kernel_arguments: ["panic=30", "audit=1"] };
-  const volume = { size: "8GiB", partitions: { "var/lib/app": { size: "1GiB" } } };
+  const volume = { size: "8GiB", partitions: { "var/lib/app": { size: "512MiB" } } };
   const { warnings } = await planOf({ ...manifest, system, volume });
   expect(warnings).toMatchObject([{ problem: expect.stringContaining("as large as its content") }]);
 });
