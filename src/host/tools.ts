@@ -47,7 +47,7 @@ export async function requireTools(host: Host, tools: readonly Tool[], { install
   if (!hasApt && packages.length > 0) {
     const problem = `the build host lacks ${commands}, and is not a Debian or Ubuntu system that could install it`;
     throw new BuildError(problem, {
-      fix: "build in a Debian container, with --privileged --volume /dev:/dev; docs/hosts.md shows that for a job and for the command",
+      fix: "build in a Debian container; docs/hosts.md shows that for a job and for the command",
     });
   }
   const how = inUserNamespace() ? "have someone with root run:" : "pass --install-tools, or run: sudo";
