@@ -10,7 +10,7 @@ import { endProcessesUsing } from "../host/processes.ts";
 import type { Root } from "../host/root.ts";
 import { inUserNamespace } from "../host/sudo.ts";
 
-const basicDevices = ["null", "zero", "full", "random", "urandom", "tty"].map((name) => `/dev/${name}`);
+const basicDevices = ["null", "zero", "full", "random", "urandom", "tty"];
 
 const deviceLinks = { ...descriptorLinks, ptmx: "pts/ptmx" };
 
@@ -31,27 +31,32 @@ export async function mountVirtualFilesystems(
     await endProcessesUsing(root.directory, host.log);
     for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
   });
-  const mount = async (type: string, path: string, options: string) => {
-    await root.mkdir(path);
-    await host.exec(mountCommand(type, options, type, await root.resolve(path)));
-  };
-
   await mountKernelFilesystems(host, root);
   writtenSysctls = await coverSysctls(host, await root.resolve("/proc/sys"));
-  await mount("tmpfs", "/dev", "nosuid,mode=755");
-  await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
+  await mountDev(host, root);
   if (!keepsRun) {
-    await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
+    await mountNew(host, root, "tmpfs", "/run", "nosuid,nodev,mode=755");
     await root.mkdir("/run/lock", { mode: 0o1777 });
   }
+  return unmount;
+}
+
+async function mountNew(host: Host, root: Root, type: string, path: string, options: string): Promise<void> {
+  await root.mkdir(path);
+  await host.exec(mountCommand(type, options, type, await root.resolve(path)));
+}
+
+/** Mounts a /dev that has terminals and the basic nodes, and no disk. */
+export async function mountDev(host: Host, root: Root): Promise<void> {
+  await mountNew(host, root, "tmpfs", "/dev", "nosuid,mode=755");
+  await mountNew(host, root, "devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
   await root.mkdir("/dev/shm", { mode: 0o1777 });
   const dev = await root.resolve("/dev");
   // A user namespace may make no node, but may show the host's.
-  const bindEach = 'for node; do : >".$node"; mount --bind "$node" ".$node"; done';
-  if (inUserNamespace()) await host.exec(["sh", "-ec", bindEach, "sh", ...basicDevices], { cwd: root.directory });
-  else await host.exec(["cp", "--archive", ...basicDevices, dev]);
+  const bindEach = "for name; do : >$name; mount --bind /dev/$name $name; done";
+  if (inUserNamespace()) await host.exec(["sh", "-ec", bindEach, "sh", ...basicDevices], { cwd: dev });
+  else await host.exec(["cp", "--archive", ...basicDevices, dev], { cwd: "/dev" });
   for (const [name, target] of Object.entries(deviceLinks)) await symlink(target, join(dev, name));
-  return unmount;
 }
 
 /** Where a container masks parts of /proc or /sys, a user namespace gets no new one, and passes on the container's. */

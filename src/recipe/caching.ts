@@ -63,7 +63,8 @@ function sourcesDigest({ state }: BuildContext, index: number, inputs: Json): st
 async function inputsOf(context: BuildContext, task: NamedActionTask, index: number): Promise<TaskInputs> {
   const earlier = context.state.find(inputsSlot(index));
   if (earlier) return earlier;
-  const inputs = (await task.inputs?.(context)) ?? {};
+  // Only root's layer has the nodes that a bootstrap puts into /dev.
+  const inputs = { ...(await task.inputs?.(context)), ...(context.options.rootless && { rootless: true }) };
   const readsArchives = task.installsFrom === "archives";
   const sources = readsArchives ? await currentReleases(context, sourcesDigest(context, index, inputs)) : null;
   context.state.set(inputsSlot(index), { ...inputs, sources });

@@ -67,6 +67,6 @@ test("a host without apt is told of the way that works, before any work", async 
   const host = await hostTree("trixie", { setup: "rm /usr/bin/apt*" });
   const { status, stderr, result } = await tryBuild(smallDebian, host);
   expect(status).not.toBe(0);
-  expect(stderr).toMatch(/is not a Debian or Ubuntu system[\s\S]*--privileged/);
+  expect(stderr).toMatch(/is not a Debian or Ubuntu system[\s\S]*Debian container/);
   expect(result.tasks.filter((task) => task.status === "done")).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Host } from "../../host/host.ts";
 import { isWithin } from "../../host/mounts.ts";
+import { inUserNamespace } from "../../host/sudo.ts";
 import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
 import { nulSeparated, type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
@@ -11,6 +12,8 @@ import { bareDirectories, changeFlags, type Flags, readFlags, runOnPaths } from 
 import { frameHeaderBytes, skippableFrame } from "./seal.ts";
 
 export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
+
+const nodesOfBootstrap = ["console", "full", "null", "ptmx", "random", "tty", "urandom", "zero"];
 
 /** What a tar file cannot say of a step's changes. The paths are raw ones. */
 export interface LayerIndex {
@@ -106,7 +109,10 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
   await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
   await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
   await bareDirectories(context, directories);
-  const options = { file, directory: ".", compressor: ["zstd"], flags: ["--delay-directory-restore"] };
+  // A system that an earlier release saved has nodes in /dev, which a user namespace cannot make.
+  const leftOut = inUserNamespace() ? nodesOfBootstrap.map((name) => `--exclude=./dev/${name}`) : [];
+  const tarFlags = ["--delay-directory-restore", "--anchored", ...leftOut];
+  const options = { file, directory: ".", compressor: ["zstd"], flags: tarFlags };
   const tar = await uncovered(context.root, extractTarCommand({ ...options, metadata: "exact" }));
   await context.host.exec(tar);
   await runOnPaths(context, ["touch", "--no-create", "--no-dereference"], clockDated);

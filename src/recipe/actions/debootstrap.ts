@@ -2,7 +2,12 @@ import { keyringTools } from "../../debian/archive/keys.ts";
 import { binarySource, formatSource } from "../../debian/archive/sources.ts";
 import { debootstrapTools, homeWithLogin, runDebootstrap } from "../../debian/bootstrap/debootstrap.ts";
 import { option } from "../../debian/bootstrap/stage.ts";
+import { clearDevices } from "../../debian/bootstrap/static-devices.ts";
 import { findRelease } from "../../debian/releases.ts";
+import { mountDev } from "../../disk/virtual-filesystems.ts";
+import type { Environment } from "../../host/command.ts";
+import { unmountUnder } from "../../host/mounts.ts";
+import { Root } from "../../host/root.ts";
 import { lines } from "../../support/text.ts";
 import { withoutLogins } from "../../support/url.ts";
 import { defineAction } from "../action.ts";
@@ -74,7 +79,9 @@ export const debootstrap = defineAction({
         await bootstrapRoot(context, (target) => {
           const operands = [settings.suite, target, withoutLogins(mirror), "/usr/share/debootstrap/scripts/unstable"];
           const argv = ["debootstrap", ...flags, ...client, ...trust, ...operands];
-          return runDebootstrap(host, target, ...withVariables(argv, request.environmentVariables, own));
+          const run = (more: Environment = {}) =>
+            runDebootstrap(host, target, ...withVariables(argv, request.environmentVariables, { ...own, ...more }));
+          return context.options.rootless ? withBorrowedDev(new Root(host, target), run) : run();
         });
         const source = binarySource(mirror, settings.suite, settings.components);
         await root.write("/etc/apt/sources.list", lines(formatSource(source)));
@@ -84,3 +91,12 @@ export const debootstrap = defineAction({
     });
   },
 });
+
+/** debootstrap does without making device nodes if they are there, and if it takes the host for an LXC container. */
+async function withBorrowedDev(target: Root, run: (env: Environment) => Promise<void>): Promise<void> {
+  await mountDev(target.host, target);
+  await target.write("/dev/console", "");
+  await run({ container: "lxc" });
+  await unmountUnder(target.host, await target.resolve("/dev"));
+  await clearDevices(target);
+}

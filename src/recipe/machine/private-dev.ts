@@ -1,5 +1,6 @@
 import { lstat, mkdir, mkdtemp, readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { mountDev } from "../../disk/virtual-filesystems.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { slot } from "../../engine/state.ts";
 import type { Environment } from "../../host/command.ts";
@@ -21,8 +22,9 @@ const lastUpperSlot = slot<string>("changes to /dev");
 export async function withPrivateDev(context: BuildContext, work: (env: Environment) => Promise<void>): Promise<void> {
   const { host, undo } = context;
   const foreign = await foreignDisks(context);
-  const dev = await assembleDev(context, foreign);
-  const [env, stop] = await keepNodesLive(context);
+  const { rootless } = context.options;
+  const dev = await (rootless ? basicDev(context) : assembleDev(context, foreign));
+  const [env, stop] = rootless ? [{}, async () => {}] : await keepNodesLive(context);
   const stopRefreshing = undo.add("stop watching /dev", stop);
   await host.exec(["mount", "--move", dev, "/dev"]);
   const restoreDev = undo.add("restore /dev", () => host.exec(["umount", "--lazy", "/dev"]));
@@ -34,6 +36,13 @@ export async function withPrivateDev(context: BuildContext, work: (env: Environm
   await unmask.run();
   await restoreDev.run();
   await adoptNewDisks(context, foreign);
+}
+
+/** Without root there is no image, and no command can set a device up. */
+async function basicDev(context: BuildContext): Promise<string> {
+  const top = new Root(context.host, await mkdtemp(join(await memoryDirectory(context), "dev-")));
+  await mountDev(context.host, top);
+  return top.resolve("/dev");
 }
 
 async function assembleDev(context: BuildContext, foreign: readonly AttachedDisk[]): Promise<string> {
