@@ -99,7 +99,7 @@ function option(flag: string, value: string | undefined): string[] {
   return value ? [flag, value] : [];
 }
 
-const extBlockSize = 4096;
+export const extBlockSize = 4096;
 
 export function mkfsExt(
   { type, label, uuid, features = [], extendedOptions = [] }: Filesystem,

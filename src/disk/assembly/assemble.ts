@@ -1,10 +1,11 @@
-import { mkdtemp, rm, stat } from "node:fs/promises";
+import { mkdtemp, open, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { atLeast, type Release } from "../../debian/releases.ts";
-import { CommandError } from "../../host/command.ts";
+import { type Argv, CommandError } from "../../host/command.ts";
 import { Root } from "../../host/root.ts";
 import type { Tool } from "../../host/tools.ts";
-import { BuildError } from "../../support/errors.ts";
+import { BuildError, succeeds } from "../../support/errors.ts";
 import { formatSize } from "../../support/size.ts";
 import { createDiskFile } from "../disk.ts";
 import { fatTools, moveToFat } from "../fat.ts";
@@ -32,6 +33,12 @@ export interface Assembly {
    * its files out of the tree. Any other partition's directory must be a mount point, or the one above holds them too.
    */
   readonly sources?: Readonly<Record<string, PartitionSource>> | undefined;
+}
+
+interface TreeSource {
+  readonly partition: PartitionLayout;
+  readonly filesystem: Filesystem;
+  readonly directory: string;
 }
 
 /** ext leaves its first bytes to a boot loader. */
@@ -83,7 +90,7 @@ export async function reassembleDisk(
 /** The part of `assembleDisk` that follows the table. */
 export async function fillPartitions(context: AssemblyContext, assembly: Assembly, original?: string): Promise<void> {
   const { host, root } = context;
-  const fromTrees: { partition: PartitionLayout; filesystem: Filesystem; directory: string }[] = [];
+  const fromTrees: TreeSource[] = [];
   for (const partition of assembly.layout.partitions) {
     const { name, filesystem, mount, bytes } = partition;
     const source = assembly.sources?.[name];
@@ -101,27 +108,47 @@ export async function fillPartitions(context: AssemblyContext, assembly: Assembl
   }
   if (fromTrees.length === 0) return;
 
-  await withImagePrograms(context, async (programs) => {
-    for (const { partition, filesystem, directory } of fromTrees) {
-      const { start, bytes } = partition;
-      await requireMkfs(root, filesystem);
-      const tree = await programs.show(directory);
-      try {
-        if (isExt(filesystem.type)) {
-          const { file, release, epoch } = assembly;
-          const tuning = original === undefined ? [] : await tunedSettings(original, start);
-          const disk = await programs.show(file);
-          await makeExt(programs, root, filesystem, { disk, tree, start, bytes, release, epoch, tuning });
-        } else {
-          await throughFile(context, assembly, partition, (file) =>
-            makeFromTree(programs, filesystem, formatTarget(assembly, bytes), { tree, file }),
-          );
-        }
-      } catch (error) {
-        throw explainLackOfSpace(error, partition);
-      }
+  const fill = async (programs: ImagePrograms) => {
+    for (const each of fromTrees) {
+      await fillFromTree(context, programs, assembly, each, original).catch((error: unknown) => {
+        throw explainLackOfSpace(error, each.partition);
+      });
     }
+  };
+  const isBare = fromTrees.every(({ filesystem }) => isExt(filesystem.type));
+  await whileWritingOut(assembly.file, withImagePrograms(context, fill, { isBare }));
+}
+
+async function fillFromTree(
+  context: AssemblyContext,
+  programs: ImagePrograms,
+  assembly: Assembly,
+  { partition, filesystem, directory }: TreeSource,
+  original: string | undefined,
+): Promise<void> {
+  const { start, bytes } = partition;
+  const { file, release, epoch } = assembly;
+  await requireMkfs(context.root, filesystem);
+  const tree = await programs.show(directory);
+  if (isExt(filesystem.type)) {
+    const tuning = original === undefined ? [] : await tunedSettings(original, start);
+    const disk = await programs.show(file);
+    return makeExt(programs, context.root, filesystem, { disk, tree, start, bytes, release, epoch, tuning });
+  }
+  const ask = (argv: Argv) => programs.run(["sh", "-c", '"$@" 2>&1; true', "sh", ...argv]);
+  const mkfs = await mkfsCommand(filesystem, formatTarget(assembly, bytes), ask);
+  await throughFile(context, assembly, partition, async (part) => {
+    await programs.run([...mkfs, filesystem.type === "btrfs" ? "--rootdir" : "-p", tree, await programs.show(part)]);
   });
+}
+
+/** mke2fs ends with a sync. What has been written out meanwhile, on another core, it need not wait for. */
+async function whileWritingOut(file: string, work: Promise<void>): Promise<void> {
+  const ended = Promise.allSettled([work]);
+  const handle = await open(file);
+  while (!(await Promise.race([ended, sleep(50)]))) await succeeds(handle.datasync());
+  await handle.close();
+  await work;
 }
 
 async function requireMkfs(root: Root, { type }: Filesystem): Promise<void> {
@@ -139,18 +166,6 @@ async function emptyDirectory({ host, workspace }: AssemblyContext): Promise<str
   const parent = new Root(host, await mkdtemp(join(workspace.scratch, "empty-")));
   await parent.mkdir("/top");
   return parent.resolve("/top");
-}
-
-async function makeFromTree(
-  programs: ImagePrograms,
-  filesystem: Filesystem,
-  target: ReturnType<typeof formatTarget>,
-  { tree, file }: { readonly tree: string; readonly file: string },
-): Promise<void> {
-  const mkfs = await mkfsCommand(filesystem, target, (argv) =>
-    programs.run(["sh", "-c", '"$@" 2>&1; true', "-", ...argv]),
-  );
-  await programs.run([...mkfs, filesystem.type === "btrfs" ? "--rootdir" : "-p", tree, await programs.show(file)]);
 }
 
 /** For a mkfs that cannot write at an offset. */

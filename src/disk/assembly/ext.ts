@@ -1,10 +1,11 @@
 import { stat } from "node:fs/promises";
 import type { Release } from "../../debian/releases.ts";
 import type { Root } from "../../host/root.ts";
+import { allFinished } from "../../support/errors.ts";
 import { lines } from "../../support/text.ts";
 import { derivedUuid } from "../identifiers.ts";
 import { type Filesystem, isExt, type PartitionLayout } from "../layout.ts";
-import { mkfsExt } from "../mkfs.ts";
+import { extBlockSize, mkfsExt } from "../mkfs.ts";
 import { type InImage, swapAllocations, takeAttributes } from "./ext-extras.ts";
 import type { ImagePrograms } from "./image-programs.ts";
 
@@ -34,25 +35,25 @@ export async function makeExt(programs: ImagePrograms, root: Root, filesystem: F
   const onHost = await root.resolve(tree);
   const env = epoch === undefined ? {} : { E2FSPROGS_FAKE_TIME: String(epoch) };
   const inImage: InImage = (argv, input = "") => programs.run(argv, { input, env });
-  const attributes = await takeAttributes(inImage, tree, { hasExtents: filesystem.type === "ext4" });
+  const attributes = takeAttributes(inImage, tree, { hasExtents: filesystem.type === "ext4" });
   const extendedOptions = [`offset=${start}`];
   if (epoch !== undefined) {
+    await attributes;
     const backdate = ["touch", "--no-dereference", `--date=@${epoch}`];
     await root.host.exec(["find", onHost, "-newermt", `@${epoch}`, "-exec", ...backdate, "{}", "+"]);
     extendedOptions.push(`hash_seed=${derivedUuid(filesystem.uuid ?? "", "hash seed")}`);
   }
   const mkfs = mkfsExt({ ...filesystem, extendedOptions }, { bytes, release, sectorSize: 512, blank: true });
-  await inImage([...mkfs, "-d", tree, disk, `${bytes / 1024}k`]);
+  const swapFiles = swapAllocations(inImage, tree, onHost, extBlockSize);
+  await allFinished([inImage([...mkfs, "-d", tree, disk, `${bytes / 1024}k`]), attributes, swapFiles]);
 
   const made = `${disk}?offset=${start}`;
-  const summary = await inImage(["debugfs", "-R", "stats -h", made]);
-  const count = (name: string) => Number(new RegExp(`^${name}: *(\\d+)`, "m").exec(summary)?.[1]);
   const { mode, uid, gid } = await stat(onHost);
   const script = [
-    ...(await swapAllocations(inImage, tree, onHost, count("Block size"))),
-    ...attributes,
+    ...(await swapFiles),
+    ...(await attributes),
     ...target.tuning,
-    ...(epoch === undefined ? [] : fixedTimes(count, epoch)),
+    ...(epoch === undefined ? [] : fixedTimes(await inImage(["debugfs", "-R", "stats -h", made]), epoch)),
     // mke2fs does not copy the top directory's owner and mode.
     ...Object.entries({ mode, uid, gid }).map(([field, value]) => `set_inode_field <2> ${field} ${value}`),
     // This count depends on the holes in the tree's files. -a also writes the superblock's backups.
@@ -63,7 +64,8 @@ export async function makeExt(programs: ImagePrograms, root: Root, filesystem: F
 }
 
 /** Older versions of mke2fs copy the times of access and change. */
-function fixedTimes(count: (field: string) => number, epoch: number): string[] {
+function fixedTimes(summary: string, epoch: number): string[] {
+  const count = (name: string) => Number(new RegExp(`^${name}: *(\\d+)`, "m").exec(summary)?.[1]);
   const used = count("Inode count") - count("Free inodes");
   const first = count("First inode");
   const inodes = [2, ...Array.from({ length: used - first + 1 }, (_, index) => first + index)];

@@ -1,7 +1,8 @@
 import { stat } from "node:fs/promises";
-import type { UndoStack } from "../../engine/undo.ts";
+import type { Undo, UndoStack } from "../../engine/undo.ts";
 import type { Argv, Environment } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
+import { mountCommand, unmountUnder } from "../../host/mounts.ts";
 import type { Root } from "../../host/root.ts";
 import { bindMount, mountVirtualFilesystems } from "../virtual-filesystems.ts";
 
@@ -21,10 +22,14 @@ export interface ImagePrograms {
   show(path: string): Promise<string>;
 }
 
-/** Lets `work` run the image's programs, and leaves the tree as it is. */
-export async function withImagePrograms(context: AssemblyContext, work: (programs: ImagePrograms) => Promise<void>) {
+/** Lets `work` run the image's programs, and leaves the tree as it is. `isBare` saves the time for /proc, /sys and /dev. */
+export async function withImagePrograms(
+  context: AssemblyContext,
+  work: (programs: ImagePrograms) => Promise<void>,
+  { isBare = false } = {},
+): Promise<void> {
   const { host, root } = context;
-  const unmount = await mountVirtualFilesystems(context, root);
+  const unmount = await (isBare ? mountRun(context) : mountVirtualFilesystems(context, root));
   let shown = 0;
   await work({
     run: (argv, { input = "", env } = {}) =>
@@ -37,4 +42,10 @@ export async function withImagePrograms(context: AssemblyContext, work: (program
     },
   });
   await unmount.run();
+}
+
+async function mountRun({ host, root, undo }: AssemblyContext): Promise<Undo> {
+  const run = await root.resolve("/run");
+  await host.exec(mountCommand("tmpfs", "mode=700", "tmpfs", run));
+  return undo.add("unmount the image's /run", () => unmountUnder(host, run));
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { unmountUnder } from "../../host/mounts.ts";
 import { removeTree } from "../../host/remove.ts";
 import type { Root } from "../../host/root.ts";
+import { succeeds } from "../../support/errors.ts";
 import { createDiskFile } from "../disk.ts";
 import { inMountOrder, isExt, type Layout, type PartitionLayout } from "../layout.ts";
 import { finishMountPoints, holderOf, openTemporaryDirectory } from "../mount-points.ts";
@@ -148,12 +149,14 @@ export class TreeVolume {
     return writeRaw(this.#assembly.file, file, offset, bytes, start);
   }
 
-  /** Frees the tree's space, which a conversion of the disk may need. */
+  /** Frees the tree's space, which a conversion of the disk may need, while the build goes on. */
   async detach(): Promise<void> {
-    const { host, root } = this.#context;
+    const { host, root, undo } = this.#context;
     await unmountUnder(host, root.directory);
-    await removeTree(this.#directories);
-    await root.empty("/");
+    // The removal of the scratch directory takes what remains, and reports a fault. Most files are below /usr/share.
+    const parts = [await root.resolveEntry("/usr/share"), root.directory, this.#directories];
+    const removed = Promise.allSettled(parts.map(removeTree)).then(() => succeeds(mkdir(root.directory)));
+    undo.add("wait for the removal of the tree", () => removed);
   }
 
   /** FAT's files wait in the directory above, as they do on a mounted volume. */
