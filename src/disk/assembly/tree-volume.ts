@@ -1,9 +1,11 @@
 import { mkdir, rm } from "node:fs/promises";
+import { release } from "node:os";
 import { join } from "node:path";
-import { unmountUnder } from "../../host/mounts.ts";
+import { mountCommand, unmountUnder } from "../../host/mounts.ts";
 import { removeTree } from "../../host/remove.ts";
 import type { Root } from "../../host/root.ts";
 import { succeeds } from "../../support/errors.ts";
+import { GiB } from "../../support/size.ts";
 import { createDiskFile } from "../disk.ts";
 import { inMountOrder, isExt, type Layout, type PartitionLayout } from "../layout.ts";
 import { finishMountPoints, holderOf, openTemporaryDirectory } from "../mount-points.ts";
@@ -14,6 +16,7 @@ import { type Assembly, fillPartitions, reassembleDisk } from "./assemble.ts";
 import type { AssemblyContext } from "./image-programs.ts";
 
 const diskInImage = "/dev/image";
+const spareMemory = 3 * GiB;
 
 /** A partition that does not exist yet, with the names that it will have. */
 class FuturePartition {
@@ -65,6 +68,12 @@ export function partitionUuid({ table, diskId }: Layout, { uuid, number }: Parti
   return table === "gpt" ? uuid : undefined;
 }
 
+/** A tree in memory is never written out, and goes at once. Only since Linux 6.6 does tmpfs keep users' attributes. */
+function fitsInMemory(partitions: readonly PartitionLayout[]): boolean {
+  const keepsAttributes = release().localeCompare("6.6", "en", { numeric: true }) >= 0;
+  return keepsAttributes && partitions.reduce((sum, { bytes }) => sum + bytes, spareMemory) < process.availableMemory();
+}
+
 /**
  * Takes the place of a `Volume` where there is no device. The image grows in plain directories, and its filesystems are
  * made last. The layout must fix every identifier, since fstab and grub name them before that.
@@ -97,9 +106,12 @@ export class TreeVolume {
 
   /** Makes a directory for each filesystem, as its mkfs would leave it. */
   async format(): Promise<void> {
+    const isInMemory = fitsInMemory(this.#fromTrees);
     for (const partition of this.#fromTrees) {
       const directory = this.#directoryOf(partition);
       await mkdir(directory, { recursive: true, mode: 0o755 });
+      if (isInMemory)
+        await this.#context.host.exec(mountCommand("tmpfs", `mode=755,size=${partition.bytes}`, "tmpfs", directory));
       if (isExt(partition.filesystem?.type ?? "")) await mkdir(join(directory, "lost+found"), { mode: 0o700 });
     }
   }
@@ -152,7 +164,7 @@ export class TreeVolume {
   /** Frees the tree's space, which a conversion of the disk may need, while the build goes on. */
   async detach(): Promise<void> {
     const { host, root, undo } = this.#context;
-    await unmountUnder(host, root.directory);
+    for (const directory of [root.directory, this.#directories]) await unmountUnder(host, directory);
     // The removal of the scratch directory takes what remains, and reports a fault. Most files are below /usr/share.
     const parts = [await root.resolveEntry("/usr/share"), root.directory, this.#directories];
     const removed = Promise.allSettled(parts.map(removeTree)).then(() => succeeds(mkdir(root.directory)));

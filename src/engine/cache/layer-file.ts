@@ -1,4 +1,4 @@
-import { rm, stat, writeFile } from "node:fs/promises";
+import { rm, stat, statfs, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Host } from "../../host/host.ts";
@@ -13,6 +13,7 @@ import { frameHeaderBytes, skippableFrame } from "./seal.ts";
 
 export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
 
+const tmpfsMagic = 0x01021994;
 const nodesOfBootstrap = ["console", "full", "null", "ptmx", "random", "tty", "urandom", "zero"];
 
 /** What a tar file cannot say of a step's changes. The paths are raw ones. */
@@ -122,7 +123,8 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
 /** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
 export async function withWriteback({ host, root, workspace }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = Promise.allSettled([work]);
-  const isVolume = (await stat(root.directory)).dev !== (await stat(workspace.scratch)).dev;
+  const [image, scratch] = [await stat(root.directory), await stat(workspace.scratch)];
+  const isVolume = image.dev !== scratch.dev && (await statfs(root.directory)).type !== tmpfsMagic;
   while (isVolume && !(await Promise.race([ended, sleep(50)]))) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }
