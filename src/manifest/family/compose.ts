@@ -32,8 +32,9 @@ export function composeManifest(request: BuildRequest): Composition {
   let root = withoutKeys(merged, familyKeys);
   for (const [key, value] of target?.values ?? []) root = mergeManifests(root, nest(splitKeys(key, root), value));
   for (const { conditions, changes } of overrides) {
-    const soFar = withLongForms(settings.reduce(withSettingIfItFits, root));
-    const verdicts = conditions.map((condition) => holds(condition, soFar, matrix, findings));
+    const manifest = withLongForms(settings.reduce(withSettingIfItFits, root));
+    const situation = { manifest, matrix, now: new Date(request.startedAt) };
+    const verdicts = conditions.map((condition) => holds(condition, situation, findings));
     if (verdicts.every(Boolean)) root = mergeManifests(root, changes);
   }
   findings.throwErrors();

@@ -1,7 +1,7 @@
-import { conformScalar } from "../../document/conform.ts";
-import type { Findings } from "../../document/findings.ts";
+import { conform, conformScalar, toNode } from "../../document/conform.ts";
+import { Findings } from "../../document/findings.ts";
 import { nest, withoutKeys } from "../../document/merge.ts";
-import { childOf, type KeyPath, type MapNode, type Node, nodeAt, type ScalarNode } from "../../document/node.ts";
+import { childOf, type KeyPath, type MapNode, type Node, nodeAt, plain, type ScalarNode } from "../../document/node.ts";
 import { splitKeys } from "../../document/overrides.ts";
 import type { Schema } from "../../document/schema.ts";
 import { schemaAt } from "../../document/walk.ts";
@@ -9,6 +9,7 @@ import { nearest } from "../../support/nearest.ts";
 import { plugins, providers } from "../registry.ts";
 import { chooseSchema } from "../schema/choose.ts";
 import { withLongForms } from "../short-forms.ts";
+import { scalarPaths, Variables } from "../variables.ts";
 import { familyKeys, type Matrix } from "./matrix.ts";
 
 /** An entry of `overrides`. */
@@ -59,9 +60,18 @@ function readCondition(key: string, node: Node, at: KeyPath, findings: Findings)
   return { key, values, at };
 }
 
-/** Whether a condition holds in the manifest. Defaults count, and any spelling of a value does. */
-export function holds({ key, values, at }: Condition, manifest: MapNode, matrix: Matrix, findings: Findings): boolean {
-  const path = splitKeys(key, manifest);
+/** What conditions are tested against. */
+interface Situation {
+  /** As it is merged so far, in its long forms. */
+  readonly manifest: MapNode;
+  readonly matrix: Matrix;
+  readonly now: Date;
+}
+
+/** Whether a condition holds. Defaults and variables count, and any spelling of a key or a value does. */
+export function holds({ key, values, at }: Condition, situation: Situation, findings: Findings): boolean {
+  const { manifest, matrix } = situation;
+  const path = longPath(splitKeys(key, manifest));
   const { schema } = chooseSchema(manifest, { providers, plugins });
   const own = schemaAt(schema, path);
   const spell = (node: ScalarNode) => spellingOf(node, path, own);
@@ -86,8 +96,22 @@ export function holds({ key, values, at }: Condition, manifest: MapNode, matrix:
     else if (similar && /\D/.test(value.replaceAll(".", "")))
       findings.warn(at, `no target has the ${key} ${value}`, `write ${similar}`);
   }
-  const actual = node?.kind === "scalar" ? spell(node) : own.default;
+  const actual = node?.kind === "scalar" ? spell(filledIn(node, schema, situation)) : own.default;
   return actual !== undefined && values.some((value) => spell(value) === String(actual));
+}
+
+/** Where a short form such as `provider` or `volume.size` keeps its value. */
+function longPath(path: readonly string[]): string[] {
+  const [long = path.join(".")] = scalarPaths(plain(withLongForms(nest(path, toNode("")))));
+  return long === path.join(".") ? [...path] : long.split(".");
+}
+
+function filledIn(node: ScalarNode, schema: Schema, { manifest: root, now }: Situation): ScalarNode {
+  if (!node.typed.includes("{")) return node;
+  // The manifest's faults are reported once it is whole.
+  const written = conform(root, schema, new Findings(root));
+  const text = new Variables({ root, schema, written, builtIn: {}, now }).fill(node.typed);
+  return { ...node, value: text, typed: text };
 }
 
 function keysOf(node: Node | undefined): Iterable<string> {

@@ -129,6 +129,26 @@ describe("overrides", () => {
     expect(plans[0].warnings).toEqual([]);
   });
 
+  test.each([
+    ["provider: [kvm, ec2]", "{provider: kvm}", "kvm"],
+    ["provider.name: [kvm, ec2]", "{provider: [EC2]}", "ec2"],
+    ["volume.size: [8GiB, 20GiB]", "{volume.size: 20GiB}", "20GiB"],
+    ["x-role: [web, db]", "{x-image: db-amd64}", "db"],
+    ["x-release: [bookworm, trixie]", "{system.release: 12}", "bookworm"],
+  ])("in a matrix of %s, when %s sees through short forms and variables", async (axis, when, target) => {
+    const text = `name: image
+x-image: "{x-role}-{system.architecture}"
+x-role: web
+x-release: trixie
+provider: kvm
+system: {release: "{x-release}"}
+volume: {size: 4GiB}
+matrix: {${axis}}
+${adding(when)}`;
+    const plans = await plansOf({ "web.yml": text });
+    expect(plans.filter(({ packages }) => packages.includes("jq")).map((plan) => plan.target)).toEqual([target]);
+  });
+
   test("apply in order, after every file, and see what --set and earlier ones gave", async () => {
     const files = {
       "web.yml":
