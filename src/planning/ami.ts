@@ -9,10 +9,11 @@ const everyFieldMs = 400 * dayMs + (13 * 60 + 31.5) * minuteMs;
 
 /**
  * The plan of a file that publishes an AMI, for a command that builds nothing: the files that the build would bring in
- * need not be there. Gives undefined if the file publishes none.
+ * need not be there, and its lock need not be sound. Gives undefined if the file publishes none.
  */
 export async function planAmi(request: BuildRequest): Promise<(Plan & { readonly ami: AmiRequest }) | undefined> {
-  const planAt = (startedAt: number) => planRequest({ ...request, startedAt }, undefined, { withoutFiles: true });
+  const planAt = (startedAt: number) =>
+    planRequest({ ...request, startedAt, lock: undefined }, undefined, { withoutFiles: true });
   const plan = await planAt(request.startedAt);
   if (!plan.ami) return undefined;
   // Manifests and recipes have several ways to put the time into a name. Planning for another moment shows them all.

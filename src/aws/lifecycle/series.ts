@@ -24,7 +24,7 @@ export interface Series {
   readonly pointers: readonly Pointer[];
   /** The pointer that tells what is in service, if any holds an AMI. */
   readonly leadingPointer: Pointer | undefined;
-  /** What that pointer holds, unless it is a stranger. Without a pointer, the newest that is not withdrawn. */
+  /** What that pointer holds, unless it is a stranger. Where no pointer tells, the newest that is not withdrawn. */
   readonly current: Generation | undefined;
   /** All AMIs that we have published in the manifest's regions, those of other manifests too. */
   readonly published: readonly LocatedAmi[];
@@ -39,8 +39,13 @@ export async function findSeries(publication: Publication): Promise<Series> {
     .filter((copies) => copies.some(({ image }) => belongsTo(request, image) || isPointedAt(image)))
     .map((copies) => generationOf(copies, request))
     .sort((a, b) => b.since.localeCompare(a.since));
-  const leadingPointer = pointers.find(({ ami, isLocal }) => ami?.startsWith("ami-") && !isLocal);
-  const current = generations.find((each) => (leadingPointer ? hasCopy(each, leadingPointer.ami) : !each.isWithdrawn));
+  const inAws = pointers.filter(({ isLocal }) => !isLocal);
+  const leadingPointer = inAws.find(({ ami }) => ami?.startsWith("ami-"));
+  // Before its first publication a manifest has nothing in service, though another's AMIs may fit its name.
+  const isUnpublished = inAws.length > 0 && inAws.every(({ ami }) => ami === undefined);
+  const current = generations.find((each) =>
+    leadingPointer ? hasCopy(each, leadingPointer.ami) : !each.isWithdrawn && !isUnpublished,
+  );
   return { generations, pointers, leadingPointer, current, published };
 }
 

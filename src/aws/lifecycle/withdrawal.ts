@@ -59,11 +59,11 @@ function previousGood({ current, generations, leadingPointer }: Series): Generat
   if (!current.isWithdrawn && generations.some((each) => each.isWithdrawn && each.since > current.since))
     return current;
 
-  const earlier = generations.filter((each) => !each.isWithdrawn && each.since < current.since);
-  // Between two tested or promoted AMIs may lie others that were never in service.
-  const isAsProven = ({ isTested, promotedAt }: Generation) =>
-    (isTested || !current.isTested) && (promotedAt !== undefined || current.promotedAt === undefined);
-  const previous = earlier.find(isAsProven) ?? earlier[0];
+  // Staging's AMIs may share production's name or family, and must not get there without a promotion.
+  const isAsApproved = ({ promotedAt }: Generation) => promotedAt !== undefined || current.promotedAt === undefined;
+  const earlier = generations.filter((each) => !each.isWithdrawn && each.since < current.since && isAsApproved(each));
+  // Between two tested AMIs may lie others that were never in service.
+  const previous = earlier.find(({ isTested }) => isTested || !current.isTested) ?? earlier[0];
   if (previous) return previous;
   throw new BuildError(`no good AMI is left from before ${describeAmi(current.copies[0])}`, {
     fix:

@@ -19,17 +19,18 @@ const web = {
 };
 const family = { ...web, matrix: { "system.release": ["bookworm", "trixie"] } };
 
-test("each target finds its own AMIs by their dated names, without the files that a build needs", async () => {
+test("each target finds its own AMIs by their dated names, without the files or the lock that a build needs", async () => {
   await useAws();
-  for (const name of ["web-trixie-20260101", "web-trixie-20260102", "web-bookworm-20260102"]) await night(name, {});
-  const directory = writeFiles({ "web.json": family });
+  for (const name of ["web-trixie-20260101", "web-trixie-20260102", "web-bookworm-20260102"])
+    await night(name, { publish: { ssm_parameter: `/images/${name.split("-")[1]}` } });
+  const directory = writeFiles({ "web.json": family, "web.trixie.lock.json": "<<<<<<< HEAD" });
 
   const listed = await runCli(["images", "--json", "web.json"], { directory });
   expect(listed.status, listed.stderr).toBe(0);
   expect(JSON.parse(listed.stdout).map(({ images }) => images.length)).toEqual([1, 2]);
   expect(await runCli(["rollback", "--target", "trixie", "web.json"], { directory })).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/^REGION .*\nus-east-1 +parameter \/images\/trixie +nothing +ami-/),
+    stdout: expect.stringMatching(/^REGION .*\nus-east-1 +parameter \/images\/trixie +ami-\w+ +ami-/),
     stderr: expect.stringContaining("Rolled back to web-trixie-20260101"),
   });
 });

@@ -109,6 +109,17 @@ test("production goes back to what it had, and not to what staging built in betw
   expect(aws.cloud.parameters.get("us-east-1 /images/production")).toBe(amis.one["us-east-1"]);
 });
 
+test("production neither withdraws nor takes an AMI that has only its name in common with it", async () => {
+  const { aws, amis } = await after(["web-01", "web-02"], { publish: { ssm_parameter: "/images/staging" } });
+  const production = { namePattern: "web-*", publish: { ssm_parameter: "/images/production" } };
+  const failure = async () => (await attempt("rollback", production)).failure;
+  const fix = expect.stringContaining("--ami");
+  expect(await failure()).toMatchObject({ problem: "this manifest has no AMI in service", fix });
+  await run("promote", production, { ami: amis["web-02"]["us-east-1"] });
+  expect(await failure()).toMatchObject({ problem: expect.stringContaining("no good AMI is left"), fix });
+  expect([behindPointers(aws), withdrawnIn(aws)]).toEqual([["web-02", "web-02", "ami-0"], []]);
+});
+
 test("without a family or a pointer, the AMIs are known by their names", async () => {
   const { aws } = await after(["web-0101", "web-0102", "web-arm-0103", "db-0104"], {});
   expect((await run("rollback", { namePattern: "web-*" })).name).toBe("web-0101");
