@@ -48,22 +48,37 @@ export async function addHostAccess({ manifest, plugins }: Plannable, planning: 
     inputs.addFiles(await withoutNonInputs([...listed, ...named.map((path) => inputFile(own, path))], excluded));
     if (declared) continue;
 
-    const mayUse = (at: KeyPath, what: string, path: string | undefined) => {
+    const mayUse = (at: KeyPath, what: string, path: string | undefined, route = ".") => {
       const problem = `${name} may use ${what}, and does not declare what it reads`;
       const fix = `list the files in plugins.${name}.files, or write files: [] if there are none`;
       const diagnostic = findings.draftWarning(["plugins", name, ...at], problem, fix);
-      const within = path === undefined ? undefined : { path, name: "." };
+      const within = path === undefined ? undefined : { path, name: route };
       inputs.undeclared.push({ plugin: name, within, diagnostic });
     };
     for (const { at, path } of programs) mayUse(at, "the files beside it", dirname(path));
     const at = commands[0]?.at;
     if (!at) continue;
-    if (texts.some((text) => parentDirectory.test(text))) mayUse(at, "a parent directory", undefined);
+    const { routes, rest } = withoutParentRoutes(texts, request);
+    if (rest.some((text) => parentDirectory.test(text))) mayUse(at, "a parent directory", undefined);
     else {
       mayUse(at, "the manifest's directory", own);
+      for (const route of routes) mayUse(at, `the directory ${route}`, resolve(own, route), route);
       if (hostAccess && request.workingDirectory !== own) mayUse(at, "the working directory", request.workingDirectory);
     }
   }
+}
+
+/** In a file that the manifest extends, `{manifest_dir}` has become the route to that file, which may go upwards. */
+function withoutParentRoutes(texts: readonly string[], { parents = {} }: BuildRequest) {
+  const upwards = new Set(Object.keys(parents).flatMap((file) => (file.startsWith("../") ? dirname(file) : [])));
+  const routes: string[] = [];
+  let rest = texts;
+  for (const route of [...upwards].sort((a, b) => b.length - a.length)) {
+    const start = new RegExp(`${directoryMark}/${route.replace(/[^\w/-]/g, "\\$&")}(?![\\w.-])`, "g");
+    if (rest.some((text) => text.search(start) >= 0)) routes.push(route);
+    rest = rest.map((text) => text.replaceAll(start, directoryMark));
+  }
+  return { routes, rest };
 }
 
 /** A plugin that says nothing may still be given `{manifest_dir}` in a setting, and read the file. */

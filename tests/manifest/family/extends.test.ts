@@ -142,6 +142,20 @@ plugins:
     expect([flat.effectiveValues(), flat.inputs]).toEqual([plan.effectiveValues(), plan.inputs]);
   });
 
+  test.each([
+    ["{manifest_dir}/setup", ["images", "common"]],
+    ["{manifest_dir}/../common2/setup", [undefined]],
+  ])("a parent's command %s, which declares no files, may read %j", async (command, directories) => {
+    const top = writeFiles({
+      "images/web.yml": "extends: ../common/base.yml",
+      "common/base.yml": `${tree}plugins: {commands: {commands: [["${command}"]]}}`,
+    });
+    const { inputs } = await planRequest(await readRequest("web.yml", { workingDirectory: join(top, "images") }));
+    expect(inputs.undeclared.map(({ within }) => within?.path)).toEqual(
+      directories.map((name) => name && join(top, name)),
+    );
+  });
+
   test("a parent may be named by an absolute path, and a variable may hold one", async () => {
     const elsewhere = writeFiles({
       "base.yml": `${tree}plugins: {file_copy: {files: [{src: a, dst: /a}, {src: "{x-file}", dst: /b}]}}`,
