@@ -29,6 +29,7 @@ describe("planning", () => {
   test.each([
     [{ strip_components: 1 }, /only an archive/],
     [{ template: true, content: undefined, src: "/" }, /a template is content, or one text file/],
+    [{ template: true, content: undefined, src: "/bin/sh" }, /not UTF-8 text/],
     [{ chown: "a:b:c" }, /chown/],
     [{ chown: "kim:kim", before_packages: true }, /made after the packages/],
   ])("refuses %j", async (keys, problem) => {

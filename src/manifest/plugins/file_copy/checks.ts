@@ -1,3 +1,5 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { firstUid } from "../../../debian/users.ts";
 import type { KeyPath } from "../../../document/node.ts";
@@ -32,6 +34,8 @@ export function checkFile(draft: Draft, at: KeyPath, file: FileEntry): void {
       "a template is content, or one text file that src names",
       "give that file an entry of its own",
     );
+  } else if (file.template && file.src !== undefined && !mayBeText(file.src)) {
+    draft.error([...at, "src"], "this template is not UTF-8 text", "save it as UTF-8, or remove template");
   }
   if (file.before_packages) {
     checkEarlyOwner(draft, [...at, "owner"], file.owner);
@@ -46,6 +50,15 @@ export function checkFile(draft: Draft, at: KeyPath, file: FileEntry): void {
     );
   }
   checkLasts(draft, [...at, "dst"], file.dst);
+}
+
+/** A file that cannot be read is reported as any other is. */
+function mayBeText(path: string): boolean {
+  try {
+    return isUtf8(readFileSync(path));
+  } catch {
+    return true;
+  }
 }
 
 function checkEarlyOwner(draft: Draft, at: KeyPath, name: string | undefined): void {

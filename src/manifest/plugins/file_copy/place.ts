@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { chmod, readFile, stat } from "node:fs/promises";
 import { readUsers } from "../../../debian/users.ts";
 import { copyIntoImage } from "../../../host/copy.ts";
@@ -50,16 +49,10 @@ async function sourceOf(context: ManifestContext, file: FileEntry, contentMode: 
   const { content, template } = file;
   const path = hostPathOf(context, file);
   if (content === undefined && !template) return path;
-  const text = content ?? (await readTemplate(path));
+  const text = content ?? (await readFile(path, "utf8"));
   const written = await writeTemporaryFile(context.workspace.scratch, "content", template ? context.fill(text) : text);
   await chmod(written, content === undefined ? (await stat(path)).mode : contentMode);
   return written;
-}
-
-async function readTemplate(path: string): Promise<string> {
-  const bytes = await readFile(path);
-  if (isUtf8(bytes)) return bytes.toString();
-  throw new BuildError(`the template ${path} is not UTF-8 text`, { fix: "save it as UTF-8, or remove template" });
 }
 
 /** A number needs no account. As in a Dockerfile, it then stands for the group too. */
