@@ -128,6 +128,14 @@ describe("files", () => {
     expect(await reviewOf(before, { Makefile: "b" })).toContain("~ file Makefile, which commands may read\n");
   });
 
+  test("that a command named, and that are gone, are told once", async () => {
+    const running = (command) => `${tree}plugins: {commands: {commands: [["${command}"]]}}`;
+    const directory = commitAll(writeFiles({ "image.yml": running("{manifest_dir}/old"), old: "" }));
+    rmSync(join(directory, "old"));
+    writeFiles({ "image.yml": running("make") }, directory);
+    expect((await review(directory, "image.yml")).match(/^- file .*/gm)).toEqual(["- file old"]);
+  });
+
   test("that git ignores or that lie outside the checkout are there for the base too", async () => {
     const image = `${tree}plugins: {file_copy: {files: [{src: built, dst: /a}, {src: ../outside, dst: /b}]}}`;
     const top = writeFiles({ "in/image.yml": image, "in/.gitignore": "built", "in/built": "", outside: "" });

@@ -39,7 +39,7 @@ export class ChangedFiles {
     };
     for (const input of pathsOf(plan.inputs)) add(input, await this.#within(input));
     // A glob of today does not match a file that has gone.
-    for (const input of pathsOf(earlier.inputs).map((path) => checkout.withPathsOfToday(path))) {
+    for (const input of this.#inputsOf(earlier)) {
       const removed = (await this.#within(input)).filter((path) => checkout.changes.get(path) === "removed");
       add(input, removed);
     }
@@ -47,7 +47,8 @@ export class ChangedFiles {
   }
 
   /** The changes beside a program that does not declare what it reads, such as the roles of a playbook. */
-  async perhapsRead(request: BuildRequest, plan: Plan): Promise<Change[]> {
+  async perhapsRead(request: BuildRequest, plan: Plan, earlier: Plan): Promise<Change[]> {
+    const named = [...pathsOf(plan.inputs), ...this.#inputsOf(earlier)];
     const excluded = nonInputs(resolve(request.workingDirectory, request.file), plan.workspace, request.options);
     const changes = new Map<string, Change>();
     for (const { plugin, within = { path: this.#checkout.top, name: "." } } of plan.inputs.undeclared) {
@@ -55,11 +56,15 @@ export class ChangedFiles {
       for (const path of await this.#within(within.path)) {
         const counts =
           this.#checkout.changes.get(path) === "removed" || content.some((each) => isWithin(each.path, path));
-        const isNamed = this.#documents.has(path) || pathsOf(plan.inputs).some((input) => isWithin(input, path));
+        const isNamed = this.#documents.has(path) || named.some((input) => isWithin(input, path));
         if (counts && !isNamed) changes.set(path, { lines: [`${this.#line(path)}, which ${plugin} may read`] });
       }
     }
     return [...changes.values()];
+  }
+
+  #inputsOf(earlier: Plan): string[] {
+    return pathsOf(earlier.inputs).map((path) => this.#checkout.withPathsOfToday(path));
   }
 
   /** The changed files at or below a path, or the changed submodule that holds it. */

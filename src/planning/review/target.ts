@@ -38,7 +38,7 @@ export async function compareTargets(before: Target, after: Target, comparing: C
     // A parent is named as the cause of changed values. Its comments, or an override for other targets, are none.
     ...(values.length > 0 ? await files.among(plan.parents ?? []) : []),
     ...(await files.broughtIn(plan, before.plan, keysOf)),
-    ...(await files.perhapsRead(request, plan)),
+    ...(await files.perhapsRead(request, plan, before.plan)),
     ...comparePlans(before.plan, plan),
     ...compareLocks(lockOf(before.request), lockOf(request)),
   ];
