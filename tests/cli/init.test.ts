@@ -87,7 +87,7 @@ test("in China, the workflow, the provider and the role agree on its audience", 
   ]).toEqual(Array(3).fill("sts.amazonaws.com.cn"));
 });
 
-test.each(["!b", " a: [*] #c"])("the action finds the manifest %j.yml by what the workflow says", async (stem) => {
+test.each(["!b", " a: [b] #c"])("the action finds the manifest %j.yml by what the workflow says", async (stem) => {
   const job = new Job(scratch());
   await init(job.workspace, `${stem}.yml`);
   const planned = await job.start(stepsOf(job.workspace, stem, "plan")[1].with).finished;
@@ -95,9 +95,10 @@ test.each(["!b", " a: [*] #c"])("the action finds the manifest %j.yml by what th
   expect((await job.start({ manifest, "dry-run": true }).finished).status).toBe(0);
 });
 
-test("a name that would be an expression or a second line is refused", async () => {
+test("a name that would be an expression, a second line or a pattern is refused", async () => {
   const directory = scratch();
-  for (const file of [`\${{ secrets.A }}.yml`, "a\nb.yml"]) expect((await init(directory, file)).status).toBe(2);
+  for (const file of [`\${{ secrets.A }}.yml`, "a\nb.yml", "*.yml"])
+    expect((await init(directory, file)).status).toBe(2);
   expect(readdirSync(directory)).toEqual([]);
 });
 

@@ -73,6 +73,8 @@ function checkedPath(file: string, mayBeNew: boolean, manifestFlags: readonly st
       "edit the manifest instead, or name a new one",
     );
   }
+  if (!stats && /[*?]/.test(path))
+    throw InputError.of(`${file} is a pattern, and init takes files`, "list them, or let the shell match them");
   if (!stats && !mayBeNew) throw InputError.of(`${file} does not exist`, "name a family's files, or one new manifest");
   if (!(stats?.isFile() ?? /\.ya?ml$/.test(path)))
     throw InputError.of(`${file} is neither a manifest nor the name for a new one`, "name a file that ends in .yml");
