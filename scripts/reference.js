@@ -3,6 +3,7 @@ import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { parse } from "yaml";
+import { commandHelp } from "./command-help.js";
 import { importSource } from "./import-source.js";
 
 const project = resolve(import.meta.dirname, "..");
@@ -13,6 +14,8 @@ const source = await importSource(
   "manifest/schema/manifest.ts",
   "document/walk.ts",
   "aws/settings/policy.ts",
+  "recipe/actions/index.ts",
+  "recipe/template/functions/index.ts",
 );
 
 const typeNames = { string: "text", integer: "integer", boolean: "boolean", object: "map", array: "list" };
@@ -150,11 +153,31 @@ async function actionPage() {
   ]);
 }
 
+async function commandPage() {
+  const sections = (await commandHelp()).map(([name, help]) => `## ${name}\n\n\`\`\`text\n${help}\`\`\``);
+  return page("Flags of the command", "This is what `--help` prints. [The command](../command.md) has more.", sections);
+}
+
+function recipesPage() {
+  const actions = source.actions.map(({ name, schema }) => {
+    const rows = keyRows(schema).map((row) => row.slice(0, 3));
+    return `## ${name}\n\n${table(keyHead.slice(0, 3), rows)}`;
+  });
+  const functions = Object.keys(source.recipeFunctions({ now: new Date(), env: String })).sort();
+  return page(
+    "Recipe actions and template functions",
+    "The keys mean what they mean in debos, and every action also takes a `description`. [Recipes](../recipes.md) lists the differences.",
+    [...actions, `## Template functions\n\n${codes(functions)}`],
+  );
+}
+
 const pages = {
   "manifest.md": manifestPage(),
   "providers.md": providersPage(),
   "plugins.md": pluginsPage(),
   "action.md": await actionPage(),
+  "command.md": await commandPage(),
+  "recipes.md": recipesPage(),
   "../iam-policy.json": `${JSON.stringify(source.fullPolicy, null, 2)}\n`,
 };
 

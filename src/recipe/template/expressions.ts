@@ -135,7 +135,7 @@ export class ExpressionParser {
     const definition = Object.hasOwn(this.#functions, name) ? this.#functions[name] : undefined;
     if (definition) return { kind: "function", offset, name, definition };
     const similar = nearest(name, Object.keys(this.#functions));
-    const others = `use a function that docs/recipes.md lists${similar ? `, such as ${similar}` : ""}`;
+    const others = `use a function that docs/reference/recipes.md lists${similar ? `, such as ${similar}` : ""}`;
     throw new TemplateError(offset, `the function ${name} is not supported`, `${others}; a -t value is .${name}`);
   }
 
