@@ -56,7 +56,11 @@ export function manifestSchema({ providerNames, provider, plugins }: SchemaParts
         { default: {} },
       ),
       external_plugins: externalPluginsSchema,
-      tags: mapOf("For ec2: the tags of the AMI and its snapshot.", textWithVariables, { default: {} }),
+      tags: mapOf(
+        "For ec2: the tags of the AMI and its snapshot. A key may have 127 characters, and a value 255.",
+        textWithVariables,
+        { default: {} },
+      ),
       boot_test: bootTestSchema,
     },
   };

@@ -15,7 +15,8 @@ const partition = (description: string) =>
       size,
       filesystem: choice("Its filesystem.", ["ext2", "ext3", "ext4", "xfs", "btrfs", "vfat", "zfs"], "ext4"),
       format_command: listOf(
-        "A host command to run instead of mkfs. It may use `{fs}`, `{device_path}` and `{size}`.",
+        "A host command to run instead of mkfs, which has to make the declared filesystem. " +
+          "It may use `{fs}`, `{device_path}` and `{size}`, which is in sectors, as `2048s`.",
         matching(
           /^([^{}]|\{\{|\}\}|\{(fs|device_path|size)\})*$/,
           "use no variables but {fs}, {device_path} and {size}",
@@ -23,12 +24,16 @@ const partition = (description: string) =>
         { minItems: 1, "x-variables": false },
       ),
       mountopts: listOf(
-        "Takes the place of `defaults` in fstab, and also applies during the build.",
+        "Takes the place of `defaults` in fstab. The options apply during the build too, " +
+          "apart from those that would stop it, such as `ro` and `noexec`.",
         matching(/^\S+$/, "write one option for each item, such as noatime"),
         { minItems: 1 },
       ),
       mode: matching(/^[0-7]{3,4}$/, "write three or four octal digits, such as 1777", {
-        description: "The permissions of its top directory, in octal.",
+        description:
+          "The permissions of its top directory, in octal. `/etc/tmpfiles.d/mount-points.conf` sets them again at each boot. " +
+          "By default `/tmp` and `/var/tmp` get `1777`, a home gets its user's mode and skeleton, " +
+          "and any other mount point the owner and mode that its package ships.",
       }),
     },
     { required: ["size"] },
@@ -46,10 +51,10 @@ const zfs = section("The pool of a root partition with `filesystem: zfs`.", {
   }),
   pool_properties: zfsProperties("Properties of the pool, on top of `ashift: 12` and `autoexpand: on`."),
   properties: zfsProperties(
-    "Properties that every dataset inherits, on top of lz4 compression, no atime and POSIX ACLs.",
+    "Properties that every dataset inherits, on top of `compression: lz4`, `atime: off`, `acltype: posixacl` and `xattr: sa`.",
   ),
   datasets: mapOf(
-    "Datasets by mount point, each with its own properties. They take the place of /home, /tmp and /var; / always has one.",
+    "Datasets by mount point, each with its own properties. They take the place of /home, /tmp, and /var with `overlay: on`; / always has one.",
     zfsProperties("The properties of the dataset."),
     { propertyNames: matching(/^(\/|(\/[\w-][\w.-]*)+)$/, "write an absolute mount point, such as /var/log") },
   ),
