@@ -58,10 +58,11 @@ test("uname gives the image's kernel to every program, also to one that outlives
 
 test("a command keeps its input, its status and its variables, and gets nothing else", async () => {
   const env = { PERL5OPT: "-MNo::Such::Module", LC_ALL: "xx_XX" };
-  const script = 'cat; env | grep -i perl; ls /proc/$$/fd | tr -d "\\n"; exit 7';
+  const script = 'cat; env | grep -i perl; ls /proc/self/fd | tr -d "\\n"; exit 7';
   const run = (entersImage) =>
     new Host(recordingLog()).attempt(["sh", "-c", script], { entersImage, env, input: "typed\n" });
   const finished = await run(true);
   expect(finished).toMatchObject({ status: 7, tail: [] });
-  expect(finished.stdout).toMatch(/^typed\nPERL5OPT=-MNo::Such::Module\n0123?$/);
+  expect(finished.stdout).toMatch(/^typed\nPERL5OPT=-MNo::Such::Module\n012/);
+  expect(finished.stdout).toBe((await run(false)).stdout);
 });

@@ -1,4 +1,4 @@
-import { mkdir, symlink } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Root } from "../../../host/root.ts";
 import { tool } from "../../../host/tools.ts";
@@ -64,7 +64,7 @@ export const runBootedPlaybook: ManifestTask = {
     // The connection insists on a directory with a shell, though it never enters this one.
     const root = join(directory, "root");
     await mkdir(join(root, "bin"), { recursive: true });
-    await symlink("dash", join(root, "bin/sh"));
+    await writeFile(join(root, "bin/sh"), "", { mode: 0o755 });
     await withChrootBridge(guest, directory, (chroot, failed) =>
       play(context, { directory, root, chroot, signal: AbortSignal.any([context.signal, failed]) }),
     );
