@@ -28,7 +28,7 @@ export async function moveToFat(host: Host, root: Root, path: string, device: st
   await root.empty(path);
 }
 
-/** The way back of `moveToFat`. */
+/** Moves a FAT partition's files back into their directory in the image, which undoes `moveToFat`. */
 export async function moveFromFat(host: Host, root: Root, path: string, device: string): Promise<void> {
   const options = { env: mtoolsSettings };
   const names = linesOf((await host.attempt(["mdir", "-i", device, "-a", "-b", "::/"], options)).stdout);

@@ -32,7 +32,7 @@ export function conformScalar({ value, typed }: ScalarNode, whole: Schema): Scal
   return words?.find((word) => word.toLowerCase() === typed.toLowerCase()) ?? typed;
 }
 
-/** What a text stands for that variables have made, and that therefore had to be in quotes. */
+/** Gives an expanded text the schema's type. A value with a variable has to be quoted, even if it is a number. */
 export function conformText(text: string, schema: Schema): Json {
   if (allows(schema, "integer") && /^-?(0|[1-9]\d*)$/.test(text)) return Number(text);
   if (allows(schema, "boolean") && /^(true|yes|on|false|no|off)$/i.test(text)) return /^(true|yes|on)$/i.test(text);

@@ -13,10 +13,10 @@ export interface PlannedRequest {
 
 /** Something that only one image can have. */
 interface Claim {
-  /** What two images that have it both do, such as "write web.raw". */
-  readonly deed: string;
+  /** What an image with this claim does, such as "write web.raw". */
+  readonly effect: string;
   readonly fix: string;
-  /** Equal deeds clash only if they have one of these in common, such as a region. */
+  /** Equal effects clash only if they have one of these in common, such as a region. */
   readonly places: readonly string[];
 }
 
@@ -31,13 +31,13 @@ export function findSharedNames(planned: readonly PlannedRequest[]): Diagnostic[
   const holders = new Map<string, { readonly request: BuildRequest; readonly places: readonly string[] }[]>();
   return planned.flatMap(({ request, plan }) =>
     claimsOf(plan).flatMap((claims): Diagnostic[] => {
-      const found = claims.flatMap(({ deed, fix, places }) => {
-        const earlier = holders.get(deed) ?? [];
-        holders.set(deed, [...earlier, { request, places }]);
+      const found = claims.flatMap(({ effect, fix, places }) => {
+        const earlier = holders.get(effect) ?? [];
+        holders.set(effect, [...earlier, { request, places }]);
         const rival = earlier.find((each) => each.request !== request && overlap(each.places, places))?.request;
         if (!rival) return [];
         const severity = (request.target ?? rival.target) === undefined ? "warning" : "error";
-        const problem = printable(`${labelOf(request)} and ${labelOf(rival)} both ${deed}`);
+        const problem = printable(`${labelOf(request)} and ${labelOf(rival)} both ${effect}`);
         return { severity, problem, fix } as const;
       });
       return found.slice(0, 1);
@@ -52,8 +52,12 @@ function overlap(these: readonly string[], those: readonly string[]): boolean {
 /** The claims in groups. One change mends a whole group, so its first clash is enough to tell. */
 function claimsOf({ name, provider, outputs, ami }: Plan & PlannedAmi): Claim[][] {
   const rename = "rename one, so that it neither replaces nor blocks the other";
-  const files = outputs.map(({ path }) => ({ deed: `write ${basename(path)}`, fix: rename, places: [entryOf(path)] }));
-  const names = [{ deed: `make an image named ${name}`, fix: rename, places: [provider] }, ...files];
+  const files = outputs.map(({ path }) => ({
+    effect: `write ${basename(path)}`,
+    fix: rename,
+    places: [entryOf(path)],
+  }));
+  const names = [{ effect: `make an image named ${name}`, fix: rename, places: [provider] }, ...files];
   if (!ami) return [names];
 
   const { retention, ssm_parameter, launch_templates = [], manifest_url } = ami.publish;
@@ -61,9 +65,9 @@ function claimsOf({ name, provider, outputs, ami }: Plan & PlannedAmi): Claim[][
   const regions = [home, ...copyRegions(ami.publish)];
   // Another profile is most likely another account.
   const profile = ami.provider.profile ?? ami.provider.credentials?.profile;
-  const claim = (deed: string, key: string, outcome: string, places = regions): Claim[] => [
+  const claim = (effect: string, key: string, outcome: string, places = regions): Claim[] => [
     {
-      deed: `${deed}${profile ? ` with the profile ${profile}` : ""}`,
+      effect: `${effect}${profile ? ` with the profile ${profile}` : ""}`,
       fix: `give each its own ${key}, as with a variable such as {system.architecture}, or ${outcome}`,
       places,
     },

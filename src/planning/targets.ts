@@ -1,5 +1,5 @@
 import type { BuildRequest } from "../engine/request.ts";
-import { someOf } from "../manifest/family/matrix.ts";
+import { listOfTargets } from "../manifest/family/matrix.ts";
 import { type Diagnostic, formatDiagnostic, InputError } from "../support/errors.ts";
 
 /** What planning found for one of a manifest's requests. */
@@ -40,6 +40,6 @@ export function onceForAll(found: readonly TargetFindings[], targetCount = found
   return [...groups.values()].map(({ diagnostic, targets }) =>
     targets.size === targetCount
       ? diagnostic
-      : { ...diagnostic, problem: `${diagnostic.problem} (in ${someOf([...targets], 4)})` },
+      : { ...diagnostic, problem: `${diagnostic.problem} (in ${listOfTargets([...targets], 4)})` },
   );
 }

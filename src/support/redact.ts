@@ -5,7 +5,7 @@ import { maskUrlSecrets } from "./url.ts";
 const mask = "***";
 const longestUrlSecret = 2048;
 
-/** A count among a playbook's variables would vanish from every status and line number, which would only give it away. */
+/** A small number is not masked. It would vanish from every status and line number, which would only give it away. */
 const smallNumber = /^\d{1,3}$/;
 
 /** A shorter secret, such as `root`, is also part of innocent paths and names. */

@@ -45,7 +45,7 @@ export async function findImages(region: Region, Filters: Filter[]): Promise<Ami
   return images.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 
-/** We copy within a region only from another account, so any other such copy has merely inherited our tags. */
+/** Whether the user made this copy within its region. We make such a copy only of another account's AMI. */
 export function isUsersCopy({ source, tags }: Ami, region: Region): boolean {
   return source?.region === region.name && source.id !== tags[ownTags.source];
 }

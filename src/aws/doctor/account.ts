@@ -17,7 +17,7 @@ import { examineKey } from "./keys.ts";
 import { summarize, unchecked, verdictsOf } from "./permissions.ts";
 import { lifecycleProbesOf, type Probe, probesOf } from "./probes.ts";
 
-/** Nothing new is waited for, and a network that is down should not take minutes to show. */
+/** doctor makes nothing that it has to wait for, and a network that is down should not take minutes to show. */
 const timeouts = { ...defaultTimeouts, answer: 3000, longestPause: 200, consistency: 2000, verification: 0 };
 
 /** Checks all that a build would need of the account, and changes nothing. `attaches` tells the snapshot method. */
@@ -53,10 +53,10 @@ class Examination {
   readonly #publication: Publication;
   readonly #instance: Instance | undefined;
   readonly #caller: string | undefined;
-  /** The policy alone says what a build needs, so an action that has no probe shows as not checked. */
-  readonly #needed: ReadonlySet<string>;
-  /** Those too that only `images`, `promote` and `rollback` need. */
-  readonly #wanted: ReadonlySet<string>;
+  /** The IAM actions of a build. They come from the policy, so one that has no probe shows as not checked. */
+  readonly #buildActions: ReadonlySet<string>;
+  /** The IAM actions of a build, and those that only `images`, `promote` and `rollback` need. */
+  readonly #allActions: ReadonlySet<string>;
   readonly #tried = new Set<string>();
 
   constructor(publication: Publication, instance: Instance | undefined, caller: string | undefined) {
@@ -65,8 +65,8 @@ class Examination {
     this.#publication = publication;
     this.#instance = instance;
     this.#caller = caller;
-    this.#needed = new Set(buildStatements({ ...request, provider }).flatMap(({ Action }) => Action));
-    this.#wanted = new Set(policyFor({ ...request, provider }).Statement.flatMap(({ Action }) => Action));
+    this.#buildActions = new Set(buildStatements({ ...request, provider }).flatMap(({ Action }) => Action));
+    this.#allActions = new Set(policyFor({ ...request, provider }).Statement.flatMap(({ Action }) => Action));
   }
 
   async run(): Promise<Check[]> {
@@ -79,7 +79,9 @@ class Examination {
       }),
     );
     const hasKey = publication.regions.some((region) => publication.keyIn(region));
-    const untried = [...this.#needed].filter((each) => !this.#tried.has(each) && !(hasKey && each.startsWith("kms:")));
+    const untried = [...this.#buildActions].filter(
+      (each) => !this.#tried.has(each) && !(hasKey && each.startsWith("kms:")),
+    );
     return [
       ...regions.flat(),
       ...strayTemplates(publication).map(
@@ -104,8 +106,8 @@ class Examination {
   async #tryPermissions(region: Region, sample: string | undefined): Promise<Check[]> {
     const ownImage = await findOwnImage(region);
     const site = { publication: this.#publication, region, ownImage, sample, instance: this.#instance };
-    const probes = probesOf(site).filter(({ actions }) => this.#wanted.has(actions[0]));
-    const ofBuild = probes.filter(({ actions }) => this.#needed.has(actions[0]));
+    const probes = probesOf(site).filter(({ actions }) => this.#allActions.has(actions[0]));
+    const ofBuild = probes.filter(({ actions }) => this.#buildActions.has(actions[0]));
     const others = [...probes.filter((probe) => !ofBuild.includes(probe)), ...lifecycleProbesOf(site)];
     for (const action of ofBuild.flatMap(({ actions }) => actions)) this.#tried.add(action);
     const [building, later] = await Promise.all([

@@ -28,7 +28,7 @@ export async function examineKey(region: Region, key: string, caller: string | u
     KeyId = Arn;
   } catch (error) {
     const isDenied = error instanceof AwsError && error.deniedAction;
-    return [isDenied ? softened(problemOf(subject, error)) : problemOf(subject, error)];
+    return [isDenied ? asKeyPolicyWarning(problemOf(subject, error)) : problemOf(subject, error)];
   }
 
   const DryRun = true;
@@ -51,12 +51,12 @@ export async function examineKey(region: Region, key: string, caller: string | u
   );
   return [
     { status: "ok", subject, finding: `${key} is enabled` },
-    ...summarize(subject, verdicts.flat()).map(softened),
+    ...summarize(subject, verdicts.flat()).map(asKeyPolicyWarning),
   ];
 }
 
-/** A build uses its key through EC2, and a policy may allow no other way. */
-function softened(check: Check): Check {
+/** A denied call to KMS only warns, since a policy may allow the key only through EC2, which is how a build uses it. */
+function asKeyPolicyWarning(check: Check): Check {
   const fix = "allow that in the role's and the key's policy, unless they allow it through kms:ViaService";
   return check.status === "problem" ? { ...check, status: "warning", fix } : check;
 }

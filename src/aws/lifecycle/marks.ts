@@ -43,7 +43,7 @@ export function inheritedTags({ tags }: Ami, request: AmiRequest): Tags {
   return tagsWhere(tags, (key) => key === promotedTag(request) || !leftOut.some((prefix) => key.startsWith(prefix)));
 }
 
-/** The marks that those of the AMIs need which do not have these tags yet. Throws if one has no room for them. */
+/** A mark for each AMI that lacks the wanted tags. Throws if an AMI has no room for them. */
 export function marksFor(amis: readonly LocatedAmi[], wanted: TagChanges): Mark[] {
   return amis.flatMap(({ region, image }) => {
     const changes = Object.entries(wanted).filter(([key, value]) => (image.tags[key] ?? null) !== value);

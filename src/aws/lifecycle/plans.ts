@@ -23,7 +23,7 @@ export type CommandContext = PublicationContext & Pick<BuildContext, "state"> & 
 
 type CommandTask = Task<CommandContext>;
 
-/** The tasks of a command on existing AMIs. A dry run ends after the looking ones. */
+/** The tasks of a command on existing AMIs. A dry run ends after the tasks that change nothing. */
 export interface CommandPlan {
   readonly looking: readonly CommandTask[];
   readonly changing: readonly CommandTask[];

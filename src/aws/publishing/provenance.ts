@@ -6,7 +6,7 @@ import type { Publication } from "../publication.ts";
 import type { Tags } from "../settings/request.ts";
 import { measurementTagPrefix, ownTagPrefix, ownTags, sharedTagPrefix, tagRoomBeside } from "../tags.ts";
 
-/** What the accounts that share an AMI are told beyond its test and measurements, and the public is not. */
+/** The tags that are repeated for the accounts that an AMI is shared with, but never for the public. */
 const privateKeys = [ownTags.started, ownTags.commit, ownTags.fingerprint, ownTags.repository, ownTags.run];
 
 /** A promotion needs one more tag, and a withdrawal two. */

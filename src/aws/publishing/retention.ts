@@ -33,7 +33,7 @@ export async function removeOldImages(publication: Publication): Promise<void> {
       log.warn(`could not remove ${what} in ${region.name}: ${messageOf(error)}`);
     };
     const remove = async (image: Ami) => {
-      if (isBorrowed(image, publication.request)) return giveBack(publication, region, image);
+      if (isPromotedFromElsewhere(image, publication.request)) return endPromotion(publication, region, image);
       await deregister(region, image);
       removed[region.name] = [...(removed[region.name] ?? []), image.id];
       log.info(`Removed ${image.id} (${image.name}) in ${region.name}`);
@@ -65,12 +65,12 @@ async function imagesBeyondRetention(publication: Publication, region: Region): 
 }
 
 /** Whether another manifest has made the AMI, and this one has it only by promotion. */
-function isBorrowed({ tags }: Ami, { publish }: AmiRequest): boolean {
+function isPromotedFromElsewhere({ tags }: Ami, { publish }: AmiRequest): boolean {
   return tags[ownTags.family] !== publish.retention?.family;
 }
 
 /** Leaves a promoted AMI to the retention of the manifest that has made it. */
-async function giveBack({ request }: Publication, region: Region, { id, name, protection }: Ami): Promise<void> {
+async function endPromotion({ request }: Publication, region: Region, { id, name, protection }: Ami): Promise<void> {
   if (request.publish.deregistration_protection && protection === ownProtection)
     await region.ec2(new DisableImageDeregistrationProtectionCommand({ ImageId: id }));
   await writeTags(region, id, { [promotedTag(request)]: null });
@@ -90,7 +90,9 @@ async function imagesToRemove(publication: Publication, region: Region): Promise
     : undefined;
   return old.filter((image) => {
     const reason =
-      (isBorrowed(image, request) ? undefined : (promotionOf(image, request) ?? protectionOf(image, publish))) ??
+      (isPromotedFromElsewhere(image, request)
+        ? undefined
+        : (promotionOf(image, request) ?? protectionOf(image, publish))) ??
       uses?.findLast(({ ami }) => ami === image.id)?.reason ??
       (uses && recentLaunchOf(image, region.name === publication.home.name));
     if (reason === undefined) return true;
@@ -108,7 +110,7 @@ function unknownUses(region: Region, ids: readonly string[], error: unknown): Pi
   return ids.map((ami) => ({ ami, reason: "it may be in use" }));
 }
 
-/** Production's AMIs stay until its own retention gives them back, whatever staging's says. */
+/** A promoted AMI outlasts staging's retention, until production's retention ends the promotion. */
 function promotionOf(image: Ami, request: AmiRequest): string | undefined {
   const others = promotionsOf(image).filter((label) => label !== seriesLabel(request));
   return others.length > 0 ? `it is promoted to ${others.join(" and ")}` : undefined;

@@ -31,7 +31,7 @@ export async function adoptPublished(
   context.result.changed = false;
   const withdrawn = identical.find(({ image }) => isWithdrawn(image));
   if (withdrawn) {
-    await holdBack(publication, withdrawn);
+    await reportWithdrawn(publication, withdrawn);
   } else {
     context.log.info(`Nothing has changed since ${describeAmi(source)}`);
     for (const { region, image } of identical) publication.addImage(region, image);
@@ -41,7 +41,7 @@ export async function adoptPublished(
 }
 
 /** The result names the AMIs that are in service, so that no later step gets hold of the withdrawn ones. */
-async function holdBack(publication: Publication, withdrawn: LocatedAmi): Promise<void> {
+async function reportWithdrawn(publication: Publication, withdrawn: LocatedAmi): Promise<void> {
   const { result, log } = publication.context;
   const day = withdrawn.image.tags[ownTags.withdrawn]?.slice(0, 10);
   result.withdrawn = `Nothing is built or published until the image changes, because it is the same as ${describeAmi(withdrawn)}, which a rollback withdrew on ${day}.`;

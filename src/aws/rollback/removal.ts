@@ -19,7 +19,10 @@ import { type AwsResource, isChange, type TaggedKind } from "./resource.ts";
 
 interface RemovableResource {
   readonly id: string;
-  /** Makes the next call of the removal, such as detaching before deleting. Returns whether it was the last. What has ended has none. */
+  /**
+   * Makes the next call of the removal, such as detaching before deleting, and returns whether it was the last.
+   * A resource that has already ended lacks this function.
+   */
   readonly remove?: () => Promise<boolean>;
 }
 

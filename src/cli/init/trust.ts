@@ -8,7 +8,7 @@ export const issuer = "token.actions.githubusercontent.com";
 export interface Trust {
   readonly repository: string;
   readonly branch: string;
-  /** In the token of a job that has an environment, that takes the branch's place. */
+  /** If a job has an environment, its token names the environment instead of the branch. */
   readonly environment: string | undefined;
   /** Whether nothing has told which branch is the default, where scheduled workflows run. */
   readonly isBranchGuessed: boolean;

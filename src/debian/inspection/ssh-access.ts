@@ -16,7 +16,7 @@ export interface SshAccess {
   readonly obstacle: string | undefined;
 }
 
-/** Undefined for an account that has nothing to show. */
+/** The account's credential and what blocks it, or undefined if the account has no credential. */
 export async function sshAccessOf(root: Root, login: Login, settings: SshdSettings): Promise<SshAccess | undefined> {
   const key = await keyAccessOf(root, login, settings);
   if (!key && !login.hasPassword) return undefined;

@@ -26,7 +26,7 @@ export async function enabledAmong(
   return found;
 }
 
-/** `commandLine` is the kernel's. */
+/** Finds the enabled units that will not start. `commandLine` is the kernel's. */
 export async function checkUnits(root: Root, commandLine: string): Promise<Finding[]> {
   const enabled = await enabledUnits(root);
   const accounts = {

@@ -8,7 +8,7 @@ import { ShippedFiles } from "./shipped.ts";
 const searchedDirectories = ["/etc", "/var/lib"];
 const largestFile = 16 * KiB;
 
-/** Their numbers name packages, containers, partitions, LDAP entries and connections, and not the machine. */
+/** The identifiers in these files name packages, containers, partitions, LDAP entries and connections, and not the machine. */
 const unrelatedPaths =
   /^\/(var\/lib\/(dpkg|apt|ucf|docker|containerd|containers)|etc\/(fstab|crypttab|lvm|ldap\/slapd\.d|netplan|NetworkManager))\b/;
 

@@ -45,7 +45,7 @@ export async function warnOfSharedKeys(context: BuildContext, declared = ""): Pr
   await notePostgresClusters(context);
 }
 
-/** What is in a layer has been searched already. A password is the user's own, and so is not among these. */
+/** Skips the files of layers, which have been searched already, and passwords, which are the user's own. */
 async function findGeneratedSecrets(
   context: BuildContext,
   remade: readonly string[],

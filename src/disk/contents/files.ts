@@ -32,8 +32,8 @@ export interface FileState {
 /** By their paths in the image. */
 export type Files = Map<string, FileState>;
 
-/** dpkg's database and fstab, which may be on partitions of their own. */
-function isKept(path: string): boolean {
+/** Whether a file's text is read too: dpkg's database and fstab, which may be on partitions of their own. */
+function needsText(path: string): boolean {
   const isOfDpkg = (each: string) => each === dpkgStatusFile || packageListedBy(each) !== undefined;
   return path === "/etc/fstab" || ["", "/var", "/var/lib", "/var/lib/dpkg"].some((top) => isOfDpkg(top + path));
 }
@@ -69,7 +69,7 @@ async function filesOf(archive: ReturnType<typeof extract>): Promise<Files> {
     const { header } = entry;
     const path = posix.resolve("/", header.name);
     const hash = createHash("sha256");
-    const kept: Buffer[] | undefined = isKept(path) ? [] : undefined;
+    const kept: Buffer[] | undefined = needsText(path) ? [] : undefined;
     for await (const chunk of entry) {
       hash.update(chunk);
       kept?.push(chunk);

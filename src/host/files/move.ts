@@ -39,13 +39,13 @@ export async function moveIntoImage(root: Root, tree: RawPath, path: string, opt
       );
     }
     if (present) (present.isDirectory() ? rmdirSync : unlinkSync)(bytesOf(target));
-    await handOver(entry, inImage, options);
+    await setOwnerOfTree(entry, inImage, options);
     await move(root, file, target);
   }
 }
 
 /** Gives an entry, and all in it, to its owner. */
-async function handOver(top: WalkedEntry, path: RawPath, { owner, onPlaced }: Placing): Promise<void> {
+async function setOwnerOfTree(top: WalkedEntry, path: RawPath, { owner, onPlaced }: Placing): Promise<void> {
   if (!owner && !onPlaced) return;
   for await (const { file, below, stats } of top.stats.isDirectory() ? walk(top.file) : [{ ...top, below: "" }]) {
     const { uid, gid } = owner ?? stats;

@@ -10,13 +10,13 @@ export interface Owner {
 export interface PlacedEntry extends Owner {
   /** As the image sees it, with no symlink on the way. */
   readonly path: RawPath;
-  /** With the type of the file. */
+  /** The permissions, and the bits for the file's type. */
   readonly mode: number;
 }
 
 /** The options that copying and unpacking share. */
 export interface Placing {
-  /** Gets all that is placed. */
+  /** The owner of every entry that is placed. */
   readonly owner?: Owner | undefined;
   readonly onPlaced?: ((entry: PlacedEntry) => void) | undefined;
 }

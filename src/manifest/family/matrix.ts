@@ -3,6 +3,7 @@ import { childOf, type MapNode, type Node, type ScalarNode } from "../../documen
 import { isSecretName } from "../../document/secrets.ts";
 import { InputError } from "../../support/errors.ts";
 import { nearest } from "../../support/nearest.ts";
+import { firstOf } from "../../support/text.ts";
 import { familyProperties } from "../schema/family.ts";
 
 /** GitHub refuses a matrix with more jobs than this. */
@@ -103,18 +104,18 @@ export function chooseTarget(targets: readonly Target[], name: string | undefine
   const fix =
     names.length === 0
       ? "name no target, since it has no matrix"
-      : `write ${nearest(name, names) ?? `one of ${someOf(names)}`}`;
+      : `write ${nearest(name, names) ?? `one of ${listOfTargets(names)}`}`;
   throw new UnknownTarget([{ severity: "error", problem: printable(`${file} has no target ${name}`), fix }]);
 }
 
 export function targetNeeded(names: readonly string[], file: string): InputError {
   return InputError.of(
     `${file} has ${names.length} targets, and this is for one`,
-    `name one with --target: ${someOf(names)}`,
+    `name one with --target: ${listOfTargets(names)}`,
   );
 }
 
 /** A list of targets that fits on a line or two. */
-export function someOf(names: readonly string[], most = 8): string {
-  return `${names.slice(0, most).join(", ")}${names.length > most ? ` and ${names.length - most} more` : ""}`;
+export function listOfTargets(names: readonly string[], shown = 8): string {
+  return firstOf(names, shown);
 }

@@ -24,8 +24,8 @@ export async function showManifest(request: BuildRequest): Promise<Json> {
   });
   const spelled = rewriteNodes(root, schema, (node, own, path) => {
     // The schema cannot mark what an x- key holds, such as the anchor of a password.
-    const isAside = String(path[0]).startsWith("x-") && node.value !== null;
-    const isSecret = isAside && (secrets.includes(node.typed) || isSecretName(String(path.at(-1))));
+    const isUnderOwnKey = String(path[0]).startsWith("x-") && node.value !== null;
+    const isSecret = isUnderOwnKey && (secrets.includes(node.typed) || isSecretName(String(path.at(-1))));
     if (node.value === null && allows(own, "object")) return { kind: "map", entries: new Map() };
     return { ...node, value: isSecret ? secretMarker : spellingOf(node, own) };
   });

@@ -110,7 +110,10 @@ function forEditors(schema: Schema, { isInList = false, inherited = true } = {})
   const convertAll = (parts: Readonly<Record<string, Schema>>) =>
     Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, convert(part)]));
   return {
-    ...widened(own, { takesVariables, mayBeNull: !isInList || (schema.type === "object" && !required?.length) }),
+    ...withEditorAlternatives(own, {
+      takesVariables,
+      mayBeNull: !isInList || (schema.type === "object" && !required?.length),
+    }),
     ...(isInList && required && { required }),
     ...(additionalProperties !== undefined && {
       additionalProperties:
@@ -121,13 +124,13 @@ function forEditors(schema: Schema, { isInList = false, inherited = true } = {})
     ...(patternProperties && { patternProperties: convertAll(patternProperties) }),
     ...(propertyNames && { propertyNames: forEditors(propertyNames, { isInList: true, inherited: false }) }),
     ...(items && { items: forEditors(items, { isInList: true, inherited: takesVariables }) }),
-    // Once they are widened, several branches may fit.
+    // With their alternatives added, several branches may fit.
     ...(branches && { anyOf: branches.map(convert) }),
   };
 }
 
 /** A value may also be a text with a variable, a bare number where text is wanted, or the null that removes a key. */
-function widened(
+function withEditorAlternatives(
   schema: Schema,
   { takesVariables, mayBeNull }: Record<"takesVariables" | "mayBeNull", boolean>,
 ): Schema {

@@ -44,7 +44,7 @@ const givenToUsers: Finder = async ({ root }, file, placed) => {
   return `${fileNameOf(file)} lets ${who} change ${pathsOf(given)}. Add chown: root, or name the user who is meant there`;
 };
 
-/** Planning has warned of `dst` itself. */
+/** Finds placed files in a directory that is emptied at the end. Planning has already warned of `dst` itself. */
 const lostAtTheEnd: Finder = async ({ root, manifest }, { dst }, placed) => {
   const place = { keepsRun: !(await isMountPoint(await root.resolve("/run"))) };
   if (fleetingDirectoryOf(dst, place)) return undefined;

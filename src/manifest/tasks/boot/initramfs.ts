@@ -37,7 +37,7 @@ export function initramfsInputs({ manifest, image }: Planned) {
   };
 }
 
-/** Refuses what apt would refuse later, and in its own terms. */
+/** Refuses an initramfs tool that cannot serve this image. apt would refuse it later, and less clearly. */
 export function checkInitramfsTool(draft: Draft): void {
   const { packages, volume } = draft.manifest;
   const refuse = (name: string, problem: string, fix: string) => {

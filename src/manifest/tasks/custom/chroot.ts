@@ -9,10 +9,10 @@ import { volumeSlot } from "../disk/volume-slot.ts";
 
 // Roles and scripts were written for a running machine, so the chroot resembles one as far as it can.
 
-/** They are thrown away at the clean-up, so the RSA key is one that is quick to make. */
+/** These host keys are thrown away at the clean-up, so the RSA key is one that is quick to make. */
 const hostKeys = { rsa: ["-b", "2048"], ecdsa: [], ed25519: [] };
 
-/** Roles set the keys' modes, and `sshd -t` needs them. A layer holds none, so they are made in every build. */
+/** Ansible roles and `sshd -t` expect SSH host keys. No layer holds any, so every build makes them. */
 export const makeHostKeys: ManifestTask = {
   name: "make-host-keys",
   description: "Making SSH host keys for the time of the build",

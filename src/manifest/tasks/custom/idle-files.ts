@@ -42,14 +42,14 @@ const readers: readonly Reader[] = [
 ];
 
 /** Notes, backups and files that are turned off, whose names are chosen so that they are skipped. */
-const setAside =
+const deliberatelySkipped =
   /^\.|^README|~$|\.(bak|backup|old|orig|save|disabled|off|example|sample|dist|distrib|dpkg-\w+|ucf-\w+)$/;
 
 /** Why the program that reads this file's directory passes it over. */
 export function reasonToSkip(path: string): string | undefined {
   const name = basename(path);
   const reader = readers.find(({ directory }) => directory.test(dirname(path).replace(/^\/etc\//, "")));
-  if (!reader || reader.names.test(name) || setAside.test(name)) return undefined;
+  if (!reader || reader.names.test(name) || deliberatelySkipped.test(name)) return undefined;
   return `${reader.program} reads only the files there whose names ${reader.rule}`;
 }
 

@@ -9,10 +9,10 @@ import type { Script } from "../../manifest.ts";
 import type { ManifestContext } from "../../task.ts";
 
 export interface PlacedScript extends Script {
-  /** Its place in the list, from 1. */
+  /** The script's place in `system.scripts`, from 1. */
   readonly number: number;
   readonly at: KeyPath;
-  /** The path of its text. */
+  /** The key path of the script's text in the manifest. */
   readonly textAt: KeyPath;
 }
 
