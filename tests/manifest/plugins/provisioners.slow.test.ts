@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { build, tryBuild } from "../../support/cli.ts";
@@ -6,6 +6,7 @@ import { makeDeb } from "../../support/deb.ts";
 import { serveFiles } from "../../support/file-server.ts";
 import { needsWholeMirror } from "../../support/machine.ts";
 import { run, sha256Of, workshop } from "../../support/workshop.ts";
+import { publishModule } from "./forge.ts";
 import { onRelease, treeWith } from "./manifests.ts";
 import { sealNetwork } from "./sealed.ts";
 
@@ -31,21 +32,6 @@ function makeWheel(name, directory) {
   return wheel;
 }
 
-/** Puts a module where Puppet looks for it on a Forge. */
-function publishModule({ directory }) {
-  const about = { name: "tests-greeting", version: "1.0.0", author: "tests", license: "MIT", summary: "a" };
-  const metadata = { ...about, source: "a", dependencies: [] };
-  shop.write({
-    "tests-greeting-1.0.0/metadata.json": JSON.stringify(metadata),
-    "tests-greeting-1.0.0/manifests/init.pp": "class greeting { file { '/etc/greeting': content => lookup('word') } }",
-  });
-  const file_uri = "/v3/tests-greeting-1.0.0.tar.gz";
-  mkdirSync(`${directory}/v3`);
-  run("tar", "-czf", directory + file_uri, "-C", shop.directory, "tests-greeting-1.0.0");
-  const release = { metadata, file_uri, file_sha256: sha256Of(directory + file_uri), module: {} };
-  writeFileSync(`${directory}/v3/releases`, JSON.stringify({ pagination: { next: null }, results: [release] }));
-}
-
 /** Makes any build host look like a cloud to Facter, and gives the image a facter.conf of its own. */
 function makeCloudPackage() {
   const files = {
@@ -65,7 +51,7 @@ beforeAll(async () => {
   network = await sealNetwork(shop);
   const server = shop.keep(await serveFiles());
   const served = makeWheel("served", server.directory);
-  publishModule(server);
+  publishModule(shop, server);
   const copied = makeWheel("copied", shop.directory);
   const tasks = [writing("/etc/tagged", ["a"]), writing("/etc/skipped", ["a", "b"]), writing("/etc/untagged", [])];
   shop.write({

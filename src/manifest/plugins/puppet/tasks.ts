@@ -7,6 +7,7 @@ import { asOnMachine } from "../../tasks/custom/chroot.ts";
 import { enableUnit } from "../../tasks/system/services.ts";
 import { copyFiles } from "../file_copy/index.ts";
 import type { RepositorySettings } from "../vendor.ts";
+import { installModule } from "./forge.ts";
 import { isVendorsPuppet, runPuppet } from "./run.ts";
 
 export interface Settings {
@@ -32,7 +33,7 @@ export const installPuppetModules: ManifestTask = {
     const forge = forge_url === undefined ? [] : [`--module_repository=${forge_url}`];
     for (const [name, version] of install_modules) {
       const pinned = version === undefined ? [] : [`--version=${version}`];
-      await runPuppet(root, ["module", "install", "--force", ...forge, ...pinned, name]);
+      await installModule(root, name, [...forge, ...pinned]);
     }
   },
 };
