@@ -24,13 +24,17 @@ test("a hardening role runs in the chroot as on a machine, and the disk boots", 
     },
   ];
   const manifest = diskManifest({
-    system: { boot_mode: "uefi", scripts: ["apt-get install --yes /tmp/tool.deb"] },
+    system: {
+      boot_mode: "uefi",
+      scripts: ["apt-get install --yes /tmp/tool.deb", "echo net.ipv4.ip_forward=1 >>/etc/sysctl.conf"],
+    },
     packages: rolePackages,
     plugins: { ansible: ansibleWith(networkSysctls), file_copy: { files } },
   });
   const { artifact, stderr } = await build(manifest, (await sealNetwork(shop)).options);
 
   expect(stderr).toMatch(/count only if a file in \/etc\/sysctl.d has them too: net.ipv4.ip_default_ttl/);
+  expect(stderr).toContain("/etc/sysctl.conf has no effect");
   await withDisk(artifact("disk"), async (root) => {
     expect((await root.list("/etc/ssh")).filter((name) => name.startsWith("ssh_host_"))).toEqual([]);
     expect(await root.read("/etc/tool.conf")).toBe("the user's\n");

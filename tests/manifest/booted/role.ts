@@ -2,7 +2,13 @@ import { stringify } from "yaml";
 
 const tasks = [
   {
-    "ansible.posix.sysctl": { name: "{{ item.key }}", value: "{{ item.value }}", sysctl_set: true, reload: true },
+    "ansible.posix.sysctl": {
+      name: "{{ item.key }}",
+      value: "{{ item.value }}",
+      sysctl_file: "/etc/sysctl.d/90-hardening.conf",
+      sysctl_set: true,
+      reload: true,
+    },
     loop: "{{ sysctls | dict2items }}",
   },
   { command: "modprobe dummy" },

@@ -60,6 +60,10 @@ export async function warnOfIdleFiles({ root, log }: ManifestContext, changes: r
     const reason = reasonToSkip(path);
     if (reason) log.warn(`${path} has no effect, because ${reason}\n  fix: rename it`);
   }
+  if (paths.includes("/etc/sysctl.conf") && !(await isSysctlConfRead(root))) {
+    const fix = "put the settings into a file in /etc/sysctl.d; for Ansible's sysctl, name it in sysctl_file";
+    log.warn(`/etc/sysctl.conf has no effect, because this release does not read it at boot\n  fix: ${fix}`);
+  }
   const certificates = paths.filter((path) => isWithin("/usr/local/share/ca-certificates", path));
   if (certificates[0] && !(await hasProgram(root, "update-ca-certificates")))
     log.warn(`${certificates[0]} is not trusted, because the image lacks ca-certificates; add it to packages.install`);
@@ -67,6 +71,15 @@ export async function warnOfIdleFiles({ root, log }: ManifestContext, changes: r
     log.warn(`${path} is not trusted, because Debian reads only PEM files whose names end in .crt`);
   if (paths.includes("/etc/locale.gen") && !(await hasProgram(root, "locale-gen")))
     log.warn("/etc/locale.gen makes no locale, because the image lacks locales; add it to packages.install");
+}
+
+/** systemd reads the file only through a link, which Debian has dropped in trixie. */
+async function isSysctlConfRead(root: Root): Promise<boolean> {
+  if (!(await root.exists("/lib/systemd/systemd-sysctl"))) return true;
+  const file = await root.resolve("/etc/sysctl.conf");
+  for (const name of await root.list("/etc/sysctl.d"))
+    if ((await root.resolve(`/etc/sysctl.d/${name}`)) === file) return true;
+  return false;
 }
 
 export async function hasProgram(root: Root, program: string): Promise<boolean> {
