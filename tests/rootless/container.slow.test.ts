@@ -26,6 +26,7 @@ exec podman --root=${state}/root --runroot=${state}/run --tmpdir=${state}/tmp --
 
 const scripts = [
   "test ! -e /dev/loop-control && ischroot && systemctl restart ssh",
+  "test -d /lib/modules/$(uname -r) && echo 1 >/proc/sys/net/ipv4/ip_forward && mountpoint /boot",
   "install -o daemon -g adm /bin/true /srv/tool; setcap cap_net_raw=ep /srv/tool; setfacl -m u:bin:w /srv/tool",
   `echo 'GRUB_CMDLINE_LINUX="$GRUB_CMDLINE_LINUX scripted"' >>/etc/default/grub; update-grub`,
 ];

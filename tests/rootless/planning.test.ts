@@ -6,6 +6,7 @@ import { planOf, taskNames } from "../support/plan.ts";
 
 const rootless = { options: { rootless: true, publish: true } };
 const rootOf = (more) => ({ partitions: { root: { size: "4GiB", ...more } } });
+const attaching = ({ steps }) => steps.find(({ task }) => task.name === "attach-volume").task.tools;
 const onLvm = diskManifest();
 Object.assign(onLvm.volume, { backing: "lvm", volumegroup: "images", logicalvolume: "one" });
 const partitioned = `architecture: amd64
@@ -36,12 +37,23 @@ test.each([
 test("a disk with no device has the tasks of a mounted one, and needs no losetup", async () => {
   const manifest = diskManifest({ ...rootOf({ filesystem: "xfs" }), system: { release: "forky" } });
   const mounted = await planOf(manifest);
-  const attaching = ({ steps }) => steps.find(({ task }) => task.name === "attach-volume").task.tools;
   expect(attaching(mounted)).toMatchObject([{ command: "losetup" }]);
   for (const settings of [rootless, { facts: { hasLoopDevices: false } }]) {
     const plan = await planOf(manifest, settings);
     expect([taskNames(plan), plan.refusals, attaching(plan)]).toEqual([taskNames(mounted), [], []]);
   }
+});
+
+test.each([
+  [{}, false],
+  [{ plugins: { cloud_init: {} } }, false],
+  [{ system: { scripts: ["findmnt /"] } }, true],
+  [{ plugins: { commands: { commands: [["true"]] } } }, true],
+  [{ system: { bootloader: "extlinux" } }, true],
+  [rootOf({ filesystem: "btrfs" }), true],
+])("root's repeatable disk for %j is mounted first: %s", async (changes, isMounted) => {
+  const plan = await planOf(diskManifest(changes), { facts: { epoch: 1_700_000_000 } });
+  expect([taskNames(plan).includes("rewrite-disk"), attaching(plan).length > 0]).toEqual([true, isMounted]);
 });
 
 test("root on EC2 attaches a volume even where there is no loop device", async () => {

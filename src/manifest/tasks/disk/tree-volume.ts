@@ -9,7 +9,7 @@ import type { Draft } from "../../extension.ts";
 import type { ManifestTask } from "../../task.ts";
 import { scriptsOf } from "../custom/scripts.ts";
 import { imageFile } from "./image-file.ts";
-import { planRepeatableDisk, seedOf } from "./repeatable.ts";
+import { planRepeatableDisk, rewriteDisk, seedOf } from "./repeatable.ts";
 import {
   attachVolume,
   createVolume,
@@ -30,19 +30,44 @@ interface Obstacle {
   readonly instead: string;
 }
 
+const pluginsWithoutUserCode = [
+  ...["admin_user", "apt_proxy", "cloud_init", "debconf", "ec2_launch", "ec2_publish", "expand_root", "ntp"],
+  ...["root_password", "unattended_upgrades"],
+];
+
 /** Decides how the disk gets its bytes. It comes after the provider and the plugins, which may have changed the volume. */
 export function planDisk(draft: Draft, { isRepeatable }: { isRepeatable: boolean }): void {
   if (!draft.has(attachVolume)) return;
   const { options, facts } = draft;
   const lacksLoop = facts.hasLoopDevices === false && !draft.has("snapshot-ebs-volume");
   if (!options.rootless && !lacksLoop) {
-    if (isRepeatable) planRepeatableDisk(draft);
+    // A repeatable disk is made from its tree in any case. Any other is quicker to fill while it is mounted.
+    if (isRepeatable && cannotTell(draft)) planTreeForRewrite(draft);
+    else if (isRepeatable) planRepeatableDisk(draft);
     return;
   }
   const lack = options.rootless ? "a build without root has none" : "this host has no loop devices";
   for (const { at, what, instead } of obstaclesIn(draft))
     draft.refuse(at, `${what} needs a device, and ${lack}`, `${instead}, or build as root with loop devices`);
   planTreeVolume(draft, isRepeatable);
+}
+
+/** Whether nothing of the user's could look for the mounted disk. Packages cannot count on it, since layers hold them. */
+function cannotTell(draft: Draft): boolean {
+  const { system, plugins } = draft.manifest;
+  return (
+    (system.scripts ?? []).length === 0 &&
+    Object.keys(plugins).every((name) => pluginsWithoutUserCode.includes(name)) &&
+    layoutOf(draft.manifest).partitions.every(({ filesystem }) => !/btrfs|xfs/.test(filesystem?.type ?? "")) &&
+    obstaclesIn(draft).length === 0
+  );
+}
+
+/** rewrite-disk still makes the filesystems, as it does after a mounted disk. */
+function planTreeForRewrite(draft: Draft): void {
+  planTreeVolume(draft, true);
+  draft.replace(unmountVolume, { ...unmountVolume, description: "Closing the tree", async run() {} });
+  draft.add({ ...rewriteDisk, description: "Making the filesystems from the tree", run: unmountVolume.run });
 }
 
 function obstaclesIn(draft: Draft): Obstacle[] {
