@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, statSync } from "node:fs";
+import { release } from "node:os";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
 import { homeOf, sudoer } from "../cli/home.ts";
@@ -73,6 +74,21 @@ test.each([
 ])("a host that stands in the way is told what to change: %j", async (host, message) => {
   const { status, stderr } = await runCli(args, userHome(tarball, host));
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test("the programs of another architecture run", async ({ skip }) => {
+  skip(
+    release().localeCompare("6.7", "en", { numeric: true }) < 0,
+    "before Linux 6.7, only root registers an emulator",
+  );
+  const without = tarball.plugins.tiny_system.without.filter((name) => name !== "check-architecture");
+  const commands = { commands: [["sh", "-c", "arch-test arm64 >&2"]] };
+  const system = { ...tarball.system, architecture: "arm64" };
+  const built = await runCli(
+    ["--verbose", ...args],
+    userHome({ ...tarball, system, plugins: { tiny_system: { without }, commands } }),
+  );
+  expect([built.status, built.stderr]).toEqual([0, expect.stringContaining("arm64: ok")]);
 });
 
 test("an image that lacks its mkfs is told so", async () => {
