@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { condaProgram } from "../support/conda.ts";
 import { writeFiles } from "../support/files.ts";
+import { blocksOf } from "../support/manual.ts";
 import { projectDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
 import { actionFaults, lintFaults, parserFaults, workflowFaults } from "./linters.ts";
@@ -18,12 +19,7 @@ const ownWorkflows = readdirSync(join(projectDirectory, ".github/workflows")).ma
   name,
   read(`.github/workflows/${name}`),
 ]);
-const documented = ["action", "hosts", "lock", "promotion", "review"].flatMap((page) =>
-  [...read(`docs/${page}.md`).matchAll(/^```yaml\n(name: (.*)\n[^`]*)```/gm)].map(([, text, name]) => [
-    `${name} in the manual`,
-    text,
-  ]),
-);
+const documented = blocksOf("yaml").filter(([, text]) => /^jobs:/m.test(text));
 
 describe.each([...ownWorkflows, ...documented])("%s", (_, text) => {
   test("passes actionlint and GitHub's parser", async () => {
@@ -38,6 +34,16 @@ describe.each([...ownWorkflows, ...documented])("%s", (_, text) => {
       expect(Object.keys(action.outputs)).toEqual(expect.arrayContaining(outputs.map(([, name]) => name)));
     }
   });
+});
+
+test("the manual's single steps use only inputs that the action has", () => {
+  const parts = blocksOf("yaml").filter(([, text]) => /^(steps:|with:|- uses:|- run:)/m.test(text));
+  const steps = parts.flatMap(([, text]) => parse(text).steps ?? parse(text));
+  const inputs = steps
+    .filter(({ uses = publishedName, run }) => uses === publishedName && !run)
+    .flatMap((step) => Object.keys(step.with));
+  expect(inputs).toContain("manifest");
+  expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(inputs));
 });
 
 test("action.yml passes GitHub's parser", () => {
