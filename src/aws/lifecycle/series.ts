@@ -24,7 +24,7 @@ export interface Series {
   readonly pointers: readonly Pointer[];
   /** The pointer that tells what is in service, if any holds an AMI. */
   readonly leadingPointer: Pointer | undefined;
-  /** What that pointer holds, unless it is a stranger. Where no pointer tells, the newest that is not withdrawn. */
+  /** The leading pointer's generation, if that is of this series. With no such pointer, the newest not withdrawn. */
   readonly current: Generation | undefined;
   /** All AMIs that we have published in the manifest's regions, those of other manifests too. */
   readonly published: readonly LocatedAmi[];

@@ -128,7 +128,7 @@ async function lastingAmi(request: BuildRequest): Promise<AmiRequest> {
   return { ...ami, publish };
 }
 
-/** Says what it did. */
+/** Returns the line that tells the user whether the file was written or kept. */
 async function writeIfMissing(path: string, content: string): Promise<string> {
   if (existsSync(path)) {
     const differs = (await readFile(path, "utf8")) !== content;

@@ -52,7 +52,7 @@ export function checkFile(draft: Draft, at: KeyPath, file: FileEntry): void {
   checkLasts(draft, [...at, "dst"], file.dst);
 }
 
-/** A file that cannot be read is reported as any other is. */
+/** An unreadable file passes here, because the check of all input files reports it. */
 function mayBeText(path: string): boolean {
   try {
     return isUtf8(readFileSync(path));
@@ -71,7 +71,7 @@ function checkEarlyOwner(draft: Draft, at: KeyPath, name: string | undefined): v
   );
 }
 
-/** A directory such as /tmp stays itself, with the mode that it is given. */
+/** Warns of a directory that will not last. /tmp and its like do last, with their mode: only their content goes. */
 export function checkDirectory(draft: Draft, at: KeyPath, path: string): void {
   if (fleetingDirectoryOf(path, { keepsRun: false }) !== resolve("/", path)) checkLasts(draft, at, path);
 }
