@@ -20,10 +20,17 @@ function installsSystem({ name, phase }: Task): boolean {
   return installationPhases.includes(phase) && !diskOrOutputTasks.includes(name);
 }
 
+/** While the image runs in QEMU, its filesystems are not mounted on the host. */
+function withoutBootedTasks(tasks: readonly Task[]): readonly Task[] {
+  const indexOf = (wanted: string) => tasks.findIndex(({ name }) => name === wanted);
+  const [boot, shutDown] = [indexOf("boot-image"), indexOf("shut-down-image")];
+  return tasks.filter((_, index) => index < boot || index >= shutDown);
+}
+
 /** The task after which a debug shell opens. */
 export function taskBeforeShell(plan: Plan, { after }: DebugShell): Task {
   const tasks = plan.steps.map(({ task }) => task);
-  const possible = tasks.filter(({ phase }) => phasesWithSystem.includes(phase));
+  const possible = withoutBootedTasks(tasks).filter(({ phase }) => phasesWithSystem.includes(phase));
   const installed = plan.provider === "recipe" ? cachedPart(possible) : possible.filter(installsSystem);
   const lastTask =
     after === undefined ? (installed.at(-1) ?? possible[0]) : possible.find(({ name }) => name === after);

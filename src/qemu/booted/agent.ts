@@ -32,6 +32,8 @@ sub run {
   pipe $outputs{$_}, $ends{$_} for qw(stdout stderr);
   my $pid = fork // die "fork: $!\n";
   unless ($pid) {
+    # A script's "kill 0" must not reach the agent, which takes SIGTERM for a shutdown.
+    setpgrp;
     open STDIN, "<&", $stdin; open STDOUT, ">&", $ends{stdout}; open STDERR, ">&", $ends{stderr};
     %ENV = map { split /=/, $_, 2 } @variables;
     exec { $command[0] } @command or print STDERR "$command[0]: $!\n";

@@ -6,8 +6,15 @@ import { diskManifest } from "../tasks/manifests.ts";
 
 const withSteps = (...runs) => diskManifest({ system: { scripts: runs.map((run) => ({ run, booted: true })) } });
 
-test("a step goes on after a reboot, and one that fails names its line and leaves nothing", async () => {
-  const manifest = withSteps("touch /run/first-boot; reboot", "test ! -e /run/first-boot\necho went on\nfalse\ntrue\n");
+test("a step goes on after a reboot with the files of /tmp, and one that fails names its line and leaves nothing", async () => {
+  const manifest = {
+    ...withSteps(
+      "trap '' TERM; kill 0; systemctl restart bootstrap-vz-agent || touch /run/first-boot",
+      "test -e /run/first-boot; reboot",
+      "test ! -e /run/first-boot\ncat /tmp/upload\nfalse\ntrue\n",
+    ),
+    plugins: { file_copy: { files: [{ dst: "/tmp/upload", content: "went on" }] } },
+  };
   const { status, result, directory } = await tryBuild(manifest);
   expect(status).toBe(1);
   expect(result.failure).toMatchObject({ task: "run-booted-scripts", output: ["went on"] });

@@ -2,6 +2,7 @@ import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { frameFilter, metadataAddresses, proxiesForGuest } from "../../../src/qemu/booted/network.ts";
+import { taskBeforeShell } from "../../../src/worker/debug-shell.ts";
 import { place } from "../../recipe/support.ts";
 import { faultsOf, planOf, taskNames } from "../../support/plan.ts";
 import { diskManifest } from "../tasks/manifests.ts";
@@ -19,6 +20,13 @@ test("booted steps follow all others and share one boot, which the services and 
   ];
   const names = taskNames(await planOf(manifest, { workingDirectory: place({ "site.yml": "[]" }) }));
   expect(names.filter((name) => order.includes(name))).toEqual(order);
+});
+
+test("a shell opens after the shutdown, and not while the disk is the guest's", async () => {
+  const plan = await planOf(diskManifest({ system: { scripts: [booted] } }));
+  for (const after of ["boot-image", "run-booted-scripts"])
+    expect(() => taskBeforeShell(plan, { after })).toThrow(/no system to enter/);
+  expect(taskBeforeShell(plan, { after: "shut-down-image" }).name).toBe("shut-down-image");
 });
 
 test.each([
