@@ -35,6 +35,12 @@ export class KernelGuard {
       env: { ...Object.fromEntries(passing), PERL_BADLANG: "0" },
     };
   }
+
+  /** Like `around`, for a command that another program starts. `env` becomes arguments, so it must hold no secret. */
+  async prefix(env: Environment = {}, kernelRelease?: string): Promise<Argv> {
+    const guarded = await this.around(env, kernelRelease);
+    return ["env", ...Object.entries(guarded.env).map(([name, value]) => `${name}=${value}`), ...guarded.launcher];
+  }
 }
 
 /** Root has every capability in a user namespace that it owns, also those that it has dropped on the host. */

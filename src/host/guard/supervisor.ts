@@ -43,6 +43,8 @@ sub lend_socket {
 sub supervise {
   my ($line, $pid) = @_;
   chdir "/";
+  # A script may signal its whole process group and go on. Without an answer, its calls would then fail.
+  $SIG{$_} = "IGNORE" for qw(HUP INT QUIT TERM);
   open $_, "+<", "/dev/null" for *STDIN, *STDOUT, *STDERR;
   my $namespace;
   syscall ${setns}, fileno $namespace, 0 if open $namespace, "<", $network;

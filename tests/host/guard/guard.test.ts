@@ -56,6 +56,11 @@ test("uname gives the image's kernel to every program, also to one that outlives
   expect(await guarded("uname -r")).toBe(release());
 });
 
+test("a script that signals its own process group can go on", async () => {
+  const script = "trap '' TERM; kill 0; sleep 0.2; uname -r";
+  expect(await guarded(script, { kernelRelease: "6.1.0-9-planted" })).toBe("6.1.0-9-planted");
+});
+
 test("a command keeps its input, its status and its variables, and gets nothing else", async () => {
   const env = { PERL5OPT: "-MNo::Such::Module", LC_ALL: "xx_XX" };
   const script = 'cat; env | grep -i perl; ls /proc/self/fd | tr -d "\\n"; exit 7';

@@ -37,10 +37,9 @@ export async function makeAnsibleDirectory({ workspace }: ManifestContext): Prom
 
 /** Writes a `chroot` that guards the host's kernel. Ansible itself, and what it delegates to the host, stay free. */
 export async function guardedChroot({ host }: ManifestContext, directory: string, kernelRelease?: string) {
-  const { launcher, env } = await host.kernelGuard.around({ DPKG_FORCE: imageEnvironment.DPKG_FORCE }, kernelRelease);
-  const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  const guard = await host.kernelGuard.prefix({ DPKG_FORCE: imageEnvironment.DPKG_FORCE }, kernelRelease);
   const program = join(directory, "chroot");
-  const start = `exec ${shellJoin(["env", ...variables, ...launcher, "chroot"])} "$@"`;
+  const start = `exec ${shellJoin([...guard, "chroot"])} "$@"`;
   await writeFile(program, lines("#!/bin/sh", start), { mode: 0o755 });
   return program;
 }
