@@ -15,7 +15,7 @@ export function shellCommand(named: string | undefined): Argv {
 
 /** Runs a program in the image of a paused build, on our own input and output. Returns its exit status. */
 export function enterImage(pause: Pause, command: Argv): Promise<number> {
-  return enterNamespaces(pause, ["chroot", pause.root, ...command]);
+  return enterNamespaces(pause, [...pause.guard, "chroot", pause.root, ...command]);
 }
 
 /** Like `enterImage`, but the program is the host's, and only starts in the image's directory. */

@@ -19,8 +19,10 @@ export async function runBuild(job: BuildJob, channel: Channel, pid: number): Pr
   const { runId, request, journalDirectory, owner, debugShell } = job;
   const unlock = await lockRun(journalDirectory, runId, lockTimeoutSeconds);
   if (!unlock) throw new BuildError(`build ${runId} is already running`);
-  const pause = async ({ root }: BuildContext, failure?: Failure) =>
-    channel.pause({ pid, root: root.directory, hasSystem: await root.exists("/bin/sh"), failure });
+  const pause = async ({ root, host }: BuildContext, failure?: Failure) => {
+    const [hasSystem, guard] = await Promise.all([root.exists("/bin/sh"), host.kernelGuard.prefix()]);
+    return channel.pause({ pid, root: root.directory, hasSystem, guard, failure });
+  };
   const beforeRollback = (failure: Failure, context: BuildContext) =>
     withShellSetup(context, () => pause(context, failure));
   try {

@@ -48,6 +48,8 @@ export interface Pause {
   readonly root: string;
   /** Whether the image has a shell, so that a program can run in it. */
   readonly hasSystem: boolean;
+  /** The words in front of a program of the image, which keep it from changing the host's kernel. */
+  readonly guard: readonly string[];
 }
 
 /** What the worker may ask of its front end. A pause is answered when the build may go on. */

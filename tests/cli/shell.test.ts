@@ -25,6 +25,13 @@ test("a second shell comes from the cache, and sees nothing of the first", async
   expect([readdirSync(join(place.directory, "out")), leftovers(place.directory)]).toEqual([[], nothing]);
 });
 
+test("the shell is guarded as a script is", async () => {
+  const { stdout, stderr } = await runCli(shell("cat /proc/self/status"), workplace());
+  const [netAdmin, bounding] = [1n << 12n, /^CapBnd:\s(\w+)/m.exec(stdout)?.[1]];
+  expect(BigInt(`0x${bounding}`) & netAdmin, stderr).toBe(0n);
+  expect(stdout).toMatch(/^Seccomp:\s2$/m);
+});
+
 test("--after opens the system at that task, and the command has our input but not our variables", async () => {
   const env = { GITHUB_TOKEN: "planted", AWS_SECRET_ACCESS_KEY: "planted" };
   const line = "cat /by-commands -; env | grep planted";
