@@ -41,7 +41,7 @@ test("what a package ships or copies, its logs and the user's own files are no s
   const src = join(place({ own: "-----BEGIN OWN PRIVATE KEY-----\n" }), "own");
   const plugins = {
     file_copy: { files: [{ src, dst: "/etc/own", permissions: "600" }] },
-    ...inImage(making("/etc/app.conf")),
+    ...inImage(`${making("/etc/app.conf")}; ${making("/opt/unpacked")}; busybox touch -d 2001-01-01 /opt/unpacked`),
   };
   for (const source of ["miss", "local"]) {
     const built = await build({ plugins });

@@ -2,6 +2,7 @@ import { stat } from "node:fs/promises";
 import { layeredTree } from "../../engine/cache/layers.ts";
 import type { BuildContext } from "../../engine/context.ts";
 import { describeInputs } from "../../engine/inputs.ts";
+import { slot } from "../../engine/state.ts";
 import { sha256OfFile } from "../../host/download.ts";
 import { isWithin } from "../../host/mounts.ts";
 import { type Entry, entriesAfter, Snapshot } from "../../host/tree.ts";
@@ -15,19 +16,27 @@ import { findSecretFiles, type SecretFile } from "./scan.ts";
 
 const pathsShown = 10;
 
+/** When the system was complete, and the user's files and scripts began, in milliseconds. */
+export const userChangesBeganSlot = slot<number>("start of the user's changes");
+
 /**
  * Warns of the keys and identifiers that the finished image still holds. `declared` is text of the user's, whose
  * identifiers are meant.
  */
 export async function warnOfSharedKeys(context: BuildContext, declared = ""): Promise<void> {
-  const { root, log } = context;
+  const { root, log, state } = context;
   const remade = await pathsOfKeys(root, await generatedKeys(context));
   // A file that appeared after dpkg's last run is the user's own work.
-  const lastInstall = ((await ifExists(stat(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1000;
-  const isOfPackage = ({ path, writtenAt }: Entry) =>
-    writtenAt <= lastInstall + 0.001 || [...remade, ...machineIdFiles].some((each) => isWithin(each, path));
+  const status = await ifExists(stat(await root.resolve(dpkgStatusFile)));
+  const isRemade = ({ path }: Entry) => [...remade, ...machineIdFiles].some((each) => isWithin(each, path));
+  const isOfPackage = (file: Entry) => file.writtenAt <= (status?.mtimeMs ?? 0) / 1000 + 0.001 || isRemade(file);
+  // An unpacked file has the date that its archive gave it, so only its birth tells when it appeared.
+  const unpackedAfter = Math.max(state.find(userChangesBeganSlot) ?? Infinity, status?.ctimeMs ?? 0);
+  const isUnpacked = async (file: Entry) =>
+    !isRemade(file) && ((await ifExists(stat(await root.resolve(file.path))))?.birthtimeMs ?? 0) > unpackedAfter;
+  const isGenerated = async (file: Entry) => isOfPackage(file) && !(await isUnpacked(file));
 
-  const secrets = await withoutCopiesOfInputs(context, await findGeneratedSecrets(context, remade, isOfPackage));
+  const secrets = await withoutCopiesOfInputs(context, await findGeneratedSecrets(context, remade, isGenerated));
   if (secrets.length > 0) {
     log.warn(
       `All machines made from this image will share ${listOf(secrets)}, which may hold a key or a password. ` +
@@ -49,7 +58,7 @@ export async function warnOfSharedKeys(context: BuildContext, declared = ""): Pr
 async function findGeneratedSecrets(
   context: BuildContext,
   remade: readonly string[],
-  isOfPackage: (file: Entry) => boolean,
+  isGenerated: (file: Entry) => Promise<boolean>,
 ): Promise<SecretFile[]> {
   const { host, log, state } = context;
   const layered = state.find(layeredTree);
@@ -64,7 +73,10 @@ async function findGeneratedSecrets(
       `The address of the build's own proxy, which ends with the build, is in ${listOf(relayed)}. Write the proxy's real address there`,
     );
   }
-  return found.filter((file) => file.sign === "private key" || (file.sign === "private" && isOfPackage(file)));
+  const secrets: SecretFile[] = [];
+  for (const file of found)
+    if (file.sign === "private key" || (file.sign === "private" && (await isGenerated(file)))) secrets.push(file);
+  return secrets;
 }
 
 /** Copies of one database are rightly alike, and its identifier cannot change without its data. So this is no warning. */

@@ -1,4 +1,5 @@
 import { lstat } from "node:fs/promises";
+import { userChangesBeganSlot } from "../../../debian/keys/shared.ts";
 import type { Account } from "../../../debian/users.ts";
 import { slot } from "../../../engine/state.ts";
 import type { Argv } from "../../../host/command.ts";
@@ -98,6 +99,7 @@ export const watchSources: ManifestTask = {
   phase: "system-modification",
   closesPhase: true,
   async run(context) {
+    context.state.set(userChangesBeganSlot, Date.now());
     const homes = await homesFromSkeleton(context.root);
     const tree = await Snapshot.take(context, [...watchedPaths, ...homes.map(({ home }) => home)]);
     context.state.set(baselineSlot, { tree, homes });
