@@ -50,7 +50,7 @@ test("run in a guest, a hardening role and a careless script leave that guest's 
   const manifest = diskManifest({
     system: { scripts: [{ run: onGuest, booted: true }] },
     partitions: { root: { filesystem: "ext4", size: "3GiB" } },
-    packages: [...rolePackages, "nftables", "iproute2", "ansible", "nodejs"],
+    packages: [...rolePackages, "nftables", "iproute2", "ansible", "nodejs", "debootstrap", "mmdebstrap", "zstd"],
     plugins: { file_copy: { files } },
   });
   const log = (await build(manifest, { directory: shop.directory })).log();
