@@ -42,7 +42,7 @@ const ext4 = { size: 128 * MiB, filesystem: "ext4" };
 
 test("makes each kind of partition from a tree", async () => {
   const { root, directory, assemble } = await tree();
-  const extras = { srv: { size: 256 * MiB, filesystem: "btrfs" } };
+  const extras = { "srv/www": { size: 256 * MiB, filesystem: "btrfs" } };
   const wanted = withDerivedIdentifiers(
     layout({ root: ext4, swap: { size: 8 * MiB }, extras }, { boot_mode: "hybrid" }),
     "a",
@@ -54,7 +54,7 @@ test("makes each kind of partition from a tree", async () => {
   writeFileSync(join(directory, "srv/page"), "served");
   writeFileSync(join(directory, "core"), "boot code");
 
-  const sources = { srv: { directory: join(directory, "srv") }, bios: { image: join(directory, "core") } };
+  const sources = { "srv/www": { directory: join(directory, "srv") }, bios: { image: join(directory, "core") } };
   const disk = await assemble(wanted, { sources });
   const found = partitionsOf(disk);
   expect(found.map(({ filesystem }) => filesystem)).toEqual([undefined, "swap", "ext4", "btrfs", "vfat"]);

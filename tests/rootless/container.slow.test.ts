@@ -16,8 +16,8 @@ function inContainer({ root, directory }, ...options) {
   const script = `#!/bin/sh
 mkdir -p ${sharedCacheDirectory}
 exec podman --root=${state}/root --runroot=${state}/run --tmpdir=${state}/tmp --storage-driver=vfs \\
-  --cgroup-manager=cgroupfs --events-backend=none --runtime=crun run --rm --cgroups=disabled --network=host \\
-  --ulimit=host --workdir=${directory} ${[...volumes, ...options].join(" ")} --rootfs ${root} node "$@"
+  --cgroup-manager=cgroupfs --events-backend=none --runtime=runc run --rm --network=host \\
+  --ulimit=nofile=4096 --ulimit=nproc=4096 --workdir=${directory} ${[...volumes, ...options].join(" ")} --rootfs ${root} node "$@"
 `;
   const node = join(writeFiles({ node: script }), "node");
   chmodSync(node, 0o755);

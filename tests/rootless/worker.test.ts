@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { release } from "node:os";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
@@ -89,6 +89,19 @@ test("the programs of another architecture run", async ({ skip }) => {
     userHome({ ...tarball, system, plugins: { tiny_system: { without }, commands } }),
   );
   expect([built.status, built.stderr]).toEqual([0, expect.stringContaining("arm64: ok")]);
+});
+
+test("a recipe's commands on the host have a /dev of their own", async () => {
+  const run = (command) => ({ action: "run", command });
+  const actions = [
+    run('ls /dev >"$ROOTDIR/seen" 2>/dev/null'),
+    run('cp "$ROOTDIR/seen" "$ARTIFACTDIR"'),
+    { action: "pack", file: "root.tar.gz" },
+  ];
+  const home = userHome({ architecture: "amd64", actions });
+  const { status, stderr } = await runCli(args, home);
+  expect(status, stderr).toBe(0);
+  expect(readFileSync(join(home.directory, "out/seen"), "utf8")).toMatch(/^fd\nfull\nnull\nptmx\n/);
 });
 
 test("an image that lacks its mkfs is told so", async () => {

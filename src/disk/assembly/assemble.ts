@@ -175,7 +175,7 @@ async function throughFile(
   partition: PartitionLayout,
   make: (file: string) => Promise<void>,
 ): Promise<void> {
-  const file = join(await mkdtemp(join(context.workspace.scratch, "partition-")), partition.name);
+  const file = join(await mkdtemp(join(context.workspace.scratch, "partition-")), "filesystem");
   await createDiskFile(file, partition.bytes);
   await make(file);
   await placeImage(context, assembly, partition, file);

@@ -26,7 +26,7 @@ export async function withPrivateDev(context: BuildContext, work: (env: Environm
   const dev = await (rootless ? basicDev(context) : assembleDev(context, foreign));
   const [env, stop] = rootless ? [{}, async () => {}] : await keepNodesLive(context);
   const stopRefreshing = undo.add("stop watching /dev", stop);
-  await host.exec(["mount", "--move", dev, "/dev"]);
+  await host.exec(["mount", "--no-mtab", "--move", dev, "/dev"]);
   const restoreDev = undo.add("restore /dev", () => host.exec(["umount", "--lazy", "/dev"]));
   const masks = await maskDisks(context, foreign, "/");
   const unmask = undo.add("show the host's disks", () => host.attempt(["umount", "--lazy", ...masks]));

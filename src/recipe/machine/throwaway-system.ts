@@ -82,7 +82,7 @@ async function cover(context: BuildContext, directory: string, layers: Layers): 
       await host.exec(["mount", "--bind", "--read-only", path, target]);
     }
   }
-  await host.exec(["mount", "--move", view, directory]);
+  await host.exec(["mount", "--no-mtab", "--move", view, directory]);
   return true;
 }
 
