@@ -1,4 +1,5 @@
 import { readFile, realpath } from "node:fs/promises";
+import { Volume } from "../../../disk/volume.ts";
 import { replaceTemporarily } from "../../../host/chroot-setup.ts";
 import { CommandError } from "../../../host/command.ts";
 import { isMountPoint } from "../../../host/mounts.ts";
@@ -36,12 +37,18 @@ export async function asOnMachine(context: ManifestContext, work: (kernelRelease
   try {
     await work((await kernelVersions(context.root)).at(-1));
   } catch (error) {
-    const mayBoot = context.state.find(volumeSlot) !== undefined;
-    if (mayBoot && error instanceof CommandError && error.tail.some((line) => needsMachine.test(line)))
-      error.fix ??= "if the step needs a running machine or its kernel, give it booted: true";
+    const advice = adviceOnMachine(context);
+    if (advice && error instanceof CommandError && error.tail.some((line) => needsMachine.test(line)))
+      error.fix ??= advice;
     throw error;
   }
   await hideMounts();
+}
+
+function adviceOnMachine({ state, options }: ManifestContext): string | undefined {
+  if (state.find(volumeSlot) instanceof Volume)
+    return "if the step needs a running machine or its kernel, give it booted: true";
+  return options.rootless ? "this build has no root: if the step needs more rights, build as root" : undefined;
 }
 
 /**
