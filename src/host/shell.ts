@@ -22,8 +22,11 @@ export function mayEnterImage(command: string): boolean {
   return !/_proxy\b/i.test(command) || /\bchroot\b/.test(command);
 }
 
+/** A line for the shell. Podman's default seccomp profile forbids it, of which the worker warns once. */
+export const setHostname = (word: string) => `hostname ${word} 2>/dev/null || true`;
+
 /** A command line whose programs see this name for the machine, in a namespace of their own. */
 export function withHostname(hostname: string | undefined, argv: Argv): Argv {
   if (hostname === undefined) return argv;
-  return ["unshare", "--uts", "sh", "-ec", 'hostname "$0"; exec "$@"', hostname, ...argv];
+  return ["unshare", "--uts", "sh", "-ec", `${setHostname('"$0"')}; exec "$@"`, hostname, ...argv];
 }

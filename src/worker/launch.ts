@@ -4,6 +4,7 @@ import type { Argv } from "../host/command.ts";
 import { systemPath } from "../host/host.ts";
 import { launchEnvironment } from "../host/privilege/trial.ts";
 import type { Way } from "../host/privilege/way.ts";
+import { setHostname } from "../host/shell.ts";
 import { asRoot } from "../host/sudo.ts";
 
 /** The bundle keeps all of our own code in one directory, the worker too. */
@@ -19,7 +20,7 @@ const init = (prepare: string) =>
     "umask 022",
     "read -r pid rest </proc/self/stat",
     prepare,
-    "hostname localhost",
+    setHostname("localhost"),
     '"$@" "$pid"',
     "exit",
   ].join("; ");

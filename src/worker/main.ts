@@ -1,4 +1,5 @@
 import { Console } from "node:console";
+import { hostname } from "node:os";
 import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import type { Failure } from "../engine/events.ts";
@@ -41,6 +42,10 @@ async function run(job: Job): Promise<JobOutcome> {
   Object.assign(process.env, job.environment);
   channel.redactor.add(secretsIn(job.environment));
   channel.log.debug(`The worker runs on Node ${process.version}`);
+  if (job.type === "build" && hostname() !== "localhost") {
+    const fix = "start the container with --security-opt seccomp=unconfined";
+    channel.log.warn(`The host name cannot be set here, so packages and scripts see ${hostname()}\n  fix: ${fix}`);
+  }
   try {
     if (job.type === "build") return await runBuild(job, channel, Number(process.argv[2]));
     await runCleanup(job, channel);

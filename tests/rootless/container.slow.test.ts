@@ -57,6 +57,7 @@ test("root of a container that is not privileged builds a disk that boots", asyn
 
   const { artifact, stderr } = await build(manifest, inContainer(host));
   expect(stderr).toContain("in a user namespace with no device, since root may not mount here");
+  expect(stderr).toContain("The host name cannot be set here");
   expect(fsck(artifact("disk"))).toEqual(["ext2", "btrfs"]);
   expect(await checkBoot(artifact("disk"), { checks })).toContain("The image boots");
 });
