@@ -7,6 +7,11 @@ import { planOf, taskNames } from "../support/plan.ts";
 const rootless = { options: { rootless: true, publish: true } };
 const rootOf = (more) => ({ partitions: { root: { size: "4GiB", ...more } } });
 const attaching = ({ steps }) => steps.find(({ task }) => task.name === "attach-volume").task.tools;
+const insideFat = {
+  ...rootOf().partitions,
+  media: { size: "64MiB", filesystem: "vfat" },
+  "media/data": { size: "64MiB" },
+};
 const onLvm = diskManifest();
 Object.assign(onLvm.volume, { backing: "lvm", volumegroup: "images", logicalvolume: "one" });
 const partitioned = `architecture: amd64
@@ -25,6 +30,7 @@ test.each([
   ["a format_command", diskManifest(rootOf({ filesystem: "ext4", format_command: ["mkfs.{fs}", "{device_path}"] }))],
   ["extlinux", diskManifest({ system: { bootloader: "extlinux" } })],
   ["a booted step", diskManifest({ system: { scripts: [{ run: "true", booted: true }] } })],
+  ["a partition inside a FAT one", diskManifest({ partitions: insideFat })],
   ["a logical volume", onLvm],
   ["the method attach", diskManifest({ provider: { name: "ec2", snapshot_method: "attach" } })],
   ["a recipe's partitions", partitioned],
@@ -51,6 +57,7 @@ test.each([
   [{ plugins: { commands: { commands: [["true"]] } } }, true],
   [{ system: { bootloader: "extlinux" } }, true],
   [rootOf({ filesystem: "btrfs" }), true],
+  [{ partitions: insideFat }, true],
 ])("root's repeatable disk for %j is mounted first: %s", async (changes, isMounted) => {
   const plan = await planOf(diskManifest(changes), { facts: { epoch: 1_700_000_000 } });
   expect([taskNames(plan).includes("rewrite-disk"), attaching(plan).length > 0]).toEqual([true, isMounted]);

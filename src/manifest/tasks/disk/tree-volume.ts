@@ -3,6 +3,7 @@ import { assemblyTools, canAssemble } from "../../../disk/assembly/assemble.ts";
 import { writeGrubStandIns } from "../../../disk/assembly/grub.ts";
 import { TreeVolume } from "../../../disk/assembly/tree-volume.ts";
 import { withDerivedIdentifiers, withEveryUuid } from "../../../disk/identifiers.ts";
+import { inMountOrder } from "../../../disk/layout.ts";
 import type { KeyPath } from "../../../document/node.ts";
 import { archiveTime } from "../../../host/tar.ts";
 import type { Draft } from "../../extension.ts";
@@ -81,8 +82,13 @@ function obstaclesIn(draft: Draft): Obstacle[] {
     const script = scriptsOf(manifest, "booted")[0];
     add([...(script?.at ?? ["plugins", "ansible"]), "booted"], "a booted step", "remove booted");
   }
-  for (const { name, filesystem } of layoutOf(manifest).partitions) {
+  const { partitions } = layoutOf(manifest);
+  const onFat = inMountOrder(partitions).filter(({ filesystem }) => filesystem?.type === "vfat");
+  for (const { name, filesystem, mount } of partitions) {
     const at = ["volume", "partitions", name];
+    // FAT takes all that lies below its directory out of the tree.
+    if (onFat.some((fat) => mount?.path.startsWith(`${fat.mount.path}/`)))
+      add(at, "a partition inside a FAT one", "mount it elsewhere");
     if (filesystem?.command) add([...at, "format_command"], "a format_command", "remove it");
     else if (filesystem && !canAssemble(filesystem, image.release))
       add([...at, "filesystem"], `${filesystem.type} on ${image.release.codename}`, "choose ext4 or btrfs");
