@@ -6,29 +6,40 @@ import {
 } from "./shared.action.outputs.js";
 import {
   CacheService,
-  hasCacheService,
+  hasCacheService
+} from "./shared.action.cache-service.js";
+import {
   saveStepState
 } from "./shared.action.state.js";
 import {
   newRunId,
   startBuild
 } from "./shared.worker.log-file.js";
+import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
+import "./shared.host.privilege.trial.js";
 import "./shared.action.summary.js";
+import "./shared.action.messages.js";
 import "./shared.support.harmless.js";
 import "./shared.action.transfer.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import {
   exitStatus,
   signalStatus,
   stopSignals
 } from "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
-import "./shared.support.time.js";
+import {
+  labelOf
+} from "./shared.engine.request.js";
 import "./shared.engine.graph.phases.js";
+import "./shared.support.time.js";
 import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
@@ -76,7 +87,7 @@ async function buildAll(planned, step, { savesCache }) {
     const outcome = await running.outcome;
     log.setServerPrefix(void 0);
     log.outcome(outcome);
-    summary.add(buildSummary(request.file, outcome));
+    summary.add(buildSummary(labelOf(request), outcome));
     outcomes.push(outcome);
   }
   setResults(outcomes.map(({ result }) => result));

@@ -3,60 +3,84 @@ import {
   setResults
 } from "./shared.action.outputs.js";
 import {
-  planBuild
-} from "./shared.remote.plan.js";
-import {
-  parseVariables
-} from "./shared.recipe.variables.js";
-import {
   mermaid,
   tasksByPhase
 } from "./shared.planning.graph.js";
 import {
-  compareWithRevision,
-  formatComparison
-} from "./shared.planning.changes.js";
+  reviewSince
+} from "./shared.planning.review.values.js";
+import {
+  findSharedNames
+} from "./shared.planning.clashes.js";
+import {
+  planBuilds,
+  warningsOf
+} from "./shared.remote.plan.js";
+import "./shared.planning.targets.js";
+import {
+  parseVariables
+} from "./shared.recipe.variables.js";
 import {
   runStep
 } from "./shared.action.workflow-log.js";
 import {
+  diagnosticsSection,
+  reviewSection
+} from "./shared.action.summary.js";
+import {
   blocks,
   code,
-  diagnosticsSection,
   fenced,
   folded,
   table,
   text
-} from "./shared.action.summary.js";
+} from "./shared.action.messages.js";
 import "./shared.support.harmless.js";
 import {
   plannedResult
-} from "./shared.engine.undo.js";
+} from "./shared.engine.full-disk.js";
+import "./shared.engine.undo.js";
+import "./shared.engine.journal.js";
 import "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
 import {
-  readRequest
+  readRequests
 } from "./shared.planning.request.js";
 import "./shared.planning.plan.js";
-import "./shared.manifest.registry.js";
+import {
+  UnknownTarget,
+  mostTargets
+} from "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import {
   findClashes
 } from "./shared.engine.globs.js";
+import "./shared.document.validate.js";
 import "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+import {
+  labelOf
+} from "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
 import "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
-import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
@@ -69,33 +93,50 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/action/plan-summary.ts
-function planSummary(file, plan, changes) {
+function planSections(planned) {
+  const groups = /* @__PURE__ */ new Map();
+  for (const build of planned) {
+    const id = JSON.stringify([build.request.file, build.plan.steps.map(({ task }) => task.name)]);
+    groups.set(id, [...groups.get(id) ?? [], build]);
+  }
+  return [...groups.values()].map(planSection);
+}
+__name(planSections, "planSections");
+function planSection(builds) {
+  const [{ request, plan }] = builds;
+  const isShared = builds.length > 1;
   const rows = tasksByPhase(plan).map(({ phase, steps }) => [
     phase,
     steps.map(({ task }) => code(task.name)).join(", ")
   ]);
   return blocks(
-    `## ${code(file)}`,
-    `Plans ${code(plan.name)} for ${text(plan.provider)} on ${text(plan.architecture)}.`,
-    changes && fenced("diff", changes),
+    isShared ? `## ${code(request.file)}, ${builds.length} targets` : `## ${code(labelOf(request))}`,
+    isShared ? folded("Images", table(["Target", "Image", "Provider", "Architecture"], builds.map(targetRow))) : `Plans ${code(plan.name)} for ${text(plan.provider)} on ${text(plan.architecture)}.`,
     folded(`${plan.steps.length} tasks`, table(["Phase", "Tasks, in order"], rows)),
     folded("Graph", fenced("mermaid", mermaid(plan)))
   );
 }
-__name(planSummary, "planSummary");
+__name(planSection, "planSection");
+function targetRow({ plan: { target = "", name, provider, architecture } }) {
+  return [code(target), code(name), text(provider), text(architecture)];
+}
+__name(targetRow, "targetRow");
 
 // src/action/dry-run.ts
-async function showPlans(planned, base, step) {
+async function showPlans(planned, step, { base, target, patterns }) {
   const { log, summary, redactor } = step;
   for (const { request, plan } of planned) {
-    const comparison = base && formatComparison(await compareWithRevision(request, plan, base), base);
-    const changes = redactor.redact(comparison?.trimEnd());
-    log.group(`${request.file}: ${plan.steps.length} tasks`);
-    for (const { task } of plan.steps) log.info(`${task.phase}: ${redactor.redact(task.description)} (${task.name})`);
-    log.group();
-    if (changes) log.info(changes);
-    summary.add(planSummary(request.file, plan, changes));
+    log.group(`${labelOf(request)}: ${plan.steps.length} tasks`);
+    const tasks = plan.steps.map(({ task }) => `${task.phase}: ${task.description} (${task.name})`);
+    log.info(redactor.redact(tasks.join("\n")));
   }
+  log.group();
+  if (base) {
+    const review = await reviewSince(base, planned, { target, patterns });
+    log.info(review.trimEnd());
+    summary.add(reviewSection(review));
+  }
+  for (const section of planSections(planned)) summary.add(section);
   setResults(planned.map(({ plan }) => plannedResult(plan, { dryRun: true })));
   return 0;
 }
@@ -107,6 +148,7 @@ import { join, resolve } from "node:path";
 import { getInput, getMultilineInput } from "./vendor/actions-core.js";
 import { glob, isDynamicPattern } from "./vendor/tinyglobby.js";
 var restoreOnly = "restore-only";
+var commands = ["build", "doctor", "images", "promote", "rollback"];
 async function readInputs(jobDirectory) {
   const read = new InputReader();
   const outputDirectory = read.text("output-dir");
@@ -118,10 +160,15 @@ async function readInputs(jobDirectory) {
     bootTest: read.flag("boot-test", false),
     skipUnchanged: read.flag("skip-unchanged", false),
     disableFakemachine: read.flag("disable-fakemachine", false),
+    rootless: read.flag("rootless", false),
     lock: read.lock()
   };
   const inputs = {
+    command: read.command(),
     manifests: await read.manifests(),
+    patterns: read.lines("manifest"),
+    target: read.text("target"),
+    ami: read.text("ami"),
     dryRun: read.flag("dry-run", false),
     base: read.text("base"),
     savesCache: read.text("cache") !== restoreOnly,
@@ -138,6 +185,10 @@ async function readInputs(jobDirectory) {
   if (inputs.base && !inputs.dryRun) read.fault("base", "is only for a dry run", "set dry-run: true, or remove base");
   if (inputs.updatesLock && inputs.dryRun)
     read.fault("lock", "is update, which a dry run does not do", "remove one of the two");
+  if (inputs.ami && inputs.command !== "promote" && inputs.command !== "rollback")
+    read.fault("ami", "is only for promote and rollback", "set command to one of the two, or remove ami");
+  if (inputs.command !== "build" && (inputs.base || inputs.updatesLock))
+    read.fault(inputs.base ? "base" : "lock", `has no meaning for ${inputs.command}`, "remove it, or remove command");
   if (read.faults.length > 0) throw new InputError(read.faults);
   return inputs;
 }
@@ -161,6 +212,12 @@ var InputReader = class {
     const value = this.text(name) ?? String(byDefault);
     if (!isBoolean(value)) this.fault(name, `is "${value}"`, "write true or false");
     return value.toLowerCase() === "true";
+  }
+  command() {
+    const value = this.text("command") ?? "build";
+    const command = commands.find((each) => each === value.toLowerCase());
+    if (!command) this.fault("command", `is "${value}"`, `write one of ${commands.join(", ")}`);
+    return command ?? "build";
   }
   variables(name) {
     try {
@@ -235,57 +292,53 @@ function isBoolean(value) {
 __name(isBoolean, "isBoolean");
 
 // src/action/planning.ts
-import { basename, resolve as resolve2 } from "node:path";
+import { resolve as resolve2 } from "node:path";
 async function planAll(inputs, step) {
-  const { manifests, settings, serverChoice, dryRun } = inputs;
+  const { manifests, settings, target, serverChoice } = inputs;
   const startedAt = Date.now();
   const planned = [];
   const found = [];
+  const withoutTarget = [];
   for (const file of manifests) {
     try {
-      const build = await planBuild(await readRequest(file, { ...settings, startedAt }), serverChoice);
-      const { plan, warnings } = build;
-      step.log.mask(plan.inputs.secrets);
-      step.redactor.add(plan.inputs.secrets);
-      const refusals = dryRun ? plan.refusals.map((each) => ({ ...each, severity: "warning" })) : [];
-      found.push(...warnings, ...refusals, ...nameClashes(build, planned));
-      planned.push(build);
+      const builds = await planBuilds(await readRequests(file, { ...settings, target, startedAt }), serverChoice);
+      const secrets = [...new Set(builds.flatMap(({ plan }) => plan.inputs.secrets))];
+      step.log.mask(secrets);
+      step.redactor.add(secrets);
+      found.push(...warningsOf(builds, inputs));
+      planned.push(...builds);
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      found.push(...error.diagnostics);
+      if (error instanceof UnknownTarget) withoutTarget.push(error);
+      else if (error instanceof InputError) found.push(...error.diagnostics);
+      else throw error;
     }
   }
-  const losses = lostInputs(planned);
-  const diagnostics = step.redactor.redact(withoutRepeats([...found, ...losses]));
-  if (planned.length < manifests.length || losses.length > 0) throw new InputError(diagnostics);
+  if (withoutTarget.length === manifests.length) found.push(...withoutTarget.flatMap(({ diagnostics: diagnostics2 }) => diagnostics2));
+  found.push(...findSharedNames(planned), ...lostInputs(planned), ...tooManyJobs(planned));
+  const diagnostics = step.redactor.redact(withoutRepeats(found));
+  if (diagnostics.some(({ severity }) => severity === "error")) throw new InputError(diagnostics);
   for (const warning of diagnostics) step.log.annotate(warning);
   step.summary.add(diagnosticsSection(diagnostics));
   return planned;
 }
 __name(planAll, "planAll");
-function nameClashes({ request, plan }, earlier) {
-  const namesake = earlier.find((other) => other.plan.name === plan.name && other.plan.provider === plan.provider);
-  const fix = "rename one, so that it neither replaces nor blocks the other";
-  if (namesake) {
-    const problem = `${request.file} and ${namesake.request.file} both make an image named ${plan.name}`;
-    return [{ severity: "warning", problem, fix }];
-  }
-  return earlier.flatMap((other) => {
-    const paths = findClashes(plan.outputs, other.plan.outputs).map(({ output }) => basename(output.path));
-    const problem = `${request.file} and ${other.request.file} both write ${paths.join(", ")}`;
-    return paths.length > 0 ? [{ severity: "warning", problem, fix }] : [];
-  });
+function tooManyJobs(planned) {
+  if (planned.length <= mostTargets) return [];
+  const severity = planned.some(({ request }) => request.target !== void 0) ? "error" : "warning";
+  const problem = `the manifests have ${planned.length} targets, and GitHub runs at most ${mostTargets} jobs of one matrix`;
+  return [{ severity, problem, fix: "split the manifests among several jobs or workflows" }];
 }
-__name(nameClashes, "nameClashes");
+__name(tooManyJobs, "tooManyJobs");
 function lostInputs(planned) {
-  const manifests = planned.map(({ request: { workingDirectory, file } }) => ({
-    path: resolve2(workingDirectory, file),
-    role: "a manifest of this step"
-  }));
+  const paths = planned.flatMap(({ request, plan }) => [
+    resolve2(request.workingDirectory, request.file),
+    ...plan.parents ?? []
+  ]);
+  const manifests = [...new Set(paths)].map((path) => ({ path, role: "a manifest of this step" }));
   return planned.flatMap(
     ({ request, plan }) => findClashes(plan.outputs, manifests).filter(({ victim }) => manifests.includes(victim)).map(({ problem }) => ({
       severity: "error",
-      problem: `${request.file}: ${problem}`,
+      problem: `${labelOf(request)}: ${problem}`,
       fix: "rename the file or the image, or choose another output-dir"
     }))
   );
@@ -299,9 +352,13 @@ __name(withoutRepeats, "withoutRepeats");
 // src/action/main.ts
 await runStep(async (step) => {
   const inputs = await readInputs(step.jobDirectory);
+  const { command } = inputs;
+  if (command !== "build" && command !== "doctor")
+    return (await import("./action.commands.amis.js")).runAmiCommand(command, inputs, step);
   const planned = await planAll(inputs, step);
   setMatrix(planned);
-  if (inputs.dryRun) return showPlans(planned, inputs.base, step);
+  if (command === "doctor") return (await import("./action.commands.doctor.js")).doctor(planned, step);
+  if (inputs.dryRun) return showPlans(planned, step, inputs);
   if (inputs.updatesLock) return (await import("./action.lock.js")).updateLocks(planned, step);
   const { buildAll } = await import("./action.builds.js");
   return buildAll(planned, step, inputs);

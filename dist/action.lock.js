@@ -4,36 +4,51 @@ import {
 import {
   updateLock
 } from "./shared.planning.lock.js";
+import "./shared.action.summary.js";
 import {
   blocks,
   code
-} from "./shared.action.summary.js";
+} from "./shared.action.messages.js";
 import "./shared.support.harmless.js";
-import "./shared.planning.facts.js";
+import "./shared.debian.bootstrap.default-mirror.js";
+import "./shared.engine.full-disk.js";
 import "./shared.engine.undo.js";
+import "./shared.engine.journal.js";
 import {
   exitStatus
 } from "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
 import "./shared.planning.request.js";
 import "./shared.planning.plan.js";
-import "./shared.manifest.registry.js";
+import "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import "./shared.engine.globs.js";
+import "./shared.document.validate.js";
 import "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+import {
+  labelOf
+} from "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
 import "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
-import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
@@ -59,7 +74,7 @@ async function updateLocks(planned, { log, summary }) {
     }
     setOutput("lock-path", outcome.path);
     const changes = packagesSection(outcome.packageChanges, ["Before", "After"]) || "Its packages stay the same.";
-    if (outcome.changed) reports.push(blocks(`## ${code(request.file)}`, changes));
+    if (outcome.changed) reports.push(blocks(`## ${code(labelOf(request))}`, changes));
   }
   summary.add(blocks(...reports) || "The locks are up to date.");
   setOutput("changed", reports.length > 0);

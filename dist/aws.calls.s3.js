@@ -4,7 +4,7 @@ import {
 
 // src/aws/calls/s3.ts
 import { S3Client } from "./vendor/aws-sdk.js";
-import { PutObjectCommand } from "./vendor/aws-sdk.js";
+import { DeleteObjectCommand, GetObjectCommand, PutObjectCommand } from "./vendor/aws-sdk.js";
 var BucketClient = class extends S3Client {
   static {
     __name(this, "BucketClient");
@@ -15,5 +15,7 @@ var BucketClient = class extends S3Client {
 };
 export {
   BucketClient,
+  DeleteObjectCommand,
+  GetObjectCommand,
   PutObjectCommand
 };

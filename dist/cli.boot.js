@@ -10,12 +10,14 @@ import {
   diskFormat,
   freePort,
   machineTools,
-  withMachine,
+  withMachine
+} from "./shared.qemu.tpm.js";
+import {
   withTemporaryDirectory
-} from "./shared.qemu.metadata.js";
+} from "./shared.support.temporary.js";
 import {
   requireTools
-} from "./shared.host.apt.js";
+} from "./shared.host.network.spoiled.js";
 import "./shared.support.time.js";
 import {
   eventLog

@@ -1,5 +1,6 @@
 import {
-  requestFor
+  oneOrAll,
+  requestsFor
 } from "./shared.cli.request.js";
 import {
   ignoredFlags
@@ -10,34 +11,57 @@ import {
   printJson
 } from "./shared.cli.printer.js";
 import {
-  planBuild
+  findSharedNames
+} from "./shared.planning.clashes.js";
+import {
+  planBuilds,
+  warningsOf
 } from "./shared.remote.plan.js";
+import "./shared.planning.targets.js";
 import "./shared.recipe.variables.js";
-import "./shared.support.harmless.js";
+import {
+  harmless
+} from "./shared.support.harmless.js";
 import {
   plannedResult
-} from "./shared.engine.undo.js";
+} from "./shared.engine.full-disk.js";
+import "./shared.engine.undo.js";
 import "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import "./shared.engine.failure.js";
 import "./shared.planning.request.js";
 import "./shared.planning.plan.js";
-import "./shared.manifest.registry.js";
+import {
+  targetNeeded
+} from "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import "./shared.engine.globs.js";
+import "./shared.document.validate.js";
 import "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+import "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
 import "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
-import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import {
+  lines
+} from "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
@@ -53,12 +77,22 @@ async function build(file, flags) {
   const printer = new Printer(flags);
   for (const flag of ignoredFlags(flags))
     printer.log("warning", `recipes are built on the host, so ${flag} has no effect`);
-  const request = await requestFor(file, flags);
-  if (flags.printRecipe) process.stdout.write(await (await import("./recipe.plan.js")).printRecipe(request));
-  const planned = await planBuild(request, serverChoice(flags));
-  printer.diagnostics(planned.warnings);
-  if (flags.dryRun) await showPlan(planned, flags, printer);
-  else await (await import("./cli.run.js")).runBuild(planned, flags);
+  const requests = await requestsFor(file, flags);
+  if (flags.graph && requests.length > 1)
+    throw targetNeeded(
+      requests.flatMap(({ target }) => target ?? []),
+      file
+    );
+  for (const request of flags.printRecipe ? requests : []) {
+    process.stdout.write(await (await import("./recipe.plan.js")).printRecipe(request));
+  }
+  const planned = await planBuilds(requests, serverChoice(flags));
+  const warnings = warningsOf(planned, { dryRun: flags.dryRun === true });
+  const clashes = findSharedNames(planned);
+  if (clashes.length > 0) throw new InputError([...warnings, ...clashes]);
+  printer.diagnostics(warnings);
+  const results = flags.dryRun ? await showPlans(planned, flags) : await (await import("./cli.run.js")).runBuilds(planned, flags);
+  if (flags.json) printJson(oneOrAll(results, requests, flags));
 }
 __name(build, "build");
 function serverChoice({ servers, name, release }) {
@@ -69,20 +103,27 @@ function serverChoice({ servers, name, release }) {
   throw InputError.of(`--${flag} chooses a build server, and no servers are listed`, fix);
 }
 __name(serverChoice, "serverChoice");
-async function showPlan({ request, plan }, flags, printer) {
-  printer.diagnostics(plan.refusals.map((refusal) => ({ ...refusal, severity: "warning" })));
-  if (flags.json) {
-    printJson(plannedResult(plan, { dryRun: true }));
-  } else if (flags.graph) {
-    process.stdout.write((await import("./planning.graph.js"))[flags.graph](plan));
-  } else if (flags.base !== void 0) {
-    const { compareWithRevision, formatComparison } = await import("./planning.revision.js");
-    process.stdout.write(formatComparison(await compareWithRevision(request, plan, flags.base), flags.base));
-  } else if (!flags.printRecipe) {
-    process.stdout.write(listTasks(plan, flags));
-  }
+async function showPlans(planned, flags) {
+  if (!flags.json) process.stdout.write(await describePlans(planned, flags));
+  return planned.map(({ plan }) => plannedResult(plan, { dryRun: true }));
 }
-__name(showPlan, "showPlan");
+__name(showPlans, "showPlans");
+async function describePlans(planned, flags) {
+  const { graph, base } = flags;
+  const plans = planned.map(({ plan }) => plan);
+  if (graph) return plans.map((await import("./planning.graph.js"))[graph]).join("");
+  if (base !== void 0) return (await import("./planning.revision.js")).reviewSince(base, planned, flags);
+  if (flags.printRecipe) return "";
+  return plans.length > 1 ? listTargets(plans) : plans.map((plan) => listTasks(plan, flags)).join("");
+}
+__name(describePlans, "describePlans");
+function listTargets(plans) {
+  const width = Math.max(...plans.map(({ target = "" }) => target.length));
+  return lines(
+    ...plans.map(({ target = "", name, steps }) => `${target.padEnd(width)}  ${harmless(name)}: ${steps.length} tasks`)
+  );
+}
+__name(listTargets, "listTargets");
 export {
   build
 };

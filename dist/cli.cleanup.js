@@ -4,16 +4,21 @@ import {
 import {
   cleanUp
 } from "./shared.worker.log-file.js";
+import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
+import "./shared.host.privilege.trial.js";
 import "./shared.support.harmless.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import {
   exitStatus
 } from "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
 import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";

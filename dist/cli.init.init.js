@@ -1,4 +1,7 @@
 import {
+  policyFor
+} from "./shared.aws.settings.policy.js";
+import {
   placeholderAction
 } from "./shared.cli.init.flags.js";
 import "./shared.cli.flags.js";
@@ -8,33 +11,40 @@ import {
 import "./shared.support.harmless.js";
 import "./shared.worker.environment.js";
 import {
-  requestOf
+  readRequests
 } from "./shared.planning.request.js";
 import {
   planRequest
 } from "./shared.planning.plan.js";
-import "./shared.manifest.registry.js";
+import "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import "./shared.engine.globs.js";
+import "./shared.document.validate.js";
 import "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
-import "./shared.host.tar.js";
-import "./shared.host.apt.js";
 import {
-  copyRegions,
-  isShared,
-  isTemplateId,
-  keyArn,
-  s3ObjectOf
-} from "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
+  diskReader,
+  labelOf
+} from "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
+import "./shared.host.tar.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import {
@@ -48,10 +58,9 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/cli/init/init.ts
-import { spawnSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
-import { dirname, extname, relative } from "node:path";
+import { dirname, extname, relative, resolve } from "node:path";
 
 // src/cli/init/files.ts
 import { stringify as stringify2 } from "./vendor/yaml.js";
@@ -59,137 +68,45 @@ import { stringify as stringify2 } from "./vendor/yaml.js";
 // src/cli/init/role.ts
 import { stringify } from "./vendor/yaml.js";
 
-// src/aws/settings/policy.ts
-var image = "arn:aws:ec2:*::image/*";
-var snapshot = "arn:aws:ec2:*::snapshot/*";
-var volume = "arn:aws:ec2:*:*:volume/*";
-var instance = "arn:aws:ec2:*:*:instance/*";
-var madeByUs = { Null: { "aws:ResourceTag/bootstrap-vz:build": "false" } };
-function allow(Sid, actions, Resource, Condition) {
-  const Action = actions.flatMap((action) => action ? [action.includes(":") ? action : `ec2:${action}`] : []);
-  return Action.length > 0 && Resource.length > 0 ? [{ Sid, Effect: "Allow", Action, Resource, ...Condition && { Condition } }] : [];
+// src/cli/init/trust.ts
+import { spawnSync } from "node:child_process";
+var issuer = "token.actions.githubusercontent.com";
+function trustOf(flags) {
+  const repository = flags.repository ?? /github\.com[:/]([\w.-]+\/[\w.-]+?)(\.git)?\/?$/.exec(git("remote", "get-url", "origin"))?.[1];
+  if (!repository)
+    throw InputError.of("git knows no origin on GitHub for the role to trust", "add --repository OWNER/NAME");
+  const known = flags.branch ?? git("symbolic-ref", "--short", "refs/remotes/origin/HEAD").replace("origin/", "");
+  const { environment } = flags;
+  return { repository, branch: known || likelyDefaultBranch(), environment, isBranchGuessed: !known && !environment };
 }
-__name(allow, "allow");
-function policyFor(needs) {
-  const Statement = [...making(needs), ...publishing(needs), ...retaining(needs), ...launching(needs), ...keys(needs)];
-  return { Version: "2012-10-17", Statement };
-}
-__name(policyFor, "policyFor");
-function making({ provider: { snapshot_method }, publish, launch }) {
-  const creations = [
-    ...snapshot_method === "attach" ? [] : ["StartSnapshot"],
-    "RegisterImage",
-    ...copyRegions(publish).length > 0 ? ["CopyImage"] : [],
-    ...snapshot_method === "direct" ? [] : ["CreateVolume", "CreateSnapshot"],
-    ...launch || publish.launch_test ? ["RunInstances"] : []
-  ];
-  const upload = ["ebs:StartSnapshot", "ebs:PutSnapshotBlock", "ebs:CompleteSnapshot"];
-  const attachment = ["AttachVolume", "DetachVolume", "CreateSnapshot"];
-  const attaching = [
-    ...allow("AttachLook", ["DescribeVolumes"], "*"),
-    ...allow("AttachCreate", ["CreateVolume"], volume),
-    ...allow("AttachOwnVolumes", [...attachment, "DeleteVolume"], volume, madeByUs),
-    ...allow("AttachTargets", attachment, [instance, snapshot])
-  ];
-  return [
-    ...allow("AlwaysLook", ["DescribeImages", "DescribeSnapshots"], "*"),
-    ...allow("AlwaysRegister", ["RegisterImage"], [image, snapshot]),
-    ...allow("AlwaysTagAtCreation", ["CreateTags"], "*", { StringEquals: { "ec2:CreateAction": creations } }),
-    ...allow("AlwaysRemoveOwn", ["DeregisterImage", "DeleteSnapshot"], [image, snapshot], madeByUs),
-    ...snapshot_method === "attach" ? [] : allow("DirectUpload", upload, snapshot),
-    ...snapshot_method === "direct" ? [] : attaching
-  ];
-}
-__name(making, "making");
-function publishing({ publish }) {
-  const { ssm_parameter, manifest_url = "", launch_templates = [], deregistration_protection } = publish;
-  const shares = isShared(publish);
-  const parameter = ssm_parameter ? `arn:aws:ssm:*:*:parameter/${ssm_parameter.replace(/^\//, "")}` : [];
-  const list = s3ObjectOf(manifest_url);
-  const templates = launch_templates.map(
-    ({ name }) => `arn:aws:ec2:*:*:launch-template/${isTemplateId(name) ? name : "*"}`
+__name(trustOf, "trustOf");
+function likelyDefaultBranch() {
+  const usual = ["refs/remotes/origin", "refs/heads"].flatMap(
+    (place) => ["main", "master"].filter((name) => git("rev-parse", "--verify", "--quiet", `${place}/${name}`))
   );
-  const versioning = ["CreateLaunchTemplateVersion", "DeleteLaunchTemplateVersions"];
-  const setsDefault = launch_templates.some((each) => each.set_default);
-  const changes = [
-    publish.deprecate_after_days !== void 0 && "EnableImageDeprecation",
-    shares && "ModifyImageAttribute",
-    (publish.public || !!publish.accounts?.length) && "ModifySnapshotAttribute",
-    ...deregistration_protection ? ["EnableImageDeregistrationProtection", "DisableImageDeregistrationProtection"] : []
-  ];
-  const sharingChecks = [
-    ...publish.public ? ["GetImageBlockPublicAccessState", "GetSnapshotBlockPublicAccessState"] : [],
-    ...shares ? ["GetEbsEncryptionByDefault", "GetEbsDefaultKmsKeyId", "kms:DescribeKey"] : []
-  ];
-  return [
-    ...allow("PublishCopy", [copyRegions(publish).length > 0 && "CopyImage"], [image, snapshot]),
-    ...allow("PublishOwn", changes, [image, snapshot], madeByUs),
-    ...allow("PublishCheckSharing", sharingChecks, "*"),
-    ...allow("PublishParameter", ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"], parameter),
-    ...allow("PublishList", ["s3:PutObject"], list ? `arn:aws:s3:::${list.bucket}/${list.key}` : []),
-    ...allow("TemplatesLook", [templates.length > 0 && "DescribeLaunchTemplateVersions"], "*"),
-    ...allow("TemplatesChange", [...versioning, setsDefault && "ModifyLaunchTemplate"], [...new Set(templates)])
-  ];
+  return usual[0] ?? (git("branch", "--show-current") || "main");
 }
-__name(publishing, "publishing");
-function retaining({ publish: { retention } }) {
-  if (!retention || retention.keep_in_use === false) return [];
-  const groupLookups = ["autoscaling:DescribeAutoScalingGroups", "autoscaling:DescribeLaunchConfigurations"];
-  return [
-    ...allow("RetentionLook", ["DescribeImageReferences", "DescribeLaunchTemplateVersions", ...groupLookups], "*"),
-    // EC2 looks for references with the caller's own permissions.
-    ...allow("RetentionReferences", ["DescribeInstances", "ssm:DescribeParameters", "ssm:GetParameters"], "*", {
-      "ForAnyValue:StringEquals": { "aws:CalledVia": "ec2-images.amazonaws.com" }
-    })
-  ];
+__name(likelyDefaultBranch, "likelyDefaultBranch");
+function subjectsOf({ repository, branch, environment }) {
+  const jobs = environment ? `environment:${environment}` : `ref:refs/heads/${branch}`;
+  const subject = /* @__PURE__ */ __name((name) => `repo:${name}:${jobs}`, "subject");
+  return [subject(repository), subject(`${repository.replace("/", "@*/")}@*`)];
 }
-__name(retaining, "retaining");
-function launching({ publish: { launch_test }, launch }) {
-  if (!launch && !launch_test) return [];
-  return [
-    ...allow("Launch", ["RunInstances", "DescribeInstances"], "*"),
-    ...allow("LaunchRemoveOwn", ["TerminateInstances"], instance, madeByUs),
-    ...allow("LaunchTest", launch_test ? ["GetConsoleOutput", "CreateTags"] : [], [instance, image], madeByUs)
-  ];
+__name(subjectsOf, "subjectsOf");
+var usualAudience = "sts.amazonaws.com";
+function audienceIn(region) {
+  return region.startsWith("cn-") ? `${usualAudience}.cn` : usualAudience;
 }
-__name(launching, "launching");
-function keys({ provider, publish }) {
-  const named = [provider.kms_key_id ?? [], Object.values(publish.kms_key_ids ?? {})].flat();
-  const aliases = named.flatMap((key) => /(?:^|:)(alias\/.*)/.exec(key)?.[1] ?? []);
-  const arns = named.filter((key) => !key.includes("alias/")).map((key) => keyArn.test(key) ? key : `arn:aws:kms:*:*:key/${key}`);
-  const use = ["CreateGrant", "Decrypt", "DescribeKey", "Encrypt", "GenerateDataKey*", "ReEncrypt*"].map(
-    (name) => `kms:${name}`
-  );
-  return [
-    ...allow("OwnKey", use, [...new Set(arns)]),
-    ...allow("OwnKeyByAlias", use, aliases.length > 0 ? "arn:aws:kms:*:*:key/*" : [], {
-      "ForAnyValue:StringEquals": { "kms:ResourceAliases": [...new Set(aliases)] }
-    })
-  ];
+__name(audienceIn, "audienceIn");
+function git(...args) {
+  const { status, stdout } = spawnSync("git", args, { encoding: "utf8" });
+  return status === 0 ? stdout.trim() : "";
 }
-__name(keys, "keys");
-var fullPolicy = policyFor({
-  provider: { kms_key_id: "arn:aws:kms:*:111122223333:key/example-key" },
-  publish: {
-    regions: ["eu-west-1"],
-    public: true,
-    deprecate_after_days: 90,
-    deregistration_protection: true,
-    ssm_parameter: "/images/*",
-    manifest_url: "s3://example-bucket/*",
-    launch_templates: [{ name: "example", set_default: true }],
-    launch_test: {},
-    retention: { family: "example" }
-  }
-});
+__name(git, "git");
 
 // src/cli/init/role.ts
-var issuer = "token.actions.githubusercontent.com";
-function roleTemplate(ami, { repository, branch }) {
-  const provider = { ...ami.provider, snapshot_method: "direct" };
-  const subjects = [repository, `${repository.replace("/", "@*/")}@*`].map(
-    (name) => `repo:${name}:ref:refs/heads/${branch}`
-  );
+function roleTemplate(PolicyDocument, trusted, audience) {
+  const { repository, branch, environment } = trusted;
   const trust = {
     Effect: "Allow",
     Action: "sts:AssumeRoleWithWebIdentity",
@@ -203,13 +120,13 @@ function roleTemplate(ami, { repository, branch }) {
       }
     },
     Condition: {
-      StringEquals: { [`${issuer}:aud`]: "sts.amazonaws.com" },
-      StringLike: { [`${issuer}:sub`]: subjects }
+      StringEquals: { [`${issuer}:aud`]: audience },
+      StringLike: { [`${issuer}:sub`]: subjectsOf(trusted) }
     }
   };
   const template = {
     AWSTemplateFormatVersion: "2010-09-09",
-    Description: `Lets the branch ${branch} of ${repository} publish its AMI`,
+    Description: `Lets the ${environment ? `environment ${environment}` : `branch ${branch}`} of ${repository} publish its AMIs`,
     Parameters: {
       CreateOidcProvider: {
         Description: "An account has one provider for GitHub. Write no if it exists already.",
@@ -226,14 +143,14 @@ function roleTemplate(ami, { repository, branch }) {
         // Other roles of the account come to rely on it.
         DeletionPolicy: "Retain",
         UpdateReplacePolicy: "Retain",
-        Properties: { Url: `https://${issuer}`, ClientIdList: ["sts.amazonaws.com"] }
+        Properties: { Url: `https://${issuer}`, ClientIdList: [audience] }
       },
       Role: {
         Type: "AWS::IAM::Role",
         Properties: {
           MaxSessionDuration: sessionSeconds,
           AssumeRolePolicyDocument: { Version: "2012-10-17", Statement: [trust] },
-          Policies: [{ PolicyName: "publish-images", PolicyDocument: policyFor({ ...ami, provider }) }]
+          Policies: [{ PolicyName: "publish-images", PolicyDocument }]
         }
       }
     },
@@ -269,13 +186,25 @@ function newManifest({ name, release, architecture, copyTo, shareWith, keep, lau
 }
 __name(newManifest, "newManifest");
 var scalar = /* @__PURE__ */ __name((text) => stringify2(text, { lineWidth: 0 }).trimEnd(), "scalar");
-function nightlyWorkflow({ stem, manifest, action, variable, region, architecture }) {
+var inputLine = `
+${" ".repeat(10)}`;
+function manifestInput(manifests) {
+  return stringify2({ manifest: manifests.join("\n") }, { lineWidth: 0 }).trimEnd().replaceAll("\n", inputLine);
+}
+__name(manifestInput, "manifestInput");
+function nightlyWorkflow({ stem, manifests, action, variable, region }) {
+  const audience = audienceIn(region);
   return `name: ${scalar(`Nightly ${stem}`)}
 
 on:
   schedule:
     - cron: "17 3 * * *"
   workflow_dispatch:
+    inputs:
+      command:
+        description: Build, or only check the runner and the account
+        type: choice
+        options: [build, doctor]
 
 concurrency: \${{ github.workflow }}
 
@@ -283,9 +212,28 @@ permissions:
   contents: read
 
 jobs:
-  build:
+  plan:
     if: vars.${variable}
-    runs-on: ubuntu-24.04${architecture === "arm64" ? "-arm" : ""}
+    runs-on: ubuntu-24.04
+    outputs:
+      matrix: \${{ steps.plan.outputs.matrix }}
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: ${action}
+        id: plan
+        with:
+          ${manifestInput(manifests)}
+          dry-run: true
+
+  build:
+    needs: plan
+    name: \${{ matrix.manifest }} \${{ matrix.target }}
+    strategy:
+      fail-fast: false
+      matrix: \${{ fromJSON(needs.plan.outputs.matrix) }}
+    runs-on: \${{ matrix.architecture == 'arm64' && 'ubuntu-24.04-arm' || 'ubuntu-24.04' }}
     timeout-minutes: ${sessionSeconds / 60}
     permissions:
       contents: read
@@ -298,16 +246,18 @@ jobs:
         with:
           role-to-assume: \${{ vars.${variable} }}
           role-duration-seconds: ${sessionSeconds}
-          aws-region: ${region}
+          aws-region: ${region}${audience === usualAudience ? "" : `${inputLine}audience: ${audience}`}
       - uses: ${action}
         with:
-          manifest: ${scalar(manifest)}
+          command: \${{ inputs.command || 'build' }}
+          manifest: \${{ matrix.manifest }}
+          target: \${{ matrix.target }}
           boot-test: true
           skip-unchanged: true
 `;
 }
 __name(nightlyWorkflow, "nightlyWorkflow");
-function pullRequestWorkflow({ stem, manifest, action }) {
+function pullRequestWorkflow({ stem, manifests, action }) {
   return `name: ${scalar(`Check ${stem}`)}
 
 on: pull_request
@@ -326,106 +276,188 @@ jobs:
           persist-credentials: false
       - uses: ${action}
         with:
-          manifest: ${scalar(manifest)}
+          ${manifestInput(manifests)}
           dry-run: true
           base: HEAD^1
 `;
 }
 __name(pullRequestWorkflow, "pullRequestWorkflow");
 
+// src/cli/init/policy.ts
+var sizeLimit = 10240 - 500;
+function familyPolicy(amis) {
+  const policies = amis.map((ami) => policyFor({ ...ami, provider: { ...ami.provider, snapshot_method: "direct" } }));
+  const statements = /* @__PURE__ */ new Map();
+  for (const statement of policies.flatMap(({ Statement }) => Statement))
+    statements.set(statement.Sid, union(statements.get(statement.Sid), statement));
+  const document = /* @__PURE__ */ __name(() => ({ Version: "2012-10-17", Statement: [...statements.values()] }), "document");
+  const widened = [];
+  const lengthOf = /* @__PURE__ */ __name(({ Resource }) => String(Resource).length, "lengthOf");
+  for (const statement of [...statements.values()].sort((a, b) => lengthOf(b) - lengthOf(a))) {
+    if (JSON.stringify(document()).length <= sizeLimit || typeof statement.Resource === "string") break;
+    const Resource = `${commonStart(statement.Resource)}*`;
+    statements.set(statement.Sid, { ...statement, Resource });
+    widened.push(Resource);
+  }
+  return { document: document(), widened };
+}
+__name(familyPolicy, "familyPolicy");
+function union(one, other) {
+  if (one === void 0 || one === other) return other;
+  if (typeof other === "string" || Array.isArray(other)) return [...new Set([one, other].flat())];
+  const fields = Object.entries(other).map(([key, value]) => [key, union(one[key], value)]);
+  return { ...one, ...Object.fromEntries(fields) };
+}
+__name(union, "union");
+function commonStart([first = "", ...others]) {
+  const end = first.split("").findIndex((letter, index) => others.some((other) => other[index] !== letter));
+  return end < 0 ? first : first.slice(0, end);
+}
+__name(commonStart, "commonStart");
+
 // src/cli/init/init.ts
-async function init(file, flags, manifestFlags) {
+async function init(files, flags, manifestFlags) {
   const printer = new Printer(flags);
-  const manifest = relative(".", file);
-  if (manifest.startsWith("../") || git("rev-parse", "--show-prefix")) {
+  const manifests = [...new Set(files.map((file) => checkedPath(file, files.length === 1, manifestFlags)))];
+  const trust = trustOf(flags);
+  const newFiles = manifests.filter((path) => !existsSync(path)).map((path) => [path, newManifest(flags)]);
+  const amis = await amisOf(manifests, new Map(newFiles.map(([path, text]) => [resolve(path), Buffer.from(text)])));
+  const stem = stemOf(manifests);
+  const workflow = {
+    stem,
+    // The action takes a leading ! to exclude a file, and a command takes a leading - for a flag.
+    manifests: manifests.map((path) => /^[\w.]/.test(path) ? path : `./${path}`),
+    action: flags.action,
+    variable: stem === "image" ? "AWS_ROLE_ARN" : `AWS_ROLE_ARN_${stem.toUpperCase().replace(/\W/g, "_")}`,
+    region: amis[0]?.provider.region ?? flags.region
+  };
+  const policy = familyPolicy(amis);
+  for (const path of manifests) if (existsSync(path)) printer.line(`Kept ${path}`);
+  const workflows = [
+    [`.github/workflows/${stem}-nightly.yml`, nightlyWorkflow(workflow)],
+    [`.github/workflows/${stem}-check.yml`, pullRequestWorkflow(workflow)]
+  ];
+  for (const [path, content] of [
+    ...newFiles,
+    // An environment's role serves a promotion, which builds nothing at night.
+    ...trust.environment ? [] : workflows,
+    [`.github/${stem}-role.yml`, roleTemplate(policy.document, trust, audienceIn(workflow.region))]
+  ])
+    printer.line(await writeIfMissing(path, content));
+  for (const wildcard of policy.widened)
+    printer.log("warning", `the role may use all of ${wildcard}, since IAM has no room for the whole list`);
+  if (trust.isBranchGuessed) {
+    const advice = "If that is wrong, delete the role's template and run init with --branch";
+    printer.log("warning", `git does not know the default branch, so the role trusts ${trust.branch}. ${advice}`);
+  }
+  for (const line of nextSteps(workflow, trust)) printer.line(line);
+}
+__name(init, "init");
+function checkedPath(file, mayBeNew, manifestFlags) {
+  const path = relative(".", file);
+  if (path.startsWith("../") || git("rev-parse", "--show-prefix")) {
     throw InputError.of(
       "the workflows go to the top of the repository, and the manifest below it",
       "run init there, with a path inside it"
     );
   }
-  if (existsSync(manifest) && manifestFlags.length > 0) {
+  if (new RegExp("\\$\\{\\{|\\p{Cc}|\\s$", "u").test(path))
+    throw InputError.of(`a workflow cannot hold the name ${JSON.stringify(path)} as text`, "rename the file");
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats && manifestFlags.length > 0) {
     throw InputError.of(
-      `${manifest} exists, so ${manifestFlags.join(" and ")} would have no effect`,
+      `${path} exists, so ${manifestFlags.join(" and ")} would have no effect`,
       "edit the manifest instead, or name a new one"
     );
   }
-  const repository = flags.repository ?? /github\.com[:/]([\w.-]+\/[\w.-]+?)(\.git)?\/?$/.exec(git("remote", "get-url", "origin"))?.[1];
-  if (!repository)
-    throw InputError.of("git knows no origin on GitHub for the role to trust", "add --repository OWNER/NAME");
-  const branch = flags.branch ?? (git("symbolic-ref", "--short", "refs/remotes/origin/HEAD").replace("origin/", "") || git("branch", "--show-current") || "main");
-  if (!(statSync(manifest, { throwIfNoEntry: false })?.isFile() ?? /\.ya?ml$/.test(manifest)))
+  if (!stats && /[*?]/.test(path))
+    throw InputError.of(`${file} is a pattern, and init takes files`, "list them, or let the shell match them");
+  if (!stats && !mayBeNew) throw InputError.of(`${file} does not exist`, "name a family's files, or one new manifest");
+  if (!(stats?.isFile() ?? /\.ya?ml$/.test(path)))
     throw InputError.of(`${file} is neither a manifest nor the name for a new one`, "name a file that ends in .yml");
-  const text = existsSync(manifest) ? await readFile(manifest) : newManifest(flags);
-  const ami = await lastingRequest(manifest, text);
+  return path;
+}
+__name(checkedPath, "checkedPath");
+function stemOf(manifests) {
+  const [only = ""] = manifests;
+  const path = manifests.length === 1 ? only.slice(0, -extname(only).length || void 0) : commonStart(manifests).replace(/\/?[^/]*$/, "");
+  return path.replaceAll("/", "-") || "images";
+}
+__name(stemOf, "stemOf");
+async function amisOf(manifests, unwritten) {
+  const fromDisk = diskReader(".");
+  const read = /* @__PURE__ */ __name(async (path) => unwritten.get(path) ?? fromDisk(path), "read");
+  const amis = [];
+  for (const manifest of manifests) {
+    for (const request of await readRequests(manifest, { options: { lock: false } }, read))
+      amis.push(await lastingAmi(request));
+  }
+  return amis;
+}
+__name(amisOf, "amisOf");
+async function lastingAmi(request) {
+  const on = /* @__PURE__ */ __name(async (day) => (await planRequest({ ...request, startedAt: Date.parse(day) })).ami, "on");
+  const [ami, later] = [await on("2001-01-01T01:01:01Z"), await on("2112-12-22T22:22:22Z")];
+  if (!ami || !later) {
+    throw InputError.of(
+      `${labelOf(request)} publishes no AMI`,
+      "name a manifest with provider ec2, a recipe that has ec2-publish without any -t, or a new file"
+    );
+  }
   const { snapshot_method, profile, credentials } = ami.provider;
   if (snapshot_method === "attach" || profile || credentials) {
     throw InputError.of(
-      `${manifest} has credentials of its own or attaches a volume, but the workflow assumes a role on GitHub's runners`,
+      `${labelOf(request)} has credentials of its own or attaches a volume, but the workflow assumes a role on GitHub's runners`,
       "remove provider.profile, provider.credentials and provider.snapshot_method"
     );
   }
-  const stem = manifest.slice(0, -extname(manifest).length || void 0).replaceAll("/", "-");
-  const role = `.github/${stem}-role.yml`;
-  const workflow = {
-    stem,
-    manifest,
-    action: flags.action,
-    // Each manifest has a role of its own.
-    variable: stem === "image" ? "AWS_ROLE_ARN" : `AWS_ROLE_ARN_${stem.toUpperCase().replace(/\W/g, "_")}`,
-    region: ami.provider.region ?? flags.region,
-    architecture: ami.architecture
-  };
-  const files = [
-    [manifest, text],
-    [`.github/workflows/${stem}-nightly.yml`, nightlyWorkflow(workflow)],
-    [`.github/workflows/${stem}-check.yml`, pullRequestWorkflow(workflow)],
-    [role, roleTemplate(ami, { repository, branch })]
-  ];
-  for (const [path, content] of files) {
-    const exists = existsSync(path);
-    await mkdir(dirname(path), { recursive: true });
-    if (!exists) await writeFile(path, content, { flag: "wx" });
-    const differs = !(await readFile(path)).equals(Buffer.from(content));
-    const remark = differs ? ", though init would write it otherwise. Delete it to have that" : "";
-    printer.line(exists ? `Kept ${path}${remark}` : `Wrote ${path}`);
-  }
-  const stackName = `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-");
-  const stack = ["--region", workflow.region, "--stack-name", stackName];
-  const owner = flags.action === placeholderAction ? "Put the action's owner in the place of OWNER in both workflows, then commit" : "Commit";
-  for (const line of [
-    "",
-    "1. Create the role. If the account trusted GitHub before this stack, add --parameter-overrides CreateOidcProvider=no.",
-    `   aws cloudformation deploy ${shellJoin([...stack, "--template-file", role])} --capabilities CAPABILITY_IAM`,
-    "2. Tell the workflow of it.",
-    `   gh variable set ${workflow.variable} --repo ${repository} --body "$(aws cloudformation describe-stacks ${shellJoin(stack)} --query 'Stacks[0].Outputs[0].OutputValue' --output text)"`,
-    `3. ${owner} these files and push them to ${branch}.`
-  ])
-    printer.line(line);
-}
-__name(init, "init");
-async function lastingRequest(file, text) {
-  const on = /* @__PURE__ */ __name(async (day) => (await planRequest(requestOf(file, text, { startedAt: Date.parse(day) }))).ami, "on");
-  const [ami, later] = [await on("2001-01-01T01:01:01Z"), await on("2112-12-22T22:22:22Z")];
-  if (!ami || !later)
-    throw InputError.of(
-      `${file} publishes no AMI`,
-      "name a manifest with provider ec2, a recipe that has ec2-publish without any -t, or a new file"
-    );
   const publish = { ...ami.publish };
   for (const key of ["ssm_parameter", "manifest_url"]) {
     const [one, other = ""] = [ami.publish[key], later.publish[key]];
-    if (one === void 0 || one === other) continue;
-    const dateStart = [...one].findIndex((letter, index) => letter !== other[index]);
-    publish[key] = `${one.slice(0, dateStart)}*`;
+    if (one !== void 0 && one !== other) publish[key] = `${commonStart([one, other])}*`;
   }
   return { ...ami, publish };
 }
-__name(lastingRequest, "lastingRequest");
-function git(...args) {
-  const { status, stdout } = spawnSync("git", args, { encoding: "utf8" });
-  return status === 0 ? stdout.trim() : "";
+__name(lastingAmi, "lastingAmi");
+async function writeIfMissing(path, content) {
+  if (existsSync(path)) {
+    const differs = await readFile(path, "utf8") !== content;
+    return `Kept ${path}${differs ? ", though init would write it otherwise. Delete it to have that" : ""}`;
+  }
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, content, { flag: "wx" });
+  return `Wrote ${path}`;
 }
-__name(git, "git");
+__name(writeIfMissing, "writeIfMissing");
+function nextSteps({ stem, action, variable, region }, trust) {
+  const { repository, branch, environment } = trust;
+  const stackName = `bootstrap-vz-${repository}-${stem}`.replace(/[^a-z\d]+/gi, "-").slice(0, 128);
+  const stack = shellJoin(["--region", region, "--stack-name", stackName]);
+  const providers = `aws iam list-open-id-connect-providers --region ${region} --output text`;
+  const isFirst = `$(${providers} | grep -q '/${issuer}$' && echo no || echo yes)`;
+  const commit = action === placeholderAction ? "Put the action's owner in the place of OWNER in both workflows, then commit" : "Commit";
+  const forWorkflows = [
+    `3. ${commit} these files and push them to ${branch}.`,
+    "4. Have doctor check the runner, the role and the account. It builds nothing.",
+    `   gh workflow run ${shellJoin([`${stem}-nightly.yml`])} --repo ${repository} --field command=doctor`
+  ];
+  const forEnvironment = [
+    `3. Give the environment ${environment} its required reviewers and its branches. The role relies on those rules.`,
+    "4. Add a job that promotes, as in docs/promotion.md. With command: doctor, it only checks the role and the account."
+  ];
+  return [
+    "",
+    `The role is to trust ${subjectsOf(trust)[0]}. IAM compares the letter case, so check both names:`,
+    `   gh repo view ${repository} --json nameWithOwner,defaultBranchRef`,
+    "",
+    "1. Create the role.",
+    `   aws cloudformation deploy ${stack} ${shellJoin(["--template-file", `.github/${stem}-role.yml`])} --capabilities CAPABILITY_IAM --parameter-overrides CreateOidcProvider=${isFirst}`,
+    "2. Tell the workflow of it.",
+    `   gh variable set ${variable} --repo ${repository} --body "$(aws cloudformation describe-stacks ${stack} --query 'Stacks[0].Outputs[0].OutputValue' --output text)"`,
+    ...environment ? forEnvironment : forWorkflows
+  ];
+}
+__name(nextSteps, "nextSteps");
 export {
   init
 };

@@ -12,36 +12,49 @@ import {
 } from "./shared.cli.printer.js";
 import "./shared.recipe.variables.js";
 import "./shared.worker.log-file.js";
+import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
+import "./shared.host.privilege.trial.js";
 import "./shared.support.harmless.js";
 import {
   taskBeforeShell
 } from "./shared.worker.debug-shell.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import "./shared.worker.exit-status.js";
 import "./shared.engine.failure.js";
 import "./shared.planning.request.js";
 import {
   planRequest
 } from "./shared.planning.plan.js";
-import "./shared.manifest.registry.js";
+import "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import "./shared.engine.globs.js";
+import "./shared.document.validate.js";
 import "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+import "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
 import "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
-import "./shared.engine.events.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";

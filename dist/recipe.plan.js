@@ -1,78 +1,66 @@
 import {
-  Findings,
-  Syntax,
-  checkValue,
-  conform,
   findClashes,
-  isRecipe,
-  parseYaml,
   pathsAfter
 } from "./shared.engine.globs.js";
 import {
+  checkValue,
+  conform,
+  isRecipe
+} from "./shared.document.validate.js";
+import {
+  Findings,
   InputList,
-  Root,
+  Syntax,
   Volume,
+  aptRetriesHook,
   archiveTools,
   asOwner,
-  attachLoop,
-  awaitPartitions,
+  askPrograms,
   awsProperties,
   binarySource,
   bindMount,
   bootTestTask,
   bootstrapInStage,
-  checkAccessFiles,
   checkArchitectureTask,
-  childOf,
-  childrenOf,
+  clearDevices,
   copyIntoImage,
   copyTree,
   copyingTasks,
-  createDiskFile,
   createPrivateApt,
   debootstrapTools,
-  decodeRequest,
-  decodeText,
   describeFiles,
   describeInputs,
   digestOfRelease,
   distributionKeyring,
-  download,
-  downloadTool,
   endProcessesUsing,
+  explainingInstall,
   exposeDevice,
   fetchReleaseFile,
-  findRelease,
   finishingTasks,
   firmwaresOf,
   formatSource,
   fstabLine,
   homeWithLogin,
   hostArchitecture,
-  inMountOrder,
   inputFile,
   inputsRevised,
   inspectTree,
   inventoryFileNames,
+  isOrdinaryId,
   isSecretName,
   keyGuard,
   keyringTools,
   layerVeto,
   listsChecksums,
-  loopTools,
-  mapPositions,
-  mayEnterImage,
   mmdebstrapFlags,
   mmdebstrapTools,
+  mountDev,
   mountVirtualFilesystems,
-  movedFile,
   nonInputs,
   option,
-  parseSfdiskDump,
-  partitionTypes,
+  parseYaml,
   preflightTasks,
   publishProperties,
-  readDocument,
   readKeyring,
   registerAmi,
   releaseFileNames,
@@ -80,55 +68,86 @@ import {
   renewPlaceholders,
   reportFindings,
   runDebootstrap,
-  shellCommand,
+  runMmdebstrap,
   slot,
   takeInventoryTask,
   trackGeneratedKeys,
   unpackArchive,
-  unpackIntoImage,
+  unpackAsTar,
   unpackTools,
   uploadDisk,
   volumeTools,
   warnOfSharedKeys,
   withPlaceholderIdentity,
   withoutNonInputs,
-  writeInventoryTask,
-  writeRaw
+  writeInventoryTask
 } from "./shared.engine.as-user.js";
 import {
-  writeTemporaryFile
-} from "./shared.qemu.metadata.js";
+  childOf,
+  childrenOf,
+  decodeRequest,
+  decodeText,
+  mapPositions,
+  movedFile,
+  readDocument
+} from "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import {
+  Root,
+  changeTable,
+  download,
+  downloadTool,
+  parseSfdiskDump
+} from "./shared.disk.lock.js";
 import {
   compressionOf,
   compressions,
   compressorCommand,
   createTarCommand,
+  tarTools
+} from "./shared.host.tar.js";
+import {
+  phases
+} from "./shared.engine.graph.phases.js";
+import "./shared.debian.boot.transcript.js";
+import {
+  checkAmiRequest,
+  checkPublicVolumes,
+  checkUploadKey,
+  mayExist,
+  unixCopyOf,
+  withUnixScript
+} from "./shared.aws.settings.checks.js";
+import {
+  writeTemporaryFile
+} from "./shared.support.temporary.js";
+import {
+  attachLoop,
+  createDiskFile,
+  findRelease,
+  inMountOrder,
+  loopTools,
+  partitionTypes
+} from "./shared.disk.layout.js";
+import {
   isMountPoint,
   isWithin,
   mountCommand,
   mountsUnder,
   removeTree,
-  tarTools,
   unmountUnder
-} from "./shared.host.tar.js";
+} from "./shared.engine.flock.js";
 import {
+  aptFetchFlags,
+  aptUpdate,
+  aptWaitsAfter,
+  fetchWithApt,
   findTool,
+  partialDirectories,
   requireTools,
   tool
-} from "./shared.host.apt.js";
-import {
-  checkAmiRequest,
-  checkPublicVolumes,
-  checkUploadKey
-} from "./shared.debian.boot.transcript.js";
+} from "./shared.host.network.spoiled.js";
 import "./shared.support.time.js";
-import {
-  phases
-} from "./shared.engine.graph.phases.js";
-import {
-  lines,
-  linesOf
-} from "./shared.support.text.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -142,7 +161,16 @@ import {
   digestOf,
   isRecord
 } from "./shared.support.json.js";
+import {
+  mayEnterImage,
+  shellCommand
+} from "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import {
+  firstOf,
+  lines,
+  linesOf
+} from "./shared.support.text.js";
 import {
   GiB,
   MiB,
@@ -167,7 +195,7 @@ import {
 } from "./shared.esbuild-helpers.js";
 
 // src/recipe/plan.ts
-import { basename as basename8, extname, resolve as resolve4 } from "node:path";
+import { basename as basename9, extname, resolve as resolve4 } from "node:path";
 
 // src/debian/machine.ts
 var architectures = ["amd64", "arm64", "i386"];
@@ -523,7 +551,6 @@ __name(plannedPartitions, "plannedPartitions");
 import { dirname as dirname3, isAbsolute as isAbsolute2, relative, resolve as resolve3 } from "node:path";
 
 // src/recipe/action.ts
-import { existsSync as existsSync2 } from "node:fs";
 import { join as join4, resolve } from "node:path";
 
 // src/recipe/origins.ts
@@ -594,7 +621,7 @@ var ActionDraft = class {
   /** The host path of something that the recipe names, from its own directory. It need not exist yet. */
   path(written) {
     const path = resolve(this.entry.directory, movedFile(this.recipe.request, written));
-    if (!existsSync2(path)) return path;
+    if (!mayExist(path)) return path;
     this.bringIn([path]);
     const isOutput = this.recipe.outputs.some((output) => output.path === path);
     if (!isOutput) this.recipe.sources.push({ path, role: `an input of ${this.entry.name}` });
@@ -614,7 +641,7 @@ var ActionDraft = class {
   /** Like `path`, for what has to be there before the build. */
   file(at, written) {
     const path = this.path(written);
-    if (!existsSync2(path)) this.entry.findings.missingFile(at, written, path);
+    if (!mayExist(path)) this.entry.findings.missingFile(at, written, path);
     return path;
   }
   /** The name of an output, as the workspace takes it. */
@@ -884,10 +911,12 @@ var lastUpperSlot = slot("changes to /dev");
 async function withPrivateDev(context, work) {
   const { host, undo } = context;
   const foreign = await foreignDisks(context);
-  const dev = await assembleDev(context, foreign);
-  const [env, stop] = await keepNodesLive(context);
+  const { rootless } = context.options;
+  const dev = await (rootless ? basicDev(context) : assembleDev(context, foreign));
+  const [env, stop] = rootless ? [{}, async () => {
+  }] : await keepNodesLive(context);
   const stopRefreshing = undo.add("stop watching /dev", stop);
-  await host.exec(["mount", "--move", dev, "/dev"]);
+  await host.exec(["mount", "--no-mtab", "--move", dev, "/dev"]);
   const restoreDev = undo.add("restore /dev", () => host.exec(["umount", "--lazy", "/dev"]));
   const masks = await maskDisks(context, foreign, "/");
   const unmask = undo.add("show the host's disks", () => host.attempt(["umount", "--lazy", ...masks]));
@@ -897,6 +926,12 @@ async function withPrivateDev(context, work) {
   await adoptNewDisks(context, foreign);
 }
 __name(withPrivateDev, "withPrivateDev");
+async function basicDev(context) {
+  const top = new Root(context.host, await mkdtemp5(join9(await memoryDirectory(context), "dev-")));
+  await mountDev(context.host, top);
+  return top.resolve("/dev");
+}
+__name(basicDev, "basicDev");
 async function assembleDev(context, foreign) {
   const { host, state } = context;
   const top = await mkdtemp5(join9(await memoryDirectory(context), "dev-"));
@@ -1005,7 +1040,7 @@ async function cover(context, directory, layers) {
       await host.exec(["mount", "--bind", "--read-only", path, target]);
     }
   }
-  await host.exec(["mount", "--move", view, directory]);
+  await host.exec(["mount", "--no-mtab", "--move", view, directory]);
   return true;
 }
 __name(cover, "cover");
@@ -1038,15 +1073,23 @@ function imageVariables({ state }) {
 }
 __name(imageVariables, "imageVariables");
 function inImage(context, options, commands) {
+  return enterImage(context, options, async (exec) => {
+    for (const argv of commands) await exec(argv);
+  });
+}
+__name(inImage, "inImage");
+function enterImage(context, options, work) {
   const { variables = {}, binds } = options;
   const stagesFat = context.state.find(mountedSlot)?.points.some(({ partition }) => partition.staged);
   const relaxed = stagesFat && { SYSTEMD_RELAX_ESP_CHECKS: "1" };
   const own = { ...imageVariables(context), ...relaxed };
-  return asContainer(context, binds, async () => {
-    for (const argv of commands) await context.root.exec(...withVariables(argv, variables, own));
-  });
+  const exec = /* @__PURE__ */ __name((argv, more) => {
+    const [command, { env }] = withVariables(argv, variables, own);
+    return context.root.exec(command, { ...more, env });
+  }, "exec");
+  return asContainer(context, binds, () => work(exec));
 }
-__name(inImage, "inImage");
+__name(enterImage, "enterImage");
 async function asContainer(context, binds, work) {
   const { host, root, workspace } = context;
   const isMounted = await isMountPoint(root.directory);
@@ -1054,7 +1097,7 @@ async function asContainer(context, binds, work) {
   const virtualMounts = await mountVirtualFilesystems(context, root);
   await root.write("/run/systemd/container", "bootstrap-vz\n");
   await nameImage(context, root);
-  if (!context.options.disableFakemachine) await shieldHost(context);
+  if (!context.options.disableFakemachine) await maskDisks(context, await foreignDisks(context), root.directory);
   const temporary = await mkdtemp7(join11(workspace.scratch, "tmp-"));
   await chmod(temporary, 1023);
   if (!await root.exists("/tmp")) await root.mkdir("/tmp", { mode: 1023 });
@@ -1067,13 +1110,6 @@ async function asContainer(context, binds, work) {
   await removeTree(temporary);
 }
 __name(asContainer, "asContainer");
-async function shieldHost(context) {
-  const { host, root } = context;
-  const settings = await root.resolve("/proc/sys");
-  await host.exec(["mount", "--bind", "--read-only", settings, settings]);
-  await maskDisks(context, await foreignDisks(context), root.directory);
-}
-__name(shieldHost, "shieldHost");
 async function onMachine(context, writable, work) {
   const { options, workspace } = context;
   if (options.disableFakemachine) return work({});
@@ -1091,13 +1127,12 @@ var apt = defineAction({
   plan(draft, settings) {
     const { packages, update } = settings;
     const variables = draft.recipe.request.environmentVariables;
-    const commands = commandsOf(settings, packages);
     for (const name of packages) draft.recipe.packages.add(name);
     draft.add({
       ...installing(update),
       description: "Installing packages",
-      inputs: /* @__PURE__ */ __name(() => ({ commands, variables: withoutProxyVariables(variables) }), "inputs"),
-      run: /* @__PURE__ */ __name((context) => inImage(context, { variables }, commands), "run")
+      inputs: /* @__PURE__ */ __name(() => ({ commands: commandsOf(settings, packages), variables: withoutProxyVariables(variables) }), "inputs"),
+      run: /* @__PURE__ */ __name((context) => install(context, { variables }, commandsOf(settings, packages)), "run")
     });
   }
 });
@@ -1130,7 +1165,7 @@ var installDeb = defineAction({
           await copyFile2(deb, join12(copies, copy));
           names.push(join12(debsInImage, copy));
         }
-        await inImage(context, { variables, binds: { [debsInImage]: copies } }, commandsOf(settings, names));
+        await install(context, { variables, binds: { [debsInImage]: copies } }, commandsOf(settings, names));
       }
     });
   }
@@ -1140,19 +1175,30 @@ function installing(update) {
 }
 __name(installing, "installing");
 function commandsOf({ recommends, unauthenticated, update }, packages) {
-  const options = ["Acquire::Retries=4", "Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
-  const aptGet = ["apt-get", "--quiet", ...options.flatMap((each) => ["--option", each])];
+  const options = ["Dpkg::Use-Pty=false", "DPkg::Options::=--force-unsafe-io"];
+  const aptGet = ["apt-get", "--quiet", ...aptFetchFlags, ...options.flatMap((each) => ["--option", each])];
   const flags2 = [
     ...recommends ? [] : ["--no-install-recommends"],
     ...unauthenticated ? ["--allow-unauthenticated"] : []
   ];
-  return [
-    ...update ? [[...aptGet, "update"]] : [],
-    [...aptGet, "install", "--yes", ...flags2, ...packages],
-    ["apt-get", "clean"]
-  ];
+  return {
+    ...update && { update: [...aptGet, ...aptUpdate] },
+    install: [...aptGet, "install", "--yes", ...flags2, ...packages]
+  };
 }
 __name(commandsOf, "commandsOf");
+function install(context, container, commands) {
+  const { host, root } = context;
+  return enterImage(context, container, async (exec) => {
+    const destinations = await Promise.all(partialDirectories("/").map((path) => root.resolve(path)));
+    const { update, install: install3 } = commands;
+    if (update) await fetchWithApt(host, { what: "the package lists", destinations }, (watch2) => exec(update, watch2));
+    const transfer = { what: "the packages", destinations, waitsAfter: aptWaitsAfter() };
+    await explainingInstall((follow) => fetchWithApt(host, transfer, (watch2) => exec(install3, follow(watch2))));
+    await exec(["apt-get", "clean"]);
+  });
+}
+__name(install, "install");
 function globOptions(cwd) {
   return { cwd, absolute: true, dot: true, expandDirectories: false };
 }
@@ -1186,7 +1232,7 @@ __name(findDebs, "findDebs");
 
 // src/recipe/actions/archives.ts
 import { stat as stat3 } from "node:fs/promises";
-import { join as join13, normalize } from "node:path";
+import { basename as basename5, join as join13, normalize } from "node:path";
 var unpack = defineAction({
   name: "unpack",
   schema: keys({
@@ -1214,7 +1260,17 @@ var unpack = defineAction({
         const { host, root, options } = context;
         const path = await archive.locate(context);
         await requireTools(host, unpackTools(path, compression), { install: options.installTools });
-        await unpackIntoImage(host, root, path, destdir, { compression });
+        const givenAway = [];
+        await unpackAsTar(root, path, destdir, {
+          compression,
+          onRestated(directory, was, is) {
+            if (was.uid !== is.uid && isOrdinaryId(is.uid) && !isWithin("/home/", directory)) givenAway.push(directory);
+          }
+        });
+        if (givenAway.length === 0) return;
+        context.log.warn(
+          `${basename5(path)} gives ${firstOf(givenAway)} to an ordinary user, as it does with debos. Unless that is meant, pack it with tar --owner=0 --group=0, or download it with unpack: true and use overlay`
+        );
       }
     });
   }
@@ -1332,7 +1388,8 @@ var debootstrap = defineAction({
         await bootstrapRoot(context, (target) => {
           const operands = [settings.suite, target, withoutLogins(mirror), "/usr/share/debootstrap/scripts/unstable"];
           const argv = ["debootstrap", ...flags2, ...client, ...trust, ...operands];
-          return runDebootstrap(host, target, ...withVariables(argv, request.environmentVariables, own));
+          const run2 = /* @__PURE__ */ __name((more = {}) => runDebootstrap(host, target, ...withVariables(argv, request.environmentVariables, { ...own, ...more })), "run");
+          return context.options.rootless ? withBorrowedDev(new Root(host, target), run2) : run2();
         });
         const source = binarySource(mirror, settings.suite, settings.components);
         await root.write("/etc/apt/sources.list", lines(formatSource(source)));
@@ -1342,11 +1399,19 @@ var debootstrap = defineAction({
     });
   }
 });
+async function withBorrowedDev(target, run2) {
+  await mountDev(target.host, target);
+  await target.write("/dev/console", "");
+  await run2({ container: "lxc" });
+  await unmountUnder(target.host, await target.resolve("/dev"));
+  await clearDevices(target);
+}
+__name(withBorrowedDev, "withBorrowedDev");
 
 // src/recipe/actions/download.ts
-import { existsSync as existsSync3 } from "node:fs";
+import { existsSync as existsSync2 } from "node:fs";
 import { mkdir as mkdir5, rename as rename2 } from "node:fs/promises";
-import { basename as basename5, join as join14 } from "node:path";
+import { basename as basename6, join as join14 } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
 var download2 = defineAction({
   name: "download",
@@ -1363,7 +1428,7 @@ var download2 = defineAction({
   ),
   plan(draft, { url, name, filename, sha256sum, unpack: unpack2, compression: format }) {
     const { recipe: recipe2 } = draft;
-    const fileName = basename5(filename ?? unescapeUrl(url.replace(/[?#].*/, "").replace(/^\w+:\/\/[^/]*/, "")));
+    const fileName = basename6(filename ?? unescapeUrl(url.replace(/[?#].*/, "").replace(/^\w+:\/\/[^/]*/, "")));
     if (["", ".", ".."].includes(fileName)) draft.error(["url"], "nothing gives the file a name", "add filename");
     const number = recipe2.actionTasks.length;
     const [kind, compression] = format === "zip" ? [".zip", void 0] : [fileName, format];
@@ -1400,7 +1465,7 @@ async function takeName(context, fileName, number) {
     for (const name of names)
       await ifExists(rename2(join14(workspace.scratch, name), join14(asideOf(context, earlier), name)));
   }
-  const isTaken = /* @__PURE__ */ __name((name) => Object.values(imageScratchNames).includes(name) || existsSync3(join14(workspace.scratch, name)), "isTaken");
+  const isTaken = /* @__PURE__ */ __name((name) => Object.values(imageScratchNames).includes(name) || existsSync2(join14(workspace.scratch, name)), "isTaken");
   if (!names.some(isTaken)) state.set(holderOf(fileName), number);
 }
 __name(takeName, "takeName");
@@ -1441,7 +1506,7 @@ var ec2Publish = {
       bootMode,
       tags,
       provider: { ...settings, snapshot_method: "direct" },
-      publish: settings,
+      publish: withCheckFiles(draft, settings),
       onEc2
     };
     const report = /* @__PURE__ */ __name((path, problem, fix) => draft.error(path[0] === "provider" || path[0] === "publish" ? path.slice(1) : path, problem, fix), "report");
@@ -1453,6 +1518,14 @@ var ec2Publish = {
     recipe2.postprocessTasks.push(upload, registerAmi, ...copyingTasks(settings));
   }
 };
+function withCheckFiles(draft, settings) {
+  if (!settings.launch_test?.checks) return settings;
+  const checks = settings.launch_test.checks.map(
+    (check, index) => typeof check === "string" ? check : { file: draft.file(["launch_test", "checks", index, "file"], check.file) }
+  );
+  return { ...settings, launch_test: { ...settings.launch_test, checks } };
+}
+__name(withCheckFiles, "withCheckFiles");
 
 // src/recipe/actions/image.ts
 import { join as join16 } from "node:path";
@@ -1551,8 +1624,12 @@ async function partitionImage(context, image, release = assumedRelease) {
   await volume.partition();
   if (image.gpt_gap) {
     const firstEntry = 2 + Math.ceil(parseImageSize(image.gpt_gap) / image.sectorSize);
-    await host.exec(["sgdisk", `--move-main-table=${firstEntry}`, disk.device]);
-    await awaitPartitions(host, disk.device, volume.layout);
+    await changeTable(
+      host,
+      disk.device,
+      volume.layout,
+      () => host.exec(["sgdisk", `--move-main-table=${firstEntry}`, disk.device])
+    );
   }
   await volume.format(release);
   await mountImage(context, volume, image);
@@ -1584,6 +1661,10 @@ var imagePartition = defineAction({
   plan(draft, written) {
     const { recipe: recipe2 } = draft;
     if (recipe2.image) return draft.error([], "a build makes one image", "move this action to a recipe of its own");
+    if (recipe2.request.options.rootless) {
+      const problem = "a recipe's partitions need a device, and a build without root has none";
+      draft.entry.findings.refuse([], problem, "build as root with loop devices, or describe the disk in a manifest");
+    }
     const { sectorSize } = recipe2;
     const image = {
       ...written,
@@ -1681,17 +1762,14 @@ var raw = defineAction({
       description: `Writing ${path ?? source} to ${partition ?? "the disk"}`,
       async run(context) {
         const { volume } = context.state.get(mountedSlot);
-        const named = /* @__PURE__ */ __name(({ name }) => name === partition, "named");
-        const { device } = volume.partitions.find(named) ?? volume;
-        const { bytes } = volume.layout.partitions.find(named) ?? volume.layout;
-        await writeRaw(device, await input.locate(context), start, bytes);
+        await volume.writeRaw(await input.locate(context), start, partition);
       }
     });
   }
 });
 
 // src/recipe/actions/mmdebstrap.ts
-import { existsSync as existsSync4 } from "node:fs";
+import { existsSync as existsSync3 } from "node:fs";
 import { resolve as resolve2 } from "node:path";
 var schema = keys(
   {
@@ -1735,7 +1813,7 @@ var mmdebstrap = defineAction({
       ...settings.mirrors,
       ...settings["dpkg-opts"],
       ...settings["apt-opts"]
-    ].map((each) => resolve2(workingDirectory, moved(each))).filter((path) => path !== workingDirectory && existsSync4(path));
+    ].map((each) => resolve2(workingDirectory, moved(each))).filter((path) => path !== workingDirectory && existsSync3(path));
     draft.bringIn(named);
     draft.add({
       description: `Bootstrapping ${settings.suite} with mmdebstrap`,
@@ -1754,9 +1832,10 @@ var mmdebstrap = defineAction({
         const { operands: mirrors, input } = mirrorOperands(settings.mirrors.map(moved), settings);
         await bootstrapRoot(context, (target) => {
           const operands = [settings.suite, target, ...mirrors];
-          const argv = ["mmdebstrap", ...flags2, `--keyring=${keyring2}`, "--skip=cleanup/apt/lists", "--", ...operands];
+          const own = [`--keyring=${keyring2}`, "--skip=cleanup/apt/lists", aptRetriesHook];
+          const argv = ["mmdebstrap", ...flags2, ...own, "--", ...operands];
           const [command, options] = withVariables(argv, variables);
-          return context.host.exec(command, { ...options, input, cwd: workingDirectory, entersImage: true });
+          return runMmdebstrap(context.host, target, command, { ...options, input, cwd: workingDirectory });
         });
       },
       cleanUp: /* @__PURE__ */ __name(({ root }) => root.empty("/var/lib/apt/lists", /_/), "cleanUp")
@@ -1878,7 +1957,7 @@ async function modeOf(repository) {
 __name(modeOf, "modeOf");
 
 // src/recipe/actions/overlay.ts
-import { basename as basename6, isAbsolute, normalize as normalize2 } from "node:path";
+import { basename as basename7, isAbsolute, normalize as normalize2 } from "node:path";
 var schema2 = keys({ source: text, origin: text, destination: { ...text, default: "/" } });
 var overlay = defineAction({
   name: "overlay",
@@ -1893,21 +1972,12 @@ var overlay = defineAction({
     draft.add({
       description: `Copying ${source ?? origin} to ${destination}`,
       inputs: /* @__PURE__ */ __name(async (context) => ({ files: await sourceFile.content(context, nameOf(settings)), destination }), "inputs"),
-      async run(context) {
-        const { root } = context;
-        const path = await sourceFile.locate(context);
-        if (isWithin(path, await root.resolve(destination))) {
-          throw new BuildError(`${path} cannot be copied into itself`, {
-            fix: "name a directory that holds neither the destination nor the artifact directory"
-          });
-        }
-        await copyIntoImage(root, path, destination);
-      }
+      run: /* @__PURE__ */ __name(async (context) => copyIntoImage(context.root, await sourceFile.locate(context), destination), "run")
     });
   }
 });
 function nameOf({ source, origin = "" }) {
-  return source && isAbsolute(source) ? basename6(source) : source || origin;
+  return source && isAbsolute(source) ? basename7(source) : source || origin;
 }
 __name(nameOf, "nameOf");
 function sourceFileOf(draft, { source = "", origin = "recipe" }) {
@@ -2012,8 +2082,8 @@ var recipe = defineAction({
 });
 
 // src/recipe/actions/run.ts
-import { existsSync as existsSync5 } from "node:fs";
-import { basename as basename7, dirname as dirname2 } from "node:path";
+import { existsSync as existsSync4 } from "node:fs";
+import { basename as basename8, dirname as dirname2 } from "node:path";
 var scriptsInImage = "/tmp/script";
 var schema3 = keys({ command: text, script: text, chroot: off, postprocess: off, label: text });
 var run = defineAction({
@@ -2030,14 +2100,15 @@ var run = defineAction({
     const { request, artifacts, topDirectory } = draft.recipe;
     const variables = request.environmentVariables;
     const paths = { RECIPEDIR: draft.entry.directory, ARTIFACTDIR: artifacts };
-    const { line, binds, label } = settings.script ? await scriptOf(draft, settings.script, settings) : await commandOf(draft, settings);
+    const { line, file, label } = settings.script ? await scriptOf(draft, settings.script, settings) : await commandOf(draft, settings);
     const shell = /* @__PURE__ */ __name(({ inputs }) => shellCommand(["-e", "-u"], line, inputs.secrets), "shell");
     const description = `Running ${settings.label ?? label}`;
     if (postprocess) {
-      draft.addPostprocess({ description, run: /* @__PURE__ */ __name((context) => runAsUser(context, shell(context), paths), "run") });
+      draft.addPostprocess({ description, run: /* @__PURE__ */ __name((context) => runAsUser(context, shell(context), paths, file), "run") });
     } else if (chroot) {
-      const inRoot = /* @__PURE__ */ __name((context) => {
+      const inRoot = /* @__PURE__ */ __name(async (context) => {
         const { argv, env } = shell(context);
+        const binds = file === void 0 ? {} : await bindsOf(context, file);
         return inImage(context, { variables: { ...variables, ...env }, binds }, [argv]);
       }, "inRoot");
       draft.add({ description, entersImage: true, run: inRoot });
@@ -2049,11 +2120,16 @@ var run = defineAction({
         return onMachine(
           context,
           writable,
-          (machine) => context.host.exec(command, {
-            env: { ...machine, ...options.env },
-            cwd: request.workingDirectory,
-            entersImage: mayEnterImage(line)
-          })
+          (machine) => withUnixScript(
+            context,
+            file,
+            () => context.host.exec(command, {
+              env: { ...machine, ...options.env },
+              cwd: request.workingDirectory,
+              entersImage: mayEnterImage(line),
+              unguarded: true
+            })
+          )
         );
       }, "onHost");
       draft.add({ description, run: onHost });
@@ -2062,20 +2138,24 @@ var run = defineAction({
 });
 async function commandOf(draft, { command = "", chroot }) {
   if (!chroot) await draft.bringInContent(pathsAfter(/\$RECIPEDIR\b|\$\{RECIPEDIR\}/, command, draft.entry.directory));
-  return { line: command, label: command.trim().split("\n")[0] ?? "", binds: {} };
+  return { line: command, label: command.trim().split("\n")[0] ?? "" };
 }
 __name(commandOf, "commandOf");
 async function scriptOf(draft, script, { chroot, postprocess }) {
   const [, written = "", rest = ""] = /^(\S*)(.*)$/s.exec(script.trim()) ?? [];
   const file = postprocess || draft.followsCommand ? draft.path(written) : draft.file(["script"], written);
-  const label = basename7(file);
+  const label = basename8(file);
   const directory = dirname2(file);
-  if (existsSync5(file) && directory !== draft.entry.directory && isWithin(draft.entry.directory, directory))
+  if (existsSync4(file) && directory !== draft.entry.directory && isWithin(draft.entry.directory, directory))
     await draft.bringInContent([directory]);
-  if (!chroot) return { line: shellQuote(file) + rest, label, binds: {} };
-  return { line: shellQuote(`${scriptsInImage}/${label}`) + rest, label, binds: { [scriptsInImage]: directory } };
+  return { line: shellQuote(chroot ? `${scriptsInImage}/${label}` : file) + rest, label, file };
 }
 __name(scriptOf, "scriptOf");
+async function bindsOf(context, file) {
+  const copy = await unixCopyOf(context, file);
+  return { [scriptsInImage]: dirname2(file), ...copy && { [`${scriptsInImage}/${basename8(file)}`]: copy } };
+}
+__name(bindsOf, "bindsOf");
 function buildVariables(context) {
   const mounted = context.state.find(mountedSlot);
   return {
@@ -2085,15 +2165,13 @@ function buildVariables(context) {
   };
 }
 __name(buildVariables, "buildVariables");
-async function runAsUser(context, { argv, env }, paths) {
+async function runAsUser(context, { argv, env }, paths, script) {
   const { host, workspace, result } = context;
   const { HOME } = process.env;
   await uncoverHostSystem(context);
-  await host.exec([...asOwner(workspace), ...argv], {
-    env: { ...paths, ...env, ...HOME && { HOME } },
-    cwd: workspace.directory
-  });
-  const left = result.artifacts.filter(({ path }) => existsSync5(path));
+  const options = { env: { ...paths, ...env, ...HOME && { HOME } }, cwd: workspace.directory };
+  await withUnixScript(context, script, () => host.exec([...asOwner(workspace), ...argv], options));
+  const left = result.artifacts.filter(({ path }) => existsSync4(path));
   result.artifacts.splice(0, Infinity, ...left);
 }
 __name(runAsUser, "runAsUser");
@@ -2411,7 +2489,7 @@ var ExpressionParser = class {
     const definition = Object.hasOwn(this.#functions, name) ? this.#functions[name] : void 0;
     if (definition) return { kind: "function", offset: offset2, name, definition };
     const similar = nearest(name, Object.keys(this.#functions));
-    const others = `use a function that docs/recipes.md lists${similar ? `, such as ${similar}` : ""}`;
+    const others = `use a function that docs/reference/recipes.md lists${similar ? `, such as ${similar}` : ""}`;
     throw new TemplateError(offset2, `the function ${name} is not supported`, `${others}; a -t value is .${name}`);
   }
   #declared({ text: name, offset: offset2 }) {
@@ -3546,6 +3624,8 @@ var RecipeReader = class {
   sources = [];
   /** What the template function `env` was asked for. */
   environment = {};
+  /** The settings of each action, in the order in which they run. */
+  actions = [];
   inputs = new InputList();
   #request;
   #facts;
@@ -3635,6 +3715,7 @@ var RecipeReader = class {
     const properties2 = { action: text, description: text, ...action.schema.properties };
     const settings = this.#check(node, { ...action.schema, type: "object", properties: properties2 }, findings, directory);
     if (!settings) return;
+    this.actions.push(settings);
     const include = /* @__PURE__ */ __name(async (file, variables) => {
       if (depth >= limits2.depth) throw overLimit(`${limits2.depth} levels of included recipes`, node);
       if (++this.#files > limits2.files) throw overLimit(`${limits2.files} included recipes`, node);
@@ -3700,7 +3781,7 @@ __name(rememberSources, "rememberSources");
 async function currentReleases({ cache, host, workspace }, digest) {
   const hint = await cache.findJson(keyOf(digest));
   if (!hint) return null;
-  const fetchRelease = /* @__PURE__ */ __name(async (url) => [url, digestOfRelease(await fetchReleaseFile(host, workspace.scratch, url) ?? "")], "fetchRelease");
+  const fetchRelease = /* @__PURE__ */ __name(async (url) => [url, digestOfRelease(await fetchReleaseFile(host, workspace.scratch, [url]))], "fetchRelease");
   return Object.fromEntries(await Promise.all(hint.value.map(fetchRelease)));
 }
 __name(currentReleases, "currentReleases");
@@ -3748,7 +3829,7 @@ function cachedTasks(leading, taskOf2) {
       ...taskOf2({
         ...task,
         tools: [...task.tools ?? [], ...task.installsFrom === "archives" ? archiveTools : []],
-        run: task.installsFrom ? (context) => install(context, task, index) : task.run
+        run: task.installsFrom ? (context) => install2(context, task, index) : task.run
       }),
       ...layer && task !== changing.at(-1) && { layer },
       cacheInputs: /* @__PURE__ */ __name((context) => inputsOf(context, task, index), "cacheInputs")
@@ -3768,14 +3849,14 @@ __name(sourcesDigest, "sourcesDigest");
 async function inputsOf(context, task, index) {
   const earlier = context.state.find(inputsSlot(index));
   if (earlier) return earlier;
-  const inputs = await task.inputs?.(context) ?? {};
+  const inputs = { ...await task.inputs?.(context), ...context.options.rootless && { rootless: true } };
   const readsArchives = task.installsFrom === "archives";
   const sources = readsArchives ? await currentReleases(context, sourcesDigest(context, index, inputs)) : null;
   context.state.set(inputsSlot(index), { ...inputs, sources });
   return { ...inputs, sources };
 }
 __name(inputsOf, "inputsOf");
-async function install(context, task, index) {
+async function install2(context, task, index) {
   const { state } = context;
   await trackGeneratedKeys(context, () => withPlaceholderIdentity(context.root, () => task.run(context)));
   const recorded = state.find(inputsSlot(index));
@@ -3787,7 +3868,7 @@ async function install(context, task, index) {
   const { sources: _, ...inputs } = recorded;
   rememberSources(context, sourcesDigest(context, index, inputs), releases);
 }
-__name(install, "install");
+__name(install2, "install");
 
 // src/recipe/steps.ts
 function stepsOf(draft) {
@@ -3831,7 +3912,7 @@ var checkKeys = {
   name: "check-keys",
   description: "Looking for keys that all machines would share",
   phase: "volume-unmounting",
-  run: warnOfSharedKeys
+  run: /* @__PURE__ */ __name((context) => warnOfSharedKeys(context), "run")
 };
 var inspectImage = {
   name: "inspect-image",
@@ -3842,9 +3923,9 @@ var inspectImage = {
     const partitions = await root.exists("/sbin/init") ? state.find(mountedSlot)?.volume.partitions.filter(({ filesystem }) => filesystem) : void 0;
     const devices = partitions && (await Promise.all(partitions.map((each) => each.fstabNames().catch(() => [])))).flat();
     const findings = await inspectTree(context, devices);
-    if (await root.exists("/usr/sbin/sshd") || await root.exists("/usr/sbin/visudo")) {
+    if (devices || await root.exists("/usr/sbin/sshd") || await root.exists("/usr/sbin/visudo")) {
       await asContainer(context, {}, async () => {
-        findings.push(...await checkAccessFiles(root, { sshd: true, sudo: true }));
+        findings.push(...await askPrograms(root, { boots: devices !== void 0, sshd: true, sudo: true }));
       });
     }
     const warnings = findings.map((finding) => ({ ...finding, isFatal: false }));
@@ -3912,6 +3993,11 @@ async function planRecipe(request, facts) {
     warnings: [...ignoredOptionWarnings(draft), ...diagnostics],
     refusals: reader.refusals,
     inputs,
+    effectiveValues: /* @__PURE__ */ __name(() => ({
+      architecture: draft.architecture,
+      sectorsize: draft.sectorSize,
+      actions: reader.actions
+    }), "effectiveValues"),
     outputs: [...inventoryOf(draft), ...draft.outputs.map(({ path, role }) => ({ path, role }))],
     imageId: [request.file, draft.architecture],
     layerGuard: keyGuard(inputs.secrets),
@@ -3922,7 +4008,7 @@ async function planRecipe(request, facts) {
 }
 __name(planRecipe, "planRecipe");
 function imageNameOf({ ami, request: { file } }) {
-  return ami?.name ?? basename8(file, extname(file));
+  return ami?.name ?? basename9(file, extname(file));
 }
 __name(imageNameOf, "imageNameOf");
 function inventoryOf(draft) {

@@ -12,6 +12,7 @@ import {
   bundleDirectory,
   cancellation
 } from "./shared.worker.launch.js";
+import "./shared.host.privilege.trial.js";
 import "./shared.worker.protocol.js";
 import {
   serverEnvironment
@@ -20,34 +21,44 @@ import {
   describeFailure
 } from "./shared.engine.failure.js";
 import {
-  parseManifest,
   planRequest
 } from "./shared.planning.plan.js";
 import {
-  providers
-} from "./shared.manifest.registry.js";
-import "./shared.aws.calls.metadata.js";
+  composeManifest
+} from "./shared.manifest.complete.js";
 import {
-  Findings,
+  providers
+} from "./shared.manifest.schema.manifest.js";
+import "./shared.aws.calls.metadata.js";
+import "./shared.engine.globs.js";
+import {
   checkValue,
   conform,
-  isRecipe,
-  parseYaml
-} from "./shared.engine.globs.js";
+  isRecipe
+} from "./shared.document.validate.js";
+import {
+  Findings,
+  matching,
+  parseYaml,
+  pathsOf
+} from "./shared.engine.as-user.js";
 import {
   decodeRequest,
   decodeText,
-  matching,
-  nodeAt,
-  pathsOf
-} from "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
+  nodeAt
+} from "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
 import "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -56,9 +67,14 @@ import {
 } from "./shared.support.version.js";
 import "./shared.support.redact.js";
 import "./shared.support.json.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
-import "./shared.host.command.js";
+import {
+  drained,
+  ownOutputs
+} from "./shared.host.command.js";
 import {
   shellJoin
 } from "./shared.support.quote.js";
@@ -217,6 +233,7 @@ var RemoteSession = class {
     this.#building = wire;
     for (let message = await this.#receive(wire); message; message = await this.#receive(wire)) {
       if (message.type === "event") this.#onEvent(message.event);
+      await drained(ownOutputs());
       if (message.type !== "ended") continue;
       this.#building = void 0;
       this.#outcome = message.outcome;
@@ -338,8 +355,7 @@ __name(checkServer, "checkServer");
 // src/remote/choose.ts
 async function chooseServer(asked, choice) {
   const { servers, findings } = await readServers(choice.servers, asked.workingDirectory);
-  const text2 = decodeRequest(asked);
-  const manifest = isRecipe(text2) ? void 0 : parseManifest(text2, asked.file, asked.overrides);
+  const manifest = isRecipe(decodeRequest(asked)) ? void 0 : composeManifest(asked).root;
   const abilities2 = manifest ? abilitiesFor(manifest) : ["recipe"];
   const server2 = firstFitting(servers, abilities2, choice);
   if (server2 instanceof InputError) {

@@ -10,7 +10,9 @@ import {
   newRunId,
   startBuild
 } from "./shared.worker.log-file.js";
+import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
+import "./shared.host.privilege.trial.js";
 import {
   lockRun,
   lockSuffix
@@ -19,23 +21,27 @@ import "./shared.worker.protocol.js";
 import {
   defaultCacheDirectory
 } from "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import {
   stopSignals
 } from "./shared.worker.exit-status.js";
 import {
   describeFailure
 } from "./shared.engine.failure.js";
+import "./shared.host.tar.js";
 import {
   removeTree
-} from "./shared.host.tar.js";
-import "./shared.host.apt.js";
+} from "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
 import "./shared.support.time.js";
-import "./shared.support.text.js";
 import {
   version
 } from "./shared.support.version.js";
 import "./shared.engine.events.js";
+import "./shared.host.shell.js";
 import "./shared.host.sudo.js";
+import "./shared.support.text.js";
+import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
 import {
@@ -48,7 +54,7 @@ import {
 // src/remote/serve.ts
 import { lstat as lstat2, mkdir as mkdir2, readdir as readdir2 } from "node:fs/promises";
 import { Socket } from "node:net";
-import { isAbsolute, join as join2 } from "node:path";
+import { dirname, isAbsolute, join as join2, resolve } from "node:path";
 
 // src/remote/work-directory.ts
 import { lstat, mkdir, readdir } from "node:fs/promises";
@@ -113,7 +119,9 @@ __name(sendFailure, "sendFailure");
 async function runOrder(order, top, wire) {
   await unpack(wire.receiveBytes(), top, ["--same-permissions"]);
   const outputs = join2(top, order.destination);
-  for (const path of [outputs, join2(top, order.request.workingDirectory)]) await mkdir2(path, { recursive: true });
+  const { workingDirectory, file } = order.request;
+  const directories = [order.destination, workingDirectory, dirname(resolve(workingDirectory, file))];
+  for (const path of directories) await mkdir2(join2(top, path), { recursive: true });
   const sent = await changeTimes(outputs);
   const outcome = await build(order, relocate(order, top), wire);
   const made = [...await changeTimes(outputs)].flatMap(([name, time]) => sent.get(name) === time ? [] : [name]);
@@ -125,14 +133,14 @@ __name(runOrder, "runOrder");
 async function build({ runId, environment }, request, wire) {
   Object.assign(process.env, environment);
   const onEvent = /* @__PURE__ */ __name((event) => void wire.send({ type: "event", event }), "onEvent");
-  const running = startBuild(request, { runId, onEvent });
+  const running = startBuild(request, { runId, onEvent, output: wire.output });
   const cancelOnMessageOrHangUp = /* @__PURE__ */ __name(async () => {
     while (await wire.receive()) running.cancel();
     running.cancel();
   }, "cancelOnMessageOrHangUp");
   void cancelOnMessageOrHangUp();
   const outcome = await running.outcome;
-  const left = outcome.failure && await cleanUp({ runId, onEvent });
+  const left = outcome.failure && await cleanUp({ runId, onEvent, output: wire.output });
   if (left) onEvent({ type: "log", level: "warning", message: left.problem });
   return outcome;
 }

@@ -1,22 +1,24 @@
 import {
+  diagnosticsSection
+} from "./shared.action.summary.js";
+import {
   blocks,
   code,
   describeProblem,
-  diagnosticsSection,
   fenced,
   folded,
   table,
   text
-} from "./shared.action.summary.js";
+} from "./shared.action.messages.js";
 import {
   harmless
 } from "./shared.support.harmless.js";
 import {
-  formatAge
-} from "./shared.support.time.js";
-import {
   phases
 } from "./shared.engine.graph.phases.js";
+import {
+  formatAge
+} from "./shared.support.time.js";
 import {
   formatSize
 } from "./shared.support.size.js";
@@ -42,14 +44,17 @@ function buildSummary(file, { result, failure }) {
     failure ? failureSection(failure) : successLine(file, result),
     result.lockedAt && `The lock is ${formatAge(result.lockedAt)}, and holds back every update since ${text(result.lockedAt.slice(0, 10))}.`,
     amiSection(result),
+    measurementsSection(result),
     filesSection(result),
     result.packageChanges && (packagesSection(result.packageChanges, ["Previous build", "This build"]) || "The packages are those of the previous build."),
+    result.size && sizeSection(result.size),
     timeTable(result),
     table(["Cache entry", "Result"], cacheRows)
   );
 }
 __name(buildSummary, "buildSummary");
-function successLine(file, { changed, tasks, rebuildReasons }) {
+function successLine(file, { changed, tasks, rebuildReasons, withdrawn }) {
+  if (withdrawn) return text(withdrawn);
   return changed ? `Built from ${code(file)} in ${duration(tasks)}${because(rebuildReasons)}.` : `Not built, because nothing in ${code(file)} or its packages has changed since it was published.`;
 }
 __name(successLine, "successLine");
@@ -90,6 +95,14 @@ function launchLink(region, id) {
   return `[Launch](https://${host}/ec2/home?region=${text(region)}#LaunchInstances:ami=${text(id)})`;
 }
 __name(launchLink, "launchLink");
+function measurementsSection({ measurements = {}, keyPolicyStatement }) {
+  const rows = Object.entries(measurements).map(([register, value]) => [text(register), code(value)]);
+  return blocks(
+    table(["TPM register", "Predicted SHA-384"], rows),
+    keyPolicyStatement !== void 0 && folded("A statement for a KMS key's policy", fenced("json", JSON.stringify(keyPolicyStatement, null, 2)))
+  );
+}
+__name(measurementsSection, "measurementsSection");
 function filesSection({ artifacts, uploadedBytes }) {
   const rows = artifacts.map(({ kind, path, bytes }) => [
     kind,
@@ -116,6 +129,27 @@ function packagesSection({ added, removed, upgraded }, columns) {
   );
 }
 __name(packagesSection, "packagesSection");
+function sizeSection({ bytes, directories, packages, unpackagedBytes, unpackaged }) {
+  const row = /* @__PURE__ */ __name((name, size) => [code(name), formatSize(size)], "row");
+  return folded(
+    `The image's files take ${formatSize(bytes)}, of which ${formatSize(unpackagedBytes)} belong to no package`,
+    blocks(
+      table(
+        ["Largest directories", "Size"],
+        directories.map((each) => row(each.path, each.bytes))
+      ),
+      table(
+        ["Largest files of no package", "Size"],
+        unpackaged.map((each) => row(each.path, each.bytes))
+      ),
+      table(
+        ["Largest packages", "Size"],
+        packages.map((each) => row(each.name, each.bytes))
+      )
+    )
+  );
+}
+__name(sizeSection, "sizeSection");
 function timeTable({ tasks }) {
   const rows = phases.flatMap((phase) => {
     const reached = tasks.filter((task) => task.phase === phase && task.status !== "planned");
@@ -133,5 +167,7 @@ __name(duration, "duration");
 
 export {
   buildSummary,
+  failureSection,
+  amiSection,
   packagesSection
 };

@@ -8,6 +8,7 @@ var imageKinds = ["box", "disk", "oci", "rootfs", "archive"];
 function setMatrix(planned) {
   const include = planned.map(({ request, plan: { name, provider, architecture } }) => ({
     manifest: request.file,
+    target: request.target,
     name,
     provider,
     architecture
@@ -28,6 +29,7 @@ function setResults(results) {
     "image-path": imageKinds.map(pathOf).find(Boolean),
     "sbom-path": pathOf("sbom"),
     "lock-path": pathOf("lock"),
+    "measurements-path": pathOf("measurements"),
     "log-path": pathOf("log"),
     "cache-hit": result.tasks.some(({ status }) => status === "cached"),
     changed: result.changed,

@@ -1,9 +1,11 @@
 import {
   Summary,
-  describeDiagnostic,
-  describeProblem,
   diagnosticsSection
 } from "./shared.action.summary.js";
+import {
+  describeDiagnostic,
+  describeProblem
+} from "./shared.action.messages.js";
 import {
   harmless
 } from "./shared.support.harmless.js";

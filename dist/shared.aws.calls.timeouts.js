@@ -13,6 +13,8 @@ var defaultTimeouts = {
   credentials: 2 * minute,
   /** How long throttling may last, and a new id may stay unknown. */
   consistency: 5 * minute,
+  /** How long AWS may take to vet the first launch in a region. It usually takes a few minutes. */
+  verification: 20 * minute,
   /** How long something that may have been made is looked for, before it counts as not made. */
   appearance: 15 * second,
   volume: 10 * minute,

@@ -36,12 +36,20 @@ function addOutputFlags(command) {
 }
 __name(addOutputFlags, "addOutputFlags");
 function addInputFlags(command) {
-  command.argument("<manifest>", "a manifest, or a debos recipe").optionsGroup("Input:").option("--set <key=value>", "override a manifest value, such as system.release=sid; null removes it", append).option("--secret <name>", "give this variable of your environment to the scripts that name it", secretName).option("--lock <file>", "install from this lock (default: the one beside the manifest, if any)").option("--no-lock", "install today's packages, whatever lock there is").option("-t, --template-var <name:value>", "set a recipe's template variable", append).option("-e, --environ-var <name:value>", "set a variable for a recipe's commands; no value removes it", append).optionsGroup("Build host:").option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", directory).addOption(
+  command.argument("<manifest>", "a manifest, or a debos recipe").optionsGroup("Input:").option("--set <key=value>", "override a manifest value, such as system.release=sid; null removes it", append).addOption(targetOption()).option("--secret <name>", "give this variable of your environment to the scripts that name it", secretName).option("--lock <file>", "install from this lock (default: the one beside the manifest, if any)").option("--no-lock", "install today's packages, whatever lock there is").option("-t, --template-var <name:value>", "set a recipe's template variable", append).option("-e, --environ-var <name:value>", "set a variable for a recipe's commands; no value removes it", append).optionsGroup("Build host:").option("--output-dir <dir>", "put outputs and scratch here instead of in the manifest's workspace", directory).addOption(
     new Option("--artifactdir <dir>", "debos's name for --output-dir").argParser(directory).conflicts("outputDir")
-  ).option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory).option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size).option("--no-cache", "neither read nor write the cache").option("--install-tools", "install the missing host packages that the plan needs").option("--disable-fakemachine", "let a recipe's commands see this host's disks and change its system").option("-s, --shell <program>", "the shell to open in the image (default: bash, or sh)");
-  return addOutputFlags(command);
+  ).option("--install-tools", "install the missing host packages that the plan needs").option("--rootless", "build with no root and no loop device (default: only where those are not to be had)").option("--disable-fakemachine", "let a recipe's commands see this host's disks and change its system").option("-s, --shell <program>", "the shell to open in the image (default: bash, or sh)");
+  return addOutputFlags(addCacheFlags(command));
 }
 __name(addInputFlags, "addInputFlags");
+function addCacheFlags(command) {
+  return command.option("--cache-dir <dir>", "where the cache lives (default: ~/.cache/bootstrap-vz)", directory).option("--cache-size <size>", "how large the cache may grow (default: 10GiB)", size).option("--no-cache", "neither read nor write the cache");
+}
+__name(addCacheFlags, "addCacheFlags");
+function targetOption() {
+  return new Option("--target <name>", "one target of the manifest's matrix, such as trixie-arm64 (default: all)");
+}
+__name(targetOption, "targetOption");
 function addBuildFlags(command, { remote = false } = {}) {
   command.optionsGroup("Build:").option("--dry-run", "validate and list the ordered tasks; needs no root, network or credentials").option("--no-publish", "stop at the local image, with no cloud call at all").option("--boot-test", "boot the image before publishing it").option("--skip-unchanged", "build nothing if the published image has the same fingerprint").option("--pause-on-error", "when a task fails, offer a shell in the image before rolling back").option("--debug-shell", "when a task fails, open that shell without asking").optionsGroup("Review:").addOption(reviewOption("--graph <format>", "print the task graph; builds nothing").choices(["mermaid", "dot"])).addOption(
     reviewOption(
@@ -59,9 +67,19 @@ function addBuildFlags(command, { remote = false } = {}) {
   );
 }
 __name(addBuildFlags, "addBuildFlags");
+function addDoctorFlags(command) {
+  command.optionsGroup("The build to check:").option("--no-publish", "check the host alone, with no cloud call at all").option("--boot-test", "also check what a boot test needs");
+  return addInputFlags(command).option("--json", "print the report as JSON");
+}
+__name(addDoctorFlags, "addDoctorFlags");
+function addShowFlags(command) {
+  command.argument("<manifest>", "a manifest").optionsGroup("Input:").option("--set <key=value>", "override a manifest value, as the build will", append).addOption(targetOption());
+  return addOutputFlags(command).option("--json", "print JSON instead of YAML");
+}
+__name(addShowFlags, "addShowFlags");
 function addLockFlags(command) {
-  command.argument("<manifest>", "a manifest").optionsGroup("Lock:").option("--set <key=value>", "override a manifest value, as the build will", append).option("--lock <file>", "write this file (default: STEM.lock.json beside the manifest)").option("--install-tools", "install the missing host packages, through sudo");
-  return addOutputFlags(command).option("--json", "print the changes on standard output");
+  command.argument("<manifest>", "a manifest").optionsGroup("Lock:").option("--set <key=value>", "override a manifest value, as the build will", append).addOption(targetOption()).option("--lock <file>", "write this file (default: STEM.lock.json beside the manifest)").option("--install-tools", "install the missing host packages, through sudo");
+  return addOutputFlags(addCacheFlags(command)).option("--json", "print the changes on standard output");
 }
 __name(addLockFlags, "addLockFlags");
 function addBootFlags(command) {
@@ -88,7 +106,8 @@ function buildOptions(flags) {
     bootTest: flags.bootTest ?? false,
     skipUnchanged: flags.skipUnchanged ?? false,
     lock: flags.lock,
-    disableFakemachine: flags.disableFakemachine
+    disableFakemachine: flags.disableFakemachine,
+    rootless: flags.rootless
   };
 }
 __name(buildOptions, "buildOptions");
@@ -131,9 +150,13 @@ export {
   ignoredFlags,
   addOutputFlags,
   addInputFlags,
+  targetOption,
   addBuildFlags,
+  addDoctorFlags,
+  addShowFlags,
   addLockFlags,
   addBootFlags,
   buildOptions,
-  logDirectory
+  logDirectory,
+  append
 };

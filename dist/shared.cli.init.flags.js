@@ -11,14 +11,18 @@ var placeholderAction = "OWNER/bootstrap-vz-action@v1";
 var manifestGroup = "For a new manifest:";
 function addInitFlags(command) {
   const list = /* @__PURE__ */ __name((text) => text.split(","), "list");
-  command.argument("[manifest]", "the manifest to write, or an existing one to set up", "image.yml").optionsGroup("For the workflows and the role:").option(
+  command.argument("[manifests...]", "the manifest to write, or existing ones that share the workflows and the role", [
+    "image.yml"
+  ]).optionsGroup("For the workflows and the role:").option(
     "--repository <owner/name>",
     "the repository that the role trusts (default: git's origin)",
     matching(/^[\w-]+\/[\w.-]+$/, "OWNER/NAME")
   ).option(
     "--branch <name>",
-    "the branch that it trusts (default: origin's own, or else the current one)",
+    "the branch that it trusts (default: origin's own, or else main or master)",
     matching(/^[^\s*?:]+$/, "one branch")
+  ).addOption(
+    new Option("--environment <name>", "write only a role, which trusts the jobs of this environment").argParser(matching(/^\w[\w ./-]*$/, "an environment's name, such as production")).conflicts("branch")
   ).option(
     "--region <region>",
     "where the AMI is registered, unless the manifest says",

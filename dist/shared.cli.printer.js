@@ -65,9 +65,10 @@ var Printer = class {
   /** Lists the AMIs and files that a build has made. */
   outputs({ amis, artifacts }) {
     const { dim } = this.colors;
-    for (const [region, id] of Object.entries(amis)) this.line(`  ${"ami".padEnd(9)}${id} ${dim(region)}`);
+    const width = Math.max(8, ...artifacts.map(({ kind }) => kind.length)) + 1;
+    for (const [region, id] of Object.entries(amis)) this.line(`  ${"ami".padEnd(width)}${id} ${dim(region)}`);
     for (const { kind, path, bytes } of artifacts) {
-      this.line(`  ${kind.padEnd(9)}${harmless(path)}${bytes === void 0 ? "" : ` ${dim(formatSize(bytes))}`}`);
+      this.line(`  ${kind.padEnd(width)}${harmless(path)}${bytes === void 0 ? "" : ` ${dim(formatSize(bytes))}`}`);
     }
   }
   #error(text) {

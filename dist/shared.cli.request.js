@@ -5,7 +5,8 @@ import {
   parseVariables
 } from "./shared.recipe.variables.js";
 import {
-  readRequest
+  readRequest,
+  readRequests
 } from "./shared.planning.request.js";
 import {
   __name
@@ -13,16 +14,31 @@ import {
 
 // src/cli/request.ts
 function requestFor(file, flags) {
-  return readRequest(file, {
+  return readRequest(file, settingsOf(flags));
+}
+__name(requestFor, "requestFor");
+function requestsFor(file, flags) {
+  return readRequests(file, settingsOf(flags));
+}
+__name(requestsFor, "requestsFor");
+function settingsOf(flags) {
+  return {
+    target: flags.target,
     overrides: flags.set ?? [],
     secrets: Object.fromEntries((flags.secret ?? []).map((name) => [name, process.env[name] ?? ""])),
     templateVariables: parseVariables(flags.templateVar ?? [], "--template-var"),
     environmentVariables: parseVariables(flags.environVar ?? [], "--environ-var"),
     options: buildOptions(flags)
-  });
+  };
 }
-__name(requestFor, "requestFor");
+__name(settingsOf, "settingsOf");
+function oneOrAll(results, [first], flags) {
+  return first?.target !== void 0 && flags.target === void 0 ? results : results[0];
+}
+__name(oneOrAll, "oneOrAll");
 
 export {
-  requestFor
+  requestFor,
+  requestsFor,
+  oneOrAll
 };

@@ -34,22 +34,22 @@ function shellCommand(named) {
   return named ? [named] : ["/bin/sh", "-c", "[ -x /bin/bash ] && exec /bin/bash; exec /bin/sh"];
 }
 __name(shellCommand, "shellCommand");
-function enterImage({ pid, root }, command) {
-  return enterNamespaces(pid, ["chroot", root, ...command]);
+function enterImage(pause, command) {
+  return enterNamespaces(pause, [...pause.guard, "chroot", pause.root, ...command]);
 }
 __name(enterImage, "enterImage");
-function enterHost({ pid, root }, command) {
-  return enterNamespaces(pid, ["env", `--chdir=${root}`, ...command]);
+function enterHost(pause, command) {
+  return enterNamespaces(pause, ["env", `--chdir=${pause.root}`, ...command]);
 }
 __name(enterHost, "enterHost");
-async function enterNamespaces(pid, command) {
-  const enter = ["nsenter", "--target", String(pid), "--mount", "--pid", "--uts", "--", ...command];
+async function enterNamespaces({ pid, way }, command) {
+  const users = way?.userNamespace ? ["--user", "--preserve-credentials"] : [];
+  const processes = way?.userNamespace?.mayMountProc === false ? [] : ["--pid"];
+  const enter = ["nsenter", "--target", String(pid), ...users, "--mount", ...processes, "--uts", "--", ...command];
   const onTerminal = ["script", "--quiet", "--return", "--command", shellJoin(enter), "/dev/null"];
   const interactive = process.stdin.isTTY && process.stdout.isTTY;
-  const [program = "", ...args] = asRoot(
-    ["env", "--ignore-environment", ...shellVariables(), ...interactive ? onTerminal : enter],
-    process.stderr.isTTY
-  );
+  const argv = ["env", "--ignore-environment", ...shellVariables(), ...interactive ? onTerminal : enter];
+  const [program = "", ...args] = way?.hasRoot === false ? argv : asRoot(argv, process.stderr.isTTY);
   const child = spawn(program, args, { stdio: "inherit" });
   await once(child, "exit");
   return child.signalCode ? signalStatus(child.signalCode) : child.exitCode ?? 1;
@@ -206,7 +206,7 @@ __name(bar, "bar");
 
 // src/cli/signals.ts
 var duplicateSignalMs = 200;
-function stopOnSignals(build, printer) {
+async function stopOnSignals(build, printer) {
   let first;
   const onSignal = /* @__PURE__ */ __name((signal) => {
     if (!first) {
@@ -221,7 +221,9 @@ function stopOnSignals(build, printer) {
     }
   }, "onSignal");
   for (const signal of stopSignals) process.on(signal, onSignal);
-  return () => first?.signal;
+  await build.outcome;
+  for (const signal of first ? [] : stopSignals) process.off(signal, onSignal);
+  return first?.signal;
 }
 __name(stopOnSignals, "stopOnSignals");
 
@@ -240,11 +242,11 @@ async function watchBuild(request, printer, settings) {
       return onPause(pause);
     })
   });
-  const firstSignal = stopOnSignals(running, printer);
+  const firstSignal = await stopOnSignals(running, printer);
   const outcome = await running.outcome;
   display.stop();
   if (outcome.failure && !shownFailure) printer.failure(outcome.failure);
-  process.exitCode = exitStatus(outcome.failure, firstSignal());
+  process.exitCode = exitStatus(outcome.failure, firstSignal);
   return outcome;
 }
 __name(watchBuild, "watchBuild");

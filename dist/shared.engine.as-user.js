@@ -1,54 +1,130 @@
 import {
+  checkExpansion,
+  closestNode,
+  limits,
+  nodeAt,
+  positionOf,
+  tooDeep,
+  tooMany
+} from "./shared.engine.request.js";
+import {
   canAccelerate,
   machineTools,
   optionValue,
-  withMachine,
-  writeTemporaryFile
-} from "./shared.qemu.metadata.js";
+  withMachine
+} from "./shared.qemu.tpm.js";
+import {
+  HttpRefusal,
+  Root,
+  Snapshot,
+  bytesOf,
+  changesBetween,
+  chunksOf,
+  download,
+  downloadTool,
+  dpkgStatusFile,
+  entriesAfter,
+  formatStanzas,
+  frameHeaderBytes,
+  isEdited,
+  isRewritten,
+  latestRecord,
+  measureImage,
+  nulSeparated,
+  packageHistory,
+  parseStanza,
+  parseStanzas,
+  partitionDevice,
+  pathOf,
+  plainLocale,
+  printable,
+  probe,
+  rawPathOf,
+  readAt,
+  readHistory,
+  readInventory,
+  readTable,
+  recordHistory,
+  sealed,
+  sha256OfFile,
+  skippableFrame,
+  stanzasWithLine,
+  tableTools,
+  uncovered,
+  withDiskLock,
+  writeTable
+} from "./shared.disk.lock.js";
 import {
   compressionOf,
   compressorCommand,
   createTarCommand,
   detectCompression,
   extractTarCommand,
+  tarTools
+} from "./shared.host.tar.js";
+import {
+  Transcript,
+  shift,
+  subtract
+} from "./shared.debian.boot.transcript.js";
+import {
+  checkFilesDirectory,
+  concurrently,
+  copyRegions,
+  defaultLaunchTimeout,
+  describeFailures,
+  installProbe,
+  isForbidden,
+  isShared,
+  ownTags,
+  parseProbeReport,
+  probePort
+} from "./shared.aws.settings.checks.js";
+import {
+  writeTemporaryFile
+} from "./shared.support.temporary.js";
+import {
+  ZfsPool,
+  atLeast,
+  attachReadOnly,
+  createDiskFile,
+  hasLoopDevices,
+  inMountOrder,
+  isExt
+} from "./shared.disk.layout.js";
+import {
   isMountPoint,
   isWithin,
   labelMountOption,
   mountCommand,
   mountsUnder,
   removeTree,
-  tarTools,
   unmountUnder,
   virtualMountPoints
-} from "./shared.host.tar.js";
+} from "./shared.engine.flock.js";
 import {
+  NetworkFault,
+  aptFetchFlags,
+  aptWaitsAfter,
+  brief,
+  discardSpoiledFiles,
+  fetchWithApt,
   findTool,
+  isPassingStatus,
+  isWebPage,
+  partialDirectories,
+  patient,
   requireTools,
-  tool
-} from "./shared.host.apt.js";
-import {
-  Transcript,
-  concurrently,
-  copyRegions,
-  defaultLaunchTimeout,
-  describeFailures,
-  installProbe,
-  isShared,
-  ownTags,
-  parseProbeReport,
-  probePort,
-  shift,
-  subtract
-} from "./shared.debian.boot.transcript.js";
-import {
-  lines,
-  linesOf
-} from "./shared.support.text.js";
+  tool,
+  withRetries
+} from "./shared.host.network.spoiled.js";
 import {
   codeDigest,
   version
 } from "./shared.support.version.js";
 import {
+  Redactor,
+  distinctiveLength,
   distinctiveLines
 } from "./shared.support.redact.js";
 import {
@@ -57,8 +133,13 @@ import {
   slowHash
 } from "./shared.support.json.js";
 import {
+  inUserNamespace,
   systemPath
 } from "./shared.host.sudo.js";
+import {
+  lines,
+  linesOf
+} from "./shared.support.text.js";
 import {
   GiB,
   KiB,
@@ -73,154 +154,22 @@ import {
 import {
   loginsOf,
   replaceUrlSecrets,
+  shellJoin,
   urlSecrets,
   withoutLogins
 } from "./shared.support.quote.js";
 import {
   BuildError,
   InputError,
+  allFinished,
   hasCode,
   ifExists,
-  messageOf
+  messageOf,
+  succeeds
 } from "./shared.support.errors.js";
 import {
   __name
 } from "./shared.esbuild-helpers.js";
-
-// src/document/node.ts
-function childrenOf(node) {
-  if (node.kind === "scalar") return [];
-  return node.kind === "list" ? node.items : node.entries.values();
-}
-__name(childrenOf, "childrenOf");
-function childOf(node, key) {
-  if (node?.kind === "map") return node.entries.get(String(key));
-  return node?.kind === "list" ? node.items[Number(key)] : void 0;
-}
-__name(childOf, "childOf");
-function nodeAt(root, path) {
-  return path.reduce(childOf, root);
-}
-__name(nodeAt, "nodeAt");
-function closestNode(root, path) {
-  return nodeAt(root, path) ?? closestNode(root, path.slice(0, -1));
-}
-__name(closestNode, "closestNode");
-function positionOf(root, path) {
-  const node = closestNode(root, path);
-  return node.kind === "scalar" ? node.at : node.keyAt ?? node.at;
-}
-__name(positionOf, "positionOf");
-function mapPositions(node, move) {
-  const moved = { ...node, at: move(node.at), keyAt: move(node.keyAt) };
-  if (moved.kind === "scalar") return moved;
-  if (moved.kind === "list") return { ...moved, items: moved.items.map((item) => mapPositions(item, move)) };
-  return { ...moved, entries: new Map([...moved.entries].map(([key, child]) => [key, mapPositions(child, move)])) };
-}
-__name(mapPositions, "mapPositions");
-function formatPath(path) {
-  const text2 = path.map((key, index) => typeof key === "number" ? `[${key}]` : index ? `.${key}` : key).join("");
-  return text2 === "" ? "the file" : text2;
-}
-__name(formatPath, "formatPath");
-
-// src/document/decode.ts
-import { createReadStream } from "node:fs";
-import { resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
-
-// src/document/limits.ts
-var limits = { bytes: MiB, depth: 64, values: 1e5, expandedBytes: 16 * MiB };
-function tooLarge(file) {
-  return InputError.of(
-    `the file is larger than the limit of ${formatSize(limits.bytes)}`,
-    "check that this is the right file, and move large contents into files of their own",
-    { file, line: 1, column: 1 }
-  );
-}
-__name(tooLarge, "tooLarge");
-function tooDeep(at) {
-  return InputError.of(`lists and maps are nested deeper than the limit of ${limits.depth}`, "nest less deeply", at);
-}
-__name(tooDeep, "tooDeep");
-function tooMany(at) {
-  return InputError.of(
-    `with its aliases expanded, the file passes the limit of ${limits.values} values or ${formatSize(limits.expandedBytes)}`,
-    "use fewer values, or fewer aliases within aliases",
-    at
-  );
-}
-__name(tooMany, "tooMany");
-function checkExpansion(root) {
-  let [values, bytes] = [0, 0];
-  const visit = /* @__PURE__ */ __name((node, depth) => {
-    if (depth > limits.depth) throw tooDeep(node.at);
-    values += 1;
-    bytes += node.kind === "scalar" ? node.typed.length : 0;
-    if (values > limits.values || bytes > limits.expandedBytes) throw tooMany(node.at);
-    for (const child of childrenOf(node)) visit(child, depth + 1);
-  }, "visit");
-  visit(root, 0);
-}
-__name(checkExpansion, "checkExpansion");
-
-// src/document/decode.ts
-var controlCharacter = /[\x00-\x08\x0b\x0e-\x1f\x7f]/;
-async function readDocument(file, workingDirectory = ".") {
-  const path = resolve(workingDirectory, file);
-  const bytes = await buffer(createReadStream(path, { end: limits.bytes })).catch((error) => {
-    throw unreadable(file, error);
-  });
-  if (bytes.length > limits.bytes) throw tooLarge(file);
-  return bytes;
-}
-__name(readDocument, "readDocument");
-function unreadable(file, error) {
-  if (hasCode(error, "ENOENT", "ENOTDIR")) return InputError.of(`${file} does not exist`, "check the path");
-  if (hasCode(error, "EISDIR")) return InputError.of(`${file} is a directory`, "name a manifest or recipe in it");
-  return InputError.of(`${file} cannot be read: ${messageOf(error)}`, "check the path and its permissions");
-}
-__name(unreadable, "unreadable");
-function decodeText(bytes, file) {
-  if (bytes.length > limits.bytes) throw tooLarge(file);
-  const text2 = decode(bytes, file).replace(/^\uFEFF+/, "").replace(/\r*\n|\r/g, "\n").replace(/\cZ$/, "");
-  const found = controlCharacter.exec(text2);
-  if (!found) return text2;
-  const before = text2.slice(0, found.index).split("\n");
-  throw InputError.of(
-    `this is not plain text: it holds the control character 0x${found[0].charCodeAt(0).toString(16).padStart(2, "0")}`,
-    "check that this is the right file, and save it as UTF-8",
-    { file, line: before.length, column: (before.at(-1)?.length ?? 0) + 1 }
-  );
-}
-__name(decodeText, "decodeText");
-function decode(bytes, file) {
-  const encoding = wideEncoding(bytes);
-  if (!encoding) return bytes.toString("utf8");
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const start = { file, line: 1, column: 1 };
-    throw InputError.of("the file starts like UTF-16 but is not, or is cut short", "save it as UTF-8", start);
-  }
-}
-__name(decode, "decode");
-function wideEncoding([first, second]) {
-  if (first === 255 && second === 254 || first && second === 0) return "utf-16le";
-  if (first === 254 && second === 255 || first === 0 && second) return "utf-16be";
-  return void 0;
-}
-__name(wideEncoding, "wideEncoding");
-
-// src/engine/request.ts
-function decodeRequest({ content, file }) {
-  return decodeText(Buffer.from(content, "base64"), file);
-}
-__name(decodeRequest, "decodeRequest");
-function movedFile({ movedFiles = {} }, path) {
-  return (path.startsWith("/") ? movedFiles[path] : void 0) ?? path;
-}
-__name(movedFile, "movedFile");
 
 // src/engine/state.ts
 function slot(name) {
@@ -244,359 +193,6 @@ var State = class {
     return this.#values.get(slot2.name);
   }
 };
-
-// src/host/tree.ts
-import { mkdtemp, stat } from "node:fs/promises";
-import { join as join2 } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-
-// src/support/chunks.ts
-import { open } from "node:fs/promises";
-var spareBuffers = [];
-async function* chunksOf(path, bytes = Infinity) {
-  const file = await open(path);
-  const buffer3 = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MiB);
-  try {
-    for (let left = bytes; left > 0; ) {
-      const { bytesRead } = await file.read(buffer3, 0, Math.min(buffer3.length, left), null);
-      if (bytesRead === 0) return;
-      left -= bytesRead;
-      yield buffer3.subarray(0, bytesRead);
-    }
-  } finally {
-    spareBuffers.push(buffer3);
-    await file.close();
-  }
-}
-__name(chunksOf, "chunksOf");
-async function readAt(path, position, bytes) {
-  const file = await open(path);
-  return (await file.read(Buffer.alloc(bytes), 0, bytes, position).finally(() => file.close())).buffer;
-}
-__name(readAt, "readAt");
-async function* recordsOf(path) {
-  let unfinished = "";
-  for await (const chunk of chunksOf(path)) {
-    let start = 0;
-    for (let end = chunk.indexOf(0); end >= 0; start = end + 1, end = chunk.indexOf(0, start)) {
-      yield unfinished + chunk.toString("latin1", start, end);
-      unfinished = "";
-    }
-    unfinished += chunk.toString("latin1", start);
-  }
-}
-__name(recordsOf, "recordsOf");
-
-// src/host/root.ts
-import { appendFile, chmod, lstat as lstat2, mkdir, readdir, readFile as readFile2, readlink, symlink, writeFile as writeFile2 } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
-
-// src/host/chroot-setup.ts
-import { lstat, readFile, rename, rm, writeFile } from "node:fs/promises";
-var notice = "# Lent by the build host for the time of one command.\n";
-var resolverBackups = ["/etc/.resolv.conf.systemd-resolved.bak", "/etc/resolvconf/resolv.conf.d/original"];
-async function setUpChroot(root) {
-  const resolver = `${notice}${await ifExists(readFile("/etc/resolv.conf", "utf8")) ?? ""}`;
-  const restores = [
-    await replaceTemporarily(await root.resolveEntry("/etc/resolv.conf"), resolver, 420),
-    await replaceTemporarily(await root.resolveEntry("/usr/sbin/policy-rc.d"), `#!/bin/sh
-${notice}exit 101
-`, 493)
-  ];
-  return async () => {
-    for (const restore of restores) await restore();
-    for (const backup of resolverBackups) {
-      const file = await root.resolveEntry(backup);
-      if (await contentOf(file) === resolver) await rm(file);
-    }
-  };
-}
-__name(setUpChroot, "setUpChroot");
-async function replaceTemporarily(file, content, mode) {
-  const original = `${file}.bootstrap-vz`;
-  await ifExists(rename(file, original));
-  await ifExists(writeFile(file, content, { mode, flag: "wx" }));
-  return async () => {
-    const found = await contentOf(file);
-    if (found === content) {
-      await rm(file);
-      await ifExists(rename(original, file));
-      return;
-    }
-    if (found?.includes(content)) await writeFile(file, found.replace(content, ""));
-    await rm(original, { force: true });
-  };
-}
-__name(replaceTemporarily, "replaceTemporarily");
-async function contentOf(file) {
-  return (await ifExists(lstat(file)))?.isFile() ? readFile(file, "utf8") : void 0;
-}
-__name(contentOf, "contentOf");
-
-// src/host/shell.ts
-var scriptVariable = "BOOTSTRAP_VZ_SCRIPT";
-function shellCommand(flags2, script, secrets) {
-  if (!secrets.some((secret) => script.includes(secret))) return { argv: ["sh", ...flags2, "-c", script], env: {} };
-  const runner = `eval "unset ${scriptVariable}; $${scriptVariable}"`;
-  return { argv: ["sh", ...flags2, "-c", runner], env: { [scriptVariable]: script } };
-}
-__name(shellCommand, "shellCommand");
-function mayEnterImage(command) {
-  return !/_proxy\b/i.test(command) || /\bchroot\b/.test(command);
-}
-__name(mayEnterImage, "mayEnterImage");
-function withHostname(hostname, argv) {
-  if (hostname === void 0) return argv;
-  return ["unshare", "--uts", "sh", "-ec", 'echo "$0" >/proc/sys/kernel/hostname; exec "$@"', hostname, ...argv];
-}
-__name(withHostname, "withHostname");
-
-// src/host/root.ts
-var maximumSymlinks = 40;
-var imageEnvironment = {
-  PATH: systemPath,
-  DEBIAN_FRONTEND: "noninteractive",
-  DEBCONF_NONINTERACTIVE_SEEN: "true"
-};
-var plainLocale = { LC_ALL: "C" };
-var Root = class {
-  static {
-    __name(this, "Root");
-  }
-  /** Where the image's `/` is on the host. */
-  directory;
-  #host;
-  #chrootUsers = 0;
-  #chrootSetup = Promise.resolve(void 0);
-  constructor(host, directory) {
-    this.#host = host;
-    this.directory = directory;
-  }
-  /** The host path of a path in the image, with every symlink followed. The file need not exist. */
-  async resolve(path) {
-    const remaining = path.split("/");
-    const resolved = [];
-    let symlinks = 0;
-    for (let part = remaining.shift(); part !== void 0; part = remaining.shift()) {
-      if (part === "..") resolved.pop();
-      if (part === ".." || part === "." || part === "") continue;
-      const candidate = join(this.directory, ...resolved, part);
-      if (!(await ifExists(lstat2(candidate)))?.isSymbolicLink()) {
-        resolved.push(part);
-        continue;
-      }
-      if (++symlinks > maximumSymlinks) throw new BuildError(`${path} in the image is a loop of symbolic links`);
-      const target = await readlink(candidate);
-      if (target.startsWith("/")) resolved.length = 0;
-      remaining.unshift(...target.split("/"));
-    }
-    return join(this.directory, ...resolved);
-  }
-  /** Like `resolve`, but as the image sees it. */
-  async realPath(path) {
-    return (await this.resolve(path)).slice(this.directory.length);
-  }
-  /** Like `resolve`, but a symlink at the very end is meant itself. */
-  async resolveEntry(path) {
-    const name = basename(path);
-    return name === ".." ? this.resolve(path) : join(await this.resolve(dirname(path)), name);
-  }
-  async exists(path) {
-    return await ifExists(lstat2(await this.resolve(path))) !== void 0;
-  }
-  async read(path) {
-    return readFile2(await this.resolve(path), "utf8");
-  }
-  /** The text of a file that need not exist. */
-  async readIfExists(path) {
-    return ifExists(this.read(path));
-  }
-  /** The sorted names in a directory; none if it does not exist. */
-  async list(path) {
-    return (await ifExists(readdir(await this.resolve(path))) ?? []).sort();
-  }
-  /** Writes a file, and its missing parents. Without `mode`, a new file gets 0644 and an old one keeps its own. */
-  async write(path, content, { mode } = {}) {
-    const file = await withParents(await this.resolve(path));
-    await writeFile2(file, content, { mode: mode ?? 420 });
-    if (mode !== void 0) await chmod(file, mode);
-  }
-  async append(path, content) {
-    await appendFile(await withParents(await this.resolve(path)), content, { mode: 420 });
-  }
-  async mkdir(path, { mode } = {}) {
-    const directory = await this.resolve(path);
-    await mkdir(directory, { recursive: true, mode: 493 });
-    if (mode !== void 0) await chmod(directory, mode);
-  }
-  /** Makes `path` a symlink to `target`, whatever was there. */
-  async symlink(target, path) {
-    await this.remove(path);
-    await symlink(target, await withParents(await this.resolveEntry(path)));
-  }
-  /** Removes files, symlinks and whole directories, where they exist. */
-  async remove(...paths) {
-    for (const path of paths) await removeTree(await this.resolveEntry(path));
-  }
-  /** Removes the entries of a directory, or those whose names match. */
-  async empty(path, matching2 = /^/) {
-    const names = (await this.list(path)).filter((name) => matching2.test(name));
-    await this.remove(...names.map((name) => `${path}/${name}`));
-  }
-  /** Runs a program in the image and logs its output. Throws unless it succeeds. */
-  exec(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.exec(...command));
-  }
-  /** Like `exec`, but returns standard output. */
-  output(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.output(...command));
-  }
-  /** Runs a program whose failure is an answer, and returns its status and output instead of throwing. */
-  attempt(argv, options = {}) {
-    return this.#chroot(argv, options, (...command) => this.#host.attempt(...command));
-  }
-  /**
-   * Gives the image the host's resolver and a policy-rc.d only while `work` runs, so neither can end up in a layer or an
-   * output. `exec` does this by itself; it is for host programs that enter the image on their own.
-   */
-  async withChrootSetup(work) {
-    if (this.#chrootUsers++ === 0) this.#chrootSetup = this.#chrootSetup.catch(() => {
-    }).then(() => setUpChroot(this));
-    try {
-      await this.#chrootSetup;
-      return await work();
-    } finally {
-      if (--this.#chrootUsers === 0) {
-        this.#chrootSetup = this.#chrootSetup.then((restore) => restore?.()).then(() => void 0);
-        await this.#chrootSetup;
-      }
-    }
-  }
-  /** @deprecated The name under which `withChrootSetup` was released to plugins. */
-  withLoans(work) {
-    return this.withChrootSetup(work);
-  }
-  async #chroot(argv, { cwd, hostname, ...options }, run) {
-    const enter = ["chroot", this.directory, ...cwd ? ["env", `--chdir=${cwd}`] : []];
-    try {
-      const env = { ...imageEnvironment, ...options.env };
-      return await this.withChrootSetup(
-        () => run(withHostname(hostname, [...enter, ...argv]), { ...options, env, entersImage: true })
-      );
-    } catch (error) {
-      if (error instanceof CommandError)
-        error.message = error.message.replace(/^(chroot|unshare)/, `${argv[0]}, in the image,`);
-      throw error;
-    }
-  }
-};
-async function withParents(file) {
-  await mkdir(dirname(file), { recursive: true, mode: 493 });
-  return file;
-}
-__name(withParents, "withParents");
-
-// src/host/tree.ts
-var separator = "//";
-var recordFormat = String.raw`%p${separator}%y %m %s %n %D:%i %T@ %C@\0`;
-var Snapshot = class _Snapshot {
-  static {
-    __name(this, "Snapshot");
-  }
-  #context;
-  #scope;
-  #listing;
-  constructor(context, scope, listing) {
-    this.#context = context;
-    this.#scope = scope;
-    this.#listing = listing;
-  }
-  static async take(context, scope = ["/"]) {
-    const { host, root, workspace } = context;
-    const starts = [];
-    for (const path of scope) if (await root.exists(path)) starts.push(`.${await root.realPath(path)}`);
-    if (starts.length === 0) return new _Snapshot(context, scope, "/dev/null");
-    const listing = join2(await mkdtemp(join2(workspace.scratch, "tree-")), "listing");
-    const tick = sleep((await stat(workspace.scratch, { bigint: true })).ctimeNs % 1000000000n === 0n ? 1e3 : 10);
-    const find = await uncovered(root, ["find", ...starts, "-ignore_readdir_race", "-fprintf", listing, recordFormat]);
-    const found = await host.attempt(find, { env: plainLocale });
-    const isLoop = found.status === 1 && found.tail.every((line) => line.includes("File system loop detected"));
-    if (found.status !== 0 && !isLoop) throw new CommandError(find, found);
-    await host.exec(["sort", "--zero-terminated", "--unique", "--output", listing, listing], { env: plainLocale });
-    await tick;
-    return new _Snapshot(context, scope, listing);
-  }
-  async *entries() {
-    for await (const record of recordsOf(this.#listing)) yield parseEntry(record);
-  }
-  /** What differs in a later snapshot of the same paths, which by default is taken now. */
-  async *changes(later) {
-    const { host, workspace } = this.#context;
-    const listings = [this.#listing, (later ?? await _Snapshot.take(this.#context, this.#scope)).#listing];
-    if (listings[0] === listings[1]) return;
-    const differences = join2(await mkdtemp(join2(workspace.scratch, "tree-")), "differences");
-    const compare2 = ["sh", "-c", 'comm --zero-terminated -3 "$@" >"$0"', differences, ...listings];
-    await host.exec(compare2, { env: plainLocale });
-    let change;
-    for await (const record of recordsOf(differences)) {
-      const [side, entry] = record.startsWith("	") ? ["after", parseEntry(record.slice(1))] : ["before", parseEntry(record)];
-      const isSame = (change?.before ?? change?.after)?.rawPath === entry.rawPath;
-      if (change && !isSame) yield change;
-      change = { ...isSame && change, path: entry.path, [side]: entry };
-    }
-    if (change) yield change;
-  }
-  /** For a scope that is small enough to keep its changes in memory. */
-  async allChanges() {
-    const changes = [];
-    for await (const change of this.changes()) changes.push(change);
-    return changes;
-  }
-};
-async function* entriesAfter(changes) {
-  for await (const { after } of changes) if (after) yield after;
-}
-__name(entriesAfter, "entriesAfter");
-function isRewritten({ before, after }) {
-  return before?.type !== after?.type || before?.bytes !== after?.bytes || before?.writtenAt !== after?.writtenAt;
-}
-__name(isRewritten, "isRewritten");
-function isEdited(change) {
-  const { before, after } = change;
-  return before?.mode !== after?.mode || isRewritten(change) && !(before?.type === "d" && after?.type === "d");
-}
-__name(isEdited, "isEdited");
-async function uncovered(root, argv) {
-  const mounts = await mountsUnder(root.directory);
-  const covers = virtualMountPoints.filter((path) => mounts.includes(join2(root.directory, path)));
-  const script = `cd "$0" && umount --lazy ${covers.map((path) => `.${path}`).join(" ")} && exec "$@"`;
-  return covers.length > 0 ? ["unshare", "--mount", "sh", "-c", script, root.directory, ...argv] : ["env", `--chdir=${root.directory}`, ...argv];
-}
-__name(uncovered, "uncovered");
-function nulSeparated(rawPaths) {
-  return Buffer.from([...rawPaths, ""].join("\0"), "latin1");
-}
-__name(nulSeparated, "nulSeparated");
-function pathOf(rawPath) {
-  return Buffer.from(rawPath.slice(1) || "/", "latin1").toString();
-}
-__name(pathOf, "pathOf");
-function parseEntry(record) {
-  const [rawPath = "", fields = ""] = record.split(separator);
-  const [type = "", mode = "", bytes, links, inode = "", writtenAt, changedAt] = fields.split(" ");
-  return {
-    path: pathOf(rawPath),
-    rawPath,
-    type,
-    mode: Number.parseInt(mode, 8),
-    bytes: Number(bytes),
-    links: Number(links),
-    inode,
-    writtenAt: Number(writtenAt),
-    changedAt: Number(changedAt)
-  };
-}
-__name(parseEntry, "parseEntry");
 
 // src/debian/keys/kinds.ts
 var dropbearTypes = ["ecdsa", "ed25519", "rsa"];
@@ -637,6 +233,13 @@ var keyKinds = [
     paths: [initiatorNameFile],
     script: `umask 077
 echo "InitiatorName=$(iscsi-iname -p iqn.1993-08.org.debian:01)" >${initiatorNameFile}`
+  },
+  {
+    name: "nvme-host-identity",
+    description: "the NVMe host's name and id",
+    paths: ["/etc/nvme/hostnqn", "/etc/nvme/hostid"],
+    // nvme gen-hostnqn takes the firmware's UUID, which during a build is the build host's.
+    script: 'uuidgen >/etc/nvme/hostid\necho "nqn.2014-08.org.nvmexpress:uuid:$(cat /etc/nvme/hostid)" >/etc/nvme/hostnqn'
   }
 ];
 async function pathsOfKeys(root, kinds) {
@@ -687,8 +290,8 @@ async function hasSameContent(snapshot) {
 __name(hasSameContent, "hasSameContent");
 
 // src/debian/keys/scan.ts
-import { lstat as lstat3 } from "node:fs/promises";
-import { dirname as dirname2, join as join4 } from "node:path";
+import { lstat } from "node:fs/promises";
+import { dirname, join as join2 } from "node:path";
 
 // src/debian/machine-identity.ts
 import { randomUUID } from "node:crypto";
@@ -775,90 +378,8 @@ __name(isPlaceholder, "isPlaceholder");
 // src/debian/keys/shipped.ts
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { readFile as readFile3, stat as stat2 } from "node:fs/promises";
-import { join as join3 } from "node:path";
-
-// src/debian/control.ts
-function parseStanza(paragraph) {
-  return Object.fromEntries([...paragraph.matchAll(/^([\w-]+): *(.*)$/gm)].map(([, name, value]) => [name, value]));
-}
-__name(parseStanza, "parseStanza");
-function parseStanzas(text2) {
-  return text2.split(/\n{2,}/).map(parseStanza);
-}
-__name(parseStanzas, "parseStanzas");
-async function stanzasWithLine(file, wanted) {
-  const found = [];
-  const search = /* @__PURE__ */ __name((paragraphs) => {
-    for (const line of wanted.map((each) => `
-${each}
-`)) {
-      for (let at = paragraphs.indexOf(line); at >= 0; at = paragraphs.indexOf(line, at + 1)) {
-        const [start, end] = [paragraphs.lastIndexOf("\n\n", at), paragraphs.indexOf("\n\n", at)];
-        found.push(parseStanza(paragraphs.toString("utf8", start + 1, end)));
-      }
-    }
-  }, "search");
-  let unfinished = Buffer.alloc(0);
-  for await (const chunk of chunksOf(file)) {
-    const [first, last] = [chunk.indexOf("\n\n"), chunk.lastIndexOf("\n\n")];
-    if (first >= 0) {
-      search(Buffer.concat([unfinished, chunk.subarray(0, first + 2)]));
-      search(chunk.subarray(first + 2, last + 2));
-    }
-    unfinished = first >= 0 ? Buffer.from(chunk.subarray(last + 2)) : Buffer.concat([unfinished, chunk]);
-  }
-  search(Buffer.concat([unfinished, Buffer.from("\n\n")]));
-  return found;
-}
-__name(stanzasWithLine, "stanzasWithLine");
-function formatStanzas(stanzas) {
-  const format = /* @__PURE__ */ __name((stanza) => Object.entries(stanza).map(([name, value]) => `${name}: ${value}
-`), "format");
-  return stanzas.map((stanza) => `${format(stanza).join("")}
-`).join("");
-}
-__name(formatStanzas, "formatStanzas");
-
-// src/debian/inventory/installed.ts
-var dpkgStatusFile = "/var/lib/dpkg/status";
-async function readInventory(root) {
-  const osRelease = await root.readIfExists("/etc/os-release") ?? "";
-  return { distribution: parseOsRelease(osRelease), packages: parseStatus(await root.read(dpkgStatusFile)) };
-}
-__name(readInventory, "readInventory");
-function parseOsRelease(text2) {
-  const value = /* @__PURE__ */ __name((key) => new RegExp(`^${key}=["']?([\\w.-]+)`, "m").exec(text2)?.[1], "value");
-  return { id: value("ID") ?? "debian", version: value("VERSION_ID") ?? value("VERSION_CODENAME") };
-}
-__name(parseOsRelease, "parseOsRelease");
-function parseStatus(text2) {
-  const present = parseStanzas(text2).filter(
-    ({ Status }) => Status !== void 0 && !/ (not-installed|config-files)$/.test(Status)
-  );
-  const native = present.find(({ Package }) => Package === "dpkg")?.Architecture;
-  return present.map((fields) => packageOf(fields, native)).sort((a, b) => a.qualifiedName < b.qualifiedName ? -1 : 1);
-}
-__name(parseStatus, "parseStatus");
-function packageOf(fields, nativeArchitecture) {
-  const { Package: name = "", Version: version2 = "", Architecture: architecture = "all" } = fields;
-  const isSigned = /-signed\b/.test(fields.Source ?? name);
-  const origin = isSigned && fields["Built-Using"] || (fields.Source ?? "");
-  const [, sourceName = name, sourceVersion = version2] = /^([^\s,]+)(?: \((?:= )?([^)]+)\))?/.exec(origin) ?? [];
-  const foreign = ![nativeArchitecture ?? architecture, "all"].includes(architecture);
-  return {
-    name,
-    qualifiedName: foreign ? `${name}:${architecture}` : name,
-    version: version2,
-    architecture,
-    source: { name: sourceName, version: sourceVersion },
-    summary: fields.Description,
-    maintainer: fields.Maintainer
-  };
-}
-__name(packageOf, "packageOf");
-
-// src/debian/keys/shipped.ts
+import { readFile, stat } from "node:fs/promises";
+import { join } from "node:path";
 var dpkgInfo = "/var/lib/dpkg/info";
 var ShippedFiles = class {
   static {
@@ -876,9 +397,9 @@ var ShippedFiles = class {
   }
   /** Whether a file is a copy of one that a package ships, as are most that ucf and postinst scripts install. */
   async hasCopyOf(path) {
-    const file = join3(this.#root.directory, path);
-    if (((await ifExists(stat2(file)))?.size ?? Infinity) > MiB) return false;
-    const content = await readFile3(file);
+    const file = join(this.#root.directory, path);
+    if (((await ifExists(stat(file)))?.size ?? Infinity) > MiB) return false;
+    const content = await readFile(file);
     const checksum = createHash("md5").update(content).digest("hex");
     this.#checksums ??= this.#readChecksums();
     return (await this.#checksums).some((list2) => list2.includes(checksum));
@@ -899,7 +420,7 @@ var ShippedFiles = class {
   async *#readInfo(suffix, otherFile) {
     const directory = await this.#root.resolve(dpkgInfo);
     for (const name of await this.#root.list(dpkgInfo)) {
-      if (name.endsWith(suffix)) yield readFileSync(join3(directory, name), "utf8");
+      if (name.endsWith(suffix)) yield readFileSync(join(directory, name), "utf8");
     }
     yield await this.#root.readIfExists(otherFile) ?? "";
   }
@@ -911,9 +432,10 @@ async function findSecretFiles(context, entries, values) {
   const { root } = context;
   const shipped = new ShippedFiles(root);
   const [unshipped, listed] = [[], []];
+  const mounts = await mountsUnder(root.directory);
+  const covered = virtualMountPoints.filter((path) => mounts.includes(join2(root.directory, path)));
   for await (const entry of entries) {
-    if (entry.type !== "f" || entry.bytes === 0 || virtualMountPoints.some((each) => isWithin(each, entry.path)))
-      continue;
+    if (entry.type !== "f" || entry.bytes === 0 || covered.some((each) => isWithin(each, entry.path))) continue;
     if (!await shipped.lists(entry.path)) unshipped.push(entry);
     else if (values.length > 0 && entry.bytes < MiB) listed.push(entry);
   }
@@ -925,13 +447,13 @@ async function findSecretFiles(context, entries, values) {
   const closed = /* @__PURE__ */ new Map([["/", false]]);
   const isClosed = /* @__PURE__ */ __name(async (directory) => {
     if (!closed.has(directory)) {
-      const mode = (await ifExists(lstat3(join4(root.directory, directory))))?.mode ?? 1;
-      closed.set(directory, (mode & 1) === 0 || await isClosed(dirname2(directory)));
+      const mode = (await ifExists(lstat(join2(root.directory, directory))))?.mode ?? 1;
+      closed.set(directory, (mode & 1) === 0 || await isClosed(dirname(directory)));
     }
     return closed.get(directory) === true;
   }, "isClosed");
   const signOf = /* @__PURE__ */ __name(async ({ path, bytes, mode }) => {
-    const isPrivate = (mode & 4) === 0 || await isClosed(dirname2(path));
+    const isPrivate = (mode & 4) === 0 || await isClosed(dirname(path));
     const passwordSign = passwordSignOf(path);
     if (!known.has(path) && passwordSign) return passwordSign.test(await root.read(path)) ? "password" : void 0;
     const isSuspect = known.has(path) || keys.has(path) || isPrivate && !isHarmlessPath(path);
@@ -987,73 +509,6 @@ function keyGuard(secrets) {
 }
 __name(keyGuard, "keyGuard");
 
-// src/debian/releases.ts
-var debianGenerations = {
-  wheezy: 7,
-  jessie: 8,
-  stretch: 9,
-  buster: 10,
-  bullseye: 11,
-  bookworm: 12,
-  trixie: 13,
-  forky: 14,
-  duke: 15,
-  sid: Number.MAX_SAFE_INTEGER
-};
-var ubuntuGenerations = { jammy: 11, noble: 12, oracular: 13, plucky: 13, questing: 13, resolute: 14 };
-var ubuntuVersions = {
-  "22.04": "jammy",
-  "24.04": "noble",
-  "24.10": "oracular",
-  "25.04": "plucky",
-  "25.10": "questing",
-  "26.04": "resolute"
-};
-var codenamesByVersion = {
-  ...Object.fromEntries(
-    Object.entries(debianGenerations).flatMap(([name, number]) => name === "sid" ? [] : [[number, name]])
-  ),
-  ...ubuntuVersions
-};
-var assumedAliases = {
-  oldoldstable: "bullseye",
-  oldstable: "bookworm",
-  stable: "trixie",
-  testing: "forky",
-  unstable: "sid"
-};
-var releases = [
-  ...Object.entries(debianGenerations).map(([codename, generation]) => ({
-    distribution: "debian",
-    codename,
-    generation,
-    retired: generation < debianGenerations.bullseye
-  })),
-  ...Object.entries(ubuntuGenerations).map(([codename, generation]) => ({
-    distribution: "ubuntu",
-    codename,
-    generation,
-    retired: false
-  }))
-];
-var releaseNames = [
-  ...releases.map(({ codename }) => codename),
-  ...Object.keys(assumedAliases)
-];
-function isAlias(name) {
-  return Object.hasOwn(assumedAliases, name);
-}
-__name(isAlias, "isAlias");
-function findRelease(name, archiveCodename) {
-  const wanted = isAlias(name) ? archiveCodename ?? assumedAliases[name] : name;
-  return releases.find(({ codename }) => codename === wanted);
-}
-__name(findRelease, "findRelease");
-function atLeast(release, codename) {
-  return release.generation >= debianGenerations[codename];
-}
-__name(atLeast, "atLeast");
-
 // src/document/walk.ts
 function typeOf(value) {
   if (value === null) return "null";
@@ -1083,7 +538,8 @@ __name(narrow, "narrow");
 function schemaOfChild(schema3, key) {
   const child = typeof key === "number" ? schema3.items ?? {} : schemaOfKey(schema3, key);
   const { "x-secret": secret, "x-variables": variables } = schema3;
-  return child && { ...variables && { "x-variables": variables }, ...child, ...secret && { "x-secret": true } };
+  const inherited = variables !== void 0 && { "x-variables": variables };
+  return child && { ...inherited, ...child, ...secret && { "x-secret": true } };
 }
 __name(schemaOfChild, "schemaOfChild");
 function schemaOfKey(schema3, key) {
@@ -1120,6 +576,24 @@ function rewrite(value, whole, rewriter, path = []) {
   );
 }
 __name(rewrite, "rewrite");
+function rewriteNodes(root, rootSchema, scalar2) {
+  const visitMap = /* @__PURE__ */ __name((map, schema3, path) => ({
+    ...map,
+    entries: new Map(
+      [...map.entries].map(([key, child]) => [key, visit(child, schemaAt(schema3, [key]), [...path, key])])
+    )
+  }), "visitMap");
+  const visit = /* @__PURE__ */ __name((node, schema3, path) => {
+    if (node.kind === "scalar") return scalar2(node, narrow(schema3, "string"), path);
+    if (node.kind === "map") return visitMap(node, schema3, path);
+    return {
+      ...node,
+      items: node.items.map((item, index) => visit(item, schemaAt(schema3, [index]), [...path, index]))
+    };
+  }, "visit");
+  return visitMap(root, rootSchema, []);
+}
+__name(rewriteNodes, "rewriteNodes");
 function deepFreeze(value) {
   if (typeof value === "object" && value !== null) for (const part of Object.values(value)) deepFreeze(part);
   return Object.freeze(value);
@@ -1149,7 +623,7 @@ function redact(value, schema3, secretVariables = /* @__PURE__ */ new Set()) {
     scalar(part, own, path) {
       if (own["x-secret"] || secretVariables.has(path.join("."))) return secretMarker;
       if (typeof part !== "string") return part;
-      const isVariable = /* @__PURE__ */ __name((secret) => own["x-variables"] && /^\{[^{}]+\}$/.test(secret), "isVariable");
+      const isVariable = /* @__PURE__ */ __name((secret) => own["x-variables"] !== false && /^\{[^{}]+\}$/.test(secret), "isVariable");
       return replaceUrlSecrets(part, (secret) => isVariable(secret) ? secret : secretMarker);
     }
   });
@@ -1169,69 +643,56 @@ function redactedPaths(value, schema3, secretVariables) {
 __name(redactedPaths, "redactedPaths");
 
 // src/engine/inputs.ts
-import { lstat as lstat5, readdir as readdir3, stat as stat4 } from "node:fs/promises";
-import { join as join6, relative } from "node:path";
+import { readdir, stat as stat3 } from "node:fs/promises";
+import { join as join4, relative } from "node:path";
 
 // src/host/content.ts
-import { lstat as lstat4, readdir as readdir2, readlink as readlink2, stat as stat3 } from "node:fs/promises";
-import { join as join5 } from "node:path";
-
-// src/host/download.ts
 import { createHash as createHash2 } from "node:crypto";
-import { rm as rm2 } from "node:fs/promises";
-var downloadTool = tool("curl");
-async function sha256OfFile(file, bytes) {
-  const hash = createHash2("sha256");
-  for await (const chunk of chunksOf(file, bytes)) hash.update(chunk);
-  return hash.digest("hex");
+import { readFileSync as readFileSync2, readlinkSync } from "node:fs";
+import { join as join3 } from "node:path";
+
+// src/host/files/walk.ts
+import { lstatSync, readdirSync } from "node:fs";
+import { stat as stat2 } from "node:fs/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
+var entriesPerTurn = 256;
+async function* walk(top, signal) {
+  const pending = [""];
+  for (let count = 1, below = pending.pop(); below !== void 0; count++, below = pending.pop()) {
+    const file = top + below;
+    const stats = below === "" ? await ifExists(stat2(bytesOf(file))) : statsOf(file);
+    if (!stats) continue;
+    yield { file, below, stats };
+    const names = stats.isDirectory() && statsOf(file) ? readdirSync(bytesOf(file), "latin1") : [];
+    for (const name of names.sort().reverse()) pending.push(`${below}/${name}`);
+    if (count % entriesPerTurn === 0) await nextTurn();
+    signal?.throwIfAborted();
+  }
 }
-__name(sha256OfFile, "sha256OfFile");
-function curl(url, file, flags2) {
-  const always = ["--location", "--silent", "--show-error", "--proto", "=http,https"];
-  const deadlines = ["--connect-timeout", "30", "--speed-limit", "1", "--speed-time", "60"];
-  return [
-    ["curl", ...always, ...flags2, ...deadlines, "--output", file, "--config", "-"],
-    { input: `url = ${JSON.stringify(url)}
-` }
-  ];
+__name(walk, "walk");
+function statsOf(file) {
+  return lstatSync(bytesOf(file), { throwIfNoEntry: false });
 }
-__name(curl, "curl");
-async function tryDownload(host, url, file, signal) {
-  const [argv, options] = curl(url, file, ["--dump-header", "-", "--write-out", "%{http_code}"]);
-  const { status, stdout } = await host.attempt(argv, { ...options, signal });
-  return status === 0 ? { status: Number(stdout.slice(-3)), retryAfter: Number(/^retry-after: *(\d+)/im.exec(stdout)?.[1] ?? 0) } : { status: 0 };
-}
-__name(tryDownload, "tryDownload");
-async function download(host, url, file, sha256) {
-  await host.exec(...curl(url, file, ["--fail", "--retry", "4", "--retry-all-errors", "--retry-delay", "1"]));
-  if (sha256 === void 0) return;
-  const found = await sha256OfFile(file);
-  if (found === sha256.toLowerCase()) return;
-  await rm2(file);
-  throw new BuildError(`${withoutLogins(url)} has the SHA-256 ${found}, but ${sha256} was expected`, {
-    fix: "if the file was meant to change, update the checksum; otherwise do not trust this source"
-  });
-}
-__name(download, "download");
+__name(statsOf, "statsOf");
 
 // src/host/content.ts
+var smallFileBytes = 64 * KiB;
 async function describeFiles(path, name = ".") {
   const digests = /* @__PURE__ */ new Map();
-  const visit = /* @__PURE__ */ __name(async (file, key, statOf) => {
-    const stats = await ifExists(statOf(file));
-    if (!stats) return;
-    digests.set(key, await describeFile(file, stats));
-    for (const entry of stats.isDirectory() ? (await readdir2(file)).sort() : []) {
-      await visit(join5(file, entry), join5(key, entry), lstat4);
-    }
-  }, "visit");
-  await visit(path, join5(name), stat3);
+  for await (const { file, below, stats } of walk(rawPathOf(path))) {
+    digests.set(join3(name || ".", printable(below)), await describeFile(file, stats));
+  }
   return Object.fromEntries(digests);
 }
 __name(describeFiles, "describeFiles");
 async function describeFile(file, stats) {
-  if (stats.isSymbolicLink()) return `-> ${await readlink2(file)}`;
-  return [stats.mode.toString(8), ...stats.isFile() ? [await sha256OfFile(file)] : []].join(" ");
+  if (stats.isSymbolicLink()) return `-> ${printable(readlinkSync(bytesOf(file), "latin1"))}`;
+  const mode = stats.mode.toString(8);
+  if (!stats.isFile()) return mode;
+  const hash = createHash2("sha256");
+  if (stats.size <= smallFileBytes) hash.update(readFileSync2(bytesOf(file)));
+  else for await (const chunk of chunksOf(bytesOf(file))) hash.update(chunk);
+  return `${mode} ${hash.digest("hex")}`;
 }
 __name(describeFile, "describeFile");
 
@@ -1285,29 +746,28 @@ __name(nonInputs, "nonInputs");
 async function withoutNonInputs(files, excluded) {
   const kept = [];
   for (const file of files) {
-    const isTakenApart = excluded.some((path) => isWithin(file.path, path)) && (await ifExists(stat4(file.path)))?.isDirectory();
-    if (isTakenApart) kept.push(...await contentOf2(file, excluded));
+    const isTakenApart = excluded.some((path) => isWithin(file.path, path)) && !isForbidden(file.path) && (await ifExists(stat3(file.path)))?.isDirectory();
+    if (isTakenApart) kept.push(...await contentOf(file, excluded));
     else if (!excluded.includes(file.path)) kept.push(file);
   }
   return kept;
 }
 __name(withoutNonInputs, "withoutNonInputs");
-var outputSuffix = /\.(manifest\.yml|built\.lock\.json|cdx\.json|packages\.tsv|raw|qcow2|vdi|vmdk|vhd|box|oci\.tar|tar(\.\w+)?)$/;
-async function contentOf2(directory, excluded) {
-  const names = (await readdir3(directory.path)).sort();
-  const isOutput = /* @__PURE__ */ __name((name) => /^\d{14}_.*\.log$/.test(name) || outputSuffix.test(name) && names.includes(name.replace(outputSuffix, ".cdx.json")), "isOutput");
-  const entries = names.filter((name) => !/^\.(git$|bootstrap-vz-)/.test(name) && !(excluded.includes(directory.path) && isOutput(name))).map((name) => ({ path: join6(directory.path, name), name: join6(directory.name, name) })).filter(({ path }) => !excluded.includes(path));
+var outputSuffix = /\.(manifest\.yml|built\.lock\.json|(cdx|measurements|key-policy)\.json|packages\.tsv|raw|qcow2|vdi|vmdk|vhd|box|oci\.tar|tar(\.\w+)?)$/;
+async function contentOf(directory, excluded) {
+  const names = (await readdir(directory.path)).sort();
+  const isOutput = /* @__PURE__ */ __name((name) => /^\d{14}_.*\.log$|\.failed\.raw$/.test(name) || outputSuffix.test(name) && names.includes(name.replace(outputSuffix, ".cdx.json")), "isOutput");
+  const entries = names.filter((name) => !/^\.(git$|bootstrap-vz-)/.test(name) && !(excluded.includes(directory.path) && isOutput(name))).map((name) => ({ path: join4(directory.path, name), name: join4(directory.name, name) })).filter(({ path }) => !excluded.includes(path));
   return withoutNonInputs(entries, excluded);
 }
-__name(contentOf2, "contentOf");
+__name(contentOf, "contentOf");
 async function isTooLarge(files) {
-  const pending = files.map(({ path }) => path);
-  let bytes = 0;
-  for (const path of pending) {
-    const stats = await ifExists(lstat5(path));
-    bytes += stats?.size ?? 0;
-    for (const name of stats?.isDirectory() ? await readdir3(path) : []) pending.push(join6(path, name));
-    if (bytes > GiB || pending.length > 5e4) return true;
+  let [bytes, count] = [0, 0];
+  for (const { path } of files) {
+    for await (const { stats } of walk(rawPathOf(path))) {
+      bytes += stats.size;
+      if (bytes > GiB || ++count > 5e4) return true;
+    }
   }
   return false;
 }
@@ -1317,11 +777,26 @@ __name(isTooLarge, "isTooLarge");
 var prefixes = ["", "K", "M", "G", "T"];
 var sizePattern = /^\s*(\d+(?:\.\d+)?)\s*(?:([KMGTkmgt])[Ii]?[Bb]?|[Bb])\s*$/;
 function parseSize(text2) {
-  const [, amount, prefix = ""] = sizePattern.exec(text2) ?? [];
-  const bytes = Number(amount) * 1024 ** prefixes.indexOf(prefix.toUpperCase());
+  const bytes = bytesOf2(text2);
   return Number.isSafeInteger(bytes) ? bytes : void 0;
 }
 __name(parseSize, "parseSize");
+function sizeFault(text2, shown) {
+  const bytes = bytesOf2(text2);
+  if (!(bytes <= Number.MAX_SAFE_INTEGER))
+    return [`is not a size: ${shown}`, "write a number and a unit, such as 8GiB or 512MiB"];
+  const step = bytes > MiB ? MiB : 1;
+  return [
+    `is ${shown}, which is not a whole number of bytes, since units are powers of 1024`,
+    `write ${spellSize(Math.ceil(bytes / step) * step)}`
+  ];
+}
+__name(sizeFault, "sizeFault");
+function bytesOf2(text2) {
+  const [, amount, prefix = ""] = sizePattern.exec(text2) ?? [];
+  return Number(amount) * 1024 ** prefixes.indexOf(prefix.toUpperCase());
+}
+__name(bytesOf2, "bytesOf");
 function spellSize(bytes) {
   const power = bytes === 0 ? 0 : prefixes.findLastIndex((_prefix, index) => bytes % 1024 ** index === 0);
   return power === 0 ? `${bytes}B` : `${bytes / 1024 ** power}${prefixes[power]}iB`;
@@ -1332,8 +807,8 @@ __name(spellSize, "spellSize");
 import pLimit from "./vendor/p-limit.js";
 
 // src/engine/workspace.ts
-import { chmod as chmod2, chown, lchown, mkdir as mkdir2, rename as rename2, rm as rm3, stat as stat5 } from "node:fs/promises";
-import { dirname as dirname3, join as join7, resolve as resolve2 } from "node:path";
+import { chmod, chown, lchown, mkdir, rename, rm, stat as stat4 } from "node:fs/promises";
+import { dirname as dirname2, join as join5, resolve } from "node:path";
 var Workspace = class {
   static {
     __name(this, "Workspace");
@@ -1348,14 +823,14 @@ var Workspace = class {
   #artifacts;
   constructor(host, directory, runId, artifacts, owner) {
     this.directory = directory;
-    this.scratch = join7(directory, `.bootstrap-vz-${runId}`);
+    this.scratch = join5(directory, `.bootstrap-vz-${runId}`);
     this.owner = owner;
     this.#host = host;
     this.#artifacts = artifacts;
   }
   /** The path that an output of this name has, or will have. */
   outputPath(fileName) {
-    const path = resolve2(this.directory, fileName);
+    const path = resolve(this.directory, fileName);
     if (path === this.directory || !isWithin(this.directory, path)) {
       throw new BuildError(`the output ${fileName} would lie outside ${this.directory}`, {
         fix: "use a name that neither starts with / nor holds .."
@@ -1366,31 +841,31 @@ var Workspace = class {
   /** Moves a finished file from scratch to the outputs in one step, so that only a whole file replaces an old one. */
   async deliver(file, fileName, { kind, format }) {
     const path = this.outputPath(fileName);
-    await this.makeDirectory(dirname3(path));
+    await this.makeDirectory(dirname2(path));
     if (this.owner) await lchown(file, this.owner.uid, this.owner.gid);
     await this.#move(file, path);
-    const artifact = { kind, format, path, bytes: (await stat5(path)).size };
+    const artifact = { kind, format, path, bytes: (await stat4(path)).size };
     this.#artifacts.push(artifact);
     return artifact;
   }
   /** Makes a directory and its missing parents for the user who asked for the build. */
   async makeDirectory(path) {
-    const first = await mkdir2(path, { recursive: true });
+    const first = await mkdir(path, { recursive: true });
     if (first === void 0 || !this.owner) return;
-    for (let made = path; isWithin(first, made); made = dirname3(made))
+    for (let made = path; isWithin(first, made); made = dirname2(made))
       await lchown(made, this.owner.uid, this.owner.gid);
   }
   async #move(from, to) {
     try {
-      await rename2(from, to);
+      await rename(from, to);
     } catch (error) {
       if (!hasCode(error, "EXDEV")) throw error;
       const unfinished = `${to}.unfinished`;
       try {
         await this.#host.exec(["cp", "--archive", "--sparse=always", from, unfinished]);
-        await rename2(unfinished, to);
+        await rename(unfinished, to);
       } finally {
-        await rm3(unfinished, { force: true });
+        await rm(unfinished, { force: true });
       }
     }
   }
@@ -1403,12 +878,12 @@ async function stopInheritance(host, directory) {
   const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
   await host.exec(["sh", "-c", dropAcl], { cwd: directory });
   await chown(directory, 0, 0);
-  await chmod2(directory, 448);
+  await chmod(directory, 448);
 }
 __name(stopInheritance, "stopInheritance");
 
 // src/debian/inventory/documentation.ts
-import { readFile as readFile4 } from "node:fs/promises";
+import { readFile as readFile2 } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
 
 // src/debian/version.ts
@@ -1442,17 +917,17 @@ function weightOf(character) {
 __name(weightOf, "weightOf");
 
 // src/debian/inventory/documentation.ts
-async function readDocument2(root, name, file) {
+async function readDocument(root, name, file) {
   try {
-    const content = await readFile4(await root.resolve(`/usr/share/doc/${name}/${file}`));
+    const content = await readFile2(await root.resolve(`/usr/share/doc/${name}/${file}`));
     return (file.endsWith(".gz") ? gunzipSync(content) : content).toString();
   } catch {
     return void 0;
   }
 }
-__name(readDocument2, "readDocument");
+__name(readDocument, "readDocument");
 async function licencesOf(root, { name }) {
-  const text2 = await readDocument2(root, name, "copyright") ?? "";
+  const text2 = await readDocument(root, name, "copyright") ?? "";
   if (!/^Format:.*(copyright-format|dep5)/i.test(text2)) return [];
   const paragraphs = text2.split(/\n\s*\n/).filter((paragraph) => /^Files:/m.test(paragraph));
   const names = paragraphs.flatMap(
@@ -1462,7 +937,7 @@ async function licencesOf(root, { name }) {
 }
 __name(licencesOf, "licencesOf");
 async function cvesSince(root, { name, source }, version2) {
-  const text2 = await readDocument2(root, name, "changelog.Debian.gz") ?? await readDocument2(root, name, "changelog.gz") ?? "";
+  const text2 = await readDocument(root, name, "changelog.Debian.gz") ?? await readDocument(root, name, "changelog.gz") ?? "";
   const isNew = /* @__PURE__ */ __name((entry) => {
     const [, entrySource = "", written = "0"] = /^(\S+) \(([^)]+)\)/.exec(entry) ?? [];
     const plain = /* @__PURE__ */ __name((each) => each.replace(/^1\+(?=\d+\.)/, "").replaceAll("-", "+"), "plain");
@@ -1479,92 +954,6 @@ function distinct(words) {
   return structuredClone([...new Set(words)].sort());
 }
 __name(distinct, "distinct");
-
-// src/engine/cache/latest.ts
-import { rm as rm4, writeFile as writeFile3 } from "node:fs/promises";
-
-// src/engine/cache/seal.ts
-import { appendFile as appendFile2, readFile as readFile5, stat as stat6 } from "node:fs/promises";
-function skippableFrame(content) {
-  const frame = Buffer.from(`P*Msize${content}`, "latin1");
-  frame.writeUInt32LE(content.length, 4);
-  return frame;
-}
-__name(skippableFrame, "skippableFrame");
-var frameHeaderBytes = 8;
-var sealBytes = frameHeaderBytes + 64;
-function sealed(write) {
-  return async (file, ...rest) => {
-    await write(file, ...rest);
-    await appendFile2(file, skippableFrame(await sha256OfFile(file)));
-  };
-}
-__name(sealed, "sealed");
-async function checkSeal(file) {
-  const contentBytes = Math.max(0, (await stat6(file)).size - sealBytes);
-  const found = await readAt(file, contentBytes, sealBytes);
-  const expected = skippableFrame(await sha256OfFile(file, contentBytes));
-  if (found.equals(expected)) return "intact";
-  const agreesIn = /* @__PURE__ */ __name((start, end) => found.subarray(start, end).equals(expected.subarray(start, end)), "agreesIn");
-  return agreesIn(0, frameHeaderBytes) || agreesIn(frameHeaderBytes) ? "broken" : "absent";
-}
-__name(checkSeal, "checkSeal");
-async function readSealed(file) {
-  return (await readFile5(file)).subarray(0, await checkSeal(file) === "intact" ? -sealBytes : void 0);
-}
-__name(readSealed, "readSealed");
-
-// src/engine/cache/latest.ts
-function latestRecord(cache, { kind, format }, imageId) {
-  const prefix = `${kind}-${digestOf([format, imageId])}-`;
-  const key = `${prefix}latest.json`;
-  const parse = /* @__PURE__ */ __name(async (file) => await cache.isIntact(key, file, { mayLackSeal: true }) && JSON.parse((await readSealed(file)).toString()), "parse");
-  return {
-    /** The remote cache comes first, since another runner may have built the image since. A damaged entry is none. */
-    async read() {
-      const fetched = await cache.fetchRemote(key, prefix);
-      const file = fetched ?? await cache.findLocal(key);
-      const entry = file && await parse(file).catch((error) => cache.discard(key, messageOf(error)));
-      if (fetched) await rm4(fetched, { force: true });
-      return isRecord(entry) && entry.format === format ? entry : void 0;
-    },
-    async write(fields, runId) {
-      const write = sealed((file) => writeFile3(file, JSON.stringify({ format, ...fields })));
-      await cache.store(key, write);
-      if (cache.hasRemote) cache.saveInBackground(`${prefix}${digestOf(runId)}.json`, write);
-    }
-  };
-}
-__name(latestRecord, "latestRecord");
-
-// src/debian/inventory/history.ts
-function packageHistory(cache, imageId) {
-  return latestRecord(cache, { kind: "inventory", format: 1 }, imageId);
-}
-__name(packageHistory, "packageHistory");
-async function readHistory(history) {
-  const { versions, sourceVersions } = await history.read() ?? {};
-  const mapOf2 = /* @__PURE__ */ __name((record) => new Map(Object.entries(isRecord(record) ? record : {}).map(([name, version2]) => [name, String(version2)])), "mapOf");
-  return isRecord(versions) ? { versions: mapOf2(versions), sourceVersions: mapOf2(sourceVersions) } : void 0;
-}
-__name(readHistory, "readHistory");
-function recordHistory(history, now, runId) {
-  const fields = { versions: Object.fromEntries(now.versions), sourceVersions: Object.fromEntries(now.sourceVersions) };
-  return history.write(fields, runId);
-}
-__name(recordHistory, "recordHistory");
-function changesBetween(before, after) {
-  const onlyIn = /* @__PURE__ */ __name((these, others) => [...these].filter(([name]) => !others.has(name)).map(([name, version2]) => ({ name, version: version2 })), "onlyIn");
-  return {
-    added: onlyIn(after, before),
-    removed: onlyIn(before, after),
-    upgraded: [...after].flatMap(([name, to]) => {
-      const from = before.get(name);
-      return from === void 0 || from === to ? [] : [{ name, from, to }];
-    })
-  };
-}
-__name(changesBetween, "changesBetween");
 
 // src/debian/inventory/sbom.ts
 import { randomUUID as randomUUID2 } from "node:crypto";
@@ -1654,21 +1043,24 @@ __name(encode, "encode");
 
 // src/debian/inventory/deliver.ts
 var fewAtOnce = pLimit(8);
+var loggedPaths = 3;
 function inventoryFileNames(image) {
   return [`${image}.packages.tsv`, `${image}.cdx.json`];
 }
 __name(inventoryFileNames, "inventoryFileNames");
-async function surveyImage({ root, cache }, identityOf) {
+async function surveyImage(context, identityOf) {
+  const { root, cache } = context;
   const inventory = await readInventory(root);
   const history = packageHistory(cache, identityOf(inventory));
   const licensed = fewAtOnce.map(
     inventory.packages,
     async (each) => [each.name, await licencesOf(root, each)]
   );
-  const [previous, licences] = await Promise.all([readHistory(history), licensed]);
+  const [previous, licences, size] = await Promise.all([readHistory(history), licensed, measureImage(context)]);
   return {
     ...inventory,
     licences: new Map(licences),
+    size,
     history,
     changes: previous && await changesSince(root, previous, inventory)
   };
@@ -1698,6 +1090,10 @@ async function deliverInventory({ workspace, result, runId, log }, survey) {
   await deliverText(workspace, packageList, table, { kind: "packages", format: "tsv" });
   const document = lines(JSON.stringify(sbomOf(result.name, survey, survey.licences), null, 2));
   await deliverText(workspace, sbom, document, { kind: "sbom", format: "cyclonedx" });
+  result.size = survey.size;
+  const inShort = /* @__PURE__ */ __name((paths) => paths.slice(0, loggedPaths).map(({ path, bytes }) => `${path} (${formatSize(bytes)})`).join(", "), "inShort");
+  log.info(`The largest directories are ${inShort(survey.size.directories)}`);
+  log.info(`The largest files of no package are ${inShort(survey.size.unpackaged)}`);
   await recordHistory(survey.history, now, runId);
   if (!survey.changes) return;
   result.packageChanges = survey.changes;
@@ -1708,42 +1104,652 @@ async function deliverInventory({ workspace, result, runId, log }, survey) {
 }
 __name(deliverInventory, "deliverInventory");
 
-// src/host/processes.ts
-import { readdir as readdir4, readlink as readlink3, realpath } from "node:fs/promises";
-import { setTimeout as sleep2 } from "node:timers/promises";
-var pollMs = 50;
-var pollsPerSignal = 20;
-async function endProcessesUsing(directory, log) {
-  const top = await realpath(directory);
-  for (const signal of ["SIGTERM", "SIGKILL"]) {
-    const users = await processesUsing(top);
-    if (users.length === 0) return;
-    for (const pid of users) {
-      const program = await readlink3(`/proc/${pid}/exe`).catch(() => `process ${pid}`);
-      log.info(`Sending ${signal} to ${program.replace(top, "")}, which was left running in the image`);
-      signalIfAlive(pid, signal);
+// src/disk/used-ranges.ts
+import { rm as rm2, stat as stat5 } from "node:fs/promises";
+import { join as join6 } from "node:path";
+
+// src/disk/assembly/copy-range.ts
+function copyRange(host, from, { start, end }, to, offset = start) {
+  return host.exec([
+    ...["dd", `if=${from}`, `of=${to}`, `skip=${start}`, `count=${end - start}`, `seek=${offset}`],
+    ...["iflag=skip_bytes,count_bytes", "oflag=seek_bytes", "bs=64K", "conv=notrunc,sparse", "status=none"]
+  ]);
+}
+__name(copyRange, "copyRange");
+
+// src/disk/free-space/report.ts
+function numberIn(report, pattern) {
+  const digits = pattern.exec(report)?.[1];
+  if (digits === void 0) throw new Error(`nothing in its description matches ${pattern}`);
+  return Number(digits);
+}
+__name(numberIn, "numberIn");
+function numbersIn(report, pattern) {
+  return [...report.matchAll(pattern)].map(([, a, b, c]) => [Number(a), Number(b), Number(c)]);
+}
+__name(numbersIn, "numbersIn");
+
+// src/disk/free-space/btrfs.ts
+var reserved = [
+  { start: 0, end: MiB },
+  ...[64 * MiB, 256 * GiB].map((start) => ({ start, end: start + 64 * KiB }))
+];
+async function freeInBtrfs(host, device) {
+  const inspect = /* @__PURE__ */ __name((...words) => host.output(["btrfs", "inspect-internal", ...words, device]), "inspect");
+  const superblock = await inspect("dump-super");
+  if (numberIn(superblock, /^log_root\s+(\d+)/m) !== 0) throw new Error("it was not unmounted cleanly");
+  if (numberIn(superblock, /^num_devices\s+(\d+)/m) !== 1) throw new Error("it spans several devices");
+  const tree = superblock.includes("FREE_SPACE_TREE_VALID") ? await inspect("dump-tree", "--tree", "10") : "";
+  const free = numbersIn(tree, /item \d+ key \((\d+) FREE_SPACE_EXTENT (\d+)\)/g).map(([start, length]) => ({
+    start,
+    end: start + length
+  }));
+  const chunks = (await inspect("dump-tree", "--tree", "chunk")).split(/item \d+ key \(\w+ CHUNK_ITEM /).slice(1);
+  if (chunks.length === 0) throw new Error("it lists no chunks");
+  const used = chunks.flatMap((chunk) => {
+    const start = numberIn(chunk, /^(\d+)/);
+    const logical = subtract({ start, end: start + numberIn(chunk, /length (\d+)/) }, free);
+    const stripes = numbersIn(chunk, /stripe \d+ devid (\d+) offset (\d+)/g);
+    if (stripes.length !== numberIn(chunk, /num_stripes (\d+)/)) throw new Error("a chunk's stripes are not listed");
+    return stripes.flatMap(([, offset]) => logical.map((range) => shift(range, offset - start)));
+  });
+  return subtract({ start: 0, end: numberIn(superblock, /^total_bytes\s+(\d+)/m) }, [...reserved, ...used]);
+}
+__name(freeInBtrfs, "freeInBtrfs");
+
+// src/disk/free-space/ext.ts
+async function freeInExt(host, file, offset) {
+  const dump = ["sh", "-c", 'exec dumpe2fs "/dev/stdin?offset=$1" <"$0"', file, String(offset)];
+  const report = await host.output(dump);
+  const [superblock = "", ...groups] = report.split(/^Group \d+:/m);
+  if (!/^Filesystem state:\s+clean$/m.test(superblock) || superblock.includes("needs_recovery")) {
+    throw new Error("it was not unmounted cleanly");
+  }
+  if (superblock.includes("bigalloc")) throw new Error("it allocates clusters");
+  const blockSize = numberIn(superblock, /^Block size:\s+(\d+)/m);
+  const inodeSize = numberIn(superblock, /^Inode size:\s+(\d+)/m);
+  const freeBlocks = /* @__PURE__ */ __name((group) => [...(/^ {2}Free blocks: (.*)/m.exec(group)?.[1] ?? "").matchAll(/(\d+)(?:-(\d+))?/g)].map(
+    ([, first, last = first]) => ({ start: Number(first) * blockSize, end: (Number(last) + 1) * blockSize })
+  ), "freeBlocks");
+  const unusedInodes = /* @__PURE__ */ __name((group) => {
+    if (group.includes("ITABLE_ZEROED") || !group.includes("unused inodes")) return [];
+    const end = (numberIn(group, /Inode table at \d+-(\d+)/) + 1) * blockSize;
+    const blocks = Math.floor(numberIn(group, /(\d+) unused inodes/) * inodeSize / blockSize);
+    return [{ start: end - blocks * blockSize, end }];
+  }, "unusedInodes");
+  return groups.flatMap((group) => [...freeBlocks(group), ...unusedInodes(group)]);
+}
+__name(freeInExt, "freeInExt");
+
+// src/disk/free-space/fat.ts
+var fewestClusters = { fat16: 4085, fat32: 65525 };
+var firstCluster = 2;
+var directoryEntryBytes = 32;
+async function freeInFat(file, offset) {
+  const read = /* @__PURE__ */ __name((start, bytes) => readAt(file, offset + start, bytes), "read");
+  const boot = await read(0, 512);
+  const sectorSize = boot.readUInt16LE(11);
+  const clusterSize = boot.readUInt8(13) * sectorSize;
+  const tableStart = boot.readUInt16LE(14) * sectorSize;
+  const tableCount = boot.readUInt8(16);
+  const rootBytes = Math.ceil(boot.readUInt16LE(17) * directoryEntryBytes / sectorSize) * sectorSize;
+  const totalBytes = (boot.readUInt16LE(19) || boot.readUInt32LE(32)) * sectorSize;
+  const tableBytes = (boot.readUInt16LE(22) || boot.readUInt32LE(36)) * sectorSize;
+  const dataStart = tableStart + tableCount * tableBytes + rootBytes;
+  const clusters = Math.floor((totalBytes - dataStart) / clusterSize);
+  const isFat32 = boot.readUInt16LE(22) === 0 || clusters >= fewestClusters.fat32;
+  if (!isFat32 && clusters < fewestClusters.fat16) return [];
+  const table = await read(tableStart, tableBytes);
+  const entrySize = isFat32 ? 4 : 2;
+  const free = [];
+  for (let index = 0; index < clusters; index++) {
+    if (table.readUIntLE((firstCluster + index) * entrySize, entrySize) !== 0) continue;
+    const start = dataStart + index * clusterSize;
+    const last = free.at(-1);
+    if (last?.end === start) last.end += clusterSize;
+    else free.push({ start, end: start + clusterSize });
+  }
+  return free;
+}
+__name(freeInFat, "freeInFat");
+
+// src/disk/free-space/xfs.ts
+async function freeInXfs(host, device) {
+  if (!(await host.output(["xfs_logprint", "-t", device])).includes("<CLEAN>")) {
+    throw new Error("it was not unmounted cleanly");
+  }
+  const inspect = /* @__PURE__ */ __name((...commands) => host.output(["xfs_db", "-r", ...commands.flatMap((command) => ["-c", command]), device]), "inspect");
+  const superblock = await inspect("sb 0", "print blocksize agblocks");
+  const blockSize = numberIn(superblock, /^blocksize = (\d+)/m);
+  const groupBlocks = numberIn(superblock, /^agblocks = (\d+)/m);
+  return numbersIn(await inspect("freesp -d"), /^ *(\d+) +(\d+) +(\d+)$/gm).map(([group, block, length]) => {
+    const start = (group * groupBlocks + block) * blockSize;
+    return { start, end: start + length * blockSize };
+  });
+}
+__name(freeInXfs, "freeInXfs");
+
+// src/disk/used-ranges.ts
+var usedRangesTools = [...tableTools, tool("blkid", "util-linux")];
+var swapHeaderBytes = 64 * KiB;
+var inExt = /* @__PURE__ */ __name(({ host }, file, { start }) => freeInExt(host, file, start), "inExt");
+var readers = {
+  ext2: inExt,
+  ext3: inExt,
+  ext4: inExt,
+  xfs: byItself(freeInXfs),
+  btrfs: byItself(freeInBtrfs),
+  vfat: /* @__PURE__ */ __name((_context, file, { start }) => freeInFat(file, start), "vfat"),
+  swap: /* @__PURE__ */ __name(async (_context, _file, { start, end }) => [{ start: swapHeaderBytes, end: end - start }], "swap")
+};
+function byItself(read) {
+  return async (context, file, range) => {
+    const { host, workspace } = context;
+    if (hasLoopDevices()) {
+      const { device, release } = await attachReadOnly(context, file, range);
+      return read(host, device).finally(release);
     }
-    for (let poll = 0; poll < pollsPerSignal && (await processesUsing(top)).length > 0; poll++) await sleep2(pollMs);
+    const copy = join6(workspace.scratch, "partition.raw");
+    try {
+      await createDiskFile(copy, range.end - range.start);
+      await copyRange(host, file, range, copy, 0);
+      return await read(host, copy);
+    } finally {
+      await rm2(copy, { force: true });
+    }
+  };
+}
+__name(byItself, "byItself");
+async function usedRanges(context, file) {
+  const whole = { start: 0, end: (await stat5(file)).size };
+  const partitions = await readTable(context.host, file);
+  const free = [];
+  for (const range of partitions.length > 0 ? partitions : [whole]) free.push(await freeIn(context, file, range));
+  return subtract(whole, free.flat());
+}
+__name(usedRanges, "usedRanges");
+async function freeIn(context, file, range) {
+  const { host } = context;
+  const bytes = range.end - range.start;
+  const { TYPE = "" } = await probe(host, file, range);
+  const read = readers[TYPE];
+  if (!read) return [];
+  try {
+    const free = await read(context, file, range);
+    if (free.some(({ end }) => end > bytes)) throw new Error("it is larger than its partition");
+    return free.map((each) => shift(each, range.start));
+  } catch (error) {
+    host.log.warn(`All of the ${TYPE} filesystem at byte ${range.start} counts as used: ${messageOf(error)}`);
+    return [];
   }
 }
-__name(endProcessesUsing, "endProcessesUsing");
-async function processesUsing(directory) {
-  const others = (await readdir4("/proc")).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
-  const uses = await Promise.all(others.map((pid) => usesDirectory(pid, directory)));
-  return others.filter((_, index) => uses[index]);
+__name(freeIn, "freeIn");
+
+// src/aws/tasks.ts
+var loadAws = /* @__PURE__ */ __name(() => import("./aws.operations.js"), "loadAws");
+var publicationSlot = slot("publication");
+var instanceSlot = slot("EC2 instance");
+function amiTask(name, description, { operation, ...place }) {
+  const run = /* @__PURE__ */ __name(async ({ state }) => operation(await loadAws())(state.get(publicationSlot)), "run");
+  return { name, description, phase: "image-registration", ...place, run };
 }
-__name(processesUsing, "processesUsing");
-async function usesDirectory(pid, directory) {
-  const descriptors = await readdir4(`/proc/${pid}/fd`).catch(() => []);
-  const links = ["root", "cwd", "exe", ...descriptors.map((descriptor) => `fd/${descriptor}`)];
-  const targets = await Promise.all(links.map((link) => readlink3(`/proc/${pid}/${link}`).catch(() => "")));
-  return targets.some((target) => isWithin(directory, target));
+__name(amiTask, "amiTask");
+var connectingToAws = {
+  name: "connect-to-aws",
+  description: "Finding the AWS credentials",
+  phase: "validation"
+};
+function connectToAws(request, options) {
+  return {
+    ...connectingToAws,
+    async run(context) {
+      const { openPublication } = await loadAws();
+      const instance = context.state.find(instanceSlot);
+      context.state.set(publicationSlot, await openPublication(context, request, { instance, ...options }));
+    }
+  };
 }
-__name(usesDirectory, "usesDirectory");
+__name(connectToAws, "connectToAws");
+var checkRegions = amiTask("check-regions", "Checking that each region can take the AMI", {
+  phase: "preparation",
+  operation: /* @__PURE__ */ __name((aws) => (publication) => aws.checkRegions(publication, publication.name), "operation")
+});
+function uploadDisk(diskOf) {
+  return {
+    name: "upload-disk",
+    description: "Uploading the disk to a snapshot",
+    phase: "image-registration",
+    successors: /* @__PURE__ */ __name(() => [registerAmi], "successors"),
+    tools: usedRangesTools,
+    async run(context) {
+      const path = diskOf(context);
+      const { uploadSnapshot } = await loadAws();
+      if (context.host.env.SOURCE_DATE_EPOCH)
+        context.state.get(publicationSlot).tagIfRoom(ownTags.disk, await sha256OfFile(path));
+      try {
+        await uploadSnapshot(context.state.get(publicationSlot), path, await usedRanges(context, path));
+      } catch (error) {
+        const problem = `${messageOf(error)}
+The built disk is kept at ${path}`;
+        const fix = error instanceof BuildError && error.fix;
+        throw new BuildError(problem, { cause: error, ...fix && { fix } });
+      }
+    }
+  };
+}
+__name(uploadDisk, "uploadDisk");
+var registerAmi = amiTask("register-ami", "Registering the AMI", {
+  operation: /* @__PURE__ */ __name((aws) => aws.registerImage, "operation")
+});
+var testLaunch = amiTask("test-launch", "Starting the AMI on EC2", {
+  predecessors: /* @__PURE__ */ __name(() => [registerAmi], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.testLaunch, "operation")
+});
+var copyAmi = amiTask("copy-ami", "Copying the AMI to the other regions", {
+  predecessors: /* @__PURE__ */ __name(() => [registerAmi, testLaunch], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.copyImage, "operation")
+});
+var deprecateAmis = amiTask("deprecate-amis", "Setting the date of deprecation", {
+  predecessors: /* @__PURE__ */ __name(() => [copyAmi], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.deprecateImages, "operation")
+});
+var shareAmis = amiTask("share-amis", "Sharing the AMIs and their snapshots", {
+  predecessors: /* @__PURE__ */ __name(() => [deprecateAmis], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.shareImages, "operation")
+});
+var pointParameters = amiTask("point-parameters", "Pointing the SSM parameters at the AMIs", {
+  predecessors: /* @__PURE__ */ __name(() => [shareAmis], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.pointParameters, "operation")
+});
+var updateLaunchTemplates = amiTask("update-launch-templates", "Adding the AMIs to the launch templates", {
+  predecessors: /* @__PURE__ */ __name(() => [pointParameters], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.updateLaunchTemplates, "operation")
+});
+var protectAmis = amiTask("protect-amis", "Protecting the AMIs from deregistration", {
+  predecessors: /* @__PURE__ */ __name(() => [updateLaunchTemplates], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.protectImages, "operation")
+});
+var writeAmiList = amiTask("write-ami-list", "Writing the list of AMIs", {
+  phase: "cleaning",
+  operation: /* @__PURE__ */ __name((aws) => aws.writeAmiList, "operation")
+});
+var removeOldAmis = amiTask("remove-old-amis", "Removing the family's older AMIs", {
+  phase: "cleaning",
+  predecessors: /* @__PURE__ */ __name(() => [writeAmiList], "predecessors"),
+  operation: /* @__PURE__ */ __name((aws) => aws.removeOldImages, "operation")
+});
+function finishingTasks(publish) {
+  return [
+    ...publish.deprecate_after_days === void 0 ? [] : [deprecateAmis],
+    ...isShared(publish) ? [shareAmis] : [],
+    ...publish.ssm_parameter === void 0 ? [] : [pointParameters],
+    ...publish.launch_templates?.length ? [updateLaunchTemplates] : [],
+    ...publish.deregistration_protection ? [protectAmis] : [],
+    ...publish.manifest_url === void 0 ? [] : [writeAmiList],
+    ...publish.retention ? [removeOldAmis] : []
+  ];
+}
+__name(finishingTasks, "finishingTasks");
+function adoptionTasks(publish) {
+  return [copyAmi, ...finishingTasks(publish)];
+}
+__name(adoptionTasks, "adoptionTasks");
+function copyingTasks(publish) {
+  return [...publish.launch_test ? [testLaunch] : [], ...copyRegions(publish).length > 0 ? [copyAmi] : []];
+}
+__name(copyingTasks, "copyingTasks");
+function distributionTasks(publish) {
+  return [...copyingTasks(publish), ...finishingTasks(publish)];
+}
+__name(distributionTasks, "distributionTasks");
+function preflightTasks(request) {
+  return [connectToAws(request), checkRegions];
+}
+__name(preflightTasks, "preflightTasks");
+
+// src/document/findings.ts
+import { isAbsolute } from "node:path";
+var Findings = class {
+  static {
+    __name(this, "Findings");
+  }
+  #root;
+  #found = /* @__PURE__ */ new Map();
+  #redactor = new Redactor();
+  constructor(root) {
+    this.#root = root;
+  }
+  /** A message may quote a value into which a secret was filled. */
+  hide(secrets) {
+    this.#redactor.add(secrets.filter(({ length }) => length >= distinctiveLength));
+  }
+  error(path, problem, fix) {
+    this.#add("error", positionOf(this.#root, path), problem, fix);
+  }
+  warn(path, problem, fix) {
+    this.#add("warning", positionOf(this.#root, path), problem, fix);
+  }
+  /** A dry run warns; a real build stops before it starts. */
+  refuse(path, problem, fix) {
+    this.#add("refusal", positionOf(this.#root, path), problem, fix);
+  }
+  /** An absolute path may exist on the build host alone, so a dry run only warns of it. */
+  missingFile(path, written, absolute) {
+    if (isAbsolute(written)) {
+      this.refuse(path, `${written} does not exist on this host`, "put it on the build host, or correct the path");
+    } else {
+      this.error(path, `${written} does not exist`, `create ${absolute}, or correct the path`);
+    }
+  }
+  /** Reports a fault of the key itself rather than of its value. */
+  aboutKey(kind, path, problem, fix) {
+    const { keyAt, at } = closestNode(this.#root, path);
+    this.#add(kind, keyAt ?? at, problem, fix);
+  }
+  /** A warning that is not given now, since it matters only to some uses of the plan. */
+  draftWarning(path, problem, fix) {
+    return { severity: "warning", at: positionOf(this.#root, path), problem: printable2(problem), fix: printable2(fix) };
+  }
+  /** Whether the file has this key, rather than an override. */
+  isInFile(path) {
+    return nodeAt(this.#root, path)?.keyAt !== void 0;
+  }
+  get warnings() {
+    return this.#list("warning");
+  }
+  get refusals() {
+    return this.#list("refusal");
+  }
+  /** The errors, together with the warnings, since an ignored key often explains a missing one. */
+  failure() {
+    return new InputError(this.#list("error", "warning"));
+  }
+  throwErrors() {
+    if (this.#list("error").length > 0) throw this.failure();
+  }
+  #add(kind, at, problem, fix) {
+    const diagnostic = {
+      severity: kind === "warning" ? "warning" : "error",
+      at,
+      problem: printable2(at ? problem : `${problem} (set by an override)`),
+      fix: printable2(fix)
+    };
+    this.#found.set(JSON.stringify(diagnostic), { kind, diagnostic });
+  }
+  #list(...kinds) {
+    return [...this.#found.values()].filter(({ kind }) => kinds.includes(kind)).map(({ diagnostic }) => ({ ...diagnostic, problem: this.#redactor.maskValues(diagnostic.problem) })).sort(byPosition);
+  }
+};
+function byPosition({ at: a }, { at: b }) {
+  if (!a || !b) return Number(Boolean(a)) - Number(Boolean(b));
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return a.line - b.line || a.column - b.column;
+}
+__name(byPosition, "byPosition");
+function printable2(text2) {
+  return hideUrlSecrets(text2).replace(
+    new RegExp("\\p{Cc}", "gu"),
+    (character) => `\\x${Buffer.from(character, "latin1").toString("hex")}`
+  );
+}
+__name(printable2, "printable");
+
+// src/document/yaml.ts
+import { Composer, isAlias, isScalar, isSeq, Lexer, Parser } from "./vendor/yaml.js";
+
+// src/document/syntax.ts
+var notUtf8 = ["this text is not UTF-8, and its code page cannot be told", "save the file as UTF-8"];
+var noBreakSpace = ["this line has a no-break space, as web pages do", "type plain spaces instead"];
+var visibleCauses = [
+  [/^<{7} /, ["a merge conflict starts here", "keep one side of it, and remove the markers"]],
+  [/^```/, ["this is the fence of a Markdown code block", "remove the lines that start with ```"]],
+  [/\u00a0/, noBreakSpace],
+  [/\uFFFD/, notUtf8]
+];
+var Syntax = class {
+  static {
+    __name(this, "Syntax");
+  }
+  #text;
+  #file;
+  #options;
+  #lineStarts;
+  #faults = [];
+  constructor(text2, file, options = {}) {
+    this.#text = text2;
+    this.#file = file;
+    this.#options = options;
+    this.#lineStarts = [0, ...Array.from(text2.matchAll(/\n/g), ({ index }) => index + 1)];
+  }
+  position(offset) {
+    let [low, high] = [0, this.#lineStarts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((this.#lineStarts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { file: this.#file, line: low + 1, column: offset - (this.#lineStarts[low] ?? 0) + 1 };
+  }
+  fault(at, problem, fix) {
+    this.#faults.push({ severity: "error", at, problem: printable2(problem), fix });
+  }
+  /** The error for the offset at which a parser gave up. Later errors follow from the first, and are left out. */
+  parseError(offset, explain2) {
+    const at = this.position(offset);
+    const line = this.#text.slice(offset - at.column + 1).split("\n", 1)[0] ?? "";
+    const [problem, fix] = visibleCauses.find(([sign]) => sign.test(line))?.[1] ?? explain2(line);
+    return InputError.of(printable2(problem), fix, at);
+  }
+  scalar(value, typed, at) {
+    if (typed.includes("\uFFFD")) this.fault(at, ...notUtf8);
+    if (typed.includes("\0")) this.fault(at, "this text holds a NUL character", "remove it");
+    return { kind: "scalar", value, typed, at };
+  }
+  addEntry(entries, key, keyAt, value) {
+    const first = entries.get(key)?.keyAt;
+    const { onRepeatedKey } = this.#options;
+    if (first && !onRepeatedKey) {
+      this.fault(keyAt, `the key ${key} is repeated: it is also on line ${first.line}`, "keep one of the two");
+    } else if (key.includes("\xA0")) {
+      this.fault(keyAt, ...noBreakSpace);
+    } else if (key === "__proto__") {
+      this.fault(keyAt, "__proto__ cannot be a key", "rename it");
+    } else {
+      if (first) onRepeatedKey?.(key, keyAt);
+      entries.set(key, { ...value, keyAt });
+    }
+  }
+  empty() {
+    return InputError.of(
+      "the file is empty",
+      "check that this is the right file and that it was saved",
+      this.position(0)
+    );
+  }
+  finish(root) {
+    if (this.#faults.length > 0) throw new InputError(this.#faults.slice(0, 100));
+    checkExpansion(root);
+    return root;
+  }
+};
+
+// src/document/yaml.ts
+var overrideTag = "!override";
+function parseYaml(text2, file, options) {
+  const syntax = new Syntax(text2, file, options);
+  const composer = new Composer({ version: "1.1", uniqueKeys: false });
+  const documents = [...composer.compose(tokenize(text2, syntax), true, text2.length)];
+  const isUnknownTag = /* @__PURE__ */ __name(({ code, pos }) => code === "TAG_RESOLVE_FAILED" && text2.slice(...pos) !== overrideTag, "isUnknownTag");
+  const [parseError] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings.filter(isUnknownTag)]);
+  if (parseError) throw syntax.parseError(parseError.pos[0], (line) => explain(parseError, line));
+  const [first, second] = documents.filter(hasContent);
+  if (!first) throw syntax.empty();
+  if (second) {
+    const fix = "remove the --- before it, or move it to a file of its own";
+    syntax.fault(syntax.position(second.range[0]), "a second document starts here, but a file holds one", fix);
+  }
+  return syntax.finish(new Converter(syntax).convert(first.contents, syntax.position(0)));
+}
+__name(parseYaml, "parseYaml");
+function* tokenize(text2, syntax) {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text2)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > limits.depth + 2) throw tooDeep(syntax.position(parser.offset));
+  }
+  yield* parser.end();
+}
+__name(tokenize, "tokenize");
+function hasContent({ contents }) {
+  return contents !== null && !(isScalar(contents) && contents.value === null);
+}
+__name(hasContent, "hasContent");
+function explain({ code, message }, line) {
+  const quote = "put the value in single quotes";
+  if (code === "TAB_AS_INDENT" || /^ *\t/.test(line)) {
+    return ["this line is indented with a tab, which YAML does not allow", "indent with spaces"];
+  }
+  if (code === "TAG_RESOLVE_FAILED") return ["YAML takes a value that starts with ! for a tag", quote];
+  if (code === "BAD_DQ_ESCAPE") return ["within double quotes a backslash starts an escape, and this is none", quote];
+  if (/(:|-) +\{[%\w.]+\}/.test(line)) return ["YAML takes a value that starts with { for a map", quote];
+  return [
+    `this is not valid YAML: ${message.replace(/(?<=\w): .*/s, "")}`,
+    `line up the keys of each map, close every quote and bracket, and if it holds ": " or starts with a symbol, ${quote}`
+  ];
+}
+__name(explain, "explain");
+var Converter = class {
+  static {
+    __name(this, "Converter");
+  }
+  #syntax;
+  #anchors = /* @__PURE__ */ new Map();
+  #merged = 0;
+  constructor(syntax) {
+    this.#syntax = syntax;
+  }
+  convert(parsed, fallback) {
+    const at = parsed?.range ? this.#syntax.position(parsed.range[0]) : fallback;
+    const nothing = { kind: "scalar", value: null, typed: "", at };
+    if (parsed === null) return nothing;
+    if (isAlias(parsed)) {
+      const target = this.#anchors.get(parsed.source);
+      if (target) return { ...target, at, ...target.kind === "scalar" && { isLiteralBlock: false } };
+      const fix = "define the anchor first with &name, or put a value that starts with * in quotes";
+      this.#syntax.fault(at, "this alias names no anchor that ends before it", fix);
+      return nothing;
+    }
+    let node;
+    if (isScalar(parsed)) node = this.#syntax.scalar(...scalar(parsed), at);
+    else if (isSeq(parsed)) node = { kind: "list", items: parsed.items.map((item) => this.#item(item, at)), at };
+    else node = { kind: "map", entries: this.#entries(parsed.items, at), at };
+    if (node.kind === "scalar" && "type" in parsed && parsed.type === "BLOCK_LITERAL")
+      node = { ...node, isLiteralBlock: true };
+    if (parsed.tag === overrideTag) {
+      if (node.kind === "scalar")
+        this.#syntax.fault(
+          at,
+          `${overrideTag} is for a list or a map`,
+          "remove it, since a later value wins in any case"
+        );
+      node = { ...node, replaces: true };
+    }
+    if (parsed.anchor) this.#anchors.set(parsed.anchor, node);
+    return node;
+  }
+  /** The items of `!!omap` and `!!pairs` are bare pairs. */
+  #item(item, at) {
+    return "key" in item ? { kind: "map", entries: this.#entries([item], at), at } : this.convert(item, at);
+  }
+  #entries(pairs, at) {
+    const own = /* @__PURE__ */ new Map();
+    const inherited = /* @__PURE__ */ new Map();
+    for (const pair of pairs) {
+      const key = this.convert(pair.key, at);
+      const keyAt = key.at ?? at;
+      const value = this.convert(pair.value, keyAt);
+      if (key.kind !== "scalar") {
+        this.#syntax.fault(keyAt, "a list or map cannot be a key", "put text that starts with { or [ in quotes");
+      } else if (isScalar(pair.key) && pair.key.type === "PLAIN" && key.typed === "<<") {
+        this.#merge(value, inherited, keyAt);
+      } else {
+        this.#syntax.addEntry(own, key.typed, keyAt, value);
+      }
+    }
+    return new Map([...inherited, ...own]);
+  }
+  #merge(value, into, at) {
+    for (const source of value.kind === "list" ? value.items : [value]) {
+      if (source.kind !== "map") {
+        this.#syntax.fault(at, "<< merges maps only", "give it the alias of a map, or a list of those");
+        return;
+      }
+      this.#merged += source.entries.size;
+      if (this.#merged > limits.values) throw tooMany(at);
+      for (const [key, child] of source.entries) if (!into.has(key)) into.set(key, child);
+    }
+  }
+};
+function scalar({ value, source: typed = "" }) {
+  if (value === null || typeof value === "string") return [value, value ?? typed];
+  if (typeof value === "boolean" && typed.length > 1) return [value, typed];
+  return [typeof value === "number" && Number.isFinite(value) ? value : typed, typed];
+}
+__name(scalar, "scalar");
+
+// src/document/schema-parts.ts
+function section(description, properties, more = {}) {
+  return { type: "object", description, properties, additionalProperties: false, ...more };
+}
+__name(section, "section");
+function flag(description, byDefault) {
+  return { type: "boolean", description, ...byDefault !== void 0 && { default: byDefault } };
+}
+__name(flag, "flag");
+function choice(description, words, byDefault) {
+  return { type: "string", description, enum: words, ...byDefault !== void 0 && { default: byDefault } };
+}
+__name(choice, "choice");
+function listOf(description, items, more = {}) {
+  return { type: "array", description, items, ...more };
+}
+__name(listOf, "listOf");
+function matching(pattern, fix, more = {}) {
+  return { type: "string", pattern: pattern.source, "x-fix": fix, ...more };
+}
+__name(matching, "matching");
+function openSection(description, properties) {
+  return { type: "object", description, properties };
+}
+__name(openSection, "openSection");
+function listItem(properties, more = {}) {
+  return { type: "object", properties, additionalProperties: false, ...more };
+}
+__name(listItem, "listItem");
+function mapOf(description, values, more = {}) {
+  return { type: "object", description, additionalProperties: values, ...more };
+}
+__name(mapOf, "mapOf");
+function nonEmptyListOf(description, items) {
+  return listOf(description, items, { minItems: 1 });
+}
+__name(nonEmptyListOf, "nonEmptyListOf");
+function text(description, more = {}) {
+  return { type: "string", description, ...more };
+}
+__name(text, "text");
+function integer(description, more = {}) {
+  return { type: "integer", description, ...more };
+}
+__name(integer, "integer");
+function inputPath(description, relativeTo = "manifest") {
+  return text(description, { "x-path": relativeTo });
+}
+__name(inputPath, "inputPath");
 
 // src/engine/cache/keys.ts
-import { lstat as lstat6, statfs } from "node:fs/promises";
-import { join as join8 } from "node:path";
+import { lstat as lstat2, statfs } from "node:fs/promises";
+import { join as join7 } from "node:path";
 var btrfsMagic = 2435016766;
 function cachedPart(tasks) {
   const first = tasks.findIndex(({ cacheInputs, earlierInputs }) => cacheInputs && !earlierInputs);
@@ -1801,15 +1807,15 @@ async function describeStart(root, tree) {
   for await (const { path, type } of tree.entries()) {
     if (type !== "d") return { directories: null, strayFile: path };
     if (path.endsWith("/lost+found")) continue;
-    const { mode, uid, gid } = await lstat6(join8(root.directory, path));
-    directories[path] = [mode, uid, gid, (await statfs(join8(root.directory, path))).type === btrfsMagic];
+    const { mode, uid, gid } = await lstat2(join7(root.directory, path));
+    directories[path] = [mode, uid, gid, (await statfs(join7(root.directory, path))).type === btrfsMagic];
   }
   return { directories };
 }
 __name(describeStart, "describeStart");
 
 // src/engine/cache/layers.ts
-import { join as join11 } from "node:path";
+import { join as join10 } from "node:path";
 
 // src/engine/cache/changes.ts
 var namesShown = 5;
@@ -1870,13 +1876,13 @@ function list(names) {
 __name(list, "list");
 
 // src/engine/cache/layer-file.ts
-import { rm as rm5, writeFile as writeFile4 } from "node:fs/promises";
-import { dirname as dirname4 } from "node:path";
-import { setTimeout as sleep3 } from "node:timers/promises";
+import { rm as rm3, stat as stat6, statfs as statfs2, writeFile } from "node:fs/promises";
+import { dirname as dirname3 } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 
 // src/engine/cache/attributes.ts
-import { mkdir as mkdir3, mkdtemp as mkdtemp2, readdir as readdir5, readFile as readFile6, rename as rename3, rmdir } from "node:fs/promises";
-import { join as join9 } from "node:path";
+import { mkdir as mkdir2, mkdtemp, readdir as readdir2, readFile as readFile3, rename as rename2, rmdir } from "node:fs/promises";
+import { join as join8 } from "node:path";
 async function runOnPaths({ host, root }, argv, paths) {
   if (paths.length === 0) return;
   await host.exec(await uncovered(root, ["xargs", "--null", ...argv]), { input: nulSeparated(paths) });
@@ -1884,38 +1890,38 @@ async function runOnPaths({ host, root }, argv, paths) {
 __name(runOnPaths, "runOnPaths");
 async function readFlags(context, paths) {
   if (paths.length === 0) return {};
-  const listing = join9(await mkdtemp2(join9(context.workspace.scratch, "flags-")), "listing");
+  const listing = join8(await mkdtemp(join8(context.workspace.scratch, "flags-")), "listing");
   const list2 = `exec >>"$0" 2>/dev/null; lsattr -d "$@" | grep -qa '^[-eI]*[^-eI ]' && lsattr -d "$@"; true`;
   await runOnPaths(context, ["sh", "-c", list2, listing], paths);
-  const records = (await readFile6(listing, "latin1")).matchAll(/([-\w]{13,}) (.*?)\n(?=[-\w]{13,} \.|$)/gs);
-  const flags2 = {};
+  const records = (await readFile3(listing, "latin1")).matchAll(/([-\w]{13,}) (.*?)\n(?=[-\w]{13,} \.|$)/gs);
+  const flags = {};
   for (const [, all = "", path = ""] of records) {
     const settable = all.replace(/[^aAcCdDijmPsStTu]/g, "");
-    if (settable) flags2[path] = settable;
+    if (settable) flags[path] = settable;
   }
-  return flags2;
+  return flags;
 }
 __name(readFlags, "readFlags");
-async function changeFlags(context, sign, flags2) {
-  for (const letters of new Set(Object.values(flags2))) {
-    const paths = Object.keys(flags2).filter((path) => flags2[path] === letters);
+async function changeFlags(context, sign, flags) {
+  for (const letters of new Set(Object.values(flags))) {
+    const paths = Object.keys(flags).filter((path) => flags[path] === letters);
     await runOnPaths(context, ["sh", "-c", 'chattr "$0" "$@" || true', sign + letters], paths);
   }
 }
 __name(changeFlags, "changeFlags");
 async function bareDirectories({ host, root }, directories) {
-  const flags2 = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
-  const list2 = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags: flags2, members: [] });
+  const flags = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
+  const list2 = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags, members: [] });
   const listed = await host.output(await uncovered(root, list2), { input: nulSeparated(directories) });
   const mounts = await mountsUnder(root.directory);
   for (const [index, line] of linesOf(listed).entries()) {
-    const path = join9(Buffer.from(root.directory).toString("latin1"), directories[index] ?? "");
-    const raw = /* @__PURE__ */ __name((name = "") => Buffer.from(join9(path, name), "latin1"), "raw");
+    const path = join8(Buffer.from(root.directory).toString("latin1"), directories[index] ?? "");
+    const raw = /* @__PURE__ */ __name((name = "") => Buffer.from(join8(path, name), "latin1"), "raw");
     if (line[10] !== "*" || mounts.some((mount) => isWithin(raw().toString(), mount))) continue;
     const old = "../.bootstrap-vz-directory";
-    await rename3(raw(), raw(old));
-    await mkdir3(raw());
-    for (const name of await readdir5(raw(old), "latin1")) await rename3(raw(`${old}/${name}`), raw(name));
+    await rename2(raw(), raw(old));
+    await mkdir2(raw());
+    for (const name of await readdir2(raw(old), "latin1")) await rename2(raw(`${old}/${name}`), raw(name));
     await rmdir(raw(old));
   }
 }
@@ -1923,14 +1929,16 @@ __name(bareDirectories, "bareDirectories");
 
 // src/engine/cache/layer-file.ts
 var layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
+var tmpfsMagic = 16914836;
+var nodesOfBootstrap = ["console", "full", "null", "ptmx", "random", "tty", "urandom", "zero"];
 async function packLayer(context, packing) {
   const { before, after, tarFile, leftOut, clockSince = Infinity } = packing;
   const [removed, added, overwritten, clockDated] = [[], [], [], []];
   const [changed, parents, sharedInodes] = [/* @__PURE__ */ new Set(), /* @__PURE__ */ new Set(), /* @__PURE__ */ new Set()];
   let inexact;
   const addParents = /* @__PURE__ */ __name((path) => {
-    for (let child = path; child !== "." && !parents.has(dirname4(child)); child = dirname4(child))
-      parents.add(dirname4(child));
+    for (let child = path; child !== "." && !parents.has(dirname3(child)); child = dirname3(child))
+      parents.add(dirname3(child));
   }, "addParents");
   for await (const change of before.changes(after)) {
     const { before: old, after: now } = change;
@@ -1953,8 +1961,8 @@ async function packLayer(context, packing) {
   for (const path of added) parents.delete(path);
   const directories = [...parents].sort();
   const members = [...directories, ...added, ...overwritten].sort();
-  const flags2 = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
-  const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags: flags2, members: [] });
+  const flags = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
+  const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
   const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
   const [found] = await Promise.all([readFlags(context, members), packed]);
   const needsEntries = clockSince < Infinity || Object.values(found).join().includes("C");
@@ -1968,10 +1976,10 @@ async function packLayer(context, packing) {
 __name(packLayer, "packLayer");
 async function compressLayer(host, tarFile, index, file, signal) {
   try {
-    await writeFile4(file, skippableFrame(Buffer.from(JSON.stringify(index)).toString("latin1")));
+    await writeFile(file, skippableFrame(Buffer.from(JSON.stringify(index)).toString("latin1")));
     await host.exec(["sh", "-c", 'exec nice zstd --quiet --check -2 --stdout "$0" >>"$1"', tarFile, file], { signal });
   } finally {
-    await rm5(tarFile, { force: true });
+    await rm3(tarFile, { force: true });
   }
 }
 __name(compressLayer, "compressLayer");
@@ -1982,21 +1990,24 @@ async function readIndex(file) {
 }
 __name(readIndex, "readIndex");
 async function applyLayer(context, file, index) {
-  const { removed = [], overwritten = [], directories = [], flags: flags2 = {}, clockDated = [] } = index ?? {};
+  const { removed = [], overwritten = [], directories = [], flags = {}, clockDated = [] } = index ?? {};
   await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
   await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
   await bareDirectories(context, directories);
-  const options = { file, directory: ".", compressor: ["zstd"], flags: ["--delay-directory-restore"] };
+  const leftOut = inUserNamespace() ? nodesOfBootstrap.map((name) => `--exclude=./dev/${name}`) : [];
+  const tarFlags = ["--delay-directory-restore", "--anchored", ...leftOut];
+  const options = { file, directory: ".", compressor: ["zstd"], flags: tarFlags };
   const tar = await uncovered(context.root, extractTarCommand({ ...options, metadata: "exact" }));
   await context.host.exec(tar);
   await runOnPaths(context, ["touch", "--no-create", "--no-dereference"], clockDated);
-  await changeFlags(context, "+", flags2);
+  await changeFlags(context, "+", flags);
 }
 __name(applyLayer, "applyLayer");
-async function withWriteback({ host, root }, work) {
+async function withWriteback({ host, root, workspace }, work) {
   const ended = Promise.allSettled([work]);
-  const isVolume = await isMountPoint(root.directory);
-  while (isVolume && !await Promise.race([ended, sleep3(50)])) {
+  const [image, scratch] = [await stat6(root.directory), await stat6(workspace.scratch)];
+  const isVolume = image.dev !== scratch.dev && (await statfs2(root.directory)).type !== tmpfsMagic;
+  while (isVolume && !await Promise.race([ended, sleep(50)])) {
     await host.attempt(["sh", "-c", 'sync --file-system "$0" && sync "$(findmnt -no SOURCE "$0")"', root.directory]);
   }
   await work;
@@ -2004,16 +2015,17 @@ async function withWriteback({ host, root }, work) {
 __name(withWriteback, "withWriteback");
 
 // src/engine/cache/underlying.ts
-import { lstat as lstat7 } from "node:fs/promises";
-import { dirname as dirname5, join as join10 } from "node:path";
+import { lstat as lstat3 } from "node:fs/promises";
+import { dirname as dirname4, join as join9 } from "node:path";
 async function describeChanges2(root, changes, incidental) {
   const digests = /* @__PURE__ */ new Map();
   for await (const change of changes) {
     if (!isEdited(change)) continue;
-    const file = join10(root.directory, change.path);
-    const stats = await ifExists(lstat7(file));
+    const rawPath = (change.after ?? change.before)?.rawPath ?? "";
+    const file = join9(rawPathOf(root.directory), rawPath);
+    const stats = await ifExists(lstat3(bytesOf(file)));
     const digest = incidental.test(change.path) ? "" : change.after && stats ? await describeFile(file, stats) : "gone";
-    digests.set((change.after ?? change.before)?.rawPath ?? "", digest);
+    digests.set(rawPath, digest);
   }
   return digests;
 }
@@ -2021,7 +2033,7 @@ __name(describeChanges2, "describeChanges");
 async function underlyingOf(changes, index) {
   const removed = new Set(index.removed);
   const unpacked = /* @__PURE__ */ new Set([...index.added, ...index.overwritten, ...index.directories]);
-  const isRemoved = /* @__PURE__ */ __name((path) => path !== "." && (removed.has(path) || isRemoved(dirname5(path))), "isRemoved");
+  const isRemoved = /* @__PURE__ */ __name((path) => path !== "." && (removed.has(path) || isRemoved(dirname4(path))), "isRemoved");
   const met = [...changes].filter(([path, digest]) => digest && (unpacked.has(path) || isRemoved(path)));
   const files = met.flatMap(([path]) => index.directories.includes(path) ? [] : pathOf(path));
   return { files, digest: met.length > 0 ? await slowHash(digestOf(met), "underlying") : "" };
@@ -2086,7 +2098,7 @@ var Layers = class {
     const keys = await guard.remakableKeys(context);
     const fetched = [...this.#uncached.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
     const leftOut = layer.isDetached ? fetched : keys.paths;
-    const [after, tarFile] = [await Snapshot.take(context), join11(workspace.scratch, `layer-${layer.name}.tar`)];
+    const [after, tarFile] = [await Snapshot.take(context), join10(workspace.scratch, `layer-${layer.name}.tar`)];
     const clockSince = this.#plan.layerEpoch === void 0 || layer.isDetached ? void 0 : this.#startedAt;
     const secret = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
     if (secret) return this.#refuse(layer, secret);
@@ -2184,475 +2196,293 @@ var Layers = class {
   }
 };
 
-// src/document/schema-parts.ts
-function section(description, properties, more = {}) {
-  return { type: "object", description, properties, additionalProperties: false, ...more };
-}
-__name(section, "section");
-function flag(description, byDefault) {
-  return { type: "boolean", description, ...byDefault !== void 0 && { default: byDefault } };
-}
-__name(flag, "flag");
-function choice(description, words, byDefault) {
-  return { type: "string", description, enum: words, ...byDefault !== void 0 && { default: byDefault } };
-}
-__name(choice, "choice");
-function listOf(description, items, more = {}) {
-  return { type: "array", description, items, ...more };
-}
-__name(listOf, "listOf");
-function matching(pattern, fix, more = {}) {
-  return { type: "string", pattern: pattern.source, "x-fix": fix, ...more };
-}
-__name(matching, "matching");
-function openSection(description, properties) {
-  return { type: "object", description, properties };
-}
-__name(openSection, "openSection");
-function listItem(properties, more = {}) {
-  return { type: "object", properties, additionalProperties: false, ...more };
-}
-__name(listItem, "listItem");
-function mapOf(description, values, more = {}) {
-  return { type: "object", description, additionalProperties: values, ...more };
-}
-__name(mapOf, "mapOf");
-function nonEmptyListOf(description, items) {
-  return listOf(description, items, { minItems: 1 });
-}
-__name(nonEmptyListOf, "nonEmptyListOf");
-function text(description, more = {}) {
-  return { type: "string", description, ...more };
-}
-__name(text, "text");
-function integer(description, more = {}) {
-  return { type: "integer", description, ...more };
-}
-__name(integer, "integer");
-function inputPath(description, relativeTo = "manifest") {
-  return text(description, { "x-path": relativeTo });
-}
-__name(inputPath, "inputPath");
-
-// src/disk/disk.ts
-import { open as open2, readFile as readFile7, truncate, writeFile as writeFile5 } from "node:fs/promises";
-import { basename as basename2 } from "node:path";
-import { setTimeout as sleep4 } from "node:timers/promises";
-var loopTools = [tool("losetup", "mount")];
-var releaseTimeoutMs = 5e3;
-async function createDiskFile(file, bytes) {
-  await writeFile5(file, "", { flag: "wx" });
-  await truncate(file, bytes);
-}
-__name(createDiskFile, "createDiskFile");
-async function attachLoop(context, file, sectorSize = 512) {
-  return { ...await attach(context, file, ["--partscan", `--sector-size=${sectorSize}`]), blank: true };
-}
-__name(attachLoop, "attachLoop");
-function attachReadOnly(context, file, { start, end }) {
-  return attach(context, file, ["--read-only", `--offset=${start}`, `--sizelimit=${end - start}`]);
-}
-__name(attachReadOnly, "attachReadOnly");
-async function attach({ host, undo, journal }, file, options) {
-  const forget = await journal.record({ kind: "loop", file });
-  const detachByName = undo.add(`detach ${file}`, async () => {
-    await detachLoopsOf(host, file);
-    await forget();
-  });
-  const device = await host.output(["losetup", "--find", "--show", ...options, file]).catch((cause) => {
-    const fix = "build in a virtual machine, or in a privileged container that shares the host's /dev";
-    throw new BuildError("the build host gives no loop device", { fix, cause });
-  });
-  const attachment = await backingFileOf(device);
-  const handle = await open2(device, "r");
-  const release = undo.add(`detach ${device}`, async () => {
-    await handle.close();
-    await waitForRelease(device, attachment);
-    await forget();
-  });
-  await host.exec(["losetup", "--detach", device]);
-  detachByName.dismiss();
-  return { device, release: release.run };
-}
-__name(attach, "attach");
-async function detachLoopsOf(host, file) {
-  const devices = await host.output(["losetup", "--list", "--noheadings", "--output=NAME", "--associated", file]);
-  if (devices !== "") await host.exec(["losetup", "--detach", ...devices.split(/\s+/)]);
-}
-__name(detachLoopsOf, "detachLoopsOf");
-async function waitForRelease(device, attachment) {
-  const deadline = performance.now() + releaseTimeoutMs;
-  while (attachment !== void 0 && await backingFileOf(device) === attachment) {
-    if (performance.now() > deadline) {
-      throw new BuildError(`${device} is still in use`, { fix: "end the process that has it open or mounted" });
+// src/host/processes.ts
+import { readdir as readdir3, readlink, realpath } from "node:fs/promises";
+import { setTimeout as sleep2 } from "node:timers/promises";
+var pollMs = 50;
+var pollsPerSignal = 20;
+async function endProcessesUsing(directory, log) {
+  const top = await realpath(directory);
+  for (const signal of ["SIGTERM", "SIGKILL"]) {
+    const users = await processesUsing(top);
+    if (users.length === 0) return;
+    for (const pid of users) {
+      const program2 = await readlink(`/proc/${pid}/exe`).catch(() => `process ${pid}`);
+      log.info(`Sending ${signal} to ${program2.replace(top, "")}, which was left running in the image`);
+      signalIfAlive(pid, signal);
     }
-    await sleep4(5);
+    for (let poll = 0; poll < pollsPerSignal && (await processesUsing(top)).length > 0; poll++) await sleep2(pollMs);
   }
 }
-__name(waitForRelease, "waitForRelease");
-async function backingFileOf(device) {
-  try {
-    return await readFile7(`/sys/block/${basename2(device)}/loop/backing_file`, "utf8");
-  } catch (error) {
-    if (hasCode(error, "ENOENT", "ENODEV", "ENXIO")) return void 0;
-    throw error;
-  }
+__name(endProcessesUsing, "endProcessesUsing");
+async function processesUsing(directory) {
+  const others = (await readdir3("/proc")).map(Number).filter((pid) => pid > 0 && pid !== process.pid);
+  const uses = await Promise.all(others.map((pid) => usesDirectory(pid, directory)));
+  return others.filter((_, index) => uses[index]);
 }
-__name(backingFileOf, "backingFileOf");
+__name(processesUsing, "processesUsing");
+async function usesDirectory(pid, directory) {
+  const descriptors = await readdir3(`/proc/${pid}/fd`).catch(() => []);
+  const links = ["root", "cwd", "exe", ...descriptors.map((descriptor) => `fd/${descriptor}`)];
+  const targets = await Promise.all(links.map((link) => readlink(`/proc/${pid}/${link}`).catch(() => "")));
+  return targets.some((target) => isWithin(directory, target));
+}
+__name(usesDirectory, "usesDirectory");
 
-// src/disk/used-ranges.ts
-import { stat as stat8 } from "node:fs/promises";
+// src/disk/virtual-filesystems.ts
+import { realpath as realpath2, symlink } from "node:fs/promises";
+import { dirname as dirname6, join as join12 } from "node:path";
 
-// src/disk/free-space/report.ts
-function numberIn(report, pattern) {
-  const digits = pattern.exec(report)?.[1];
-  if (digits === void 0) throw new Error(`nothing in its description matches ${pattern}`);
-  return Number(digits);
+// src/debian/bootstrap/static-devices.ts
+var nodes = {
+  console: "5 1",
+  full: "1 7",
+  null: "1 3",
+  ptmx: "5 2",
+  random: "1 8",
+  tty: "5 0",
+  urandom: "1 9",
+  zero: "1 5"
+};
+var descriptorLinks = {
+  fd: "/proc/self/fd",
+  stdin: "/proc/self/fd/0",
+  stdout: "/proc/self/fd/1",
+  stderr: "/proc/self/fd/2"
+};
+async function clearDevices(root) {
+  await root.empty("/dev");
+  for (const name of ["pts", "shm"]) await root.mkdir(`/dev/${name}`);
+  for (const [name, target] of Object.entries(descriptorLinks)) await root.symlink(target, `/dev/${name}`);
 }
-__name(numberIn, "numberIn");
-function numbersIn(report, pattern) {
-  return [...report.matchAll(pattern)].map(([, a, b, c]) => [Number(a), Number(b), Number(c)]);
-}
-__name(numbersIn, "numbersIn");
-
-// src/disk/free-space/btrfs.ts
-var reserved = [
-  { start: 0, end: MiB },
-  ...[64 * MiB, 256 * GiB].map((start) => ({ start, end: start + 64 * KiB }))
-];
-async function freeInBtrfs(host, device) {
-  const inspect = /* @__PURE__ */ __name((...words) => host.output(["btrfs", "inspect-internal", ...words, device]), "inspect");
-  const superblock = await inspect("dump-super");
-  if (numberIn(superblock, /^log_root\s+(\d+)/m) !== 0) throw new Error("it was not unmounted cleanly");
-  if (numberIn(superblock, /^num_devices\s+(\d+)/m) !== 1) throw new Error("it spans several devices");
-  const tree = superblock.includes("FREE_SPACE_TREE_VALID") ? await inspect("dump-tree", "--tree", "10") : "";
-  const free = numbersIn(tree, /item \d+ key \((\d+) FREE_SPACE_EXTENT (\d+)\)/g).map(([start, length]) => ({
-    start,
-    end: start + length
-  }));
-  const chunks = (await inspect("dump-tree", "--tree", "chunk")).split(/item \d+ key \(\w+ CHUNK_ITEM /).slice(1);
-  if (chunks.length === 0) throw new Error("it lists no chunks");
-  const used = chunks.flatMap((chunk) => {
-    const start = numberIn(chunk, /^(\d+)/);
-    const logical = subtract({ start, end: start + numberIn(chunk, /length (\d+)/) }, free);
-    const stripes = numbersIn(chunk, /stripe \d+ devid (\d+) offset (\d+)/g);
-    if (stripes.length !== numberIn(chunk, /num_stripes (\d+)/)) throw new Error("a chunk's stripes are not listed");
-    return stripes.flatMap(([, offset]) => logical.map((range) => shift(range, offset - start)));
-  });
-  return subtract({ start: 0, end: numberIn(superblock, /^total_bytes\s+(\d+)/m) }, [...reserved, ...used]);
-}
-__name(freeInBtrfs, "freeInBtrfs");
-
-// src/disk/free-space/ext.ts
-async function freeInExt(host, device) {
-  const [superblock = "", ...groups] = (await host.output(["dumpe2fs", device])).split(/^Group \d+:/m);
-  if (!/^Filesystem state:\s+clean$/m.test(superblock) || superblock.includes("needs_recovery")) {
-    throw new Error("it was not unmounted cleanly");
-  }
-  if (superblock.includes("bigalloc")) throw new Error("it allocates clusters");
-  const blockSize = numberIn(superblock, /^Block size:\s+(\d+)/m);
-  const inodeSize = numberIn(superblock, /^Inode size:\s+(\d+)/m);
-  const freeBlocks = /* @__PURE__ */ __name((group) => [...(/^ {2}Free blocks: (.*)/m.exec(group)?.[1] ?? "").matchAll(/(\d+)(?:-(\d+))?/g)].map(
-    ([, first, last = first]) => ({ start: Number(first) * blockSize, end: (Number(last) + 1) * blockSize })
-  ), "freeBlocks");
-  const unusedInodes = /* @__PURE__ */ __name((group) => {
-    if (group.includes("ITABLE_ZEROED") || !group.includes("unused inodes")) return [];
-    const end = (numberIn(group, /Inode table at \d+-(\d+)/) + 1) * blockSize;
-    const blocks = Math.floor(numberIn(group, /(\d+) unused inodes/) * inodeSize / blockSize);
-    return [{ start: end - blocks * blockSize, end }];
-  }, "unusedInodes");
-  return groups.flatMap((group) => [...freeBlocks(group), ...unusedInodes(group)]);
-}
-__name(freeInExt, "freeInExt");
-
-// src/disk/free-space/fat.ts
-import { createReadStream as createReadStream2 } from "node:fs";
-import { buffer as buffer2 } from "node:stream/consumers";
-var fewestClusters = { fat16: 4085, fat32: 65525 };
-var firstCluster = 2;
-var directoryEntryBytes = 32;
-async function freeInFat(device) {
-  const read = /* @__PURE__ */ __name((start, bytes) => buffer2(createReadStream2(device, { start, end: start + bytes - 1 })), "read");
-  const boot = await read(0, 512);
-  const sectorSize = boot.readUInt16LE(11);
-  const clusterSize = boot.readUInt8(13) * sectorSize;
-  const tableStart = boot.readUInt16LE(14) * sectorSize;
-  const tableCount = boot.readUInt8(16);
-  const rootBytes = Math.ceil(boot.readUInt16LE(17) * directoryEntryBytes / sectorSize) * sectorSize;
-  const totalBytes = (boot.readUInt16LE(19) || boot.readUInt32LE(32)) * sectorSize;
-  const tableBytes = (boot.readUInt16LE(22) || boot.readUInt32LE(36)) * sectorSize;
-  const dataStart = tableStart + tableCount * tableBytes + rootBytes;
-  const clusters = Math.floor((totalBytes - dataStart) / clusterSize);
-  const isFat32 = boot.readUInt16LE(22) === 0 || clusters >= fewestClusters.fat32;
-  if (!isFat32 && clusters < fewestClusters.fat16) return [];
-  const table = await read(tableStart, tableBytes);
-  const entrySize = isFat32 ? 4 : 2;
-  const free = [];
-  for (let index = 0; index < clusters; index++) {
-    if (table.readUIntLE((firstCluster + index) * entrySize, entrySize) !== 0) continue;
-    const start = dataStart + index * clusterSize;
-    const last = free.at(-1);
-    if (last?.end === start) last.end += clusterSize;
-    else free.push({ start, end: start + clusterSize });
-  }
-  return free;
-}
-__name(freeInFat, "freeInFat");
-
-// src/disk/free-space/xfs.ts
-async function freeInXfs(host, device) {
-  if (!(await host.output(["xfs_logprint", "-t", device])).includes("<CLEAN>")) {
-    throw new Error("it was not unmounted cleanly");
-  }
-  const inspect = /* @__PURE__ */ __name((...commands) => host.output(["xfs_db", "-r", ...commands.flatMap((command) => ["-c", command]), device]), "inspect");
-  const superblock = await inspect("sb 0", "print blocksize agblocks");
-  const blockSize = numberIn(superblock, /^blocksize = (\d+)/m);
-  const groupBlocks = numberIn(superblock, /^agblocks = (\d+)/m);
-  return numbersIn(await inspect("freesp -d"), /^ *(\d+) +(\d+) +(\d+)$/gm).map(([group, block, length]) => {
-    const start = (group * groupBlocks + block) * blockSize;
-    return { start, end: start + length * blockSize };
-  });
-}
-__name(freeInXfs, "freeInXfs");
-
-// src/disk/probe.ts
-async function probe(host, path, within) {
-  const stretch = within ? [`--offset=${within.start}`, `--size=${within.end - within.start}`] : [];
-  const { stdout } = await host.attempt(["blkid", "--probe", "--output=export", ...stretch, path]);
-  return Object.fromEntries(linesOf(stdout).map((line) => line.split(/=(.*)/, 2)));
-}
-__name(probe, "probe");
-
-// src/disk/table.ts
-import { stat as stat7 } from "node:fs/promises";
-var tableTools = [tool("sfdisk", "fdisk"), tool("partx", "util-linux")];
-var attributeNames = ["RequiredPartition", "NoBlockIOProtocol", "LegacyBIOSBootable"];
-var legacyBootable = 2;
-async function writeTable(host, device, layout) {
-  const options = ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=always", "--wipe-partitions=always"];
-  await host.exec(["sfdisk", ...options, device], { input: sfdiskScript(layout) });
-  await awaitPartitions(host, device, layout);
-}
-__name(writeTable, "writeTable");
-async function awaitPartitions(host, device, layout) {
-  if (await ifExists(stat7("/run/udev/control"))) await host.attempt(["udevadm", "settle", "--timeout=30"]);
-  const highest = Math.max(1, ...layout.partitions.map(({ number }) => number));
-  await host.exec(["partx", "--update", `--nr=1:${highest}`, device]);
-  for (const { number } of layout.partitions.filter((partition) => !isExtended(partition))) {
-    if (await ifExists(stat7(partitionDevice(device, number)))) continue;
-    throw new BuildError(`${partitionDevice(device, number)} did not appear`, {
-      fix: "in a container, share the host's devices, for example with --volume /dev:/dev"
-    });
-  }
-}
-__name(awaitPartitions, "awaitPartitions");
-function isExtended({ type }) {
-  return /^0?[5f]$/i.test(type);
-}
-__name(isExtended, "isExtended");
-function parseSfdiskDump(json) {
-  return JSON.parse(json).partitiontable;
-}
-__name(parseSfdiskDump, "parseSfdiskDump");
-async function readTable(host, file) {
-  const { status, stdout } = await host.attempt(["sfdisk", "--json", file]);
-  if (status !== 0) return [];
-  const { sectorsize, partitions = [] } = parseSfdiskDump(stdout);
-  return partitions.map(({ start, size }) => ({ start: start * sectorsize, end: (start + size) * sectorsize }));
-}
-__name(readTable, "readTable");
-function partitionDevice(device, number) {
-  return `${device}${/\d$/.test(device) ? "p" : ""}${number}`;
-}
-__name(partitionDevice, "partitionDevice");
-function sfdiskScript(layout) {
-  const { table, diskId, sectorSize, partitions } = layout;
-  const gpt = table === "gpt";
-  const firstUsed = Math.min(MiB, ...partitions.map(({ start }) => start));
-  return lines(
-    `label: ${gpt ? "gpt" : "dos"}`,
-    ...diskId ? [`label-id: ${gpt ? "" : "0x"}${diskId}`] : [],
-    ...gpt ? [`first-lba: ${firstUsed / sectorSize}`] : [],
-    ...partitions.toSorted((a, b) => a.number - b.number).map((partition) => {
-      const { number, start, bytes, type, bootable } = partition;
-      const place = [`start=${start / sectorSize}`, `size=${bytes / sectorSize}`, `type=${type}`];
-      const more = gpt ? gptFields(partition) : bootable ? ["bootable"] : [];
-      return `part${number} : ${[...place, ...more].join(", ")}`;
-    })
+__name(clearDevices, "clearDevices");
+async function makeDevices(root) {
+  const script = Object.entries(nodes).map(
+    ([name, numbers]) => `[ -e ${name} ] || mknod --mode=666 ${name} c ${numbers}`
   );
+  await root.host.exec(["sh", "-ec", script.join("\n")], { cwd: await root.resolve("/dev") });
 }
-__name(sfdiskScript, "sfdiskScript");
-function gptFields({ label, uuid, bootable, attributes = [] }) {
-  const bits = [...attributes, ...bootable ? [legacyBootable] : []];
-  const escaped = label?.replace(/["\\\p{Cc}]/gu, (each) => `\\x${each.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  return [
-    ...escaped ? [`name="${escaped}"`] : [],
-    ...uuid ? [`uuid=${uuid}`] : [],
-    ...bits.length > 0 ? [`attrs="${bits.map((bit) => attributeNames[bit] ?? `GUID:${bit}`).join(" ")}"`] : []
-  ];
-}
-__name(gptFields, "gptFields");
+__name(makeDevices, "makeDevices");
 
-// src/disk/used-ranges.ts
-var usedRangesTools = [...tableTools, ...loopTools, tool("blkid", "util-linux")];
-var swapHeaderBytes = 64 * KiB;
-var readers = {
-  ext2: freeInExt,
-  ext3: freeInExt,
-  ext4: freeInExt,
-  xfs: freeInXfs,
-  btrfs: freeInBtrfs,
-  vfat: /* @__PURE__ */ __name((_host, device) => freeInFat(device), "vfat"),
-  swap: /* @__PURE__ */ __name(async (_host, _device, bytes) => [{ start: swapHeaderBytes, end: bytes }], "swap")
-};
-async function usedRanges(context, file) {
-  const whole = { start: 0, end: (await stat8(file)).size };
-  const partitions = await readTable(context.host, file);
-  const free = [];
-  for (const range of partitions.length > 0 ? partitions : [whole]) free.push(await freeIn(context, file, range));
-  return subtract(whole, free.flat());
+// src/host/guard/sysctls.ts
+import { mkdirSync, readdirSync as readdirSync2, readFileSync as readFileSync3, statSync, writeFileSync } from "node:fs";
+import { dirname as dirname5, join as join11 } from "node:path";
+var real = "/proc/sys";
+var expected = [
+  ...["arptables", "iptables", "ip6tables"].map((name) => `net/bridge/bridge-nf-call-${name}`),
+  "net/netfilter/nf_conntrack_max",
+  "net/core/bpf_jit_harden",
+  "kernel/yama/ptrace_scope",
+  ...["kexec_load_disabled", "modules_disabled", "sysrq", "unprivileged_userns_clone"].map((name) => `kernel/${name}`)
+];
+var live = ["kernel/random/uuid", "kernel/hostname", "kernel/domainname"];
+var skipped = ["vm/stat_refresh", "fs/binfmt_misc"];
+async function coverSysctls(host, directory) {
+  await host.exec(mountCommand("tmpfs", "nosuid,nodev,noexec,mode=555", "sysctls", directory));
+  const keys = [.../* @__PURE__ */ new Set([...keysBelow(""), ...expected])];
+  for (const parent of new Set(keys.map(dirname5))) mkdirSync(join11(directory, parent), { recursive: true });
+  for (const key of keys) copyKey(key, join11(directory, key));
+  const bind = 'for key; do mount --bind "/proc/sys/$key" "$0/$key"; done';
+  await host.exec(["sh", "-ec", bind, directory, ...live]);
+  const copiedAt = statSync(join11(directory, keys.at(-1) ?? "")).mtimeMs;
+  const isWritten = /* @__PURE__ */ __name((key) => (statSync(join11(directory, key), { throwIfNoEntry: false })?.mtimeMs ?? 0) > copiedAt, "isWritten");
+  return () => keys.filter((key) => !live.includes(key) && isWritten(key)).map((key) => key.replaceAll("/", "."));
 }
-__name(usedRanges, "usedRanges");
-async function freeIn(context, file, range) {
-  const { host } = context;
-  const bytes = range.end - range.start;
-  const { TYPE = "" } = await probe(host, file, range);
-  const read = readers[TYPE];
-  if (!read) return [];
-  const { device, release } = await attachReadOnly(context, file, range);
+__name(coverSysctls, "coverSysctls");
+function keysBelow(path) {
+  return readdirSync2(join11(real, path), { withFileTypes: true }).flatMap((entry) => {
+    const key = join11(path, entry.name);
+    if (skipped.includes(key)) return [];
+    return entry.isDirectory() ? keysBelow(key) : [key];
+  });
+}
+__name(keysBelow, "keysBelow");
+function copyKey(key, copy) {
   try {
-    const free = await read(host, device, bytes);
-    if (free.some(({ end }) => end > bytes)) throw new Error("it is larger than its partition");
-    return free.map((each) => shift(each, range.start));
-  } catch (error) {
-    host.log.warn(`All of the ${TYPE} filesystem at byte ${range.start} counts as used: ${messageOf(error)}`);
-    return [];
-  } finally {
-    await release();
+    writeFileSync(copy, readFileSync3(join11(real, key)), { mode: statSync(join11(real, key)).mode | 128 });
+  } catch {
+    writeFileSync(copy, "0\n", { mode: 420 });
   }
 }
-__name(freeIn, "freeIn");
+__name(copyKey, "copyKey");
 
-// src/aws/tasks.ts
-var loadAws = /* @__PURE__ */ __name(() => import("./aws.operations.js"), "loadAws");
-var publicationSlot = slot("publication");
-var instanceSlot = slot("EC2 instance");
-function amiTask(name, description, { operation, ...place }) {
-  const run = /* @__PURE__ */ __name(async ({ state }) => operation(await loadAws())(state.get(publicationSlot)), "run");
-  return { name, description, phase: "image-registration", ...place, run };
+// src/disk/virtual-filesystems.ts
+var basicDevices = ["null", "zero", "full", "random", "urandom", "tty"];
+var deviceLinks = { ...descriptorLinks, ptmx: "pts/ptmx" };
+async function mountVirtualFilesystems({ host, undo }, root, { keepsRun = false } = {}) {
+  let writtenSysctls = /* @__PURE__ */ __name(() => [], "writtenSysctls");
+  const unmount = undo.add("unmount the image's virtual filesystems", async () => {
+    const written = writtenSysctls().join(", ");
+    if (written) host.log.info(`These kernel settings count only if a file in /etc/sysctl.d has them too: ${written}`);
+    await endProcessesUsing(root.directory, host.log);
+    for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
+  });
+  await mountKernelFilesystems(host, root);
+  writtenSysctls = await coverSysctls(host, await root.resolve("/proc/sys"));
+  await mountDev(host, root);
+  if (!keepsRun) {
+    await mountNew(host, root, "tmpfs", "/run", "nosuid,nodev,mode=755");
+    await root.mkdir("/run/lock", { mode: 1023 });
+  }
+  return unmount;
 }
-__name(amiTask, "amiTask");
-var connectingToAws = {
-  name: "connect-to-aws",
-  description: "Finding the AWS credentials",
-  phase: "validation"
-};
-function connectToAws(request) {
-  return {
-    ...connectingToAws,
-    async run(context) {
-      const { openPublication } = await loadAws();
-      const instance = context.state.find(instanceSlot);
-      context.state.set(publicationSlot, await openPublication(context, request, { instance }));
+__name(mountVirtualFilesystems, "mountVirtualFilesystems");
+async function mountNew(host, root, type, path, options) {
+  await root.mkdir(path);
+  await host.exec(mountCommand(type, options, type, await root.resolve(path)));
+}
+__name(mountNew, "mountNew");
+async function mountDev(host, root) {
+  await mountNew(host, root, "tmpfs", "/dev", "nosuid,mode=755");
+  await mountNew(host, root, "devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
+  await root.mkdir("/dev/shm", { mode: 1023 });
+  const dev = await root.resolve("/dev");
+  const bindEach = "for name; do : >$name; mount --bind /dev/$name $name; done";
+  if (inUserNamespace()) await host.exec(["sh", "-ec", bindEach, "sh", ...basicDevices], { cwd: dev });
+  else await host.exec(["cp", "--archive", ...basicDevices, dev], { cwd: "/dev" });
+  for (const [name, target] of Object.entries(deviceLinks)) await symlink(target, join12(dev, name));
+}
+__name(mountDev, "mountDev");
+async function mountKernelFilesystems(host, root) {
+  for (const path of ["/proc", "/sys"]) await root.mkdir(path);
+  const [proc, sys] = [await root.resolve("/proc"), await root.resolve("/sys")];
+  const mountProc = mountCommand("proc", "nosuid,nodev,noexec", "proc", proc);
+  const mountSys = mountCommand("sysfs", "ro,nosuid,nodev,noexec", "sysfs", sys);
+  if (!inUserNamespace()) return host.exec(mountProc).then(() => host.exec(mountSys));
+  const works = /* @__PURE__ */ __name(async (argv) => (await host.attempt(["sh", "-c", '"$@" 2>&1', "sh", ...argv])).status === 0, "works");
+  if (!await works(mountProc)) {
+    await host.exec(["mount", "--rbind", "/proc", proc]);
+    await host.exec(["mount", "--bind", await realpath2("/proc/self"), join12(proc, "1")]);
+  }
+  if (!await works(["unshare", "--net", ...mountSys])) await host.exec(["mount", "--rbind", "/sys", sys]);
+}
+__name(mountKernelFilesystems, "mountKernelFilesystems");
+async function exposeDevice(host, root, device, aliases = [], name = device) {
+  await root.mkdir(dirname6(name));
+  const node = await root.resolveEntry(name);
+  await host.exec(["cp", "--archive", "--dereference", "--remove-destination", device, node]);
+  for (const alias of aliases) await root.symlink(name, alias);
+}
+__name(exposeDevice, "exposeDevice");
+async function bindMount(host, source, root, path) {
+  if (!await root.exists(path)) await root.mkdir(path);
+  await host.exec(["mount", "--bind", source, await root.resolve(path)]);
+}
+__name(bindMount, "bindMount");
+
+// src/debian/keys/shared.ts
+import { stat as stat7 } from "node:fs/promises";
+
+// src/debian/keys/identifiers.ts
+import { readFileSync as readFileSync4 } from "node:fs";
+var searchedDirectories = ["/etc", "/var/lib"];
+var largestFile = 16 * KiB;
+var unrelatedPaths = /^\/(var\/lib\/(dpkg|apt|ucf|docker|containerd|containers)|etc\/(fstab|crypttab|lvm|ldap\/slapd\.d|netplan|NetworkManager))\b/;
+var number = String.raw`([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{32})\b`;
+var alone = new RegExp(String.raw`^\s*${number}\s*$`, "i");
+var labelled = new RegExp(String.raw`^(?![ \t]*[#;]).*id["']?[ \t]*[=:>][ \t]*["']?${number}`, "im");
+var filesystemReference = /\b(PART)?UUID=\S+/g;
+async function findIdentifierFiles(context, isGenerated, declared) {
+  const { root } = context;
+  const shipped = new ShippedFiles(root);
+  const holdsIdentifier = /* @__PURE__ */ __name(async ({ path, rawPath }) => {
+    if (path === "/etc/hostid") return !await root.exists("/usr/share/initramfs-tools/scripts/zfs");
+    const text2 = readFileSync4(
+      Buffer.concat([Buffer.from(`${root.directory}/`), Buffer.from(rawPath, "latin1")]),
+      "latin1"
+    );
+    const [, identifier] = alone.exec(text2) ?? labelled.exec(text2.replace(filesystemReference, "")) ?? [];
+    return identifier !== void 0 && !declared.includes(identifier) && !await shipped.hasCopyOf(path);
+  }, "holdsIdentifier");
+  const found = [];
+  for await (const file of (await Snapshot.take(context, searchedDirectories)).entries()) {
+    const isCandidate = file.type === "f" && file.bytes > 0 && file.bytes <= largestFile && !unrelatedPaths.test(file.path);
+    if (isCandidate && isGenerated(file) && await holdsIdentifier(file)) found.push(file);
+  }
+  return found;
+}
+__name(findIdentifierFiles, "findIdentifierFiles");
+
+// src/debian/keys/shared.ts
+var pathsShown = 10;
+var userChangesBeganSlot = slot("start of the user's changes");
+async function warnOfSharedKeys(context, declared = "") {
+  const { root, log, state } = context;
+  const remade = await pathsOfKeys(root, await generatedKeys(context));
+  const status = await ifExists(stat7(await root.resolve(dpkgStatusFile)));
+  const isRemade = /* @__PURE__ */ __name(({ path }) => [...remade, ...machineIdFiles].some((each) => isWithin(each, path)), "isRemade");
+  const isOfPackage = /* @__PURE__ */ __name((file) => file.writtenAt <= (status?.mtimeMs ?? 0) / 1e3 + 1e-3 || isRemade(file), "isOfPackage");
+  const unpackedAfter = Math.max(state.find(userChangesBeganSlot) ?? Infinity, status?.ctimeMs ?? 0);
+  const isUnpacked = /* @__PURE__ */ __name(async (file) => !isRemade(file) && ((await ifExists(stat7(await root.resolve(file.path))))?.birthtimeMs ?? 0) > unpackedAfter, "isUnpacked");
+  const isGenerated = /* @__PURE__ */ __name(async (file) => isOfPackage(file) && !await isUnpacked(file), "isGenerated");
+  const secrets = await withoutCopiesOfInputs(context, await findGeneratedSecrets(context, remade, isGenerated));
+  if (secrets.length > 0) {
+    log.warn(
+      `All machines made from this image will share ${listOf2(secrets)}, which may hold a key or a password. Unless that is meant, have each machine make or change that secret at its first boot`
+    );
+  }
+  const isUnnamed = /* @__PURE__ */ __name((file) => isOfPackage(file) && !secrets.some(({ path }) => path === file.path), "isUnnamed");
+  const identifiers = await withoutCopiesOfInputs(context, await findIdentifierFiles(context, isUnnamed, declared));
+  if (identifiers.length > 0) {
+    log.warn(
+      `All machines made from this image will share the identifier in ${listOf2(identifiers)}. Unless that is meant, remove it in a script, and have each machine make its own at its first boot`
+    );
+  }
+  await notePostgresClusters(context);
+}
+__name(warnOfSharedKeys, "warnOfSharedKeys");
+async function findGeneratedSecrets(context, remade, isGenerated) {
+  const { host, log, state } = context;
+  const layered = state.find(layeredTree);
+  async function* unsearched() {
+    if (layered) yield* entriesAfter(layered.changes());
+    yield* (await Snapshot.take(context, layered ? remade : void 0)).entries();
+  }
+  __name(unsearched, "unsearched");
+  const found = await findSecretFiles(context, unsearched(), host.proxyRelays.tokens);
+  const relayed = found.filter(({ sign }) => sign === "known value");
+  if (relayed.length > 0) {
+    log.warn(
+      `The address of the build's own proxy, which ends with the build, is in ${listOf2(relayed)}. Write the proxy's real address there`
+    );
+  }
+  const secrets = [];
+  for (const file of found)
+    if (file.sign === "private key" || file.sign === "private" && await isGenerated(file)) secrets.push(file);
+  return secrets;
+}
+__name(findGeneratedSecrets, "findGeneratedSecrets");
+async function notePostgresClusters({ root, log }) {
+  for (const version2 of await root.list("/var/lib/postgresql")) {
+    for (const name of await root.list(`/var/lib/postgresql/${version2}`)) {
+      if (!await root.exists(`/var/lib/postgresql/${version2}/${name}/global/pg_control`)) continue;
+      log.info(
+        `All machines will share the system identifier of PostgreSQL's cluster ${version2}/${name}, by which backup and replication tools tell databases apart`
+      );
     }
-  };
+  }
 }
-__name(connectToAws, "connectToAws");
-var checkRegions = amiTask("check-regions", "Checking that each region can take the AMI", {
-  phase: "preparation",
-  operation: /* @__PURE__ */ __name((aws) => aws.checkRegions, "operation")
-});
-function uploadDisk(diskOf) {
-  return {
-    name: "upload-disk",
-    description: "Uploading the disk to a snapshot",
-    phase: "image-registration",
-    successors: /* @__PURE__ */ __name(() => [registerAmi], "successors"),
-    tools: usedRangesTools,
-    async run(context) {
-      const path = diskOf(context);
-      const { uploadSnapshot } = await loadAws();
-      if (context.host.env.SOURCE_DATE_EPOCH)
-        context.state.get(publicationSlot).tagIfRoom(ownTags.disk, await sha256OfFile(path));
-      try {
-        await uploadSnapshot(context.state.get(publicationSlot), path, await usedRanges(context, path));
-      } catch (error) {
-        const problem = `${messageOf(error)}
-The built disk is kept at ${path}`;
-        const fix = error instanceof BuildError && error.fix;
-        throw new BuildError(problem, { cause: error, ...fix && { fix } });
-      }
-    }
-  };
+__name(notePostgresClusters, "notePostgresClusters");
+async function withoutCopiesOfInputs({ root, inputs }, files) {
+  if (files.length === 0) return [];
+  const brought = Object.values(await describeInputs(inputs.files)).join();
+  const others = [];
+  for (const file of files) {
+    const checksum = await ifExists(sha256OfFile(await root.resolve(file.path)));
+    if (!checksum || !brought.includes(checksum)) others.push(file);
+  }
+  return others;
 }
-__name(uploadDisk, "uploadDisk");
-var registerAmi = amiTask("register-ami", "Registering the AMI", {
-  operation: /* @__PURE__ */ __name((aws) => aws.registerImage, "operation")
-});
-var testLaunch = amiTask("test-launch", "Starting the AMI on EC2", {
-  predecessors: /* @__PURE__ */ __name(() => [registerAmi], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.testLaunch, "operation")
-});
-var copyAmi = amiTask("copy-ami", "Copying the AMI to the other regions", {
-  predecessors: /* @__PURE__ */ __name(() => [registerAmi, testLaunch], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.copyImage, "operation")
-});
-var deprecateAmis = amiTask("deprecate-amis", "Setting the date of deprecation", {
-  predecessors: /* @__PURE__ */ __name(() => [copyAmi], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.deprecateImages, "operation")
-});
-var shareAmis = amiTask("share-amis", "Sharing the AMIs and their snapshots", {
-  predecessors: /* @__PURE__ */ __name(() => [deprecateAmis], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.shareImages, "operation")
-});
-var pointParameters = amiTask("point-parameters", "Pointing the SSM parameters at the AMIs", {
-  predecessors: /* @__PURE__ */ __name(() => [shareAmis], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.pointParameters, "operation")
-});
-var updateLaunchTemplates = amiTask("update-launch-templates", "Adding the AMIs to the launch templates", {
-  predecessors: /* @__PURE__ */ __name(() => [pointParameters], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.updateLaunchTemplates, "operation")
-});
-var protectAmis = amiTask("protect-amis", "Protecting the AMIs from deregistration", {
-  predecessors: /* @__PURE__ */ __name(() => [updateLaunchTemplates], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.protectImages, "operation")
-});
-var writeAmiList = amiTask("write-ami-list", "Writing the list of AMIs", {
-  phase: "cleaning",
-  operation: /* @__PURE__ */ __name((aws) => aws.writeAmiList, "operation")
-});
-var removeOldAmis = amiTask("remove-old-amis", "Removing the family's older AMIs", {
-  phase: "cleaning",
-  predecessors: /* @__PURE__ */ __name(() => [writeAmiList], "predecessors"),
-  operation: /* @__PURE__ */ __name((aws) => aws.removeOldImages, "operation")
-});
-function finishingTasks(publish) {
-  return [
-    ...publish.deprecate_after_days === void 0 ? [] : [deprecateAmis],
-    ...isShared(publish) ? [shareAmis] : [],
-    ...publish.ssm_parameter === void 0 ? [] : [pointParameters],
-    ...publish.launch_templates?.length ? [updateLaunchTemplates] : [],
-    ...publish.deregistration_protection ? [protectAmis] : [],
-    ...publish.manifest_url === void 0 ? [] : [writeAmiList],
-    ...publish.retention ? [removeOldAmis] : []
-  ];
+__name(withoutCopiesOfInputs, "withoutCopiesOfInputs");
+function listOf2(files) {
+  const paths = [...new Set(files.map(({ path }) => path))];
+  const rest = paths.length > pathsShown ? `, ${paths.length - pathsShown} more` : "";
+  return paths.slice(0, pathsShown).join(", ") + rest;
 }
-__name(finishingTasks, "finishingTasks");
-function copyingTasks(publish) {
-  return [...publish.launch_test ? [testLaunch] : [], ...copyRegions(publish).length > 0 ? [copyAmi] : []];
-}
-__name(copyingTasks, "copyingTasks");
-function distributionTasks(publish) {
-  return [...copyingTasks(publish), ...finishingTasks(publish)];
-}
-__name(distributionTasks, "distributionTasks");
-function preflightTasks(request) {
-  return [connectToAws(request), checkRegions];
-}
-__name(preflightTasks, "preflightTasks");
+__name(listOf2, "listOf");
 
 // src/host/emulation.ts
-import { readFile as readFile8, realpath as realpath2, writeFile as writeFile6 } from "node:fs/promises";
+import { readFile as readFile4, realpath as realpath3, writeFile as writeFile2 } from "node:fs/promises";
 var binfmt = "/proc/sys/fs/binfmt_misc";
 var newRules = "/usr/share/qemu/binfmt.d";
 var debianNames = { x64: "amd64", ia32: "i386", arm: "armhf", ppc64: "ppc64el" };
@@ -2668,10 +2498,15 @@ var hostArchitecture = debianNames[process.arch] ?? process.arch;
 async function ensureEmulation(host, architecture, { install }) {
   if (architecture === hostArchitecture) return;
   await requireTools(host, [tool("arch-test")], { install });
-  if (!await findTool(host, `${binfmt}/register`))
-    await host.attempt(["mount", "--types=binfmt_misc", "none", binfmt]);
   const runs = /* @__PURE__ */ __name(async () => (await host.attempt(["arch-test", architecture])).status === 0, "runs");
   if (await runs()) return;
+  const mount = ["mount", "--types=binfmt_misc", "none", binfmt];
+  const isMounted = !inUserNamespace() && await findTool(host, `${binfmt}/register`) !== void 0;
+  if (!isMounted && (await host.attempt(mount)).status !== 0 && inUserNamespace()) {
+    throw new BuildError(`this host runs no ${architecture} programs, and its kernel lets only root change that`, {
+      fix: "have someone with root install qemu-user-static, outside any container"
+    });
+  }
   const qemu = qemuNames[architecture] ?? architecture;
   const successor = tool(`${newRules}/qemu-${qemu}.conf`, "qemu-user");
   await requireTools(host, [{ ...tool(`qemu-${qemu}-static`, "qemu-user-static"), successor }], { install });
@@ -2686,17 +2521,17 @@ async function register(host, qemu) {
   const rule = await packagedRule(qemu) ?? (qemu === "i386" ? await i386Rule(host) : void 0);
   if (!rule) return;
   host.log.info(`Registering qemu-${qemu} to run the image's programs`);
-  await ifExists(writeFile6(`${binfmt}/register`, rule, { flag: "r+" })).catch((error) => {
+  await ifExists(writeFile2(`${binfmt}/register`, rule, { flag: "r+" })).catch((error) => {
     if (!hasCode(error, "EEXIST")) throw error;
   });
 }
 __name(register, "register");
 async function packagedRule(qemu) {
   for (const directory of ["/usr/lib/binfmt.d", newRules]) {
-    const rule = await ifExists(readFile8(`${directory}/qemu-${qemu}.conf`, "utf8"));
+    const rule = await ifExists(readFile4(`${directory}/qemu-${qemu}.conf`, "utf8"));
     if (rule) return rule.trim();
   }
-  const text2 = await ifExists(readFile8(`/usr/share/binfmts/qemu-${qemu}`, "utf8"));
+  const text2 = await ifExists(readFile4(`/usr/share/binfmts/qemu-${qemu}`, "utf8"));
   const field = /* @__PURE__ */ __name((name) => new RegExp(`^${name} (.*)`, "m").exec(text2 ?? "")?.[1], "field");
   return text2 && `:qemu-${qemu}:M::${field("magic")}:${field("mask")}:${field("interpreter")}:${field("preserve") === "yes" ? "P" : ""}OCF`;
 }
@@ -2705,10 +2540,10 @@ async function i386Rule(host) {
   const escaped = /* @__PURE__ */ __name((hex) => hex.replace(/../g, "\\x$&"), "escaped");
   const magic = escaped(`7f454c46010101${"00".repeat(9)}02000300`);
   const mask = escaped(`fffffffffffffffc${"ff".repeat(8)}feffffff`);
-  const program = await realpath2(
+  const program2 = await realpath3(
     await findTool(host, "qemu-i386-static") ?? await findTool(host, "qemu-i386") ?? ""
   );
-  return `:qemu-i386:M::${magic}:${mask}:${program}:PF`;
+  return `:qemu-i386:M::${magic}:${mask}:${program2}:PF`;
 }
 __name(i386Rule, "i386Rule");
 
@@ -2745,205 +2580,24 @@ var writeInventoryTask = {
   }
 };
 
-// src/disk/virtual-filesystems.ts
-import { symlink as symlink2 } from "node:fs/promises";
-import { dirname as dirname6, join as join12 } from "node:path";
-var basicDevices = ["null", "zero", "full", "random", "urandom", "tty"].map((name) => `/dev/${name}`);
-var deviceLinks = {
-  fd: "/proc/self/fd",
-  stdin: "/proc/self/fd/0",
-  stdout: "/proc/self/fd/1",
-  stderr: "/proc/self/fd/2",
-  ptmx: "pts/ptmx"
-};
-async function mountVirtualFilesystems({ host, undo }, root) {
-  const unmount = undo.add("unmount the image's virtual filesystems", async () => {
-    await endProcessesUsing(root.directory, host.log);
-    for (const path of virtualMountPoints) await unmountUnder(host, await root.resolve(path));
-  });
-  const mount = /* @__PURE__ */ __name(async (type, path, options) => {
-    await root.mkdir(path);
-    await host.exec(mountCommand(type, options, type, await root.resolve(path)));
-  }, "mount");
-  await mount("proc", "/proc", "nosuid,nodev,noexec");
-  await mount("sysfs", "/sys", "ro,nosuid,nodev,noexec");
-  await mount("tmpfs", "/run", "nosuid,nodev,mode=755");
-  await mount("tmpfs", "/dev", "nosuid,mode=755");
-  await mount("devpts", "/dev/pts", "nosuid,noexec,newinstance,ptmxmode=666,mode=620,gid=5");
-  await root.mkdir("/run/lock", { mode: 1023 });
-  await root.mkdir("/dev/shm", { mode: 1023 });
-  const dev = await root.resolve("/dev");
-  await host.exec(["cp", "--archive", ...basicDevices, dev]);
-  for (const [name, target] of Object.entries(deviceLinks)) await symlink2(target, join12(dev, name));
-  return unmount;
-}
-__name(mountVirtualFilesystems, "mountVirtualFilesystems");
-async function exposeDevice(host, root, device, aliases = [], name = device) {
-  await root.mkdir(dirname6(name));
-  const node = await root.resolveEntry(name);
-  await host.exec(["cp", "--archive", "--dereference", "--remove-destination", device, node]);
-  for (const alias of aliases) await root.symlink(name, alias);
-}
-__name(exposeDevice, "exposeDevice");
-async function bindMount(host, source, root, path) {
-  await root.mkdir(path);
-  await host.exec(["mount", "--bind", source, await root.resolve(path)]);
-}
-__name(bindMount, "bindMount");
-
-// src/disk/layout.ts
-var partitionTypes = {
-  linux: { gpt: "0FC63DAF-8483-4772-8E79-3D69D8477DE4", msdos: "83" },
-  swap: { gpt: "0657FD6D-A4AB-43C4-84E5-0933C84B4F4F", msdos: "82" },
-  fat: { gpt: "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7", msdos: "0c" },
-  efi: { gpt: "C12A7328-F81F-11D2-BA4B-00A0C93EC93B", msdos: "ef" },
-  zfs: { gpt: "6A898CC3-1DD2-11B2-99A6-080020736631", msdos: "bf" },
-  biosBoot: { gpt: "21686148-6449-6E6F-744E-656564454649", msdos: "da" }
-};
-function isExt(filesystemType) {
-  return /^ext[234]$/.test(filesystemType);
-}
-__name(isExt, "isExt");
-function byMountOrder(a, b) {
-  return a.length - b.length || (a < b ? -1 : 1);
-}
-__name(byMountOrder, "byMountOrder");
-function inMountOrder(partitions) {
-  return partitions.filter((partition) => partition.mount !== void 0).sort((a, b) => byMountOrder(a.mount.path, b.mount.path));
-}
-__name(inMountOrder, "inMountOrder");
-
-// src/disk/zfs.ts
-import { randomBytes } from "node:crypto";
-import { stat as stat9 } from "node:fs/promises";
-import { dirname as dirname7 } from "node:path";
-var zfsTools = [tool("zpool", "zfsutils-linux"), tool("zfs", "zfsutils-linux")];
-var zfsControlDevice = "/dev/zfs";
-var features = [
-  ...["allocation_classes", "async_destroy", "device_rebuild", "embedded_data", "empty_bpobj", "enabled_txg"],
-  ...["hole_birth", "log_spacemap", "lz4_compress", "resilver_defer", "spacemap_histogram", "spacemap_v2"],
-  "zpool_checkpoint"
-];
-var newerFeatures = ["extensible_dataset", "bookmarks", "filesystem_limits", "large_blocks", "livelist"];
-async function requireZfsModule(host) {
-  const loaded = /* @__PURE__ */ __name(() => ifExists(stat9("/sys/module/zfs")), "loaded");
-  if (!await loaded() && await findTool(host, "modprobe")) await host.attempt(["modprobe", "zfs"]);
-  if (await loaded() && await ifExists(stat9(zfsControlDevice))) return;
-  throw new BuildError("the build host's kernel has no ZFS module, and a ZFS root cannot be made without one", {
-    fix: "build on Ubuntu, install zfs-dkms and the kernel's headers on Debian, or use --servers to build on such a host"
-  });
-}
-__name(requireZfsModule, "requireZfsModule");
-var ZfsPool = class {
-  static {
-    __name(this, "ZfsPool");
-  }
-  layout;
-  #context;
-  #alias = `bootstrap-vz-${randomBytes(6).toString("hex")}`;
-  #imported;
-  constructor(context, layout) {
-    this.layout = layout;
-    this.#context = context;
-  }
-  /** The mounts of the pool's datasets, each after those above it. */
-  get mounts() {
-    return Object.keys(this.layout.datasets).sort(byMountOrder).map((path) => ({ source: this.#datasetAt(path), path, type: "zfs", options: ["zfsutil"] }));
-  }
-  async create(device, release) {
-    const { host, undo, journal } = this.#context;
-    const { name, poolProperties, properties, datasets } = this.layout;
-    const forget = await journal.record({ kind: "zfs-pool", name: this.#alias });
-    this.#imported = undo.add(`export the pool ${name}`, async () => {
-      await exportPool(host, this.#alias);
-      await forget();
-    });
-    const enabled = [...features, ...atLeast(release, "trixie") ? newerFeatures : []];
-    await host.exec([
-      ...["zpool", "create", "-f", "-t", this.#alias, "-R", `/${this.#alias}`, "-m", "none"],
-      // The compatibility property also keeps a later `zpool upgrade` from making the machine unbootable.
-      ...["-d", "-o", "compatibility=grub2", ...enabled.flatMap((feature) => ["-o", `feature@${feature}=enabled`])],
-      ...[...flags("-o", poolProperties), ...flags("-O", { ...properties, canmount: "off" }), name, device]
-    ]);
-    const create = /* @__PURE__ */ __name((dataset, own) => host.exec(["zfs", "create", "-u", ...flags("-o", own), dataset]), "create");
-    await create(dirname7(this.#datasetAt("/")), { canmount: "off" });
-    await create(this.#datasetAt("/"), { ...datasets["/"], canmount: "noauto", mountpoint: "/" });
-    for (const path of withParents2(Object.keys(datasets))) {
-      await create(this.#datasetAt(path), datasets[path] ?? { canmount: "off" });
-    }
-    await host.exec(["zpool", "set", `bootfs=${this.#datasetAt("/")}`, this.#alias]);
-  }
-  /** Puts everything on the disk, where grub's tools look for it. */
-  sync() {
-    return this.#context.host.exec(["zpool", "sync", this.#alias]);
-  }
-  /** An exported pool belongs to no host, so the first boot imports it without force. */
-  async export() {
-    await this.sync();
-    await this.#context.host.attempt(["zpool", "trim", "-w", this.#alias]);
-    await this.#imported?.run();
-  }
-  /** The initramfs mounts whatever lies below the root dataset, so /var is there before systemd starts. */
-  #datasetAt(path) {
-    return `${this.#alias}/${this.layout.rootDataset}${path === "/" ? "" : path}`;
-  }
-};
-async function exportPool(host, name) {
-  if (!await ifExists(stat9(zfsControlDevice))) return;
-  const imported = linesOf(await host.output(["zpool", "list", "-H", "-o", "name"]));
-  if (imported.includes(name)) await host.exec(["zpool", "export", name]);
-}
-__name(exportPool, "exportPool");
-function flags(flag2, properties) {
-  return Object.entries(properties).flatMap(([name, value]) => [flag2, `${name}=${value}`]);
-}
-__name(flags, "flags");
-function withParents2(paths) {
-  const upwards = /* @__PURE__ */ __name((path) => path === "/" ? [] : [path, ...upwards(dirname7(path))], "upwards");
-  return [...new Set(paths.flatMap(upwards))].sort();
-}
-__name(withParents2, "withParents");
-
 // src/qemu/task.ts
-import { mkdtemp as mkdtemp4 } from "node:fs/promises";
+import { mkdtemp as mkdtemp3 } from "node:fs/promises";
 import { join as join15 } from "node:path";
 
-// src/qemu/verify.ts
-import { copyFile } from "node:fs/promises";
-import { join as join14 } from "node:path";
-
-// src/qemu/filesystems.ts
-import { mkdir as mkdir4, stat as stat10 } from "node:fs/promises";
-var filesystemTools = [...tableTools, tool("blkid", "util-linux"), tool("mount")];
-async function visitFilesystems(host, file, mountPoint, visit) {
-  await mkdir4(mountPoint, { recursive: true });
-  const partitions = await readTable(host, file);
-  for (const extent of partitions.length > 0 ? partitions : [{ start: 0, end: (await stat10(file)).size }]) {
-    const { TYPE = "", UUID = "" } = await probe(host, file, extent);
-    if (!/^(ext[234]|xfs|btrfs)$/.test(TYPE)) continue;
-    const options = `loop,offset=${extent.start},sizelimit=${extent.end - extent.start}`;
-    try {
-      await host.exec(["mount", "--types", TYPE, "--options", options, file, mountPoint]);
-      await visit(new Root(host, mountPoint), UUID);
-    } finally {
-      await unmountUnder(host, mountPoint);
-    }
-  }
-}
-__name(visitFilesystems, "visitFilesystems");
-
 // src/qemu/guest.ts
-import { mkdtemp as mkdtemp3, readFile as readFile9, rm as rm6 } from "node:fs/promises";
+import { mkdtemp as mkdtemp2, readFile as readFile5, rm as rm4 } from "node:fs/promises";
 import { join as join13 } from "node:path";
-import { setTimeout as sleep5 } from "node:timers/promises";
+import { setTimeout as sleep3 } from "node:timers/promises";
 var BootError = class extends BuildError {
   static {
     __name(this, "BootError");
   }
   name = "BootError";
+  machine;
   guestOutput;
-  constructor(problem, guestOutput, fix = "correct the image; bootstrap-vz boot opens its console") {
-    super(guestOutput.console.explain(problem), { fix });
+  constructor(problem, machine, guestOutput, fix = "correct the image") {
+    super(guestOutput.console.explain(`with ${machine.firmware.toUpperCase()}, ${problem}`), { fix });
+    this.machine = machine;
     this.guestOutput = guestOutput;
   }
 };
@@ -2954,7 +2608,7 @@ async function bootGuest(host, setup, wait) {
   for (let attempt = 1; ; attempt++) {
     const guest = await startGuest(host, setup, wait.directory);
     try {
-      await waitUntilReady(guest, wait, timeout, `with ${setup.firmware.toUpperCase()}`);
+      await waitUntilReady(guest, wait, timeout, setup);
       return guest;
     } catch (error) {
       await guest.stop();
@@ -2965,9 +2619,9 @@ async function bootGuest(host, setup, wait) {
 }
 __name(bootGuest, "bootGuest");
 async function startGuest(host, setup, parent) {
-  const directory = await mkdtemp3(join13(parent, "guest-"));
+  const directory = await mkdtemp2(join13(parent, "guest-"));
   const file = /* @__PURE__ */ __name((name) => `file,path=${optionValue(join13(directory, name))}`, "file");
-  const read = /* @__PURE__ */ __name(async (name) => await ifExists(readFile9(join13(directory, name), "utf8")) ?? "", "read");
+  const read = /* @__PURE__ */ __name(async (name) => await ifExists(readFile5(join13(directory, name), "utf8")) ?? "", "read");
   const port = [
     ...["-chardev", `${file("report")},id=report`, "-device", "virtio-serial-pci"],
     ...["-device", `virtserialport,chardev=report,name=${probePort}`]
@@ -2992,29 +2646,132 @@ async function startGuest(host, setup, parent) {
     async stop() {
       powerOff.abort();
       await running;
-      await rm6(directory, { recursive: true, force: true });
+      await rm4(directory, { recursive: true, force: true });
     }
   };
 }
 __name(startGuest, "startGuest");
-async function waitUntilReady(guest, wait, timeout, withFirmware) {
+async function waitUntilReady(guest, wait, timeout, machine) {
   const deadline = performance.now() + timeout * 1e3;
   for (; ; ) {
-    await sleep5(pollMs2, void 0, { signal: wait.signal });
+    await sleep3(pollMs2, void 0, { signal: wait.signal });
     const ended = guest.hasEnded();
     const guestOutput = await guest.look();
     if (await wait.isReady(guestOutput)) return;
     const problem = guestOutput.console.fatalProblem ?? (ended ? "the machine turned itself off" : void 0);
-    if (problem) throw new BootError(`${withFirmware}, ${problem}`, guestOutput);
+    const unfinished = /* @__PURE__ */ __name((why, fix) => new BootError(guestOutput.console.withFirstFailure(why), machine, guestOutput, fix), "unfinished");
+    if (problem) throw unfinished(problem);
     if (performance.now() > deadline) {
       const fix = "correct the image, or raise boot_test.timeout if it is only slow";
       const { waitingFor } = parseProbeReport(guestOutput.report);
       const pending = waitingFor ? ` (still waiting for ${waitingFor})` : "";
-      throw new BootError(`${withFirmware}, the system was not ready after ${timeout} s${pending}`, guestOutput, fix);
+      throw unfinished(`the system was not ready after ${timeout} s${pending}`, fix);
     }
   }
 }
 __name(waitUntilReady, "waitUntilReady");
+
+// src/qemu/verify.ts
+import { copyFile } from "node:fs/promises";
+import { basename, join as join14 } from "node:path";
+
+// src/host/copy.ts
+import { copyFileSync, mkdirSync as mkdirSync2, readlinkSync as readlinkSync2, symlinkSync, unlinkSync } from "node:fs";
+import { realpath as realpath4 } from "node:fs/promises";
+import { dirname as dirname7 } from "node:path";
+
+// src/host/files/placing.ts
+import { chmodSync, lchownSync } from "node:fs";
+function setOwnerAndMode(file, { uid, gid }, stats) {
+  lchownSync(bytesOf(file), uid, gid);
+  if (!stats.isSymbolicLink()) chmodSync(bytesOf(file), stats.mode);
+}
+__name(setOwnerAndMode, "setOwnerAndMode");
+
+// src/host/copy.ts
+async function copyTree(host, from, to) {
+  await host.exec(["cp", "--archive", "--no-preserve=context", `${from}/.`, to]);
+}
+__name(copyTree, "copyTree");
+async function copyIntoImage(root, source, path, { owner, onPlaced, replacesLinks = false } = {}) {
+  if (isWithin(await realpath4(source), await root.resolve(path))) {
+    throw new BuildError(`${source} cannot be copied into itself`, {
+      fix: "name a directory that holds neither the destination nor the output directory"
+    });
+  }
+  await root.mkdir(dirname7(path));
+  const rootLength = rawPathOf(root.directory).length;
+  const top = rawPathOf(await root.resolveEntry(path));
+  const directories = /* @__PURE__ */ new Map();
+  for await (const entry of walk(rawPathOf(source), root.host.signal)) {
+    const { below, stats } = entry;
+    const slash = below.lastIndexOf("/");
+    const named = below === "" ? top : directories.get(below.slice(0, slash)) + below.slice(slash);
+    const found = statsOf(named);
+    const isFollowed = found?.isSymbolicLink() && !stats.isSymbolicLink();
+    const followed = isFollowed ? await root.resolveRaw(named.slice(rootLength)) : named;
+    const present = isFollowed ? statsOf(followed) : found;
+    refuseMismatch(entry, present, path);
+    const target = stats.isFile() && replacesLinks ? named : followed;
+    if (stats.isDirectory()) directories.set(below, target);
+    if (present?.isDirectory()) continue;
+    if (isFollowed) mkdirSync2(bytesOf(dirname7(target)), { recursive: true, mode: 493 });
+    if (target === named ? found : present) unlinkSync(bytesOf(target));
+    await create(root.host, entry, target);
+    const { uid, gid } = owner ?? (stats.isFile() ? present ?? { uid: 0, gid: 0 } : statsOf(target) ?? stats);
+    setOwnerAndMode(target, { uid, gid }, stats);
+    onPlaced?.({ path: target.slice(rootLength), uid, gid, mode: stats.mode });
+  }
+}
+__name(copyIntoImage, "copyIntoImage");
+function refuseMismatch({ file, below, stats }, present, path) {
+  if (!stats.isFile() && !stats.isDirectory() && !stats.isSymbolicLink()) {
+    throw new BuildError(`${printable(file)} is neither a file, a directory nor a link`, {
+      fix: "move it out of the way"
+    });
+  }
+  if (present && present.isDirectory() !== stats.isDirectory()) {
+    const kind = present.isDirectory() ? "a directory" : "a file";
+    throw new BuildError(
+      `${printable(file)} cannot be copied to ${path}${printable(below)}, which is ${kind} in the image`,
+      {
+        fix: "copy it somewhere else"
+      }
+    );
+  }
+}
+__name(refuseMismatch, "refuseMismatch");
+async function create(host, { file, stats }, target) {
+  if (stats.isDirectory()) mkdirSync2(bytesOf(target));
+  else if (stats.isSymbolicLink()) symlinkSync(readlinkSync2(bytesOf(file), "buffer"), bytesOf(target));
+  else if (!needsCp(stats)) copyFileSync(bytesOf(file), bytesOf(target));
+  else await host.exec(["xargs", "--null", "cp", "--"], { input: nulSeparated([file, target]) });
+}
+__name(create, "create");
+function needsCp({ size, blocks }) {
+  return size - blocks * 512 >= 64 * KiB || size >= 64 * MiB;
+}
+__name(needsCp, "needsCp");
+
+// src/qemu/filesystems.ts
+import { mkdir as mkdir3, stat as stat8 } from "node:fs/promises";
+var filesystemTools = [...tableTools, tool("blkid", "util-linux"), tool("mount")];
+async function visitFilesystems(host, file, mountPoint, visit) {
+  await mkdir3(mountPoint, { recursive: true });
+  const partitions = await readTable(host, file);
+  for (const extent of partitions.length > 0 ? partitions : [{ start: 0, end: (await stat8(file)).size }]) {
+    const { TYPE = "", UUID = "" } = await probe(host, file, extent);
+    if (!/^(ext[234]|xfs|btrfs)$/.test(TYPE)) continue;
+    const options = `loop,offset=${extent.start},sizelimit=${extent.end - extent.start}`;
+    try {
+      await host.exec(["mount", "--types", TYPE, "--options", options, file, mountPoint]);
+      await visit(new Root(host, mountPoint), UUID);
+    } finally {
+      await unmountUnder(host, mountPoint);
+    }
+  }
+}
+__name(visitFilesystems, "visitFilesystems");
 
 // src/qemu/verify.ts
 var cloudInitSettings = "/etc/cloud/cloud.cfg.d";
@@ -3027,22 +2784,31 @@ async function verifyBoot({ host, signal }, copy, spec) {
   const isReady = /* @__PURE__ */ __name(({ report, console }) => probed ? parseProbeReport(report).done : console.showsLogin, "isReady");
   await concurrently(spec.firmwares, signal, async (firmware, stopped) => {
     const setup = { ...spec, firmware, moreOptions, disk: copy.file, format: "raw" };
-    const guest = await bootGuest(host, setup, { ...copy, timeout: spec.timeout, isReady, signal: stopped });
+    const logConsole = /* @__PURE__ */ __name(({ console }) => {
+      for (const line of console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
+    }, "logConsole");
+    const wait = { ...copy, timeout: spec.timeout, isReady, signal: stopped };
+    const guest = await bootGuest(host, setup, wait).catch((error) => {
+      if (error instanceof BootError) logConsole(error.guestOutput);
+      throw error;
+    });
     const guestOutput = await guest.look().finally(guest.stop);
-    for (const line of guestOutput.console.end(Infinity)) host.log.debug(`${firmware} console: ${line}`);
+    logConsole(guestOutput);
     const failures = probed ? describeFailures(parseProbeReport(guestOutput.report), spec.checks) : guestOutput.console.failures;
-    if (failures.length > 0)
-      throw new BootError(`with ${firmware.toUpperCase()}, ${failures.join("\n  ")}`, guestOutput);
+    if (failures.length > 0) throw new BootError(failures.join("\n  "), setup, guestOutput);
     host.log.info(`The image boots with ${firmware.toUpperCase()}`);
   });
 }
 __name(verifyBoot, "verifyBoot");
-async function prepareCopy(host, { file, directory }, { provider, checks = [], kernelArguments }) {
+async function prepareCopy(host, { file, directory, write }, spec) {
+  const { provider, checks = [], kernelArguments } = spec;
   let probed = false;
   const moreOptions = [];
-  await visitFilesystems(host, file, join14(directory, "mount"), async (files, uuid) => {
+  const visit = /* @__PURE__ */ __name(async (files, uuid) => {
     if (await files.exists("/etc/systemd/system")) {
-      await installProbe(files, checks);
+      await installProbe(files, spec);
+      for (const source of spec.files ?? [])
+        await copyIntoImage(files, source, `${checkFilesDirectory}/${basename(source)}`);
       probed = true;
     }
     if (provider !== "ec2" && await files.exists(cloudInitSettings)) {
@@ -3051,7 +2817,8 @@ async function prepareCopy(host, { file, directory }, { provider, checks = [], k
     if (!kernelArguments) return;
     if (await files.exists("/etc/fstab")) moreOptions.push("-append", `root=UUID=${uuid} ${kernelArguments.join(" ")}`);
     moreOptions.push(...await copyKernel(files, directory));
-  });
+  }, "visit");
+  await (write ? write(file, visit) : visitFilesystems(host, file, join14(directory, "mount"), visit));
   if (!probed && checks.length > 0) {
     throw new BuildError("boot_test.checks need systemd on an ext, xfs or btrfs root", { fix: "remove the checks" });
   }
@@ -3072,6 +2839,11 @@ async function copyKernel(files, directory) {
 __name(copyKernel, "copyKernel");
 
 // src/qemu/task.ts
+var failedDisk = { kind: "failed-disk", format: "raw" };
+function failedDiskName(imageName) {
+  return `${imageName}.failed.raw`;
+}
+__name(failedDiskName, "failedDiskName");
 function firmwaresOf(mode) {
   return mode === "hybrid" ? ["bios", "uefi"] : [mode];
 }
@@ -3083,18 +2855,135 @@ function bootTestTask(specOf, diskOf) {
     phase: "volume-unmounting",
     tools: /* @__PURE__ */ __name((context) => bootTestTools(specOf(context)), "tools"),
     async run(context) {
-      const { host, workspace } = context;
-      const { device, file: source = device } = diskOf(context);
-      const directory = await mkdtemp4(join15(workspace.scratch, "boot-test-"));
+      const { host, workspace, result } = context;
+      const disk = diskOf(context);
+      const source = "device" in disk ? disk.file ?? disk.device : disk.file;
+      const directory = await mkdtemp3(join15(workspace.scratch, "boot-test-"));
       const file = join15(directory, "disk.raw");
-      await host.exec(["blockdev", "--flushbufs", device]);
-      await host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]);
-      await verifyBoot(context, { file, directory }, specOf(context));
+      const copyDisk = /* @__PURE__ */ __name(() => host.exec(["qemu-img", "convert", "-f", "raw", "-O", "raw", source, file]), "copyDisk");
+      if ("device" in disk) {
+        await host.exec(["blockdev", "--flushbufs", disk.device]);
+        await copyDisk();
+      }
+      const write = "device" in disk ? void 0 : disk.writeVariant;
+      const spec = specOf(context);
+      try {
+        await verifyBoot(context, { file, directory, write }, spec);
+      } catch (error) {
+        if (!(error instanceof BootError) || !await succeeds(copyDisk())) throw error;
+        const { path } = await workspace.deliver(file, failedDiskName(result.name), failedDisk);
+        const advice = spec.kernelArguments ? "" : `. For its console, run ${bootCommand(error.machine, path)}`;
+        throw new BuildError(error.message, {
+          cause: error,
+          fix: `${error.fix}. The disk is kept as ${path}${advice}`
+        });
+      }
       await removeTree(directory);
     }
   };
 }
 __name(bootTestTask, "bootTestTask");
+function bootCommand({ provider, architecture, firmware }, disk) {
+  const flags = ["--provider", provider, "--architecture", architecture, "--firmware", firmware];
+  return shellJoin(["bootstrap-vz", "boot", ...flags, disk]);
+}
+__name(bootCommand, "bootCommand");
+
+// src/debian/inspection/access-files.ts
+function checkSshdSettings(root, sshd) {
+  return complaintOf(root, sshd.testCommand, "sshd refuses its settings, and will not start");
+}
+__name(checkSshdSettings, "checkSshdSettings");
+async function checkSshPorts(root, sshd) {
+  const defaults = await root.readIfExists("/etc/default/dropbear") ?? "";
+  const port = [...defaults.matchAll(/^\s*DROPBEAR_PORT=["']?(\d+)/gm)].at(-1)?.[1] ?? "22";
+  const addresses = (await sshd.settingsFor("root"))?.get("listenaddress") ?? [];
+  if (!addresses.some((address) => address.endsWith(`:${port}`))) return [];
+  const problem = `ssh.service and dropbear.service both listen on port ${port}, so one of them will fail`;
+  return [{ problem, fix: "disable one with system.services, or give it another port" }];
+}
+__name(checkSshPorts, "checkSshPorts");
+async function checkSudoRules(root) {
+  if (!await root.exists("/usr/sbin/visudo")) return [];
+  const findings = await complaintOf(root, ["visudo", "--check"], "sudo refuses its rules");
+  for (const name of (await root.list("/etc/sudoers.d")).filter((each) => /\.(?!dpkg-)/.test(each))) {
+    findings.push({ problem: `sudo ignores /etc/sudoers.d/${name}, because its name has a dot`, fix: "rename it" });
+  }
+  return findings;
+}
+__name(checkSudoRules, "checkSudoRules");
+async function complaintOf(root, checker, problem) {
+  const { status, stdout } = await root.attempt(["sh", "-c", 'exec "$@" 2>&1', "sh", ...checker]);
+  const said = stdout.split(/\r?\n/).filter((line) => line.trim() !== "" && !line.endsWith("parsed OK"));
+  return status === 0 ? [] : [{ problem: `${problem}: ${said.slice(0, 3).join("; ")}`, fix: "correct the file that it names" }];
+}
+__name(complaintOf, "complaintOf");
+
+// src/debian/inspection/fstab.ts
+async function readMounts(root) {
+  return linesOf(await root.readIfExists("/etc/fstab") ?? "").map((line) => line.trim().split(/\s+/)).map(([source = "", path = "", type = "", options = ""]) => ({ source, path, type, options: options.split(",") })).filter(({ source, path, options }) => path !== "" && !source.startsWith("#") && !options.includes("noauto"));
+}
+__name(readMounts, "readMounts");
+function stopsBoot({ type, options }) {
+  return !options.includes("nofail") && !options.includes("_netdev") && !/^(nfs4?|cifs|smb3|ceph)$/.test(type);
+}
+__name(stopsBoot, "stopsBoot");
+async function checkFstab(root, devices) {
+  const known = devices.map((name) => name.toLowerCase());
+  return (await readMounts(root)).filter(stopsBoot).flatMap(({ source: written, path }) => {
+    const source = written.replaceAll('"', "").replace(/^\/dev\/disk\/by-(\w+)\//, (_whole, kind) => `${kind.toUpperCase()}=`);
+    const isDevice = /^((PART)?(UUID|LABEL)=|\/dev\/)/.test(source);
+    if (!isDevice || known.includes(source.toLowerCase())) return [];
+    if (/^\/dev\/((s|v|xv)da\d|nvme0n1p|mmcblk\dp|mapper\/|root$)/.test(source)) return [];
+    const isFatal = path === "/usr" && !source.startsWith("/dev/");
+    return {
+      problem: `/etc/fstab mounts ${written} on ${path}, which is not on this disk. A machine without it stops in emergency mode`,
+      fix: "add nofail to its options, or correct the line",
+      isFatal
+    };
+  });
+}
+__name(checkFstab, "checkFstab");
+async function checkFilesystemModules(root, commandLine2) {
+  if (!await root.exists("/sbin/modprobe")) return [];
+  const kernels = (await root.list("/boot")).flatMap((name) => /^vmlinu[xz]-(.+)/.exec(name)?.[1] ?? []);
+  const mounts = (await readMounts(root)).filter(({ type }) => !["swap", "none", "auto"].includes(type));
+  const findings = [...new Set(mounts.map(({ type }) => type))].map(async (type) => {
+    const blocks = await Promise.all(kernels.map((kernel) => blockOf(root, kernel, type, commandLine2)));
+    const block = blocks.find(Boolean);
+    if (!block) return [];
+    const affected = mounts.filter((mount) => mount.type === type);
+    const outcome = affected.some(stopsBoot) ? "The machine will not finish its boot" : "It will not be mounted";
+    const need = `/etc/fstab needs ${type} for ${affected.map(({ path }) => path).join(", ")}`;
+    return [{ problem: `${need}, which modprobe may not load. ${outcome}`, fix: `remove the block from ${block}` }];
+  });
+  return (await Promise.all(findings)).flat();
+}
+__name(checkFilesystemModules, "checkFilesystemModules");
+async function blockOf(root, kernel, type, commandLine2) {
+  const { status, stdout } = await root.attempt(["modprobe", "--set-version", kernel, "--show-depends", `fs-${type}`]);
+  if (status !== 0) return void 0;
+  const steps3 = linesOf(stdout);
+  const modules = steps3.flatMap((step) => /^insmod \S*\/([^/.]+)\.ko/.exec(step)?.[1] ?? []);
+  const barred = [...commandLine2.matchAll(/\bmod(?:probe\.|ule_)blacklist=(\S+)/g)].flatMap(
+    ([, list2 = ""]) => list2.split(",")
+  );
+  if (modules.some((name) => barred.includes(name))) return "the kernel's command line";
+  const isReplaced = steps3.some((step) => /^install (?!.*\b(modprobe|insmod)\b)/.test(step));
+  if (steps3.length > 0 && !isReplaced) return void 0;
+  return await fileNaming(root, type) ?? "/etc/modprobe.d";
+}
+__name(blockOf, "blockOf");
+async function fileNaming(root, module) {
+  for (const name of await root.list("/etc/modprobe.d")) {
+    const path = `/etc/modprobe.d/${name}`;
+    const rules = linesOf(await root.read(path).catch(() => "")).map((line) => line.trim().split(/\s+/));
+    if (rules.some(([verb = "", subject]) => ["install", "blacklist"].includes(verb) && subject === module))
+      return path;
+  }
+  return void 0;
+}
+__name(fileNaming, "fileNaming");
 
 // src/debian/users.ts
 async function readUsers(root) {
@@ -3104,16 +2993,252 @@ async function readUsers(root) {
   });
 }
 __name(readUsers, "readUsers");
+var [firstUid, lastUid] = [1e3, 59999];
+function isOrdinaryId(id) {
+  return id >= firstUid && id <= lastUid;
+}
+__name(isOrdinaryId, "isOrdinaryId");
 
-// src/debian/inspection/units.ts
-import { stat as stat11 } from "node:fs/promises";
+// src/debian/inspection/accounts.ts
+var millisecondsPerDay = 864e5;
+async function readLogins(root) {
+  const entriesOf = /* @__PURE__ */ __name(async (path) => linesOf(await root.readIfExists(path) ?? "").map((line) => line.split(":")), "entriesOf");
+  const [users, shadow, groups] = await Promise.all([
+    readUsers(root),
+    entriesOf("/etc/shadow"),
+    entriesOf("/etc/group")
+  ]);
+  return users.filter(({ shell }) => !/\/(nologin|false|true|sync)$/.test(shell)).map((user) => {
+    const [, password = "*", , , , , , lastDay] = shadow.find(([name]) => name === user.name) ?? [];
+    return {
+      ...user,
+      groups: groups.filter(([, , gid, members = ""]) => Number(gid) === user.gid || members.split(",").includes(user.name)).map(([name = "", , gid]) => ({ name, gid: Number(gid) })),
+      hasPassword: !/^[!*]/.test(password),
+      isLocked: password.startsWith("!"),
+      hasExpired: /^\d+$/.test(lastDay ?? "") && Number(lastDay) * millisecondsPerDay < Date.now()
+    };
+  });
+}
+__name(readLogins, "readLogins");
+
+// src/debian/inspection/ssh-access.ts
+import { stat as stat9 } from "node:fs/promises";
+import { basename as basename2, dirname as dirname8, join as join16, resolve as resolve2 } from "node:path";
+var plainServerSettings = /* @__PURE__ */ new Map([["authorizedkeysfile", [".ssh/authorized_keys"]]]);
+async function sshAccessOf(root, login, settings) {
+  const key = await keyAccessOf(root, login, settings);
+  if (!key && !login.hasPassword) return void 0;
+  const obstacles = {
+    publickey: key ? key.obstacle : "sshd's AuthenticationMethods asks for a key too",
+    password: passwordObstacle(login, settings, "PasswordAuthentication"),
+    "keyboard-interactive": passwordObstacle(login, settings, "KbdInteractiveAuthentication")
+  };
+  const demanded = settings.get("authenticationmethods")?.filter((list2) => list2 !== "any") ?? [];
+  const lists = demanded.length > 0 ? demanded : Object.keys(obstacles).slice(key ? 0 : 1);
+  const ofLists = lists.map(
+    (list2) => list2.split(",").map((method) => obstacles[method.replace(/:.*/, "")]).find(Boolean)
+  );
+  return {
+    credential: key?.credential ?? "a password",
+    obstacle: accountObstacle(login, settings) ?? (ofLists.every(Boolean) ? ofLists[0] : void 0)
+  };
+}
+__name(sshAccessOf, "sshAccessOf");
+function settingOf(settings, name) {
+  return settings.get(name.toLowerCase())?.[0];
+}
+__name(settingOf, "settingOf");
+function accountObstacle({ name, uid, groups, isLocked, hasExpired }, settings) {
+  if (hasExpired) return "the account has expired";
+  if (isLocked && settingOf(settings, "UsePAM") === "no") return "with UsePAM no, sshd refuses a locked account";
+  const ofRoot = settingOf(settings, "PermitRootLogin");
+  if (uid === 0 && ofRoot === "no") return "sshd has PermitRootLogin no";
+  for (const [kind, names] of Object.entries({ Users: [name], Groups: groups.map((group) => group.name) })) {
+    const [denied = [], allowed] = ["deny", "allow"].map((verb) => settings.get(`${verb}${kind.toLowerCase()}`));
+    const covers = /* @__PURE__ */ __name((pattern) => names.some((each) => matches(pattern, each)), "covers");
+    if (denied.some(covers)) return `sshd's Deny${kind} shuts the account out`;
+    if (allowed && !allowed.some((pattern) => covers(pattern.replace(/@[^@]*$/, ""))))
+      return `sshd's Allow${kind} leaves the account out`;
+  }
+  return void 0;
+}
+__name(accountObstacle, "accountObstacle");
+function matches(pattern, name) {
+  const source = pattern.replace(/\W/g, (sign) => ({ "*": ".*", "?": "." })[sign] ?? `\\${sign}`);
+  return new RegExp(`^${source}$`).test(name);
+}
+__name(matches, "matches");
+function passwordObstacle({ uid, hasPassword }, settings, method) {
+  if (!hasPassword) return "sshd's AuthenticationMethods asks for a password too";
+  if (settingOf(settings, method) !== "yes") return `sshd has ${method} no`;
+  const ofRoot = settingOf(settings, "PermitRootLogin") ?? "yes";
+  return uid === 0 && ofRoot !== "yes" ? `sshd has PermitRootLogin ${ofRoot}` : void 0;
+}
+__name(passwordObstacle, "passwordObstacle");
+async function keyAccessOf(root, login, settings) {
+  const keysAreOff = settingOf(settings, "PubkeyAuthentication") === "no" ? "sshd has PubkeyAuthentication no" : void 0;
+  for (const source of ["AuthorizedKeysCommand", "TrustedUserCAKeys"]) {
+    if ((settingOf(settings, source) ?? "none") !== "none")
+      return { credential: `keys from sshd's ${source}`, obstacle: keysAreOff };
+  }
+  const obstacles = [];
+  for (const file of await keyFilesOf(root, login, settings)) {
+    if (await holdsKey(root, file)) obstacles.push(keysAreOff ?? await fileObstacle(root, login, settings, file));
+  }
+  const usual = `${login.home}/.ssh/authorized_keys`;
+  if (obstacles.length === 0 && await holdsKey(root, usual))
+    obstacles.push(`sshd's AuthorizedKeysFile leaves out ${usual}`);
+  if (obstacles.length === 0) return void 0;
+  return { credential: "an SSH key", obstacle: obstacles.every(Boolean) ? obstacles[0] : void 0 };
+}
+__name(keyAccessOf, "keyAccessOf");
+async function keyFilesOf(root, { name, uid, home }, settings) {
+  const tokens = { "%%": "%", "%h": home, "%u": name, "%U": String(uid) };
+  const files = [];
+  for (const template of settings.get("authorizedkeysfile") ?? []) {
+    const path = resolve2(
+      "/",
+      home,
+      template.replace(/%./g, (token) => tokens[token] ?? token)
+    );
+    const names = (await root.list(dirname8(path))).filter((each) => matches(basename2(path), each));
+    files.push(...names.map((each) => join16(dirname8(path), each)));
+  }
+  return files;
+}
+__name(keyFilesOf, "keyFilesOf");
+async function holdsKey(root, file) {
+  return /^[ \t]*[^#\s].* AAAA/m.test(await root.read(file).catch(() => ""));
+}
+__name(holdsKey, "holdsKey");
+async function fileObstacle(root, login, settings, file) {
+  const [keys, home] = [await root.realPath(file), await root.realPath(login.home)];
+  const isStrict = settingOf(settings, "StrictModes") === "yes";
+  for (let path = keys; path !== dirname8(home) && path !== "/"; path = dirname8(path)) {
+    const { uid, gid, mode } = await stat9(await root.resolve(path));
+    const rights = mode >> (uid === login.uid ? 6 : login.groups.some((group) => group.gid === gid) ? 3 : 0);
+    if (login.uid !== 0 && !(rights & (path === keys ? 4 : 1))) return `${login.name} may not read ${path}`;
+    if (isStrict && (uid !== 0 && uid !== login.uid || mode & 2))
+      return `sshd does not trust ${path}, which another user may change`;
+  }
+  return void 0;
+}
+__name(fileObstacle, "fileObstacle");
+
+// src/debian/inspection/sshd.ts
+var program = "/usr/sbin/sshd";
+var privilegeSeparation = "/run/sshd";
+var hostKey = "/run/bootstrap-vz-inspection";
+async function withSshd(root, work) {
+  if (!await root.exists(program)) return work(void 0);
+  const traces = [
+    hostKey,
+    `${hostKey}.pub`,
+    ...await root.exists(privilegeSeparation) ? [] : [privilegeSeparation]
+  ];
+  try {
+    await root.mkdir(privilegeSeparation);
+    const { status } = await root.attempt(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", hostKey]);
+    if (status !== 0) return await work(void 0);
+    return await work({ testCommand: [program, "-t", "-h", hostKey], settingsFor: /* @__PURE__ */ __name((user) => settingsFor(root, user), "settingsFor") });
+  } finally {
+    await root.remove(...traces);
+  }
+}
+__name(withSshd, "withSshd");
+async function settingsFor(root, user) {
+  const connection = `user=${user},host=client.example,addr=192.0.2.1,laddr=192.0.2.2,lport=22`;
+  const { status, stdout } = await root.attempt([program, "-T", "-h", hostKey, "-C", connection]);
+  if (status !== 0) return void 0;
+  const settings = /* @__PURE__ */ new Map();
+  for (const [name = "", ...words] of linesOf(stdout).map((line) => line.trim().split(" ")))
+    settings.set(name.toLowerCase(), [...settings.get(name.toLowerCase()) ?? [], ...words]);
+  return settings;
+}
+__name(settingsFor, "settingsFor");
+async function matchesOnConnection(root) {
+  const dropIns = (await root.list("/etc/ssh/sshd_config.d")).map((name) => `/etc/ssh/sshd_config.d/${name}`);
+  const texts = await Promise.all(["/etc/ssh/sshd_config", ...dropIns].map((path) => root.read(path).catch(() => "")));
+  return /^\s*Match\s(.*\s)?(Address|Host|LocalAddress|LocalPort|RDomain)\b/im.test(texts.join("\n"));
+}
+__name(matchesOnConnection, "matchesOnConnection");
+
+// src/debian/inspection/logins.ts
+async function checkLogins(root, startup, sshd) {
+  const logins = await readLogins(root);
+  const hasPassword = logins.some(({ hasPassword: hasPassword2, hasExpired }) => hasPassword2 && !hasExpired);
+  if (startup.hasOwnWayIn || hasPassword && startup.hasConsole) return [];
+  const lockout = await (startup.keyAgent ? agentLockout(root, startup, sshd) : userLockout(root, logins, startup, sshd));
+  if (!lockout) return [];
+  const console = hasPassword ? ", and the console has no login prompt" : "";
+  return [{ problem: `nobody can log in: ${lockout.problem}${console}`, fix: lockout.fix }];
+}
+__name(checkLogins, "checkLogins");
+async function agentLockout(root, startup, sshd) {
+  const { keyAgent, sshServers: sshServers2 } = startup;
+  if (sshServers2.started.length === 0) return withoutServer(`${keyAgent} brings SSH keys`, startup);
+  const settings = startsOnlyOpenssh(startup) ? await sshd?.settingsFor("user") : void 0;
+  const isClosed = ["pubkeyauthentication", "passwordauthentication"].every(
+    (name) => settings?.get(name)?.[0] === "no"
+  );
+  if (!isClosed || await matchesOnConnection(root)) return void 0;
+  return { problem: `${keyAgent} brings SSH keys, but sshd has PubkeyAuthentication no`, fix: "remove that setting" };
+}
+__name(agentLockout, "agentLockout");
+async function userLockout(root, logins, startup, sshd) {
+  const { started } = startup.sshServers;
+  const asksSshd = sshd && (started.length === 0 || started.includes("ssh"));
+  const isPredictable = startsOnlyOpenssh(startup) ? !await matchesOnConnection(root) : false;
+  const lockouts = [];
+  for (const login of logins.toReversed()) {
+    const settings = asksSshd ? await sshd.settingsFor(login.name) : plainServerSettings;
+    if (!settings) return void 0;
+    const access = await sshAccessOf(root, login, settings);
+    if (!access) continue;
+    const subject = `${login.name} has ${access.credential}`;
+    if (started.length === 0) return withoutServer(subject, startup);
+    if (!access.obstacle || !isPredictable) return void 0;
+    lockouts.push({ problem: `${subject}, but ${access.obstacle}`, fix: "correct that, or let another user in" });
+  }
+  return lockouts[0] ?? { problem: "no user has a password or an SSH key", fix: "give a user one, or install cloud-init" };
+}
+__name(userLockout, "userLockout");
+function startsOnlyOpenssh({ sshServers: sshServers2 }) {
+  return sshServers2.started.join() === "ssh";
+}
+__name(startsOnlyOpenssh, "startsOnlyOpenssh");
+function withoutServer(subject, { sshServers: sshServers2 }) {
+  const [server] = sshServers2.installed;
+  return server ? { problem: `${subject}, but no SSH server is enabled`, fix: `enable ${server}, as with system.services` } : { problem: `${subject}, but the image has no SSH server`, fix: "install openssh-server" };
+}
+__name(withoutServer, "withoutServer");
+async function checkShells(root) {
+  const findings = [];
+  for (const { name, shell } of await readUsers(root)) {
+    if (!/^\/.*sh$/.test(shell) || await root.exists(shell)) continue;
+    findings.push({ problem: `${name} cannot log in, because the shell ${shell} is missing`, fix: "install it" });
+  }
+  return findings;
+}
+__name(checkShells, "checkShells");
+
+// src/debian/inspection/unit-files.ts
 var localUnits = "/etc/systemd/system";
 var unitDirectories = [localUnits, "/usr/local/lib/systemd/system", "/lib/systemd/system", "/usr/lib/systemd/system"];
-var programDirectories = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
-var selfConfiguringManagers = ["NetworkManager.service", "connman.service", "dhcpcd.service"];
-var timeDaemons = ["systemd-timesyncd", "chrony", "ntpsec", "ntp", "openntpd", "ntpd-rs"].map(
-  (name) => `${name}.service`
-);
+async function unitFileStates(root, patterns) {
+  if (!await root.exists("/lib/systemd/systemd")) return /* @__PURE__ */ new Map();
+  const { stdout } = await root.attempt([
+    "systemctl",
+    "--root=/",
+    "list-unit-files",
+    "--no-legend",
+    "--full",
+    ...patterns
+  ]);
+  const rows = linesOf(stdout).map((line) => line.split(/\s+/));
+  return new Map(rows.map(([unit = "", state = ""]) => [unit, state]));
+}
+__name(unitFileStates, "unitFileStates");
 async function enabledUnits(root) {
   const units = /* @__PURE__ */ new Set();
   for (const directory of (await root.list(localUnits)).filter((name) => /\.(wants|requires)$/.test(name))) {
@@ -3125,6 +3250,144 @@ async function enabledUnits(root) {
   return enabled;
 }
 __name(enabledUnits, "enabledUnits");
+function templateOf(unit) {
+  return unit.replace(/@.*\./, "@.");
+}
+__name(templateOf, "templateOf");
+async function fileOfUnit(root, unit) {
+  for (const name of /* @__PURE__ */ new Set([unit, templateOf(unit)])) {
+    for (const directory of unitDirectories)
+      if (await root.exists(`${directory}/${name}`)) return `${directory}/${name}`;
+  }
+  return void 0;
+}
+__name(fileOfUnit, "fileOfUnit");
+async function readUnit(root, unit) {
+  const file = await fileOfUnit(root, unit);
+  const settings = /* @__PURE__ */ new Map();
+  if (!file || (await root.resolve(file)).endsWith("/dev/null")) return settings;
+  const files = [file];
+  const names = [.../* @__PURE__ */ new Set([templateOf(unit), unit])];
+  for (const directory of unitDirectories.toReversed().flatMap((each) => names.map((name) => `${each}/${name}.d`))) {
+    const dropIns = (await root.list(directory)).filter((name) => name.endsWith(".conf"));
+    files.push(...dropIns.map((name) => `${directory}/${name}`));
+  }
+  for (const path of files) {
+    const text2 = (await root.readIfExists(path) ?? "").replaceAll("\\\n", " ");
+    for (const [, key = "", value = ""] of text2.matchAll(/^[ \t]*(\w+)[ \t]*=[ \t]*(.*?)\s*?$/gm)) {
+      settings.set(key, value === "" ? [] : [...settings.get(key) ?? [], value]);
+    }
+  }
+  return settings;
+}
+__name(readUnit, "readUnit");
+
+// src/debian/inspection/startup.ts
+var sshServers = { ssh: "/usr/sbin/sshd", dropbear: "/usr/sbin/dropbear", tinysshd: "/usr/sbin/tinysshd" };
+var keyAgents = {
+  "cloud-init": "/usr/bin/cloud-init",
+  "ec2-get-credentials": "/usr/local/sbin/ec2-get-credentials",
+  walinuxagent: "/usr/sbin/waagent",
+  "google-guest-agent": "/usr/bin/google_guest_agent",
+  "one-context": "/usr/sbin/one-contextd"
+};
+var ownWaysIn = {
+  "amazon-ssm-agent": "/usr/bin/amazon-ssm-agent",
+  sssd: "/usr/sbin/sssd",
+  nslcd: "/usr/sbin/nslcd",
+  tailscaled: "/usr/sbin/tailscaled"
+};
+async function readStartup(root) {
+  const names = Object.keys({ ...sshServers, ...keyAgents, ...ownWaysIn });
+  const states = await unitFileStates(root, [...names.map((name) => `${name}.*`), "cloud-init-network.*", "*getty*"]);
+  const isMasked = /* @__PURE__ */ __name((unit) => states.get(unit) === "masked", "isMasked");
+  const isStarted = /* @__PURE__ */ __name((name) => {
+    const units = [`${name}.service`, `${name}.socket`].filter((unit) => states.has(unit));
+    if (isMasked(`${name}.service`) || isMasked(`${name}.target`)) return false;
+    return units.length === 0 || units.some((unit) => !["disabled", "masked"].includes(states.get(unit) ?? ""));
+  }, "isStarted");
+  const hasCloudInit = isStarted("cloud-init-network") && !await root.exists("/etc/cloud/cloud-init.disabled");
+  const servers = await installedAmong(root, sshServers);
+  const started = servers.filter(isStarted);
+  const agents = (await installedAmong(root, keyAgents)).filter(isStarted);
+  const hasGetty = !isMasked("getty.target") && !["getty@.service", "serial-getty@.service"].every(isMasked);
+  return {
+    hasConsole: hasGetty && await root.exists("/bin/login"),
+    sshServers: { installed: servers, started: started.length > 0 ? started : await unitsStartingSshd(root) },
+    keyAgent: agents.find((name) => name !== "cloud-init" || hasCloudInit),
+    hasOwnWayIn: (await installedAmong(root, ownWaysIn)).some(isStarted) || await hasAutologin(root)
+  };
+}
+__name(readStartup, "readStartup");
+async function installedAmong(root, services) {
+  const names = [];
+  for (const [name, program2] of Object.entries(services)) if (await root.exists(program2)) names.push(name);
+  return names;
+}
+__name(installedAmong, "installedAmong");
+async function unitsStartingSshd(root) {
+  const units = [];
+  for (const unit of await enabledUnits(root)) {
+    const settings = await readUnit(root, unit);
+    const runs = settings.get("ExecStart")?.some((command) => /^\S*\b(sshd|dropbear|tinysshd)(\s|$)/.test(command));
+    const wanted = ["Wants", "Requires"].flatMap((key) => settings.get(key) ?? []).flatMap((list2) => list2.split(/\s+/));
+    const pullsIn = wanted.includes("ssh.service") && (await readUnit(root, "ssh.service")).size > 0;
+    if (runs || pullsIn) units.push(unit);
+  }
+  return units;
+}
+__name(unitsStartingSshd, "unitsStartingSshd");
+async function hasAutologin(root) {
+  for (const name of (await root.list(localUnits)).filter((each) => /getty(@.*)?\.service(\.d)?$/.test(each))) {
+    const command = (await readUnit(root, name.replace(/\.d$/, ""))).get("ExecStart")?.at(-1);
+    if (command && (!command.includes("getty") || /\s(-[al]|--autologin|--login-program)/.test(command))) return true;
+  }
+  return false;
+}
+__name(hasAutologin, "hasAutologin");
+
+// src/debian/inspection/system.ts
+async function checkPackageStates(root) {
+  const stanzas = parseStanzas(await root.readIfExists(dpkgStatusFile) ?? "");
+  const unfinished = stanzas.filter(({ Status = "" }) => / (half-\w+|unpacked|triggers-\w+)$/.test(Status));
+  if (unfinished.length === 0) return [];
+  const problem = `dpkg has not finished with ${unfinished.map(({ Package }) => Package).join(", ")}, so apt will refuse to work`;
+  return [{ problem, fix: "find the command whose failure was ignored, or end with apt-get --fix-broken install" }];
+}
+__name(checkPackageStates, "checkPackageStates");
+async function checkDkms(root) {
+  const modules = (await root.list("/var/lib/dkms")).filter((name) => !/^(mok\.|dkms_dbversion)/.test(name));
+  const findings = [];
+  for (const kernel of modules.length > 0 ? await root.list("/lib/modules") : []) {
+    if (!await root.exists(`/boot/vmlinuz-${kernel}`) || await root.exists(`/lib/modules/${kernel}/updates/dkms`))
+      continue;
+    findings.push({
+      problem: `dkms has not built ${modules.join(", ")} for the kernel ${kernel}`,
+      fix: "install the kernel's linux-headers package too"
+    });
+  }
+  return findings;
+}
+__name(checkDkms, "checkDkms");
+async function checkInit(root, commandLine2) {
+  if (await root.exists("/sbin/init") || /\binit=/.test(commandLine2)) return [];
+  return [
+    {
+      problem: "it has no /sbin/init",
+      fix: "keep systemd-sysv, or name another init on the kernel's command line",
+      isFatal: true
+    }
+  ];
+}
+__name(checkInit, "checkInit");
+
+// src/debian/inspection/units.ts
+import { stat as stat10 } from "node:fs/promises";
+var programDirectories = ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
+var selfConfiguringManagers = ["NetworkManager.service", "connman.service", "dhcpcd.service"];
+var timeDaemons = ["systemd-timesyncd", "chrony", "ntpsec", "ntp", "openntpd", "ntpd-rs"].map(
+  (name) => `${name}.service`
+);
 async function enabledAmong(root, units, enabled) {
   const all = enabled ?? await enabledUnits(root);
   const found = [];
@@ -3132,7 +3395,7 @@ async function enabledAmong(root, units, enabled) {
   return found;
 }
 __name(enabledAmong, "enabledAmong");
-async function checkUnits(root) {
+async function checkUnits(root, commandLine2) {
   const enabled = await enabledUnits(root);
   const accounts = {
     User: (await readUsers(root)).map(({ name }) => name),
@@ -3144,10 +3407,36 @@ async function checkUnits(root) {
     ...rivals("network", managers, "set system.network to the one that you want, or disable the other"),
     ...await checkUnservedSettings(root, enabled),
     ...rivals("clock", await enabledAmong(root, timeDaemons, enabled), "disable all but one"),
+    ...await checkFirstBootUnits(root, [.../* @__PURE__ */ new Set([...enabled, ...services])], commandLine2),
     ...(await Promise.all([...new Set(services)].map((unit) => checkService(root, unit, accounts)))).flat()
   ];
 }
 __name(checkUnits, "checkUnits");
+async function checkFirstBootUnits(root, units, commandLine2) {
+  const machineId = await root.readIfExists("/etc/machine-id");
+  if (machineId === void 0 || machineId.trim() === "uninitialized") return [];
+  if (/\bsystemd\.condition[-_]first[-_]boot\b/.test(commandLine2)) return [];
+  const findings = [];
+  for (const unit of units.filter((each) => !/^(systemd-|sshd-keygen\.)/.test(each))) {
+    const settings = await readUnit(root, unit);
+    const key = ["ConditionFirstBoot", "AssertFirstBoot"].find((each) => demandsFirstBoot(settings, each));
+    if (!key) continue;
+    findings.push({
+      problem: `${unit} never runs, because ${key}=yes does not hold in an image that has the file /etc/machine-id`,
+      fix: "write ConditionPathExists=!FILE instead, and have the unit create that file"
+    });
+  }
+  return findings;
+}
+__name(checkFirstBootUnits, "checkFirstBootUnits");
+function demandsFirstBoot(settings, key) {
+  const hasAlternative = [...settings].some(
+    ([other, values]) => other !== key && /^(Condition|Assert)/.test(other) && values.some((each) => each.startsWith("|"))
+  );
+  const demands = /* @__PURE__ */ __name((value) => /^\|?(1|y|yes|t|true|on|!(0|n|no|f|false|off))$/i.test(value.replaceAll(" ", "")), "demands");
+  return (settings.get(key) ?? []).some((value) => demands(value) && !(value.startsWith("|") && hasAlternative));
+}
+__name(demandsFirstBoot, "demandsFirstBoot");
 async function checkUnservedSettings(root, enabled) {
   const findings = [];
   const resolver = await root.resolve("/etc/resolv.conf");
@@ -3192,11 +3481,11 @@ async function checkService(root, unit, accounts) {
   if ([...settings.keys()].some((key) => /^(Condition|ExecCondition|Root(Directory|Image))/.test(key))) return [];
   const findings = [];
   for (const command of ["ExecStartPre", "ExecStart"].flatMap((key) => settings.get(key) ?? [])) {
-    const [, prefix = "", program = ""] = /^([-@:+!|]*)"?([^\s"]+)/.exec(command) ?? [];
-    const fault = prefix.includes("-") || /[%$\\]/.test(program) ? void 0 : await faultOfProgram(root, program);
+    const [, prefix = "", program2 = ""] = /^([-@:+!|]*)"?([^\s"]+)/.exec(command) ?? [];
+    const fault = prefix.includes("-") || /[%$\\]/.test(program2) ? void 0 : await faultOfProgram(root, program2);
     if (fault)
       findings.push({
-        problem: `${unit} is enabled, but its program ${program} ${fault}`,
+        problem: `${unit} is enabled, but its program ${program2} ${fault}`,
         fix: "install or copy the program with permissions 755, or disable the unit"
       });
   }
@@ -3212,175 +3501,58 @@ async function checkService(root, unit, accounts) {
   return findings;
 }
 __name(checkService, "checkService");
-async function faultOfProgram(root, program) {
-  for (const path of program.startsWith("/") ? [program] : programDirectories.map((each) => `${each}/${program}`)) {
-    const stats = await ifExists(stat11(await root.resolve(path)));
+async function faultOfProgram(root, program2) {
+  for (const path of program2.startsWith("/") ? [program2] : programDirectories.map((each) => `${each}/${program2}`)) {
+    const stats = await ifExists(stat10(await root.resolve(path)));
     if (stats) return stats.mode & 73 ? void 0 : "is not executable";
   }
   return "is missing";
 }
 __name(faultOfProgram, "faultOfProgram");
-async function fileOfUnit(root, unit) {
-  for (const name of /* @__PURE__ */ new Set([unit, unit.replace(/@.*\./, "@.")])) {
-    for (const directory of unitDirectories)
-      if (await root.exists(`${directory}/${name}`)) return `${directory}/${name}`;
-  }
-  return void 0;
-}
-__name(fileOfUnit, "fileOfUnit");
-async function readUnit(root, unit) {
-  const file = await fileOfUnit(root, unit);
-  const settings = /* @__PURE__ */ new Map();
-  if (!file || (await root.resolve(file)).endsWith("/dev/null")) return settings;
-  const files = [file];
-  for (const directory of unitDirectories.toReversed().map((each) => `${each}/${unit}.d`)) {
-    const dropIns = (await root.list(directory)).filter((name) => name.endsWith(".conf"));
-    files.push(...dropIns.map((name) => `${directory}/${name}`));
-  }
-  for (const path of files) {
-    const text2 = (await root.readIfExists(path) ?? "").replaceAll("\\\n", " ");
-    for (const [, key = "", value = ""] of text2.matchAll(/^[ \t]*(\w+)[ \t]*=[ \t]*(.*?)\s*?$/gm)) {
-      settings.set(key, value === "" ? [] : [...settings.get(key) ?? [], value]);
-    }
-  }
-  return settings;
-}
-__name(readUnit, "readUnit");
-
-// src/debian/inspection/logins.ts
-var agents = [
-  ...["/usr/bin/cloud-init", "/usr/local/sbin/ec2-get-credentials", "/usr/sbin/waagent", "/usr/bin/google_guest_agent"],
-  ...["/usr/bin/amazon-ssm-agent", "/usr/sbin/one-contextd"],
-  ...["/usr/sbin/sssd", "/usr/sbin/nslcd", "/usr/sbin/tailscaled"]
-];
-var sshServers = ["/usr/sbin/sshd", "/usr/sbin/dropbear", "/usr/sbin/tinysshd"];
-async function checkLogins(root) {
-  const anyExists = /* @__PURE__ */ __name(async (paths) => (await Promise.all(paths.map((path) => root.exists(path)))).includes(true), "anyExists");
-  const hasPassword = /^[^:\n]+:[^!*]/m.test(await root.readIfExists("/etc/shadow") ?? "");
-  if (hasPassword || await anyExists(agents) || await hasAutologin(root)) return [];
-  const hasKeys = await anyExists((await readUsers(root)).map(({ home }) => `${home}/.ssh/authorized_keys`));
-  const lockedOut = /* @__PURE__ */ __name((reason, fix) => [{ problem: `nobody can log in: ${reason}`, fix }], "lockedOut");
-  if (!hasKeys) return lockedOut("no user has a password or an SSH key", "give a user one, or install cloud-init");
-  if (await anyExists(sshServers)) return [];
-  return lockedOut("a user has SSH keys, but the image has no SSH server", "install openssh-server");
-}
-__name(checkLogins, "checkLogins");
-async function checkShells(root) {
-  const findings = [];
-  for (const { name, shell } of await readUsers(root)) {
-    if (!/^\/.*sh$/.test(shell) || await root.exists(shell)) continue;
-    findings.push({ problem: `${name} cannot log in, because the shell ${shell} is missing`, fix: "install it" });
-  }
-  return findings;
-}
-__name(checkShells, "checkShells");
-async function checkSshPorts(root) {
-  if ((await enabledAmong(root, ["ssh.service", "dropbear.service"])).length < 2) return [];
-  const portsIn = /* @__PURE__ */ __name(async (paths, setting) => {
-    const text2 = (await Promise.all(paths.map((path) => root.readIfExists(path)))).join("\n");
-    const ports = [...text2.matchAll(setting)].map(([, port]) => port);
-    return ports.length > 0 ? ports : ["22"];
-  }, "portsIn");
-  const dropIns = (await root.list("/etc/ssh/sshd_config.d")).map((name) => `/etc/ssh/sshd_config.d/${name}`);
-  const ofOpenssh = await portsIn(["/etc/ssh/sshd_config", ...dropIns], /^\s*Port[\s=]+(\d+)/gim);
-  const ofDropbear = await portsIn(["/etc/default/dropbear"], /^\s*DROPBEAR_PORT=["']?(\d+)/gm);
-  return ofOpenssh.filter((port) => ofDropbear.includes(port)).map((port) => ({
-    problem: `ssh.service and dropbear.service both listen on port ${port}, so one of them will fail`,
-    fix: "disable one with system.services, or give it another port"
-  }));
-}
-__name(checkSshPorts, "checkSshPorts");
-async function hasAutologin(root) {
-  return (await root.list("/etc/systemd/system")).some((name) => /getty@.*\.service(\.d)?$/.test(name));
-}
-__name(hasAutologin, "hasAutologin");
-async function checkAccessFiles(root, { sshd, sudo }) {
-  const findings = [];
-  const ask = /* @__PURE__ */ __name(async (script, problem) => {
-    const { status, stdout } = await root.attempt(["sh", "-ec", `exec 2>&1; ${script}`]);
-    const said = stdout.split(/\r?\n/).filter((line) => line.trim() !== "" && !line.endsWith("parsed OK"));
-    if (status !== 0)
-      findings.push({ problem: `${problem}: ${said.slice(0, 3).join("; ")}`, fix: "correct the file that it names" });
-  }, "ask");
-  if (sshd && await root.exists("/usr/sbin/sshd")) {
-    const key = "/run/sshd/inspection";
-    await ask(
-      `mkdir -p /run/sshd; ssh-keygen -q -t ed25519 -N "" -f ${key}; trap 'rm ${key}*' EXIT; /usr/sbin/sshd -t -h ${key}`,
-      "sshd refuses its settings, and will not start"
-    );
-  }
-  if (!sudo || !await root.exists("/usr/sbin/visudo")) return findings;
-  await ask("visudo --check", "sudo refuses its rules");
-  for (const name of (await root.list("/etc/sudoers.d")).filter((each) => /\.(?!dpkg-)/.test(each))) {
-    findings.push({ problem: `sudo ignores /etc/sudoers.d/${name}, because its name has a dot`, fix: "rename it" });
-  }
-  return findings;
-}
-__name(checkAccessFiles, "checkAccessFiles");
-
-// src/debian/inspection/system.ts
-async function checkPackageStates(root) {
-  const stanzas = parseStanzas(await root.readIfExists(dpkgStatusFile) ?? "");
-  const unfinished = stanzas.filter(({ Status = "" }) => / (half-\w+|unpacked|triggers-\w+)$/.test(Status));
-  if (unfinished.length === 0) return [];
-  const problem = `dpkg has not finished with ${unfinished.map(({ Package }) => Package).join(", ")}, so apt will refuse to work`;
-  return [{ problem, fix: "find the command whose failure was ignored, or end with apt-get --fix-broken install" }];
-}
-__name(checkPackageStates, "checkPackageStates");
-async function checkDkms(root) {
-  const modules = (await root.list("/var/lib/dkms")).filter((name) => !/^(mok\.|dkms_dbversion)/.test(name));
-  const findings = [];
-  for (const kernel of modules.length > 0 ? await root.list("/lib/modules") : []) {
-    if (!await root.exists(`/boot/vmlinuz-${kernel}`) || await root.exists(`/lib/modules/${kernel}/updates/dkms`))
-      continue;
-    findings.push({
-      problem: `dkms has not built ${modules.join(", ")} for the kernel ${kernel}`,
-      fix: "install the kernel's linux-headers package too"
-    });
-  }
-  return findings;
-}
-__name(checkDkms, "checkDkms");
-async function checkFstab(root, devices) {
-  const known = devices.map((name) => name.toLowerCase());
-  return linesOf(await root.readIfExists("/etc/fstab") ?? "").flatMap((line) => {
-    const [written = "", path = "", , options = ""] = line.trim().split(/\s+/);
-    const source = written.replaceAll('"', "").replace(/^\/dev\/disk\/by-(\w+)\//, (_whole, kind) => `${kind.toUpperCase()}=`);
-    const isDevice = /^((PART)?(UUID|LABEL)=|\/dev\/)/.test(source);
-    if (!isDevice || known.includes(source.toLowerCase()) || /\b(nofail|noauto|_netdev)\b/.test(options)) return [];
-    if (/^\/dev\/((s|v|xv)da\d|nvme0n1p|mmcblk\dp|mapper\/|root$)/.test(source)) return [];
-    const isFatal = path === "/usr" && !source.startsWith("/dev/");
-    return {
-      problem: `/etc/fstab mounts ${written} on ${path}, which is not on this disk. A machine without it stops in emergency mode`,
-      fix: "add nofail to its options, or correct the line",
-      isFatal
-    };
-  });
-}
-__name(checkFstab, "checkFstab");
-async function checkInit(root, commandLine2) {
-  if (await root.exists("/sbin/init") || /\binit=/.test(commandLine2)) return [];
-  return [
-    {
-      problem: "it has no /sbin/init",
-      fix: "keep systemd-sysv, or name another init on the kernel's command line",
-      isFatal: true
-    }
-  ];
-}
-__name(checkInit, "checkInit");
 
 // src/debian/inspection/inspect.ts
 async function inspectTree({ root }, devices) {
   const hasSystemd = await root.exists("/lib/systemd/systemd");
-  const checks = [
+  const commandLine2 = await kernelCommandLine(root);
+  return allFindings([
     ...[checkPackageStates(root), checkDkms(root)],
-    ...hasSystemd ? [checkUnits(root), checkSshPorts(root)] : [],
-    ...devices ? [checkFstab(root, devices), checkLogins(root), checkShells(root)] : []
-  ];
-  return (await Promise.all(checks)).flat();
+    ...hasSystemd ? [checkUnits(root, commandLine2)] : [],
+    ...devices ? [checkFstab(root, devices), checkShells(root)] : []
+  ]);
 }
 __name(inspectTree, "inspectTree");
+async function askPrograms(root, asked) {
+  const commandLine2 = await kernelCommandLine(root);
+  const mayClash = await root.exists("/usr/sbin/dropbear") && await root.exists("/lib/systemd/systemd");
+  return allFindings([
+    ...asked.boots || asked.sshd || mayClash ? [checkAccess(root, asked, mayClash)] : [],
+    ...asked.sudo ? [checkSudoRules(root)] : [],
+    ...asked.boots ? [checkFilesystemModules(root, commandLine2)] : []
+  ]);
+}
+__name(askPrograms, "askPrograms");
+function checkAccess(root, asked, mayClash) {
+  return withSshd(root, async (sshd) => {
+    const startup = await readStartup(root);
+    const hasTwoServers = mayClash && ["ssh", "dropbear"].every((name) => startup.sshServers.started.includes(name));
+    return allFindings([
+      ...sshd && asked.sshd ? [checkSshdSettings(root, sshd)] : [],
+      ...sshd && hasTwoServers ? [checkSshPorts(root, sshd)] : [],
+      ...asked.boots ? [checkLogins(root, startup, sshd)] : []
+    ]);
+  });
+}
+__name(checkAccess, "checkAccess");
+async function allFindings(checks) {
+  await allFinished(checks);
+  return (await Promise.all(checks)).flat();
+}
+__name(allFindings, "allFindings");
+async function kernelCommandLine(root) {
+  const menus = ["/boot/grub/grub.cfg", "/boot/extlinux/extlinux.conf"];
+  return (await Promise.all(menus.map((path) => root.readIfExists(path)))).join("\n");
+}
+__name(kernelCommandLine, "kernelCommandLine");
 function reportFindings({ log }, findings) {
   for (const { problem, fix } of findings.filter(({ isFatal }) => !isFatal))
     log.warn(`In the image, ${problem}
@@ -3389,102 +3561,6 @@ function reportFindings({ log }, findings) {
   if (fatal) throw new BuildError(`the image cannot boot: ${fatal.problem}`, { fix: fatal.fix });
 }
 __name(reportFindings, "reportFindings");
-
-// src/debian/keys/shared.ts
-import { stat as stat12 } from "node:fs/promises";
-var pathsShown = 10;
-async function warnOfSharedKeys(context) {
-  const { host, root, log, state } = context;
-  const remade = await pathsOfKeys(root, await generatedKeys(context));
-  const layered = state.find(layeredTree);
-  async function* unsearched() {
-    if (layered) yield* entriesAfter(layered.changes());
-    yield* (await Snapshot.take(context, layered ? remade : void 0)).entries();
-  }
-  __name(unsearched, "unsearched");
-  const found = await findSecretFiles(context, unsearched(), host.proxyRelays.tokens);
-  const relayed = found.filter(({ sign }) => sign === "known value");
-  if (relayed.length > 0) {
-    log.warn(
-      `The address of the build's own proxy, which ends with the build, is in ${listOf2(relayed)}. Write the proxy's real address there`
-    );
-  }
-  const lastInstall = ((await ifExists(stat12(await root.resolve(dpkgStatusFile))))?.mtimeMs ?? 0) / 1e3;
-  const isOfPackage = /* @__PURE__ */ __name(({ path, writtenAt }) => writtenAt <= lastInstall + 1e-3 || remade.some((each) => isWithin(each, path)), "isOfPackage");
-  const made = found.filter((file) => file.sign === "private key" || file.sign === "private" && isOfPackage(file));
-  const shared = await withoutCopiesOfInputs(context, made);
-  if (shared.length === 0) return;
-  log.warn(
-    `All machines made from this image will share ${listOf2(shared)}, which may hold a key or a password. Unless that is meant, have each machine make or change that secret at its first boot`
-  );
-}
-__name(warnOfSharedKeys, "warnOfSharedKeys");
-async function withoutCopiesOfInputs({ root, inputs }, files) {
-  if (files.length === 0) return [];
-  const brought = Object.values(await describeInputs(inputs.files)).join();
-  const others = [];
-  for (const file of files) {
-    const checksum = await ifExists(sha256OfFile(await root.resolve(file.path)));
-    if (!checksum || !brought.includes(checksum)) others.push(file);
-  }
-  return others;
-}
-__name(withoutCopiesOfInputs, "withoutCopiesOfInputs");
-function listOf2(files) {
-  const paths = [...new Set(files.map(({ path }) => path))];
-  const rest = paths.length > pathsShown ? `, ${paths.length - pathsShown} more` : "";
-  return paths.slice(0, pathsShown).join(", ") + rest;
-}
-__name(listOf2, "listOf");
-
-// src/debian/archive/keys.ts
-import { readFile as readFile10 } from "node:fs/promises";
-function keyringPath(distribution) {
-  return `/usr/share/keyrings/${distribution}-archive-keyring.gpg`;
-}
-__name(keyringPath, "keyringPath");
-function keyringTools(distribution) {
-  return distribution === "ubuntu" ? [tool(keyringPath(distribution), "ubuntu-keyring")] : [];
-}
-__name(keyringTools, "keyringTools");
-async function distributionKeyring({ distribution, retired }) {
-  const paths = [
-    keyringPath(distribution),
-    ...retired ? ["/usr/share/keyrings/debian-archive-removed-keys.gpg"] : []
-  ];
-  const ofHost = await Promise.all(paths.map(async (path) => await ifExists(readFile10(path)) ?? Buffer.alloc(0)));
-  if (distribution !== "debian") return Buffer.concat(ofHost);
-  const { default: shipped } = await import("./debian.archive.debian-keys.js");
-  return Buffer.concat([...ofHost, ...Object.values(shipped).map((key) => Buffer.from(key, "base64"))]);
-}
-__name(distributionKeyring, "distributionKeyring");
-async function readKeyring(file, shownAs = file) {
-  const keyring = dearmor(await readFile10(file));
-  if (!startsWithPublicKey(keyring)) {
-    throw new BuildError(`${shownAs} holds no OpenPGP public key`, { fix: "write it with gpg --export" });
-  }
-  return keyring;
-}
-__name(readKeyring, "readKeyring");
-var armouredBlock = /-----BEGIN PGP PUBLIC KEY BLOCK-----(.*?)-----END PGP PUBLIC KEY BLOCK-----/gs;
-function dearmor(content) {
-  if (startsWithPublicKey(content)) return content;
-  const decode2 = /* @__PURE__ */ __name((block) => {
-    const data = block.split("\n").filter((line) => /^\s*[A-Za-z0-9+/]+=*\s*$/.test(line));
-    return Buffer.from(data.join(""), "base64");
-  }, "decode");
-  return Buffer.concat([...content.toString("latin1").matchAll(armouredBlock)].map(([, block = ""]) => decode2(block)));
-}
-__name(dearmor, "dearmor");
-function startsWithPublicKey([tag = 0]) {
-  return [152, 153, 154, 198].includes(tag);
-}
-__name(startsWithPublicKey, "startsWithPublicKey");
-function armor(keyring) {
-  const data = keyring.toString("base64").match(/.{1,64}/g) ?? [];
-  return lines("-----BEGIN PGP PUBLIC KEY BLOCK-----", "", ...data, "-----END PGP PUBLIC KEY BLOCK-----");
-}
-__name(armor, "armor");
 
 // src/debian/archive/sources.ts
 var oneLineEntry = /^\s*(deb|deb-src)\s+(?:\[([^\]]*)\]\s*)?([a-z][\w+.-]*:\S+)\s+([^\s#]+)([^#]*)/;
@@ -3500,6 +3576,10 @@ function parseSource(line) {
   };
 }
 __name(parseSource, "parseSource");
+function parseSources(entries) {
+  return entries.flatMap((entry) => parseSource(entry) ?? []);
+}
+__name(parseSources, "parseSources");
 function formatSource({ type, options, url, suite, components }) {
   const settings = Object.entries(options).map(([name, value]) => `${name}=${value}`);
   return [type, ...settings.length > 0 ? [`[${settings.join(" ")}]`] : [], url, suite, ...components].join(" ");
@@ -3525,6 +3605,10 @@ function releaseDirectory({ url, suite }) {
   return suite.endsWith("/") ? `${top}/${suite.replace(/^\.?\//, "")}` : `${top}/dists/${suite}/`;
 }
 __name(releaseDirectory, "releaseDirectory");
+function serverOf(url) {
+  return /^[^/]*(\/\/[^/]*)?/.exec(withoutLogins(url))?.[0] ?? url;
+}
+__name(serverOf, "serverOf");
 function aptAuthOf(urls) {
   const entries = loginsOf(urls).map(
     ({ url, user, password }) => [`machine ${url.origin}${url.pathname} login ${user}`, ...password ? [`password ${password}`] : []].join(" ")
@@ -3542,16 +3626,28 @@ function netrcOf(urls) {
 __name(netrcOf, "netrcOf");
 
 // src/debian/archive/release-files.ts
-import { mkdtemp as mkdtemp5, readFile as readFile11 } from "node:fs/promises";
-import { join as join16 } from "node:path";
+import { mkdtemp as mkdtemp4, readFile as readFile6 } from "node:fs/promises";
+import { join as join17 } from "node:path";
 var aptHelper = "/usr/lib/apt/apt-helper";
 var archiveTools = [tool("apt-get", "apt"), tool(aptHelper, "apt")];
 var releaseFileNames = ["InRelease", "Release"];
-async function fetchReleaseFile(host, scratch, url, env = {}) {
-  const file = join16(await mkdtemp5(join16(scratch, "release-")), "Release");
-  const options = ["Acquire::Retries=0", "Acquire::http::No-Cache=true", "APT::Sandbox::User=root"];
-  const argv = [aptHelper, ...options.map((each) => `--option=${each}`), "download-file", url, file];
-  return (await host.attempt(argv, { env })).status === 0 ? readFile11(file, "utf8") : void 0;
+async function fetchReleaseFile(host, scratch, urls, env = {}) {
+  const flags = [...aptFetchFlags, "--option=Acquire::http::No-Cache=true", "--option=APT::Sandbox::User=root"];
+  for (const url of urls) {
+    const file = join17(await mkdtemp4(join17(scratch, "release-")), "Release");
+    try {
+      await fetchWithApt(
+        host,
+        { what: url, destinations: [file], patience: brief },
+        (options) => host.exec([aptHelper, "--quiet", ...flags, "download-file", url, file], { ...options, env })
+      );
+      return await readFile6(file, "utf8");
+    } catch (error) {
+      if (error instanceof NetworkFault) break;
+      if (!(error instanceof CommandError)) throw error;
+    }
+  }
+  return "";
 }
 __name(fetchReleaseFile, "fetchReleaseFile");
 function digestOfRelease(text2) {
@@ -3563,378 +3659,63 @@ function listsChecksums(text2) {
 }
 __name(listsChecksums, "listsChecksums");
 
-// src/host/copy.ts
-import { chmod as chmod3, copyFile as copyFile2, lchown as lchown2, lstat as lstat8, readdir as readdir6, readlink as readlink4, rm as rm7, stat as stat13 } from "node:fs/promises";
-import { dirname as dirname8, join as join17 } from "node:path";
-async function copyTree(host, from, to) {
-  await host.exec(["cp", "--archive", "--no-preserve=context", `${from}/.`, to]);
+// src/debian/archive/keys.ts
+import { readFile as readFile7 } from "node:fs/promises";
+function keyringPath(distribution) {
+  return `/usr/share/keyrings/${distribution}-archive-keyring.gpg`;
 }
-__name(copyTree, "copyTree");
-async function copyIntoImage(root, source, path, { replacesLinks = false } = {}) {
-  await root.mkdir(dirname8(path));
-  await copyEntry(root, source, await stat13(source), path, replacesLinks);
+__name(keyringPath, "keyringPath");
+function keyringTools(distribution) {
+  return distribution === "ubuntu" ? [tool(keyringPath(distribution), "ubuntu-keyring")] : [];
 }
-__name(copyIntoImage, "copyIntoImage");
-async function copyEntry(root, source, stats, path, replacesLinks) {
-  const present = await ifExists(lstat8(await (stats.isSymbolicLink() ? root.resolveEntry(path) : root.resolve(path))));
-  if (present && present.isDirectory() !== stats.isDirectory()) {
-    const kind = present.isDirectory() ? "a directory" : "a file";
-    throw new BuildError(`${source} cannot be copied to ${path}, which is ${kind} in the image`, {
-      fix: "copy it somewhere else"
-    });
-  }
-  if (stats.isSymbolicLink()) {
-    await root.symlink(await readlink4(source), path);
-  } else if (stats.isDirectory()) {
-    if (!present) await root.mkdir(path, { mode: stats.mode });
-    for (const name of await readdir6(source)) {
-      await copyEntry(root, join17(source, name), await lstat8(join17(source, name)), `${path}/${name}`, replacesLinks);
-    }
-  } else if (stats.isFile()) {
-    const isLink = (await ifExists(lstat8(await root.resolveEntry(path))))?.isSymbolicLink();
-    if (isLink && replacesLinks) await root.remove(path);
-    await copyContent(root, source, stats, path, present);
-  } else {
-    throw new BuildError(`${source} is neither a file, a directory nor a link`, { fix: "move it out of the way" });
-  }
-}
-__name(copyEntry, "copyEntry");
-async function copyContent(root, source, { mode }, path, present) {
-  const file = await root.resolve(path);
-  await root.mkdir(`/${dirname8(file).slice(root.directory.length)}`);
-  await rm7(file, { force: true });
-  await copyFile2(source, file);
-  await lchown2(file, present?.uid ?? 0, present?.gid ?? 0);
-  await chmod3(file, mode);
-}
-__name(copyContent, "copyContent");
-
-// src/debian/bootstrap/debootstrap.ts
-import { mkdtemp as mkdtemp6, readFile as readFile12 } from "node:fs/promises";
-import { dirname as dirname9, join as join19 } from "node:path";
-
-// src/debian/bootstrap/stage.ts
-import { mkdir as mkdir5 } from "node:fs/promises";
-import { freemem } from "node:os";
-import { join as join18 } from "node:path";
-async function bootstrapInStage({ host, root, workspace }, bytesNeeded, bootstrap) {
-  const directory = join18(workspace.scratch, "base");
-  await mkdir5(directory, { mode: 493 });
-  if (bytesNeeded < freemem()) {
-    await host.exec(["mount", "--types=tmpfs", `--options=mode=755,size=${freemem()}`, "tmpfs", directory]);
-  }
-  await bootstrap(new Root(host, directory));
-  await copyTree(host, directory, root.directory);
-  await unmountUnder(host, directory);
-  await removeTree(directory);
-}
-__name(bootstrapInStage, "bootstrapInStage");
-function removeHostFiles(root) {
-  return root.remove("/etc/hostname", "/etc/resolv.conf");
-}
-__name(removeHostFiles, "removeHostFiles");
-function option(name, value) {
-  const text2 = [value ?? []].flat().join();
-  return text2 ? [`--${name}=${text2}`] : [];
-}
-__name(option, "option");
-
-// src/debian/bootstrap/debootstrap.ts
-var debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
-var scripts = "/usr/share/debootstrap/scripts";
-var newestScript = { debian: "sid", ubuntu: "gutsy" };
-async function defaultMirror(host, distribution) {
-  const [file, pattern] = distribution === "debian" ? [await findTool(host, "debootstrap") ?? "debootstrap", /^DEF_MIRROR="(.+)"/m] : [join19(scripts, newestScript.ubuntu), /default_mirror (\S+\/\/archive\.\S+)/];
-  const mirror = pattern.exec(await ifExists(readFile12(file, "utf8")) ?? "")?.[1];
-  if (mirror) return mirror;
-  throw new BuildError(`${file} names no default mirror`, { fix: "set packages.mirror and packages.security" });
-}
-__name(defaultMirror, "defaultMirror");
-async function debootstrapScript(host, suite, distribution) {
-  return await findTool(host, join19(scripts, suite)) ?? join19(scripts, newestScript[distribution]);
-}
-__name(debootstrapScript, "debootstrapScript");
-async function debootstrapPackages(context, archive, base) {
-  const target = await mkdtemp6(join19(context.workspace.scratch, "print-debs-"));
-  const { argv, env } = await commandLine(context, archive, base, target, "--print-debs");
-  return [...new Set((await context.host.output(argv, { env })).match(/\S+/g))];
-}
-__name(debootstrapPackages, "debootstrapPackages");
-async function debootstrap(context, archive, base, target, debs) {
-  const { argv, env } = await commandLine(context, archive, base, target, `--cache-dir=${debs}`);
-  await runDebootstrap(context.host, target, argv, { env });
-}
-__name(debootstrap, "debootstrap");
-async function runDebootstrap(host, target, argv, options) {
-  try {
-    await host.exec(argv, { ...options, entersImage: true });
-  } catch (error) {
-    const log = await ifExists(readFile12(join19(target, "debootstrap/debootstrap.log"), "utf8")) ?? "";
-    for (const line of linesOf(log).slice(-40)) host.log.output(line);
-    throw error;
-  }
-}
-__name(runDebootstrap, "runDebootstrap");
-async function homeWithLogin(scratch, mirror) {
-  return dirname9(await writeTemporaryFile(scratch, ".netrc", netrcOf([mirror])));
-}
-__name(homeWithLogin, "homeWithLogin");
-async function commandLine({ host, workspace }, { setup }, { release, architecture, minimal, include, exclude }, target, flag2) {
-  const { url = "", components = [] } = setup.sources[0] ?? {};
-  const keyring = await writeTemporaryFile(workspace.scratch, "keyring.gpg", setup.trusted);
-  const home = await homeWithLogin(workspace.scratch, url);
-  const argv = [
-    ...["debootstrap", flag2, `--arch=${architecture}`, `--keyring=${keyring}`, "--force-check-gpg"],
-    ...minimal ? ["--variant=minbase"] : [],
-    ...[...option("components", components), ...option("include", include), ...option("exclude", exclude)],
-    ...[release.codename, target, withoutLogins(url)],
-    await debootstrapScript(host, release.codename, release.distribution)
+__name(keyringTools, "keyringTools");
+async function distributionKeyring({ distribution, retired }) {
+  const paths = [
+    keyringPath(distribution),
+    ...retired ? ["/usr/share/keyrings/debian-archive-removed-keys.gpg"] : []
   ];
-  return { argv, env: { HOME: home, ...setup.proxy && { http_proxy: setup.proxy } } };
+  const ofHost = await Promise.all(paths.map(async (path) => await ifExists(readFile7(path)) ?? Buffer.alloc(0)));
+  if (distribution !== "debian") return Buffer.concat(ofHost);
+  const { default: shipped } = await import("./debian.archive.debian-keys.js");
+  return Buffer.concat([...ofHost, ...Object.values(shipped).map((key) => Buffer.from(key, "base64"))]);
 }
-__name(commandLine, "commandLine");
-
-// src/host/unpack.ts
-import { chmod as chmod4, lchown as lchown3, lstat as lstat9, mkdtemp as mkdtemp7, readdir as readdir7, rename as rename4, rm as rm8 } from "node:fs/promises";
-import { join as join20 } from "node:path";
-function typeOf2(name) {
-  return /\.zip$/i.test(name) ? "zip" : /\.deb$/i.test(name) ? "deb" : "tar";
-}
-__name(typeOf2, "typeOf");
-function unpackTools(name, compression = compressionOf(name)) {
-  const tar = tarTools(compression === "gz" ? void 0 : compression);
-  return { zip: [tool("unzip")], deb: [tool("dpkg-deb", "dpkg")], tar }[typeOf2(name)];
-}
-__name(unpackTools, "unpackTools");
-async function unpackArchive(host, file, directory, options = {}) {
-  const { name = file, compression, preserve = true } = options;
-  const type = typeOf2(name);
-  if (type === "zip") return host.exec(["unzip", "-q", "-o", file, "-d", directory]);
-  if (type === "deb") {
-    const compressor2 = readToEnd(["dpkg-deb", "--fsys-tarfile", "-"]);
-    const flags3 = ["--same-permissions"];
-    return host.exec(extractTarCommand({ file, directory, metadata: "none", compressor: compressor2, flags: flags3 }));
+__name(distributionKeyring, "distributionKeyring");
+async function readKeyring(file, shownAs = file) {
+  const keyring = dearmor(await readFile7(file));
+  if (!startsWithPublicKey(keyring)) {
+    throw new BuildError(`${shownAs} holds no OpenPGP public key`, { fix: "write it with gpg --export" });
   }
-  const format = compression ?? await detectCompression(file);
-  const compressor = format && readToEnd([...await decompressorFor(host, format), "-d"]);
-  const flags2 = preserve ? [] : ["--no-same-owner", "--no-same-permissions"];
-  await host.exec(extractTarCommand({ file, directory, metadata: preserve ? "labelled" : "none", compressor, flags: flags2 }));
+  return keyring;
 }
-__name(unpackArchive, "unpackArchive");
-async function unpackIntoImage(host, root, file, path, options) {
-  await root.mkdir(path);
-  const directory = await root.resolve(path);
-  if ((await root.list(path)).length === 0) return unpackArchive(host, file, directory, options);
-  const staging = await mkdtemp7(join20(directory, ".unpacking-"));
-  try {
-    await unpackArchive(host, file, staging, options);
-    await moveEntries(host, root, staging, path);
-  } finally {
-    await removeTree(staging);
-  }
+__name(readKeyring, "readKeyring");
+var armouredBlock = /-----BEGIN PGP PUBLIC KEY BLOCK-----(.*?)-----END PGP PUBLIC KEY BLOCK-----/gs;
+function dearmor(content) {
+  if (startsWithPublicKey(content)) return content;
+  const decode = /* @__PURE__ */ __name((block) => {
+    const data = block.split("\n").filter((line) => /^\s*[A-Za-z0-9+/]+=*\s*$/.test(line));
+    return Buffer.from(data.join(""), "base64");
+  }, "decode");
+  return Buffer.concat([...content.toString("latin1").matchAll(armouredBlock)].map(([, block = ""]) => decode(block)));
 }
-__name(unpackIntoImage, "unpackIntoImage");
-async function moveEntries(host, root, directory, parent) {
-  for (const name of await readdir7(directory)) {
-    const [source, path] = [join20(directory, name), `${parent.replace(/\/$/, "")}/${name}`];
-    const [stats, entry] = [await lstat9(source), await root.resolveEntry(path)];
-    const present = await ifExists(lstat9(entry));
-    if (stats.isDirectory() && (await ifExists(lstat9(await root.resolve(path))))?.isDirectory()) {
-      await moveEntries(host, root, source, path);
-      if (!present?.isDirectory()) continue;
-      await lchown3(entry, stats.uid, stats.gid);
-      await chmod4(entry, stats.mode);
-      continue;
-    }
-    if (present?.isDirectory() && (await readdir7(entry)).length > 0) {
-      throw new BuildError(`the archive would replace the directory ${path} of the image with a file or a link`, {
-        fix: "remove that directory first, or unpack somewhere else"
-      });
-    }
-    await rm8(entry, { force: true, recursive: true });
-    await rename4(source, entry).catch((error) => {
-      if (!hasCode(error, "EXDEV")) throw error;
-      return host.exec(["mv", "--no-target-directory", source, entry]);
-    });
-  }
+__name(dearmor, "dearmor");
+function startsWithPublicKey([tag = 0]) {
+  return [152, 153, 154, 198].includes(tag);
 }
-__name(moveEntries, "moveEntries");
-function readToEnd(decompressor) {
-  return ["bash", "-o", "pipefail", "-c", `'${decompressor.join(" ")} | { cat; cat >/dev/null; }'`];
+__name(startsWithPublicKey, "startsWithPublicKey");
+function armor(keyring) {
+  const data = keyring.toString("base64").match(/.{1,64}/g) ?? [];
+  return lines("-----BEGIN PGP PUBLIC KEY BLOCK-----", "", ...data, "-----END PGP PUBLIC KEY BLOCK-----");
 }
-__name(readToEnd, "readToEnd");
-async function decompressorFor(host, compression) {
-  if (compression === "gz" && !await findTool(host, "pigz")) return ["gzip"];
-  return compressorCommand(compression);
-}
-__name(decompressorFor, "decompressorFor");
-
-// src/aws/settings/ec2-schema.ts
-var regionSchema = matching(/^[a-z]{2,4}(-[a-z]+)+-\d+$/, "write a region such as us-east-1");
-var profile = text("A profile of the AWS configuration files.");
-var s3BundleSetting = text("Only for the retired `s3` backing.");
-var accessKeyProperties = {
-  "access-key": text("The access key's id.", { "x-secret": true }),
-  "secret-key": text("The secret access key.", { "x-secret": true })
-};
-var awsProperties = {
-  description: text("The AMI's description.", { "x-variables": true }),
-  region: {
-    ...regionSchema,
-    description: "Where the AMI is registered. Defaults to `AWS_REGION`, the profile's region, or the instance's."
-  },
-  profile,
-  credentials: section(
-    "Takes the place of the AWS SDK's credential chain. Prefer the environment or a role.",
-    {
-      ...accessKeyProperties,
-      profile,
-      certificate: s3BundleSetting,
-      "private-key": s3BundleSetting,
-      "user-id": s3BundleSetting
-    },
-    { "x-lenient": true }
-  ),
-  enhanced_networking: choice(
-    "`simple`, the default, marks the AMI for ENA and SR-IOV. Current instance types need that.",
-    ["simple", "none"]
-  ),
-  encrypted: flag("Encrypts the snapshot and all its copies."),
-  kms_key_id: text("The key for `encrypted`. A direct upload needs its ARN. Defaults to the account's key for EBS."),
-  upload_workers: integer("How many blocks a direct upload sends at once. Defaults to 32.", {
-    minimum: 1,
-    maximum: 64
-  })
-};
-var schema = section(
-  "An Amazon Machine Image on EBS.",
-  {
-    name: choice("Selects this provider.", ["ec2"]),
-    ...awsProperties,
-    snapshot_method: choice(
-      "`attach` builds on an EBS volume and needs an EC2 instance. `direct` builds in a file and uploads it. `auto`, the default, is `attach` on an EC2 instance of the AMI's account and region, and `direct` elsewhere.",
-      ["auto", "attach", "direct"]
-    ),
-    virtualization: choice("`hvm`, the default. `pvm` is retired.", ["hvm", "pvm"]),
-    install_init_scripts: flag(
-      "Without cloud_init, adds services that fetch the instance's key and run its user data. Defaults to true."
-    ),
-    "amzn-driver-version": text("Has no effect: the kernel brings the ENA driver."),
-    bucket: s3BundleSetting
-  },
-  { "x-lenient": true }
-);
-
-// src/aws/settings/launch-schema.ts
-var placementProperties = {
-  instance_type: text("Defaults to `t3.micro`, to `t4g.micro` on arm64, and to `t2.micro` on i386 or without ENA."),
-  security_group_ids: listOf("The instance's security groups. Defaults to the VPC's own.", { type: "string" }),
-  subnet_id: text("Defaults to a subnet of the default VPC.")
-};
-var schema2 = section("Starts one instance of the new AMI and leaves it running.", {
-  ...placementProperties,
-  ssh_key: text("The name of an EC2 key pair."),
-  tags: mapOf("The instance's tags.", { type: "string", "x-variables": true }),
-  print_public_ip: text("A file to which the instance's public address is written.", { "x-output-path": true }),
-  deregister_ami: flag("Removes the AMI and its snapshot once the instance runs."),
-  credentials: section("Other credentials of the same account, for the launch alone.", accessKeyProperties, {
-    required: Object.keys(accessKeyProperties)
-  })
-});
-
-// src/aws/settings/publish-schema.ts
-var uniqueListOf = /* @__PURE__ */ __name((description, items) => listOf(description, items, { uniqueItems: true }), "uniqueListOf");
-var blockDevice = listItem(
-  {
-    device: text("The name under which it is attached.", {
-      pattern: "^/dev/(sd|xvd)[a-z]{1,2}$",
-      "x-fix": "write a name such as /dev/sdf"
-    }),
-    size: text("The size of an empty EBS volume, in whole GiB.", { "x-size": true }),
-    type: choice("The volume type. Defaults to `gp3`.", ["gp3", "gp2", "io1", "io2", "st1", "sc1", "standard"]),
-    iops: integer("Provisioned IOPS, for `gp3`, `io1` and `io2`.", { minimum: 100 }),
-    throughput: integer("In MiB/s, for `gp3`.", { minimum: 125, maximum: 2e3 }),
-    encrypted: flag("Encrypts the volume with the launching account's key."),
-    delete_on_termination: flag("Whether it goes with the instance. Defaults to true."),
-    instance_store: matching(/^ephemeral\d+$/, "write a name such as ephemeral0", {
-      description: "Maps this instance store instead of an EBS volume."
-    })
-  },
-  { required: ["device"] }
-);
-var publishProperties = {
-  regions: uniqueListOf("The regions that get a copy. The build's own region may be among them.", regionSchema),
-  optional_regions: uniqueListOf("Further regions that get a copy. A failure in one of them only warns.", regionSchema),
-  kms_key_ids: mapOf(
-    "By region, the key that encrypts its copy: an id, an alias or an ARN.",
-    { type: "string" },
-    { propertyNames: regionSchema }
-  ),
-  public: flag("Lets everyone launch the AMIs and read their snapshots."),
-  accounts: uniqueListOf(
-    "The accounts that may launch the AMIs and read their snapshots.",
-    matching(/^\d{12}$/, "write the account's 12 digits")
-  ),
-  organizations: uniqueListOf("The ARNs of the organizations and organizational units that may launch the AMIs.", {
-    type: "string",
-    pattern: "^arn:aws[a-z-]*:organizations::\\d{12}:(organization|ou)/o-",
-    "x-fix": "write an ARN such as arn:aws:organizations::123456789012:organization/o-abcdefghij"
-  }),
-  snapshot_tags: mapOf("Tags for the snapshots, on top of `tags`.", { type: "string", "x-variables": true }),
-  deprecate_after_days: integer("Hides each AMI from other accounts' listings this long after it was published.", {
-    minimum: 1,
-    maximum: 3650
-  }),
-  imdsv2_only: flag("Makes instances require IMDSv2 tokens by default."),
-  tpm: flag("Gives instances a NitroTPM. The AMI then boots with UEFI only."),
-  block_devices: listOf("Volumes that each instance gets besides root.", blockDevice),
-  ssm_parameter: text("The SSM parameter that points at the newest AMI, in each region.", { "x-variables": true }),
-  manifest_url: text("Where the AMI ids go, as JSON by region: a path, an `s3://` URL, or an S3 object's https URL.", {
-    minLength: 1,
-    "x-output-path": true,
-    "x-variables": true
-  }),
-  launch_test: section("Starts the AMI on EC2, and copies, shares or announces it only if it comes up.", {
-    ...placementProperties,
-    checks: listOf("Shell commands that must succeed on the instance, as root.", { type: "string" }),
-    timeout: integer(`How many seconds the running instance gets. Defaults to ${defaultLaunchTimeout}.`, {
-      minimum: 1,
-      maximum: 7200
-    })
-  }),
-  launch_templates: listOf(
-    "Existing launch templates that get a version with the new AMI.",
-    listItem(
-      {
-        name: matching(/^[\w()./-]{3,128}$/, "write the template's name, or an id such as lt-0123456789abcdef0", {
-          description: "The template's name or id."
-        }),
-        region: { ...regionSchema, description: "Defaults to the region where the AMI is registered." },
-        set_default: flag("Makes the new version the default one.")
-      },
-      { required: ["name"] }
-    )
-  ),
-  deregistration_protection: flag("Protects the AMIs from being deregistered, except by `retention`."),
-  retention: section(
-    "Removes the older AMIs of a family, with their snapshots.",
-    {
-      family: text("The name that the family's AMIs are tagged with.", { "x-variables": true }),
-      keep: integer("How many stay in each region, the new one included.", { minimum: 1 }),
-      keep_days: integer("AMIs that are younger than this stay too.", { minimum: 1 }),
-      keep_in_use: flag("Whether an AMI stays while it is in use. Defaults to true.")
-    },
-    { required: ["family"] }
-  )
-};
+__name(armor, "armor");
 
 // src/disk/volume.ts
 import { rmdir as rmdir2 } from "node:fs/promises";
 
 // src/disk/fat.ts
-import { readdir as readdir8 } from "node:fs/promises";
-import { join as join21 } from "node:path";
+import { readdir as readdir4 } from "node:fs/promises";
+import { join as join18 } from "node:path";
 var fatTools = [tool("mcopy", "mtools")];
+var mtoolsSettings = { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" };
 async function moveToFat(host, root, path, device) {
   const directory = await root.resolve(path);
   const names = await root.list(path);
@@ -3951,30 +3732,38 @@ async function moveToFat(host, root, path, device) {
   await root.empty(path);
 }
 __name(moveToFat, "moveToFat");
+async function moveFromFat(host, root, path, device) {
+  const options = { env: mtoolsSettings };
+  const names = linesOf((await host.attempt(["mdir", "-i", device, "-a", "-b", "::/"], options)).stdout);
+  if (names.length === 0) return;
+  await host.exec(["mcopy", "-i", device, "-s", "-m", "-Q", "::/*", await root.resolve(path)], options);
+  await host.exec(["mdeltree", "-i", device, "::/*"], options);
+}
+__name(moveFromFat, "moveFromFat");
 async function copySorted(host, directory, device, target) {
-  const env = { MTOOLS_SKIP_CHECK: "1", TZ: "UTC" };
-  const entries = (await readdir8(directory, { withFileTypes: true })).sort((a, b) => a.name < b.name ? -1 : 1);
-  const files = entries.filter((entry) => entry.isFile()).map(({ name }) => join21(directory, name));
+  const env = mtoolsSettings;
+  const entries = (await readdir4(directory, { withFileTypes: true })).sort((a, b) => a.name < b.name ? -1 : 1);
+  const files = entries.filter((entry) => entry.isFile()).map(({ name }) => join18(directory, name));
   const keepTimes = host.env.SOURCE_DATE_EPOCH ? [] : ["-m"];
   if (files.length > 0)
     await host.exec(["mcopy", "-i", device, ...keepTimes, "-Q", "-D", "s", ...files, target], { env });
   for (const { name } of entries.filter((entry) => entry.isDirectory())) {
     await host.exec(["mmd", "-i", device, "-D", "s", `${target}${name}`], { env });
-    await copySorted(host, join21(directory, name), device, `${target}${name.replace(/[[\]]/g, "[$&]")}/`);
+    await copySorted(host, join18(directory, name), device, `${target}${name.replace(/[[\]]/g, "[$&]")}/`);
   }
 }
 __name(copySorted, "copySorted");
 async function requireFitForFat(directory, path) {
   const seen = /* @__PURE__ */ new Set();
-  for (const entry of await readdir8(directory, { withFileTypes: true })) {
-    const unfit = /* @__PURE__ */ __name((reason) => new BuildError(`${join21(path, entry.name)} cannot be stored on FAT: ${reason}`, {
+  for (const entry of await readdir4(directory, { withFileTypes: true })) {
+    const unfit = /* @__PURE__ */ __name((reason) => new BuildError(`${join18(path, entry.name)} cannot be stored on FAT: ${reason}`, {
       fix: "change or remove it, or give that partition another filesystem"
     }), "unfit");
     if (!entry.isFile() && !entry.isDirectory()) throw unfit("it is neither a file nor a directory");
     if (/["*:<>?\\|\p{Cc}]/u.test(entry.name)) throw unfit("its name has a character that FAT forbids");
     if (seen.has(entry.name.toLowerCase())) throw unfit("another name there differs from it only in case");
     seen.add(entry.name.toLowerCase());
-    if (entry.isDirectory()) await requireFitForFat(join21(directory, entry.name), join21(path, entry.name));
+    if (entry.isDirectory()) await requireFitForFat(join18(directory, entry.name), join18(path, entry.name));
   }
 }
 __name(requireFitForFat, "requireFitForFat");
@@ -4000,10 +3789,8 @@ function mkfsTools({ type }) {
 __name(mkfsTools, "mkfsTools");
 async function makeFilesystem(host, filesystem, target) {
   const { type, command } = filesystem;
-  if (!command) {
-    const [program = "", ...flags2] = await mkfs(host, filesystem, target);
-    return host.exec([program, ...filesystem.arguments ?? [], ...flags2, target.device]);
-  }
+  if (!command)
+    return host.exec([...await mkfsCommand(filesystem, target, (argv) => helpOf(host, argv)), target.device]);
   await host.exec(
     command.map(
       (word) => word.replaceAll("{fs}", type).replaceAll("{device_path}", target.device).replaceAll("{size}", `${target.bytes / target.sectorSize}s`)
@@ -4012,55 +3799,60 @@ async function makeFilesystem(host, filesystem, target) {
   if (isExt(type) && !atLeast(target.release, "bookworm")) await dropNewExtFeatures(host, target.device);
 }
 __name(makeFilesystem, "makeFilesystem");
-async function mkfs(host, filesystem, target) {
-  const { type, label, uuid, features: features2 = [], extendedOptions = [] } = filesystem;
+async function mkfsCommand(filesystem, target, ask) {
+  const [program2 = "", ...flags] = await mkfs(filesystem, target, ask);
+  return [program2, ...filesystem.arguments ?? [], ...flags];
+}
+__name(mkfsCommand, "mkfsCommand");
+async function mkfs(filesystem, target, ask) {
+  const { type, label, uuid, features = [], extendedOptions = [] } = filesystem;
   if (isExt(type)) return mkfsExt(filesystem, target);
   switch (type) {
     case "swap":
-      return ["mkswap", ...option2("--label", label), ...option2("--uuid", uuid)];
+      return ["mkswap", ...option("--label", label), ...option("--uuid", uuid)];
     case "vfat":
-      return ["mkfs.vfat", "-I", ...option2("-n", label), ...option2("-i", uuid)];
+      return ["mkfs.vfat", "-I", ...option("-n", label), ...option("-i", uuid)];
     case "xfs":
       return [
-        ...["mkfs.xfs", "-q", "-f", "-K", ...option2("-L", label), ...option2("-m", uuid && `uuid=${uuid}`)],
-        ...await xfsFeatures(host, target.release)
+        ...["mkfs.xfs", "-q", "-f", "-K", ...option("-L", label), ...option("-m", uuid && `uuid=${uuid}`)],
+        ...await xfsFeatures(ask, target.release)
       ];
     case "btrfs":
       return [
         ...["mkfs.btrfs", "--quiet", "--force", "--nodiscard", "--sectorsize=4096"],
-        ...[...option2("--label", label), ...option2("--uuid", uuid)],
-        ...option2("--features", [...await btrfsFeatures(host), ...features2].join())
+        ...[...option("--label", label), ...option("--uuid", uuid)],
+        ...option("--features", [...await btrfsFeatures(ask), ...features].join())
       ];
     default:
       return [
-        ...[`mkfs.${type}`, ...option2(labelFlags[type] ?? "-L", label), ...option2("-U", uuid)],
-        ...[...option2("-O", features2.join()), ...option2("-E", extendedOptions.join())]
+        ...[`mkfs.${type}`, ...option(labelFlags[type] ?? "-L", label), ...option("-U", uuid)],
+        ...[...option("-O", features.join()), ...option("-E", extendedOptions.join())]
       ];
   }
 }
 __name(mkfs, "mkfs");
 var labelFlags = { f2fs: "-l", hfs: "-v", hfsplus: "-v" };
-function option2(flag2, value) {
+function option(flag2, value) {
   return value ? [flag2, value] : [];
 }
-__name(option2, "option");
+__name(option, "option");
 var extBlockSize = 4096;
-function mkfsExt({ type, label, uuid, features: features2 = [], extendedOptions = [] }, target) {
+function mkfsExt({ type, label, uuid, features = [], extendedOptions = [] }, target) {
   const checksums = atLeast(target.release, "stretch") ? ["64bit", "metadata_csum"] : ["uninit_bg"];
   const wanted = [
     ...["none", "sparse_super", "large_file", "filetype", "resize_inode", "dir_index", "ext_attr"],
     ...type === "ext2" ? [] : ["has_journal"],
     ...type === "ext4" ? ["extent", "huge_file", "flex_bg", "dir_nlink", "extra_isize", ...checksums] : [],
-    ...features2
+    ...features
   ];
   const lazy = ["nodiscard", "lazy_itable_init=1", `lazy_journal_init=${Number(target.blank)}`];
-  const journaled = type !== "ext2" && !features2.includes("^has_journal");
+  const journaled = type !== "ext2" && !features.includes("^has_journal");
   const journal = journaled && target.bytes >= 16 * GiB ? ["-J", "size=64"] : [];
-  const roomy = type === "ext4" && features2.length === 0 && target.bytes > GiB && target.bytes < TiB / 2;
+  const roomy = type === "ext4" && features.length === 0 && target.bytes > GiB && target.bytes < TiB / 2;
   const growth = roomy ? [`resize=${TiB / extBlockSize}`] : [];
   return [
     ...[`mkfs.${type}`, "-q", "-F", "-b", `${extBlockSize}`, "-I", "256"],
-    ...[...option2("-L", label), ...option2("-U", uuid)],
+    ...[...option("-L", label), ...option("-U", uuid)],
     ...["-O", wanted.join(), "-E", [...lazy, ...growth, ...extendedOptions].join(), ...journal]
   ];
 }
@@ -4071,8 +3863,8 @@ async function dropNewExtFeatures(host, device) {
   if (present.length > 0) await host.exec(["tune2fs", "-O", present.map((feature) => `^${feature}`).join(), device]);
 }
 __name(dropNewExtFeatures, "dropNewExtFeatures");
-async function xfsFeatures(host, release) {
-  const features2 = [
+async function xfsFeatures(ask, release) {
+  const features = [
     ["-m", "crc", atLeast(release, "stretch")],
     ["-m", "finobt", atLeast(release, "stretch")],
     ["-m", "reflink", atLeast(release, "buster")],
@@ -4085,12 +3877,12 @@ async function xfsFeatures(host, release) {
     ["-i", "exchange", false],
     ["-n", "parent", false]
   ];
-  const usage = await helpOf(host, ["mkfs.xfs"]);
-  return features2.flatMap(([flag2, name, on]) => usage.includes(`${name}=`) ? [flag2, `${name}=${Number(on)}`] : []);
+  const usage = await ask(["mkfs.xfs"]);
+  return features.flatMap(([flag2, name, on]) => usage.includes(`${name}=`) ? [flag2, `${name}=${Number(on)}`] : []);
 }
 __name(xfsFeatures, "xfsFeatures");
-async function btrfsFeatures(host) {
-  const known = await helpOf(host, ["mkfs.btrfs", "--features", "list-all"]);
+async function btrfsFeatures(ask) {
+  const known = await ask(["mkfs.btrfs", "--features", "list-all"]);
   return ["no-holes", "block-group-tree"].filter((name) => known.includes(name)).map((name) => `^${name}`);
 }
 __name(btrfsFeatures, "btrfsFeatures");
@@ -4100,6 +3892,30 @@ async function helpOf(host, argv) {
   return [stdout, ...errors].join("\n");
 }
 __name(helpOf, "helpOf");
+
+// src/disk/mount-points.ts
+function holderOf(partitions, path) {
+  const holder = inMountOrder(partitions).findLast(
+    ({ mount }) => `${path}/`.startsWith(mount.path.replace(/\/?$/, "/"))
+  );
+  if (!holder) throw new Error(`no partition holds ${path}`);
+  return holder;
+}
+__name(holderOf, "holderOf");
+async function openTemporaryDirectory(root, path) {
+  if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 1023 });
+}
+__name(openTemporaryDirectory, "openTemporaryDirectory");
+async function finishMountPoints(root, partitions) {
+  const mounts = inMountOrder(partitions).map(({ mount }) => mount);
+  for (const { path, mode } of mounts) await root.mkdir(path, mode === void 0 ? {} : { mode });
+  const kept = mounts.flatMap(
+    ({ path, mode }) => mode === void 0 ? [] : [`z ${path} ${mode.toString(8).padStart(4, "0")}
+`]
+  );
+  if (kept.length > 0) await root.write("/etc/tmpfiles.d/mount-points.conf", kept.join(""));
+}
+__name(finishMountPoints, "finishMountPoints");
 
 // src/disk/state-machine.ts
 var StateMachine = class {
@@ -4257,9 +4073,27 @@ var Partition = class {
 async function mountInto(host, root, { source, path, type, options }) {
   await root.mkdir(path);
   await host.exec(mountCommand(type, options.join(), source, await root.resolve(path)));
-  if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 1023 });
+  await openTemporaryDirectory(root, path);
 }
 __name(mountInto, "mountInto");
+
+// src/disk/raw-write.ts
+import { createReadStream, createWriteStream } from "node:fs";
+import { stat as stat11 } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+async function writeRaw(device, file, offset, limit, base = 0) {
+  const { size } = await stat11(file);
+  if (offset + size > limit) {
+    throw new BuildError(`${file} has ${size} bytes, which at offset ${offset} do not fit into ${limit} bytes`, {
+      fix: "lower the offset, or make the partition or the disk larger"
+    });
+  }
+  await pipeline(
+    createReadStream(file, { highWaterMark: 1 << 20 }),
+    createWriteStream(device, { flags: "r+", start: base + offset, flush: true })
+  );
+}
+__name(writeRaw, "writeRaw");
 
 // src/disk/volume.ts
 var steps2 = {
@@ -4300,11 +4134,8 @@ var Volume = class {
     this.#disk = disk;
     this.#machine = new StateMachine("the volume", layout.table === "none" ? "partitioned" : "unpartitioned", steps2);
   }
-  /** The partition that holds a path of the image: for `/boot`, the boot partition or else root. */
   holding(path) {
-    const holder = this.#mountable.findLast(({ mount }) => `${path}/`.startsWith(mount.path.replace(/\/?$/, "/")));
-    if (!holder) throw new Error(`no partition holds ${path}`);
-    return holder;
+    return holderOf(this.partitions, path);
   }
   partition() {
     return this.#machine.step("partition", () => writeTable(this.#context.host, this.device, this.layout));
@@ -4312,7 +4143,10 @@ var Volume = class {
   /** Makes the filesystems, with only the features that this release can read. */
   format(release) {
     return this.#machine.step("format", async () => {
-      for (const partition of this.partitions) await partition.format(release);
+      for (const partition of this.partitions) {
+        const format = /* @__PURE__ */ __name(() => partition.format(release), "format");
+        await (partition.filesystem?.command ? format() : withDiskLock(this.device, format));
+      }
     });
   }
   /** Mounts the entries in their order; by default, those of the layout. A partition's further entries are bind mounts. */
@@ -4321,25 +4155,13 @@ var Volume = class {
       this.#mounted = entries;
       for (const { partition, mount } of entries) {
         const first = this.#firstMountOf(partition);
-        if (first === mount) await partition.mountOn(root, mount);
+        if (first === mount) await withDiskLock(this.device, () => partition.mountOn(root, mount));
         else await bindMount(this.#context.host, await root.resolve(first?.path ?? "/"), root, mount.path);
       }
     });
   }
-  /**
-   * Makes the directories in which FAT's files are staged, and sets each mount point's mode. This is a step of its
-   * own, so that it can follow the cached part of a build: a cached layer must neither hold nor undo any of it.
-   */
   finishMountPoints(root) {
-    return this.#machine.step("use", async () => {
-      for (const { mount } of this.#mountable)
-        await root.mkdir(mount.path, mount.mode === void 0 ? {} : { mode: mount.mode });
-      const kept = this.#mountable.flatMap(
-        ({ mount: { path, mode } }) => mode === void 0 ? [] : [`z ${path} ${mode.toString(8).padStart(4, "0")}
-`]
-      );
-      if (kept.length > 0) await root.write("/etc/tmpfiles.d/mount-points.conf", kept.join(""));
-    });
+    return this.#machine.step("use", () => finishMountPoints(root, this.partitions));
   }
   /** Puts the disk and its partitions into the image's /dev. Without the links, grub would name the build's device. */
   expose(root) {
@@ -4361,6 +4183,26 @@ var Volume = class {
         await rmdir2(directory).catch(() => host.log.warn(`${mount.path} stays in the image, because it is not empty`));
       }
     });
+  }
+  /** Writes a file into the partition of this name, or without one into the whole disk. */
+  writeRaw(file, offset, partition) {
+    const isNamed = /* @__PURE__ */ __name(({ name }) => name === partition, "isNamed");
+    const { device } = this.partitions.find(isNamed) ?? this;
+    const { bytes } = this.layout.partitions.find(isNamed) ?? this.layout;
+    return withDiskLock(this.device, () => writeRaw(device, file, offset, bytes));
+  }
+  /** Unmounts the volume for a machine that writes to the whole disk. Returns the function that mounts it again. */
+  async lend(root) {
+    const { host } = this.#context;
+    const flush = /* @__PURE__ */ __name(() => host.exec(["blockdev", "--flushbufs", ...this.partitions.map(({ device }) => device), this.device]), "flush");
+    await this.unmount(root);
+    await flush();
+    return async () => {
+      await flush();
+      await this.mount(root, this.#mounted);
+      for (const { staged, mount, device } of this.#mountable)
+        if (staged) await moveFromFat(host, root, mount.path, device);
+    };
   }
   detach() {
     return this.#machine.step("detach", () => this.#disk.release());
@@ -4391,211 +4233,371 @@ function fstabOf(partitions, { rootOptions = [], checksFat } = {}) {
 }
 __name(fstabOf, "fstabOf");
 
-// src/disk/raw-write.ts
-import { createReadStream as createReadStream3, createWriteStream } from "node:fs";
-import { stat as stat14 } from "node:fs/promises";
-import { pipeline } from "node:stream/promises";
-async function writeRaw(device, file, offset, limit) {
-  const { size } = await stat14(file);
-  if (offset + size > limit) {
-    throw new BuildError(`${file} has ${size} bytes, which at offset ${offset} do not fit into ${limit} bytes`, {
-      fix: "lower the offset, or make the partition or the disk larger"
+// src/host/unpack.ts
+import { readdirSync as readdirSync4 } from "node:fs";
+import { lstat as lstat4, mkdir as mkdir4, mkdtemp as mkdtemp5, readFile as readFile8 } from "node:fs/promises";
+import { basename as basename3, dirname as dirname9, join as join19, resolve as resolve3 } from "node:path";
+
+// src/host/files/move.ts
+import { readdirSync as readdirSync3, renameSync, rmdirSync, unlinkSync as unlinkSync2 } from "node:fs";
+async function moveIntoImage(root, tree, path, options) {
+  const rootLength = rawPathOf(root.directory).length;
+  const top = rawPathOf(await root.resolve(path));
+  const merged = /* @__PURE__ */ new Map();
+  for await (const entry of walk(tree, root.host.signal)) {
+    const { file, below, stats } = entry;
+    const slash = below.lastIndexOf("/");
+    const target = below === "" ? top : merged.get(below.slice(0, slash)) + below.slice(slash);
+    const inImage = target.slice(rootLength);
+    const present = statsOf(target);
+    const followed = stats.isDirectory() && present?.isSymbolicLink() ? await root.resolveRaw(inImage) : target;
+    if (stats.isDirectory() && statsOf(followed)?.isDirectory()) {
+      merged.set(below, followed);
+      if (present?.isDirectory()) options.onMerged?.(entry, target, present);
+      continue;
+    }
+    if (present?.isDirectory() && readdirSync3(bytesOf(target)).length > 0) {
+      throw new BuildError(
+        `the archive would replace the directory ${printable(inImage)} of the image with a file or a link`,
+        {
+          fix: "remove that directory first, or unpack somewhere else"
+        }
+      );
+    }
+    if (present) (present.isDirectory() ? rmdirSync : unlinkSync2)(bytesOf(target));
+    await setOwnerOfTree(entry, inImage, options);
+    await move(root, file, target);
+  }
+}
+__name(moveIntoImage, "moveIntoImage");
+async function setOwnerOfTree(top, path, { owner, onPlaced }) {
+  if (!owner && !onPlaced) return;
+  for await (const { file, below, stats } of top.stats.isDirectory() ? walk(top.file) : [{ ...top, below: "" }]) {
+    const { uid, gid } = owner ?? stats;
+    if (uid !== stats.uid || gid !== stats.gid) setOwnerAndMode(file, { uid, gid }, stats);
+    onPlaced?.({ path: path + below, uid, gid, mode: stats.mode });
+  }
+}
+__name(setOwnerOfTree, "setOwnerOfTree");
+async function move({ host }, from, to) {
+  try {
+    renameSync(bytesOf(from), bytesOf(to));
+  } catch (error) {
+    if (!hasCode(error, "EXDEV")) throw error;
+    await host.exec(["xargs", "--null", "mv", "--no-target-directory", "--"], { input: nulSeparated([from, to]) });
+  }
+}
+__name(move, "move");
+
+// src/host/unpack.ts
+function typeOf2(name) {
+  return /\.zip$/i.test(name) ? "zip" : /\.deb$/i.test(name) ? "deb" : "tar";
+}
+__name(typeOf2, "typeOf");
+function unpackTools(name, compression = compressionOf(name)) {
+  const tar = tarTools(compression === "gz" ? void 0 : compression);
+  return { zip: [tool("unzip")], deb: [tool("dpkg-deb", "dpkg")], tar }[typeOf2(name)];
+}
+__name(unpackTools, "unpackTools");
+async function unpackArchive(host, file, directory, options = {}) {
+  const { name = file, compression, preserve = true, tarFlags = [] } = options;
+  const type = typeOf2(name);
+  if (type === "zip") return host.exec(["unzip", "-q", "-o", file, "-d", directory]);
+  if (type === "deb") {
+    const compressor2 = readToEnd(["dpkg-deb", "--fsys-tarfile", "-"]);
+    const flags2 = ["--same-permissions", ...tarFlags];
+    return host.exec(extractTarCommand({ file, directory, metadata: "none", compressor: compressor2, flags: flags2 }));
+  }
+  const format = compression ?? await detectCompression(file);
+  const compressor = format && readToEnd([...await decompressorFor(host, format), "-d"]);
+  const flags = [...preserve ? [] : ["--no-same-owner", "--no-same-permissions"], ...tarFlags];
+  await host.exec(extractTarCommand({ file, directory, metadata: preserve ? "labelled" : "none", compressor, flags }));
+}
+__name(unpackArchive, "unpackArchive");
+async function unpackIntoImage(root, file, path, options = {}) {
+  const { name = file, stripComponents = 0, owner } = options;
+  const tarFlags = [`--strip-components=${stripComponents}`, ...owner ? ["--no-same-owner"] : []];
+  await withStaging(root, path, async (tree) => {
+    await unpackArchive(root.host, file, tree, { ...options, tarFlags });
+    const tops = await directoriesAt(rawPathOf(tree), typeOf2(name) === "zip" ? stripComponents : 0);
+    if (stripComponents > 0 && tops.every((top) => readdirSync4(bytesOf(top)).length === 0)) {
+      throw new BuildError(
+        `nothing is left of ${basename3(name)} without the first ${stripComponents} parts of its names`,
+        {
+          fix: "lower strip_components"
+        }
+      );
+    }
+    for (const top of tops) await moveIntoImage(root, top, path, options);
+  });
+}
+__name(unpackIntoImage, "unpackIntoImage");
+async function unpackAsTar(root, file, path, {
+  compression,
+  onRestated
+}) {
+  await root.mkdir(path);
+  if ((await root.list(path)).length === 0)
+    return unpackArchive(root.host, file, await root.resolve(path), { compression });
+  await withStaging(root, path, async (tree) => {
+    const index = `${tree}.index`;
+    const tarFlags = ["--verbose", "--quoting-style=literal", `--index-file=${index}`];
+    await unpackArchive(root.host, file, tree, { compression, tarFlags });
+    const listed = new Set(
+      linesOf(await ifExists(readFile8(index, "latin1")) ?? "").map((name) => resolve3("/", name))
+    );
+    await moveIntoImage(root, rawPathOf(tree), path, {
+      onMerged({ below, stats }, directory, present) {
+        if (!listed.has(below)) return;
+        setOwnerAndMode(directory, stats, stats);
+        onRestated(join19(path, printable(below)), present, stats);
+      }
+    });
+  });
+}
+__name(unpackAsTar, "unpackAsTar");
+async function withStaging(root, path, work) {
+  const target = await root.realPath(path);
+  const present = await ifExists(lstat4(await root.resolve(path)));
+  if (present && !present.isDirectory()) {
+    throw new BuildError(`nothing can be unpacked into ${path}, which is a file in the image`, {
+      fix: "name a directory"
     });
   }
-  await pipeline(
-    createReadStream3(file, { highWaterMark: 1 << 20 }),
-    createWriteStream(device, { flags: "r+", start: offset, flush: true })
-  );
-}
-__name(writeRaw, "writeRaw");
-
-// src/debian/install/resolve.ts
-var controlFields = [
-  ...["Package", "Version", "Architecture", "Multi-Arch", "Essential", "Protected", "Priority", "Installed-Size"],
-  ...["Depends", "Pre-Depends", "Conflicts", "Breaks", "Replaces", "Provides", "Task"]
-];
-var printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
-var printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
-async function resolve3(archive, command) {
-  return (await askApt(archive, command, [])).added;
-}
-__name(resolve3, "resolve");
-async function packagesAfter(archive, command, installed) {
-  const { added, removed } = await askApt(archive, command, installed);
-  const native = archive.setup.architectures[0];
-  const gone = /* @__PURE__ */ new Set([
-    ...added.map(packageIdOf),
-    ...removed.flatMap((name) => name.includes(":") ? [name] : [`${name}:${native}`, `${name}:all`])
-  ]);
-  return [...installed.filter((each) => !gone.has(packageIdOf(each))), ...added];
-}
-__name(packagesAfter, "packagesAfter");
-async function askApt(archive, command, installed) {
-  const own = installed.length > 0 ? await withStatus(archive, installed) : [];
-  const flags2 = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
-  const printed = await archive.query(["apt-get", ...own, ...flags2, ...command]);
-  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
-  return { added: await fetchedPackages(archive, command, printed), removed };
-}
-__name(askApt, "askApt");
-async function fetchedPackages(archive, command, printed) {
-  const isNamedFile = /* @__PURE__ */ __name((url) => command.includes(decodeURIComponent(url).replace(/^file:/, "")), "isNamedFile");
-  const files = [...printed.matchAll(printedUri)].filter(([, url = ""]) => !isNamedFile(url)).map(([, url = "", name = "", version2 = "", architecture = "", bytes, sha256]) => {
-    if (!sha256) throw new BuildError(`the index gives no SHA-256 for ${url}`, { fix: "rebuild that repository" });
-    return { name, version: decodeURIComponent(version2), architecture, url, bytes: Number(bytes), sha256 };
-  });
-  if (files.length === 0) return [];
-  const names = files.map(({ name, architecture, version: version2 }) => `${name}:${architecture}=${version2}`);
-  const stanzas = parseStanzas(await archive.query(["apt-cache", "show", ...names]));
-  const bySha256 = new Map(stanzas.map((stanza) => [stanza.SHA256, stanza]));
-  return files.map((file) => ({ ...file, control: resolvingFields(bySha256.get(file.sha256)) })).sort((a, b) => packageIdOf(a) < packageIdOf(b) ? -1 : 1);
-}
-__name(fetchedPackages, "fetchedPackages");
-async function withStatus(archive, installed) {
-  const status = formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })));
-  const file = await writeTemporaryFile(archive.directory, "status", status);
-  return [`--option=Dir::State::status=${file}`, "--option=Dir::Cache::pkgcache="];
-}
-__name(withStatus, "withStatus");
-function resolvingFields(stanza = {}) {
-  return Object.fromEntries(Object.entries(stanza).filter(([field]) => controlFields.includes(field)));
-}
-__name(resolvingFields, "resolvingFields");
-async function packagesOfPriority(archive, codename, priorities) {
-  const fields = priorities.map((priority) => `Priority: ${priority}`);
-  const names = /* @__PURE__ */ new Set();
-  for (const file of await archive.indexesOf(codename)) {
-    for (const { Package, Architecture = "" } of await stanzasWithLine(file, fields)) {
-      if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
-    }
+  const near = present ? path : dirname9(target);
+  await root.mkdir(near);
+  const staging = await mkdtemp5(join19(await root.resolve(near), ".unpacking-"));
+  try {
+    await mkdir4(join19(staging, "tree"), { mode: 493 });
+    await work(join19(staging, "tree"));
+  } finally {
+    await removeTree(staging);
   }
-  return [...names].sort();
 }
-__name(packagesOfPriority, "packagesOfPriority");
-function packageIdOf({ name, architecture }) {
-  return `${name}:${architecture}`;
+__name(withStaging, "withStaging");
+async function directoriesAt(top, depth) {
+  if (depth === 0) return [top];
+  const found = [];
+  for await (const { file, below, stats } of walk(top)) {
+    if (stats.isDirectory() && below.split("/").length === depth + 1) found.push(file);
+  }
+  return found;
 }
-__name(packageIdOf, "packageIdOf");
-function checksumsByName(packages) {
-  const checksums = /* @__PURE__ */ new Map();
-  for (const { name, sha256 } of packages) checksums.set(name, [...checksums.get(name) ?? [], sha256].sort());
-  return Object.fromEntries([...checksums].map(([name, sums]) => [name, sums.join(" ")]));
+__name(directoriesAt, "directoriesAt");
+function readToEnd(decompressor) {
+  return ["bash", "-o", "pipefail", "-c", `'${decompressor.join(" ")} | { cat; cat >/dev/null; }'`];
 }
-__name(checksumsByName, "checksumsByName");
+__name(readToEnd, "readToEnd");
+async function decompressorFor(host, compression) {
+  if (compression === "gz" && !await findTool(host, "pigz")) return ["gzip"];
+  return compressorCommand(compression);
+}
+__name(decompressorFor, "decompressorFor");
 
-// src/debian/archive/apt-failure.ts
-var checksumMismatch = {
-  pattern: /Failed to fetch (\S+) .*(?:Hash Sum mismatch|File has unexpected size)/,
-  problem: "$1 is not the file that the signed index lists, and was refused",
-  fix: "build again, in case the mirror was being updated; if it stays so, do not trust this mirror or proxy"
+// src/aws/settings/ec2-schema.ts
+var regionSchema = matching(/^[a-z]{2,4}(-[a-z]+)+-\d+$/, "write a region such as us-east-1");
+var profile = text("A profile of the AWS configuration files.");
+var s3BundleSetting = text("Only for the retired `s3` backing.");
+var accessKeyProperties = {
+  "access-key": text("The access key's id.", { "x-secret": true }),
+  "secret-key": text("The secret access key.", { "x-secret": true })
 };
-var aptErrorStatus = 100;
-var systemError = /^E: .* \(\d+: [^)]+\)$/;
-var symptoms = [
-  {
-    pattern: /Failed to fetch (\S+) +401 /,
-    problem: "$1 wants a login, and has refused what it was given",
-    fix: "write the source as https://USER:PASSWORD@HOST/\u2026, with characters such as @ and / escaped as in any URL"
+var awsProperties = {
+  description: text("The AMI's description.", { "x-variables": true }),
+  region: {
+    ...regionSchema,
+    description: "Where the AMI is registered. Defaults to `AWS_REGION`, the profile's region, or the instance's."
   },
+  profile,
+  credentials: section(
+    "Takes the place of the AWS SDK's credential chain. Prefer the environment or a role.",
+    {
+      ...accessKeyProperties,
+      profile,
+      certificate: s3BundleSetting,
+      "private-key": s3BundleSetting,
+      "user-id": s3BundleSetting
+    },
+    { "x-lenient": true }
+  ),
+  enhanced_networking: choice(
+    "`simple`, the default, marks the AMI for ENA and SR-IOV. Current instance types need that.",
+    ["simple", "none"]
+  ),
+  encrypted: flag("Encrypts the snapshot and all its copies."),
+  kms_key_id: text("The key for `encrypted`. A direct upload needs its ARN. Defaults to the account's key for EBS."),
+  upload_workers: integer("How many blocks a direct upload sends at once. Defaults to 32.", {
+    minimum: 1,
+    maximum: 64
+  })
+};
+var schema = section(
+  "An Amazon Machine Image on EBS.",
   {
-    pattern: /repository '([^']+) (?:In)?Release' (?:does not|no longer) ha(?:ve|s) a Release file/,
-    problem: "there is no suite at $1",
-    fix: "check the URL and the suite's name; a retired release needs packages.mirror and packages.security set to an archive that keeps it"
+    name: choice("Selects this provider.", ["ec2"]),
+    ...awsProperties,
+    snapshot_method: choice(
+      "`attach` builds on an EBS volume and needs an EC2 instance. `direct` builds in a file and uploads it. `auto`, the default, is `attach` on an EC2 instance of the AMI's account and region, and `direct` elsewhere.",
+      ["auto", "attach", "direct"]
+    ),
+    virtualization: choice("`hvm`, the default. `pvm` is retired.", ["hvm", "pvm"]),
+    install_init_scripts: flag(
+      "Without cloud_init, adds services that fetch the instance's key and run its user data. Defaults to true."
+    ),
+    "amzn-driver-version": text("Has no effect: the kernel brings the ENA driver."),
+    bucket: s3BundleSetting
   },
-  {
-    pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
-    problem: "no trusted key has signed $1",
-    fix: "add that repository's key to packages.trusted-keys"
-  },
-  {
-    pattern: /Release file for (\S+) is expired/,
-    problem: "$1 has expired, so the mirror may lack security updates",
-    fix: 'use a current mirror; for a snapshot, put Acquire::Check-Valid-Until "false"; in packages.apt.conf.d'
-  },
-  checksumMismatch,
-  {
-    pattern: /Failed to fetch (\S+\.deb) +(?:404|File not found)/,
-    problem: "the mirror no longer has $1, though its index listed it",
-    fix: "build again, in case the mirror was being updated; if the file stays missing, use another mirror"
-  },
-  {
-    pattern: /Failed to fetch (\S+ .*)/,
-    problem: "could not fetch $1",
-    fix: "check the URL, the network and the proxy, then build again"
-  },
-  {
-    pattern: /(?:Unable to locate package|E: Package) '?([^\s']+)/,
-    problem: "none of the apt sources has the package $1",
-    fix: "correct its name, or add the component or the source that has it"
-  },
-  {
-    pattern: /E: ((?:Release|Version) '.*' for '.*' was not found)/,
-    problem: "$1",
-    fix: "add a source for that suite to packages.sources, or ask for what the sources have"
-  },
-  {
-    pattern: /Essential packages were removed|essential packages will be removed/i,
-    problem: "the requests would remove a package that the system cannot do without",
-    fix: "see apt's list, and take that package, or what it depends on, out of packages.remove"
-  },
-  {
-    pattern: /unmet dependencies/i,
-    problem: "the requested packages cannot be installed together",
-    fix: "see apt's reasons: two packages may conflict, one may need what packages.remove names, or one from another suite may need its dependencies from there"
-  }
-];
-function explainAptFailure(cause) {
-  const said = cause.tail.join("\n");
-  for (const { pattern, problem, fix } of symptoms) {
-    const match = pattern.exec(said);
-    if (!match) continue;
-    const explanation = problem.replace("$1", () => match[1] ?? "");
-    return new BuildError(explanation, { fix, cause });
-  }
-  return cause;
-}
-__name(explainAptFailure, "explainAptFailure");
-function isRefusal(error) {
-  const failure = error instanceof CommandError ? error : error instanceof BuildError && error.cause;
-  if (!(failure instanceof CommandError)) return false;
-  return failure.status === aptErrorStatus && !failure.tail.some((line) => systemError.test(line));
-}
-__name(isRefusal, "isRefusal");
-function mirrorIsChanging(error) {
-  return error instanceof BuildError && error.fix === checksumMismatch.fix;
-}
-__name(mirrorIsChanging, "mirrorIsChanging");
+  { "x-lenient": true }
+);
 
-// src/debian/archive/private-apt.ts
-import { mkdir as mkdir6, writeFile as writeFile7 } from "node:fs/promises";
-import { dirname as dirname10, join as join22 } from "node:path";
-async function createPrivateApt(directory, architectures, files) {
-  const empty = ["apt.conf.d", "preferences.d", "sources.list.d", "trusted.gpg.d"].map((name) => `etc/apt/${name}`);
-  for (const path of [...empty, "var/lib/apt/lists/partial", "var/cache/apt/archives/partial", "var/log/apt"]) {
-    await mkdir6(join22(directory, path), { recursive: true });
+// src/aws/settings/launch-schema.ts
+var placementProperties = {
+  instance_type: text(
+    "Defaults to `t3.micro`, to `t4g.micro` on arm64, and to `t2.micro` on i386 or without ENA. Types without Nitro, such as t2, post their console only after some minutes."
+  ),
+  security_group_ids: listOf("The instance's security groups. Defaults to the VPC's own.", { type: "string" }),
+  subnet_id: text("Defaults to a subnet of the default VPC.")
+};
+var schema2 = section(
+  "Starts one instance of the new AMI and leaves it running. You pay for it until you end it.",
+  {
+    ...placementProperties,
+    ssh_key: text("The name of an EC2 key pair."),
+    tags: mapOf("The instance's tags.", { type: "string", "x-variables": true }),
+    print_public_ip: text("A file to which the instance's public address is written.", { "x-output-path": true }),
+    deregister_ami: flag("Removes the AMI and its snapshot once the instance runs. It excludes `ec2_publish`."),
+    credentials: section("Other credentials of the same account, for the launch alone.", accessKeyProperties, {
+      required: Object.keys(accessKeyProperties)
+    })
   }
-  const start = lines(
-    `Dir "${directory}";`,
-    `Dir::State::status "${join22(directory, "status")}";`,
-    `APT::Architecture "${architectures[0]}";`,
-    `APT::Architectures "${architectures.join(",")}";`,
-    // The scratch directory is closed to apt's own user.
-    'APT::Sandbox::User "root";',
-    'APT::Install-Recommends "false";'
-  );
-  for (const [path, content] of Object.entries({ "start.conf": start, status: "", ...files })) {
-    await mkdir6(dirname10(join22(directory, path)), { recursive: true });
-    await writeFile7(join22(directory, path), content, { mode: 384 });
-  }
-  return { APT_CONFIG: join22(directory, "start.conf") };
-}
-__name(createPrivateApt, "createPrivateApt");
+);
+
+// src/debian/boot/settings.ts
+var probeProperties = {
+  checks: listOf("Shell commands that must succeed in the booted image, as root.", {
+    anyOf: [
+      { type: "string", minLength: 1, "x-variables": false },
+      listItem({ file: inputPath("A script, which runs as those of `system.scripts` do.") }, { required: ["file"] })
+    ],
+    "x-fix": "write the check as text, or a map with file"
+  }),
+  allow_failed: listOf(
+    "Units that may fail or keep restarting. A name without a type is a service.",
+    matching(/^[\w:][\w:.@\\-]*$/, "write the name of one unit, such as kubelet.service")
+  )
+};
+
+// src/aws/settings/publish-schema.ts
+var uniqueListOf = /* @__PURE__ */ __name((description, items) => listOf(description, items, { uniqueItems: true }), "uniqueListOf");
+var blockDevice = listItem(
+  {
+    device: text("The name under which it is attached.", {
+      pattern: "^/dev/(sd|xvd)[a-z]{1,2}$",
+      "x-fix": "write a name such as /dev/sdf"
+    }),
+    size: text("The size of an empty EBS volume, in whole GiB.", { "x-size": true }),
+    type: choice("The volume type. Defaults to `gp3`.", ["gp3", "gp2", "io1", "io2", "st1", "sc1", "standard"]),
+    iops: integer("Provisioned IOPS, for `gp3`, `io1` and `io2`.", { minimum: 100 }),
+    throughput: integer("In MiB/s, for `gp3`.", { minimum: 125, maximum: 2e3 }),
+    encrypted: flag("Encrypts the volume with the launching account's key."),
+    delete_on_termination: flag("Whether it goes with the instance. Defaults to true."),
+    instance_store: matching(/^ephemeral\d+$/, "write a name such as ephemeral0", {
+      description: "Maps this instance store instead of an EBS volume."
+    })
+  },
+  { required: ["device"] }
+);
+var publishProperties = {
+  regions: uniqueListOf("The regions that get a copy. The build's own region may be among them.", regionSchema),
+  optional_regions: uniqueListOf(
+    "Further regions that get a copy. After a failure in one, the build warns, takes back what it made there and goes on.",
+    regionSchema
+  ),
+  kms_key_ids: mapOf(
+    "By region, the key that encrypts its copy: an id, an alias or an ARN. If the first region has a key, each copy needs one.",
+    { type: "string" },
+    { propertyNames: regionSchema }
+  ),
+  public: flag(
+    "Lets everyone launch the AMIs and read their snapshots. AWS allows 5 public AMIs in a region until you ask for more. That quota has to hold `retention.keep` AMIs of each family, and one more for each build under way."
+  ),
+  accounts: uniqueListOf(
+    "The accounts that may launch the AMIs and read their snapshots.",
+    matching(/^\d{12}$/, "write the account's 12 digits")
+  ),
+  organizations: uniqueListOf(
+    "The ARNs of the organizations and organizational units that may launch the AMIs. Their members cannot copy them, since a snapshot cannot be shared in this way.",
+    {
+      type: "string",
+      pattern: "^arn:aws[a-z-]*:organizations::\\d{12}:(organization|ou)/o-",
+      "x-fix": "write an ARN such as arn:aws:organizations::123456789012:organization/o-abcdefghij"
+    }
+  ),
+  snapshot_tags: mapOf("Tags for the snapshots, on top of `tags`.", { type: "string", "x-variables": true }),
+  deprecate_after_days: integer("Hides each AMI from other accounts' listings this long after it was published.", {
+    minimum: 1,
+    maximum: 3650
+  }),
+  imdsv2_only: flag("Makes instances require IMDSv2 tokens by default."),
+  tpm: flag("Gives instances a NitroTPM. The AMI then boots with UEFI only."),
+  block_devices: listOf("Volumes that each instance gets besides root.", blockDevice),
+  ssm_parameter: text(
+    "The SSM parameter that points at the newest AMI, in each region. Launch with `resolve:ssm:NAME`, which needs the data type `aws:ec2:image`. A new parameter gets that type, and an existing one keeps its own.",
+    { "x-variables": true }
+  ),
+  manifest_url: text(
+    "Where the AMI ids go, as JSON by region: a path, an `s3://` URL, or an S3 object's https URL. An object gets no ACL, so the bucket's policy decides who reads it.",
+    {
+      minLength: 1,
+      "x-output-path": true,
+      "x-variables": true
+    }
+  ),
+  launch_test: section("Starts the AMI on EC2, and copies, shares or announces it only if it comes up.", {
+    ...placementProperties,
+    ...probeProperties,
+    timeout: integer(`How many seconds the running instance gets. Defaults to ${defaultLaunchTimeout}.`, {
+      minimum: 1,
+      maximum: 7200
+    })
+  }),
+  launch_templates: listOf(
+    "Existing launch templates that get a version with the new AMI, made from their latest version.",
+    listItem(
+      {
+        name: matching(/^[\w()./-]{3,128}$/, "write the template's name, or an id such as lt-0123456789abcdef0", {
+          description: "The template's name or id."
+        }),
+        region: { ...regionSchema, description: "Defaults to the region where the AMI is registered." },
+        set_default: flag("Makes the new version from the default one, and then makes it the default.")
+      },
+      { required: ["name"] }
+    )
+  ),
+  deregistration_protection: flag(
+    "Protects the AMIs from being deregistered, except by `retention` or a failed build. Retention lifts no protection that has a cooldown, and none at all without this key."
+  ),
+  retention: section(
+    "Removes the older AMIs of a family, with their snapshots.",
+    {
+      family: text(
+        "The name that the family's AMIs are tagged with. Give each image its own: two architectures in one family remove each other's AMIs.",
+        { "x-variables": true }
+      ),
+      keep: integer("How many stay in each region, the new one included.", { minimum: 1 }),
+      keep_days: integer("AMIs that are younger than this stay too.", { minimum: 1 }),
+      keep_in_use: flag(
+        "Whether an AMI stays while it is in use. Defaults to true. A promoted or protected one stays either way."
+      )
+    },
+    { required: ["family"] }
+  )
+};
 
 // src/debian/lock/snapshot.ts
-import { readFile as readFile13, rm as rm9 } from "node:fs/promises";
-import { setTimeout as sleep6 } from "node:timers/promises";
+import { readFile as readFile9 } from "node:fs/promises";
 import pLimit2 from "./vendor/p-limit.js";
-var attempts2 = 7;
+var patience = { ...patient, attempts: 7, silenceMs: 6e4, deadlineMs: 17e4 };
 function snapshotService(host, settings) {
   const oneAtATime = pLimit2(1);
   const fetchPackage = /* @__PURE__ */ __name(async (wanted, file, mirrorFault, signal) => {
@@ -4607,10 +4609,18 @@ function snapshotService(host, settings) {
     if (address === void 0) throw unavailable("no snapshot service is known for that source");
     await requireTools(host, [downloadTool], { install: settings.installTools });
     host.log.info(`Fetching ${name} ${version2} from the snapshot service`);
-    const get = /* @__PURE__ */ __name((path) => getPatiently(host, address + path, file, signal), "get");
-    const status = await findPackage(wanted, settings.time, file, get);
-    const refusal = status === 404 ? "lacks it too" : status ? `answers ${status}` : "does not answer";
-    if (status !== 200) throw unavailable(`${withoutLogins(address)} ${refusal}`);
+    const verify = /* @__PURE__ */ __name(async () => {
+      if (await isWebPage(file)) throw new BuildError("the service has sent a web page");
+    }, "verify");
+    const get = /* @__PURE__ */ __name((path) => download(host, address + path, file, void 0, { signal, patience, verify }).then(
+      () => true,
+      (error) => {
+        if (error instanceof HttpRefusal && error.status === 404) return false;
+        throw error instanceof HttpRefusal || error instanceof NetworkFault ? unavailable(error.message) : error;
+      }
+    ), "get");
+    if (!await findPackage(wanted, settings.time, file, get))
+      throw unavailable(`${withoutLogins(address)} lacks it too`);
     if (await sha256OfFile(file) !== wanted.sha256) throw lockMismatch(wanted, withoutLogins(address));
   }, "fetchPackage");
   return (...request) => oneAtATime(fetchPackage, ...request);
@@ -4621,26 +4631,14 @@ async function findPackage(wanted, time, file, get) {
   const stamp = time.replace(/[-:]|\.\d+/g, "");
   const [, archive = "", path] = /^(.*?)\/(pool\/.*)/.exec(url) ?? [];
   const dated = `/archive/${archive.includes("security") ? "debian-security" : "debian"}/${stamp}/${path}`;
-  const status = path ? await get(dated) : 404;
-  if (status !== 404) return status;
-  const listed = await get(`/mr/binary/${name}/${encodeURIComponent(version2)}/binfiles`);
-  if (listed !== 200) return listed;
-  const answer = await readFile13(file, "utf8").then(JSON.parse).catch(() => void 0);
+  if (path && await get(dated)) return true;
+  if (!await get(`/mr/binary/${name}/${encodeURIComponent(version2)}/binfiles`)) return false;
+  const answer = await readFile9(file, "utf8").then(JSON.parse).catch(() => void 0);
   const files = isRecord(answer) && Array.isArray(answer.result) ? answer.result : [];
   const hash = files.filter(isRecord).find((each) => each.architecture === architecture)?.hash;
-  return typeof hash === "string" ? get(`/file/${encodeURIComponent(hash)}`) : 404;
+  return typeof hash === "string" && get(`/file/${encodeURIComponent(hash)}`);
 }
 __name(findPackage, "findPackage");
-async function getPatiently(host, url, file, signal) {
-  for (let attempt = 1; ; attempt++) {
-    await rm9(file, { force: true });
-    const { status, retryAfter = 0 } = await tryDownload(host, url, file, signal);
-    const mayPass = status === 429 || status >= 500 || status === 0 && attempt < 4;
-    if (!mayPass || attempt === attempts2) return status;
-    await sleep6(Math.min(Math.max(retryAfter, 2 ** (attempt - 1)), 120) * 1e3, void 0, { signal });
-  }
-}
-__name(getPatiently, "getPatiently");
 function defaultAddress(url) {
   const domain = /^https?:\/\/[\w.-]+\.(debian\.[a-z]{3})\//.exec(url)?.[1];
   return domain && `https://snapshot.${domain}`;
@@ -4649,35 +4647,35 @@ __name(defaultAddress, "defaultAddress");
 function lockMismatch({ name, version: version2 }, origin) {
   const problem = `${name} ${version2} from ${origin} does not have the SHA-256 that the lock gives, and was refused`;
   return new BuildError(problem, {
-    fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise do not trust this source or the lock"
+    fix: "if the package was rebuilt under the same version, run bootstrap-vz lock; otherwise a proxy or a login portal may be answering, or this source or the lock is not to be trusted"
   });
 }
 __name(lockMismatch, "lockMismatch");
 
 // src/debian/install/fetcher.ts
-import { copyFile as copyFile4, mkdtemp as mkdtemp8, rename as rename5, rm as rm10 } from "node:fs/promises";
+import { copyFile as copyFile3, mkdtemp as mkdtemp6, rename as rename3, rm as rm5 } from "node:fs/promises";
 import { availableParallelism } from "node:os";
-import { basename as basename3, join as join23 } from "node:path";
+import { basename as basename4, join as join20 } from "node:path";
 import pLimit3 from "./vendor/p-limit.js";
 
 // src/debian/install/repack.ts
-import { appendFile as appendFile3, copyFile as copyFile3, open as open3, stat as stat15, truncate as truncate2 } from "node:fs/promises";
+import { appendFile, copyFile as copyFile2, open, stat as stat12, truncate } from "node:fs/promises";
 var magicLength = 8;
 var headerLength = 60;
 var worthwhileBytes = 64 * KiB;
 var sizeField = { start: 48, end: 58 };
 async function repackUncompressed(host, deb, copy, signal) {
   signal.throwIfAborted();
-  await copyFile3(deb, copy);
-  const file = await open3(copy, "r+");
+  await copyFile2(deb, copy);
+  const file = await open(copy, "r+");
   try {
     const member = await findCompressedData(file);
     if (!member || member.bytes < worthwhileBytes) return;
     const start = member.offset + headerLength;
-    await truncate2(copy, start);
+    await truncate(copy, start);
     await host.exec(["sh", "-c", 'exec dpkg-deb --fsys-tarfile "$0" >> "$1"', deb, copy], { signal });
-    const bytes = (await stat15(copy)).size - start;
-    if (bytes % 2 === 1) await appendFile3(copy, "\n");
+    const bytes = (await stat12(copy)).size - start;
+    if (bytes % 2 === 1) await appendFile(copy, "\n");
     await file.write("data.tar".padEnd(16), member.offset);
     await file.write(String(bytes).padEnd(sizeField.end - sizeField.start), member.offset + sizeField.start);
   } finally {
@@ -4687,8 +4685,8 @@ async function repackUncompressed(host, deb, copy, signal) {
 __name(repackUncompressed, "repackUncompressed");
 async function findCompressedData(file) {
   for (let offset = magicLength; ; ) {
-    const { buffer: buffer3, bytesRead } = await file.read(Buffer.alloc(headerLength), 0, headerLength, offset);
-    const header = buffer3.toString("latin1");
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(headerLength), 0, headerLength, offset);
+    const header = buffer.toString("latin1");
     const bytes = Number(header.slice(sizeField.start, sizeField.end));
     if (bytesRead < headerLength || !(bytes >= 0)) return void 0;
     if (header.startsWith("data.tar.")) return { offset, bytes };
@@ -4728,6 +4726,7 @@ var PackageFetcher = class _PackageFetcher {
   #repacks = /* @__PURE__ */ new Map();
   #fetched = /* @__PURE__ */ new Set();
   #downloaded = [];
+  #faults = /* @__PURE__ */ new Map();
   #bundle;
   constructor(context, family, originals, repacked, fromSnapshot) {
     this.#fromSnapshot = fromSnapshot;
@@ -4739,7 +4738,7 @@ var PackageFetcher = class _PackageFetcher {
     context.undo.add("stop the package downloads", () => this.#close());
   }
   static async open(context, family, fromSnapshot) {
-    const directory = /* @__PURE__ */ __name((name) => mkdtemp8(join23(context.workspace.scratch, name)), "directory");
+    const directory = /* @__PURE__ */ __name((name) => mkdtemp6(join20(context.workspace.scratch, name)), "directory");
     return new _PackageFetcher(context, family, await directory("debs-"), await directory("repacked-"), fromSnapshot);
   }
   async fetch(archive, packages) {
@@ -4766,7 +4765,7 @@ var PackageFetcher = class _PackageFetcher {
   async finish() {
     const { cache, host, log, result } = this.#context;
     await this.#close();
-    await rm10(this.repacked, { recursive: true });
+    await rm5(this.repacked, { recursive: true });
     if (this.#fetched.size === 0) return;
     const bytes = this.#downloaded.reduce((sum, each) => sum + each.bytes, 0);
     log.info(`Downloaded ${this.#downloaded.length} of ${this.#fetched.size} packages (${formatSize(bytes)})`);
@@ -4779,10 +4778,10 @@ var PackageFetcher = class _PackageFetcher {
     cache.saveInBackground(key, sealed(pack));
   }
   #originalOf(each) {
-    return join23(this.originals, fileNameOf(each));
+    return join20(this.originals, fileNameOf(each));
   }
   #repack(each, cores) {
-    const [deb, copy] = [this.#originalOf(each), join23(this.repacked, fileNameOf(each))];
+    const [deb, copy] = [this.#originalOf(each), join20(this.repacked, fileNameOf(each))];
     const start = /* @__PURE__ */ __name(async () => {
       await this.#fetches.get(each.sha256);
       await cores(() => repackUncompressed(this.#context.host, deb, copy, this.#signal));
@@ -4801,54 +4800,64 @@ var PackageFetcher = class _PackageFetcher {
     }
     const downloads = missing.map((each) => ({ ...each, file: this.#originalOf(each) }));
     if (downloads.length > 0) await this.#download(archive, downloads);
-    for (const each of downloads) await cache.store(cacheKeyOf(each), (entry) => copyFile4(each.file, entry));
+    for (const each of downloads) await cache.store(cacheKeyOf(each), (entry) => copyFile3(each.file, entry));
     this.#downloaded.push(...missing);
     for (const each of packages) this.#fetched.add(each);
   }
   /** A locked package may be gone from its mirror. apt does not tell which of a batch that is, so each is asked for alone. */
   async #download(archive, packages) {
     try {
-      await archive.download(packages, this.#signal);
+      await this.#askMirror(archive, packages);
     } catch (error) {
       const [first, second] = packages;
       if (!this.#fromSnapshot || !first || !(error instanceof BuildError)) throw error;
-      for (const { file } of packages) await rm10(file, { force: true });
+      for (const { file } of packages) await rm5(file, { force: true });
       const mirrorFault = error.message.replace(", though its index listed it", "");
       if (second) for (const each of packages) await this.#download(archive, [each]);
-      else if (mirrorIsChanging(error)) throw lockMismatch(first, first.url);
+      else if (error instanceof NetworkFault && error.kind === "mismatch") throw lockMismatch(first, first.url);
       else await this.#fromSnapshot(first, first.file, mirrorFault, this.#signal);
     }
+  }
+  /** A server that has used up its retries gets no more, or each batch would wait for it anew. */
+  async #askMirror(archive, downloads) {
+    const server = serverOf(downloads[0]?.url ?? "");
+    const earlier = this.#faults.get(server);
+    if (earlier?.kind === "silence") throw earlier;
+    await archive.download(downloads, this.#signal, earlier && 1).catch((error) => {
+      if (error instanceof NetworkFault) this.#faults.set(server, error);
+      throw error;
+    });
   }
   async #takeFromCache(each) {
     const { cache } = this.#context;
     const entry = await cache.findLocal(cacheKeyOf(each));
     if (!entry) return false;
-    if (await this.#take(each, (file) => copyFile4(entry, file))) return true;
+    if (await this.#take(each, (file) => copyFile3(entry, file))) return true;
     await cache.discard(cacheKeyOf(each), `it is not the ${each.name} that the index or the lock lists`);
     return false;
   }
   async #takeFromBundle(each) {
     this.#bundle ??= this.#unpackBundle();
     const bundle = await this.#bundle;
-    if (!bundle || !await this.#take(each, (file) => rename5(join23(bundle, basename3(file)), file))) return false;
-    await this.#context.cache.store(cacheKeyOf(each), (entry) => copyFile4(this.#originalOf(each), entry));
+    if (!bundle || !await this.#take(each, (file) => rename3(join20(bundle, basename4(file)), file))) return false;
+    await this.#context.cache.store(cacheKeyOf(each), (entry) => copyFile3(this.#originalOf(each), entry));
     return true;
   }
   /** Checks the build's own copy of a package, which nothing else can change after the check. */
   async #take(each, place) {
     const file = this.#originalOf(each);
     if (await ifExists(place(file).then(() => sha256OfFile(file))) === each.sha256) return true;
-    await rm10(file, { force: true });
+    await rm5(file, { force: true });
     return false;
   }
   async #unpackBundle() {
     const { cache, host, workspace } = this.#context;
     const bundle = await cache.fetchRemote(`${this.#family}newest`, this.#family);
     if (!bundle) return void 0;
-    const directory = await mkdtemp8(join23(workspace.scratch, "bundle-"));
+    const directory = await mkdtemp6(join20(workspace.scratch, "bundle-"));
     await cache.isIntact(`${this.#family}newest`, bundle, { mayLackSeal: true });
     await host.attempt(extractTarCommand({ file: bundle, directory, metadata: "none" }), { signal: this.#signal });
-    await rm10(bundle, { force: true });
+    await rm5(bundle, { force: true });
     return directory;
   }
   async #close() {
@@ -4864,21 +4873,382 @@ function largestFirst(packages) {
   return packages.toSorted((a, b) => b.bytes - a.bytes);
 }
 __name(largestFirst, "largestFirst");
-function* inBatches(packages) {
-  let some = [];
+function inBatches(packages) {
+  const batches = [];
+  const hasRoom = /* @__PURE__ */ __name((some) => some.length < batch.packages && some.reduce((sum, { bytes }) => sum + bytes, 0) < batch.bytes, "hasRoom");
   for (const each of packages) {
-    some.push(each);
-    if (some.length < batch.packages && some.reduce((sum, { bytes }) => sum + bytes, 0) < batch.bytes) continue;
-    yield some;
-    some = [];
+    const last = batches.findLast(([first]) => first && serverOf(first.url) === serverOf(each.url));
+    if (last && hasRoom(last)) last.push(each);
+    else batches.push([each]);
   }
-  if (some.length > 0) yield some;
+  return batches;
 }
 __name(inBatches, "inBatches");
 
+// src/debian/archive/apt-failure.ts
+var aptErrorStatus = 100;
+var systemError = /^E: .* \(\d+: [^)]+\)$/;
+var symptoms = [
+  {
+    pattern: /Failed to fetch (\S+) +401 /,
+    problem: "$1 wants a login, and has refused what it was given",
+    fix: "write the source as https://USER:PASSWORD@HOST/\u2026, with characters such as @ and / escaped as in any URL"
+  },
+  {
+    pattern: /repository '([^']+) (?:In)?Release' (?:does not|no longer) ha(?:ve|s) a Release file/,
+    problem: "there is no suite at $1",
+    fix: "check the URL and the suite's name; a retired release needs packages.mirror and packages.security set to an archive that keeps it"
+  },
+  {
+    pattern: /Release file for (\S+) is expired/,
+    problem: "$1 has expired, so the mirror may lack security updates",
+    fix: 'use a current mirror; for a snapshot, put Acquire::Check-Valid-Until "false"; in packages.apt.conf.d'
+  },
+  {
+    pattern: /Failed to fetch (\S+\.deb) +(?:404|File not found)/,
+    problem: "the mirror no longer has $1, though its index listed it",
+    fix: "build again, in case the mirror was being updated; if the file stays missing, use another mirror"
+  },
+  {
+    pattern: /Failed to fetch (\S+ .*)/,
+    problem: "could not fetch $1",
+    fix: "check the URL, the network and the proxy, then build again"
+  },
+  // apt calls a source unsigned after any failure to fetch its Release file, so that has to come first.
+  {
+    pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
+    problem: "no trusted key has signed $1",
+    fix: "add that repository's key to packages.trusted-keys"
+  },
+  {
+    pattern: /(?:Unable to locate package|E: Package) '?([^\s']+)/,
+    problem: "none of the apt sources has the package $1",
+    fix: "correct its name, or add the component or the source that has it"
+  },
+  {
+    pattern: /E: ((?:Release|Version) '.*' for '.*' was not found)/,
+    problem: "$1",
+    fix: "add a source for that suite to packages.sources, or ask for what the sources have"
+  },
+  {
+    pattern: /Essential packages were removed|essential packages will be removed/i,
+    problem: "the requests would remove a package that the system cannot do without",
+    fix: "see apt's list, and take that package, or what it depends on, out of packages.remove"
+  },
+  {
+    pattern: /unmet dependencies/i,
+    problem: "the requested packages cannot be installed together",
+    fix: "see apt's reasons: two packages may conflict, one may need what packages.remove names, or one from another suite may need its dependencies from there"
+  }
+];
+var virtualPackage = /^Package (\S+) is a virtual package provided by:\n((?: .*\n)+)/m;
+var shownLines = 25;
+var shownProviders = 8;
+function explainAptFailure(failure) {
+  const said = lines(...failure.tail);
+  const cause = abridged(failure, failure.tail.slice(-shownLines));
+  const [, virtual, providers = ""] = virtualPackage.exec(said) ?? [];
+  if (virtual && said.includes(`'${virtual}' has no installation candidate`)) {
+    const names = [...new Set(providers.match(/(?<=^ +)\S+/gm))].sort();
+    const choice2 = [...names.slice(0, shownProviders), ...names.length > shownProviders ? ["\u2026"] : []].join(", ");
+    const problem = `${virtual} is a virtual package, which several packages provide`;
+    return new BuildError(problem, { fix: `name one of its providers instead: ${choice2}`, cause });
+  }
+  for (const { pattern, problem, fix } of symptoms) {
+    const match = pattern.exec(said);
+    if (!match) continue;
+    const explanation = problem.replace("$1", () => match[1] ?? "");
+    return new BuildError(explanation, { fix, cause });
+  }
+  return cause;
+}
+__name(explainAptFailure, "explainAptFailure");
+function abridged({ message, status }, tail) {
+  return Object.assign(new CommandError([], { status, stdout: "", tail }), { message });
+}
+__name(abridged, "abridged");
+function isRefusal(error) {
+  const failure = error instanceof CommandError ? error : error instanceof BuildError && error.cause;
+  if (!(failure instanceof CommandError)) return false;
+  return failure.status === aptErrorStatus && !failure.tail.some((line) => systemError.test(line));
+}
+__name(isRefusal, "isRefusal");
+
+// src/debian/archive/private-apt.ts
+import { mkdir as mkdir5, writeFile as writeFile3 } from "node:fs/promises";
+import { dirname as dirname10, join as join21 } from "node:path";
+async function createPrivateApt(directory, architectures, files) {
+  const empty = ["apt.conf.d", "preferences.d", "sources.list.d", "trusted.gpg.d"].map((name) => `etc/apt/${name}`);
+  for (const path of [...empty, "var/lib/apt/lists/partial", "var/cache/apt/archives/partial", "var/log/apt"]) {
+    await mkdir5(join21(directory, path), { recursive: true });
+  }
+  const start = lines(
+    `Dir "${directory}";`,
+    `Dir::State::status "${join21(directory, "status")}";`,
+    `APT::Architecture "${architectures[0]}";`,
+    `APT::Architectures "${architectures.join(",")}";`,
+    // The scratch directory is closed to apt's own user.
+    'APT::Sandbox::User "root";',
+    'APT::Install-Recommends "false";'
+  );
+  for (const [path, content] of Object.entries({ "start.conf": start, status: "", ...files })) {
+    await mkdir5(dirname10(join21(directory, path)), { recursive: true });
+    await writeFile3(join21(directory, path), content, { mode: 384 });
+  }
+  return { APT_CONFIG: join21(directory, "start.conf") };
+}
+__name(createPrivateApt, "createPrivateApt");
+
+// src/debian/bootstrap/stage.ts
+import { mkdir as mkdir6 } from "node:fs/promises";
+import { freemem } from "node:os";
+import { join as join22 } from "node:path";
+async function bootstrapInStage({ host, root, workspace }, bytesNeeded, bootstrap) {
+  const directory = join22(workspace.scratch, "base");
+  await mkdir6(directory, { mode: 493 });
+  if (bytesNeeded < freemem()) {
+    await host.exec(["mount", "--types=tmpfs", `--options=mode=755,size=${freemem()}`, "tmpfs", directory]);
+  }
+  await bootstrap(new Root(host, directory));
+  await copyTree(host, directory, root.directory);
+  await unmountUnder(host, directory);
+  await removeTree(directory);
+}
+__name(bootstrapInStage, "bootstrapInStage");
+function removeHostFiles(root) {
+  return root.remove("/etc/hostname", "/etc/resolv.conf");
+}
+__name(removeHostFiles, "removeHostFiles");
+function option2(name, value) {
+  const text2 = [value ?? []].flat().join();
+  return text2 ? [`--${name}=${text2}`] : [];
+}
+__name(option2, "option");
+
+// src/debian/bootstrap/debootstrap.ts
+import { mkdtemp as mkdtemp7 } from "node:fs/promises";
+import { dirname as dirname11, join as join24 } from "node:path";
+
+// src/debian/bootstrap/debootstrap-retries.ts
+import { readFile as readFile10, rm as rm6 } from "node:fs/promises";
+import { join as join23 } from "node:path";
+var logOf = /* @__PURE__ */ __name((target) => join23(target, "debootstrap/debootstrap.log"), "logOf");
+var failedDownload = /^E: (Failed getting release|Couldn't download|Invalid Release signature|Error executing gpgv)/;
+async function debootstrapLog(target) {
+  return linesOf(await ifExists(readFile10(logOf(target), "utf8")) ?? "");
+}
+__name(debootstrapLog, "debootstrapLog");
+function withDebootstrapRetries(host, target, caches, run) {
+  const lists = join23(target, "var/lib/apt/lists");
+  const destinations = [lists, ...partialDirectories(target), ...caches];
+  const waitsAfter = /* @__PURE__ */ __name((line) => line.startsWith("I: ") ? line.startsWith("I: Retrieving ") : void 0, "waitsAfter");
+  return withRetries(host, { what: "the base system", destinations, waitsAfter }, async (options) => {
+    try {
+      await run(options);
+    } catch (error) {
+      const said = [...await debootstrapLog(target), ...error instanceof CommandError ? error.tail : []];
+      const complaint = said.find((line) => failedDownload.test(line));
+      const fault = complaint && (await discardSpoiledFiles([lists]) ?? faultOf(complaint, said));
+      if (!fault && !options.signal.aborted) throw error;
+      for (const path of [lists, logOf(target)]) await rm6(path, { recursive: true, force: true });
+      throw fault || error;
+    }
+  });
+}
+__name(withDebootstrapRetries, "withDebootstrapRetries");
+function faultOf(complaint, said) {
+  const answers = said.flatMap((line) => / ERROR (\d{3}:.*?)\.?$/.exec(line)?.[1]?.replace(":", "") ?? []);
+  const passing = answers.find((answer) => isPassingStatus(Number.parseInt(answer, 10)));
+  if (passing) return new NetworkFault(`debootstrap's mirror answers with ${passing}`);
+  const isRefused = answers.length > 0 && /getting|download/.test(complaint);
+  return isRefused ? void 0 : new NetworkFault(`debootstrap could not use its mirror: ${complaint.slice(3)}`);
+}
+__name(faultOf, "faultOf");
+
+// src/debian/bootstrap/debootstrap.ts
+var debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
+var scripts = "/usr/share/debootstrap/scripts";
+var newestScript = { debian: "sid", ubuntu: "gutsy" };
+async function debootstrapScript(host, suite, distribution) {
+  return await findTool(host, join24(scripts, suite)) ?? join24(scripts, newestScript[distribution]);
+}
+__name(debootstrapScript, "debootstrapScript");
+async function debootstrapPackages(context, archive, base) {
+  const target = await mkdtemp7(join24(context.workspace.scratch, "print-debs-"));
+  const { argv, env } = await commandLine(context, archive, base, target, "--print-debs");
+  let printed = "";
+  await withDebootstrapRetries(context.host, target, [], async (options) => {
+    printed = await context.host.output(argv, { ...options, env });
+  });
+  return [...new Set(printed.match(/\S+/g))];
+}
+__name(debootstrapPackages, "debootstrapPackages");
+async function debootstrap(context, archive, base, target, debs) {
+  const { argv, env } = await commandLine(context, archive, base, target, `--cache-dir=${debs}`);
+  await runDebootstrap(context.host, target, argv, { env }, [debs]);
+}
+__name(debootstrap, "debootstrap");
+async function runDebootstrap(host, target, argv, options, caches = []) {
+  try {
+    await withDebootstrapRetries(
+      host,
+      target,
+      caches,
+      (watch) => host.exec(argv, { ...options, ...watch, entersImage: true })
+    );
+  } catch (error) {
+    for (const line of (await debootstrapLog(target)).slice(-40)) host.log.output(line);
+    throw error;
+  }
+}
+__name(runDebootstrap, "runDebootstrap");
+async function homeWithLogin(scratch, mirror) {
+  return dirname11(await writeTemporaryFile(scratch, ".netrc", netrcOf([mirror])));
+}
+__name(homeWithLogin, "homeWithLogin");
+async function commandLine({ host, workspace }, { setup }, { release, architecture, minimal, include, exclude }, target, flag2) {
+  const { url = "", components = [] } = setup.sources[0] ?? {};
+  const keyring = await writeTemporaryFile(workspace.scratch, "keyring.gpg", setup.trusted);
+  const home = await homeWithLogin(workspace.scratch, url);
+  const argv = [
+    ...["debootstrap", flag2, `--arch=${architecture}`, `--keyring=${keyring}`, "--force-check-gpg"],
+    ...minimal ? ["--variant=minbase"] : [],
+    ...[...option2("components", components), ...option2("include", include), ...option2("exclude", exclude)],
+    ...[release.codename, target, withoutLogins(url)],
+    await debootstrapScript(host, release.codename, release.distribution)
+  ];
+  return { argv, env: { HOME: home, ...setup.proxy && { http_proxy: setup.proxy } } };
+}
+__name(commandLine, "commandLine");
+
+// src/debian/install/resolve.ts
+var controlFields = [
+  ...["Package", "Version", "Architecture", "Multi-Arch", "Essential", "Protected", "Priority", "Installed-Size"],
+  ...["Depends", "Pre-Depends", "Conflicts", "Breaks", "Replaces", "Provides", "Task"]
+];
+var printedUri = /^'(.+)' ([^_\s]+)_(\S+)_([^_\s]+)\.deb (\d+) ?(?:SHA256:(\w+))?/gm;
+var printedRemovals = /^The following packages will be REMOVED:\n((?: .*\n)+)/m;
+async function resolve4(archive, command) {
+  return (await askApt(archive, command, [])).added;
+}
+__name(resolve4, "resolve");
+async function packagesAfter(archive, command, installed) {
+  const { added, removed } = await askApt(archive, command, installed);
+  const native = archive.setup.architectures[0];
+  const gone = /* @__PURE__ */ new Set([
+    ...added.map(packageIdOf),
+    ...removed.flatMap((name) => name.includes(":") ? [name] : [`${name}:${native}`, `${name}:all`])
+  ]);
+  return [...installed.filter((each) => !gone.has(packageIdOf(each))), ...added];
+}
+__name(packagesAfter, "packagesAfter");
+async function askApt(archive, command, installed) {
+  const own = installed.length > 0 ? await withStatus(archive, installed) : [];
+  const flags = ["--print-uris", "--yes", "--quiet=1", "--allow-downgrades", "--option=Acquire::ForceHash=SHA256"];
+  const printed = await archive.query(["apt-get", ...own, ...flags, ...command]);
+  const removed = printedRemovals.exec(printed)?.[1]?.match(/[^\s*]+/g) ?? [];
+  return { added: await fetchedPackages(archive, command, printed), removed };
+}
+__name(askApt, "askApt");
+async function fetchedPackages(archive, command, printed) {
+  const isNamedFile = /* @__PURE__ */ __name((url) => command.includes(decodeURIComponent(url).replace(/^file:/, "")), "isNamedFile");
+  const files = [...printed.matchAll(printedUri)].filter(([, url = ""]) => !isNamedFile(url)).map(([, url = "", name = "", version2 = "", architecture = "", bytes, sha256]) => {
+    if (!sha256) throw new BuildError(`the index gives no SHA-256 for ${url}`, { fix: "rebuild that repository" });
+    return { name, version: decodeURIComponent(version2), architecture, url, bytes: Number(bytes), sha256 };
+  });
+  if (files.length === 0) return [];
+  const names = files.map(({ name, architecture, version: version2 }) => `${name}:${architecture}=${version2}`);
+  const stanzas = parseStanzas(await archive.query(["apt-cache", "show", ...names]));
+  const bySha256 = new Map(stanzas.map((stanza) => [stanza.SHA256, stanza]));
+  return files.map((file) => ({ ...file, control: resolvingFields(bySha256.get(file.sha256)) })).sort((a, b) => packageIdOf(a) < packageIdOf(b) ? -1 : 1);
+}
+__name(fetchedPackages, "fetchedPackages");
+async function withStatus(archive, installed) {
+  const status = formatStanzas(installed.map(({ control }) => ({ ...control, Status: "install ok installed" })));
+  const file = await writeTemporaryFile(archive.directory, "status", status);
+  return [`--option=Dir::State::status=${file}`, "--option=Dir::Cache::pkgcache="];
+}
+__name(withStatus, "withStatus");
+function resolvingFields(stanza = {}) {
+  return Object.fromEntries(Object.entries(stanza).filter(([field]) => controlFields.includes(field)));
+}
+__name(resolvingFields, "resolvingFields");
+async function packagesOfPriority(archive, codename, priorities) {
+  const fields = priorities.map((priority) => `Priority: ${priority}`);
+  const names = /* @__PURE__ */ new Set();
+  for (const file of await archive.indexesOf(codename)) {
+    for (const { Package, Architecture = "" } of await stanzasWithLine(file, fields)) {
+      if (Package && ["all", archive.setup.architectures[0]].includes(Architecture)) names.add(Package);
+    }
+  }
+  return [...names].sort();
+}
+__name(packagesOfPriority, "packagesOfPriority");
+async function unknownPackages(archive, names, system) {
+  const candidates = names.filter((name) => !system.some((each) => each.name === name));
+  if (candidates.length === 0) return [];
+  const known = linesOf(await archive.query(["apt-cache", "policy", ...candidates]));
+  const native = `:${archive.setup.architectures[0]}`;
+  return candidates.filter((name) => !known.includes(`${name.replace(native, "").replace(/:all$/, "")}:`));
+}
+__name(unknownPackages, "unknownPackages");
+function packageIdOf({ name, architecture }) {
+  return `${name}:${architecture}`;
+}
+__name(packageIdOf, "packageIdOf");
+function checksumsByName(packages) {
+  const checksums = /* @__PURE__ */ new Map();
+  for (const { name, sha256 } of packages) checksums.set(name, [...checksums.get(name) ?? [], sha256].sort());
+  return Object.fromEntries([...checksums].map(([name, sums]) => [name, sums.join(" ")]));
+}
+__name(checksumsByName, "checksumsByName");
+
+// src/debian/install/failure.ts
+var linesAround = 12;
+var firstError = /^dpkg: error processing |^The following packages have unmet dependencies/;
+var dpkgError = /^dpkg: error processing (?:package|archive) (?:.*\/)?([^\s_]+).*:\n (.*)/m;
+var unmetDependency = /^ (\S+) : (?:Pre-?)?Depends: (.+?) but (?:it is not|\S+ is to be)/m;
+async function explainingInstall(install) {
+  let excerpt = [];
+  let linesToCome = Number.POSITIVE_INFINITY;
+  const keep = /* @__PURE__ */ __name((line) => {
+    if (linesToCome === Number.POSITIVE_INFINITY) {
+      excerpt = [...excerpt.slice(-linesAround), line];
+      if (firstError.test(line)) linesToCome = linesAround;
+    } else if (linesToCome-- > 0) excerpt.push(line);
+  }, "keep");
+  const follow = /* @__PURE__ */ __name((options) => ({
+    ...options,
+    onLine(line) {
+      keep(line);
+      options.onLine?.(line);
+    }
+  }), "follow");
+  try {
+    await install(follow);
+  } catch (error) {
+    if (!(error instanceof CommandError)) throw error;
+    const cause = abridged(error, Number.isFinite(linesToCome) ? excerpt : error.tail);
+    const [, name, reason = ""] = dpkgError.exec(cause.tail.join("\n")) ?? [];
+    if (name === void 0) throw cause;
+    const fix = reason.startsWith("trying to overwrite") ? "install only one of the two packages" : "see what the package says in these lines; no service runs during a build, which some packages expect";
+    throw new BuildError(`dpkg could not install ${name}: ${reason}`, { fix, cause });
+  }
+}
+__name(explainingInstall, "explainingInstall");
+function blameLock(error) {
+  const [, name, dependency] = error instanceof CommandError && unmetDependency.exec(error.tail.join("\n")) || [];
+  if (name === void 0) throw error;
+  throw new BuildError(`the lock lacks ${dependency}, which ${name} depends on`, {
+    fix: "an edit or a merge has damaged the lock: write it anew with bootstrap-vz lock, or build with --no-lock",
+    cause: error
+  });
+}
+__name(blameLock, "blameLock");
+
 // src/debian/bootstrap/mmdebstrap.ts
-import { mkdir as mkdir7, rm as rm11, rmdir as rmdir3, stat as stat16, symlink as symlink3, writeFile as writeFile8 } from "node:fs/promises";
-import { basename as basename4, join as join24 } from "node:path";
+import { mkdir as mkdir7, readdir as readdir5, rm as rm7, rmdir as rmdir3, stat as stat13, symlink as symlink2, writeFile as writeFile4 } from "node:fs/promises";
+import { basename as basename5, join as join25 } from "node:path";
 import { pathToFileURL } from "node:url";
 
 // src/debian/install/dpkg-progress.ts
@@ -4897,10 +5267,25 @@ function mmdebstrapFlags(architecture) {
   return ["--mode=root", "--format=directory", "--verbose", `--architectures=${architecture}`];
 }
 __name(mmdebstrapFlags, "mmdebstrapFlags");
+var aptRetriesHook = `--setup-hook=echo 'Acquire::Retries::Delay "false"; Acquire::Progress::Ignore::ShowErrorText "true";' >>"\${MMDEBSTRAP_APT_CONFIG:-/dev/null}"`;
+async function runMmdebstrap(host, target, argv, options) {
+  const before = await readdir5(target);
+  const transfer = { what: "the base system", destinations: partialDirectories(target), waitsAfter: aptWaitsAfter() };
+  await explainingInstall(
+    (follow) => fetchWithApt(host, transfer, async (watch) => {
+      for (const name of (await readdir5(target)).filter((each) => !before.includes(each))) {
+        await unmountUnder(host, join25(target, name));
+        await removeTree(join25(target, name));
+      }
+      await host.exec(argv, { ...options, ...follow(watch), entersImage: true });
+    })
+  );
+}
+__name(runMmdebstrap, "runMmdebstrap");
 async function mmdebstrap(host, { release, architecture }, packages, debs, target) {
   await writeIndex(host, debs, packages);
   if (atLeast(release, "bullseye") && !atLeast(release, "trixie")) await mergeUsr(target, architecture);
-  const repository = join24(target, "bootstrap-vz-packages");
+  const repository = join25(target, "bootstrap-vz-packages");
   await mkdir7(repository);
   await host.exec(["mount", "--bind", debs, repository]);
   const argv = [
@@ -4911,7 +5296,8 @@ async function mmdebstrap(host, { release, architecture }, packages, debs, targe
     `--include=${packages.map(({ name }) => name).join(",")}`,
     ...["", target, `deb [trusted=yes] ${await sourceUrl(host, repository)} ./`]
   ];
-  await host.exec(argv, { onLine: dpkgProgress(host.log, packages.length), entersImage: true, cwd: target });
+  const onLine = dpkgProgress(host.log, packages.length);
+  await explainingInstall((follow) => host.exec(argv, follow({ onLine, entersImage: true, cwd: target })));
   await host.exec(["umount", repository]);
   await rmdir3(repository);
   if (atLeast(release, "bullseye")) await evenOutVersions(host, target, architecture);
@@ -4919,31 +5305,31 @@ async function mmdebstrap(host, { release, architecture }, packages, debs, targe
 __name(mmdebstrap, "mmdebstrap");
 async function evenOutVersions(host, target, architecture) {
   for (const path of ["var/lib/dpkg/available", "var/lib/dpkg/cmethopt", "var/cache/debconf/tmp.ci"])
-    await rm11(join24(target, path), { recursive: true, force: true });
-  await writeFile8(join24(target, "var/lib/dpkg/arch"), `${architecture}
+    await rm7(join25(target, path), { recursive: true, force: true });
+  await writeFile4(join25(target, "var/lib/dpkg/arch"), `${architecture}
 `);
   await host.exec(["find", target, "-xdev", "-type", "d", "-exec", "touch", "{}", "+"]);
 }
 __name(evenOutVersions, "evenOutVersions");
 async function sourceUrl(host, repository) {
   const isOld = / (0\.|1\.[01]\b)/.test(await host.output(["mmdebstrap", "--version"]));
-  return isOld ? `copy:///proc/self/cwd/${basename4(repository)}` : pathToFileURL(repository).href;
+  return isOld ? `copy:///proc/self/cwd/${basename5(repository)}` : pathToFileURL(repository).href;
 }
 __name(sourceUrl, "sourceUrl");
 async function writeIndex(host, debs, packages) {
   const describe = /* @__PURE__ */ __name(async (each) => {
-    const file = join24(debs, fileNameOf(each));
-    const [{ size }, SHA256] = await Promise.all([stat16(file), sha256OfFile(file)]);
+    const file = join25(debs, fileNameOf(each));
+    const [{ size }, SHA256] = await Promise.all([stat13(file), sha256OfFile(file)]);
     const control = each.control ?? resolvingFields(parseStanza(await host.output(["dpkg-deb", "--field", file])));
     return { ...control, Filename: `./${fileNameOf(each)}`, Size: String(size), SHA256 };
   }, "describe");
-  await writeFile8(join24(debs, "Packages"), formatStanzas(await Promise.all(packages.map(describe))));
+  await writeFile4(join25(debs, "Packages"), formatStanzas(await Promise.all(packages.map(describe))));
 }
 __name(writeIndex, "writeIndex");
 async function mergeUsr(target, architecture) {
   for (const name of ["bin", "sbin", "lib", ...architecture === "amd64" ? ["lib64"] : []]) {
-    await mkdir7(join24(target, "usr", name), { recursive: true });
-    await symlink3(`usr/${name}`, join24(target, name));
+    await mkdir7(join25(target, "usr", name), { recursive: true });
+    await symlink2(`usr/${name}`, join25(target, name));
   }
 }
 __name(mergeUsr, "mergeUsr");
@@ -4963,54 +5349,31 @@ function asUser({ workspace }, argv, variables) {
 __name(asUser, "asUser");
 
 export {
-  endProcessesUsing,
-  shellCommand,
-  mayEnterImage,
-  withHostname,
-  imageEnvironment,
-  plainLocale,
-  Root,
-  readAt,
-  downloadTool,
-  sha256OfFile,
-  download,
-  sealed,
-  checkSeal,
-  readSealed,
-  Snapshot,
-  isEdited,
   slot,
   State,
-  IngredientHistory,
-  cachedPart,
-  layerTools,
-  packLayer,
-  compressLayer,
-  readIndex,
-  applyLayer,
-  describeFiles,
-  layerVeto,
-  inputsRevised,
-  layeredTree,
-  Layers,
+  copyRange,
+  loadAws,
+  publicationSlot,
+  instanceSlot,
+  connectingToAws,
+  connectToAws,
+  checkRegions,
+  uploadDisk,
+  registerAmi,
+  copyAmi,
+  deprecateAmis,
+  shareAmis,
+  protectAmis,
+  writeAmiList,
+  removeOldAmis,
+  finishingTasks,
+  adoptionTasks,
+  copyingTasks,
+  distributionTasks,
+  preflightTasks,
   Workspace,
   deliverText,
   stopInheritance,
-  childrenOf,
-  childOf,
-  nodeAt,
-  closestNode,
-  positionOf,
-  mapPositions,
-  formatPath,
-  limits,
-  tooDeep,
-  tooMany,
-  checkExpansion,
-  readDocument,
-  decodeText,
-  decodeRequest,
-  movedFile,
   pathsOfKeys,
   trackGeneratedKeys,
   generatedKeys,
@@ -5019,16 +5382,8 @@ export {
   clearMachineId,
   withPlaceholderIdentity,
   renewPlaceholders,
-  parseStanza,
-  dpkgStatusFile,
-  readInventory,
   valuesOfThisBuild,
   keyGuard,
-  codenamesByVersion,
-  releaseNames,
-  isAlias,
-  findRelease,
-  atLeast,
   typeOf,
   typesOf,
   allows,
@@ -5037,68 +5392,30 @@ export {
   schemaAt,
   valueAt,
   rewrite,
+  rewriteNodes,
   deepFreeze,
   secretMarker,
   isSecretName,
-  hideUrlSecrets,
   secretsOf,
   redact,
   redactedPaths,
+  Findings,
+  printable2 as printable,
+  describeFiles,
   InputList,
   pathsOf,
   inputFile,
   describeInputs,
   nonInputs,
   withoutNonInputs,
-  contentOf2 as contentOf,
+  contentOf,
   isTooLarge,
   sizePattern,
   parseSize,
+  sizeFault,
   spellSize,
-  resolve3 as resolve,
-  packagesAfter,
-  packagesOfPriority,
-  packageIdOf,
-  checksumsByName,
-  compareVersions,
-  versionParts,
-  keyringPath,
-  keyringTools,
-  distributionKeyring,
-  readKeyring,
-  armor,
-  parseSource,
-  formatSource,
-  binarySource,
-  defaultSuites,
-  suiteSource,
-  releaseDirectory,
-  aptAuthOf,
-  explainAptFailure,
-  isRefusal,
-  mirrorIsChanging,
-  createPrivateApt,
-  aptHelper,
-  archiveTools,
-  releaseFileNames,
-  fetchReleaseFile,
-  digestOfRelease,
-  listsChecksums,
-  copyTree,
-  copyIntoImage,
-  bootstrapInStage,
-  removeHostFiles,
-  option,
-  debootstrapTools,
-  defaultMirror,
-  debootstrapPackages,
-  debootstrap,
-  runDebootstrap,
-  homeWithLogin,
-  snapshotService,
-  fetcherTools,
-  fileNameOf,
-  PackageFetcher,
+  Syntax,
+  parseYaml,
   section,
   flag,
   choice,
@@ -5112,71 +5429,126 @@ export {
   integer,
   inputPath,
   readUsers,
+  firstUid,
+  isOrdinaryId,
+  parseSources,
+  formatSource,
+  binarySource,
+  defaultSuites,
+  suiteSource,
+  releaseDirectory,
+  serverOf,
+  aptAuthOf,
+  snapshotService,
+  fetcherTools,
+  fileNameOf,
+  PackageFetcher,
+  explainAptFailure,
+  isRefusal,
+  createPrivateApt,
+  aptHelper,
+  archiveTools,
+  releaseFileNames,
+  fetchReleaseFile,
+  digestOfRelease,
+  listsChecksums,
+  keyringPath,
+  keyringTools,
+  distributionKeyring,
+  readKeyring,
+  armor,
+  setOwnerAndMode,
+  copyTree,
+  copyIntoImage,
+  bootstrapInStage,
+  removeHostFiles,
+  option2 as option,
+  debootstrapTools,
+  scripts,
+  newestScript,
+  debootstrapPackages,
+  debootstrap,
+  runDebootstrap,
+  homeWithLogin,
+  resolve4 as resolve,
+  packagesAfter,
+  packagesOfPriority,
+  unknownPackages,
+  packageIdOf,
+  checksumsByName,
+  compareVersions,
+  versionParts,
+  explainingInstall,
+  blameLock,
   dpkgProgress,
-  unpackTools,
-  unpackArchive,
-  unpackIntoImage,
-  selfConfiguringManagers,
-  enabledAmong,
-  awsProperties,
-  schema,
-  schema2,
-  loopTools,
-  createDiskFile,
-  attachLoop,
-  detachLoopsOf,
-  awaitPartitions,
-  parseSfdiskDump,
-  loadAws,
-  publicationSlot,
-  instanceSlot,
-  connectingToAws,
-  checkRegions,
-  uploadDisk,
-  registerAmi,
-  deprecateAmis,
-  shareAmis,
-  protectAmis,
-  writeAmiList,
-  removeOldAmis,
-  finishingTasks,
-  copyingTasks,
-  distributionTasks,
-  preflightTasks,
-  publishProperties,
-  changesBetween,
-  inventoryFileNames,
+  IngredientHistory,
+  cachedPart,
+  layerTools,
+  packLayer,
+  compressLayer,
+  readIndex,
+  applyLayer,
+  layerVeto,
+  inputsRevised,
+  layeredTree,
+  Layers,
+  fatTools,
+  moveToFat,
+  mkfsTools,
+  makeFilesystem,
+  mkfsCommand,
+  extBlockSize,
+  mkfsExt,
+  holderOf,
+  openTemporaryDirectory,
+  finishMountPoints,
+  endProcessesUsing,
+  writeRaw,
+  clearDevices,
+  makeDevices,
+  mountVirtualFilesystems,
+  mountDev,
+  exposeDevice,
+  bindMount,
+  volumeTools,
+  Volume,
+  userChangesBeganSlot,
+  warnOfSharedKeys,
+  fstabLine,
+  fstabOf,
+  mmdebstrapTools,
+  mmdebstrapFlags,
+  aptRetriesHook,
+  runMmdebstrap,
+  mmdebstrap,
   hostArchitecture,
+  inventoryFileNames,
   checkArchitectureTask,
   inventorySlot,
   takeInventoryTask,
   writeInventoryTask,
-  mountVirtualFilesystems,
-  exposeDevice,
-  bindMount,
-  mmdebstrapTools,
-  mmdebstrapFlags,
-  mmdebstrap,
-  partitionTypes,
-  isExt,
-  inMountOrder,
-  mkfsExt,
-  zfsTools,
-  zfsControlDevice,
-  requireZfsModule,
-  exportPool,
-  volumeTools,
-  Volume,
+  selfConfiguringManagers,
+  enabledAmong,
+  unpackTools,
+  unpackArchive,
+  unpackIntoImage,
+  unpackAsTar,
+  BootError,
+  bootGuest,
+  failedDiskName,
   firmwaresOf,
   bootTestTask,
-  fstabLine,
-  fstabOf,
-  writeRaw,
-  checkAccessFiles,
+  readStartup,
   checkInit,
   inspectTree,
+  askPrograms,
+  kernelCommandLine,
   reportFindings,
-  warnOfSharedKeys,
+  awsProperties,
+  schema,
+  schema2,
+  probeProperties,
+  publishProperties,
   asOwner,
   asUser
 };

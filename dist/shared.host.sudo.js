@@ -10,9 +10,183 @@ import {
   __name
 } from "./shared.esbuild-helpers.js";
 
+// src/host/guard/guard.ts
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { openSync } from "node:fs";
+
+// src/host/guard/filter.ts
+var processors = {
+  x64: {
+    abis: [
+      { id: 3221225534, pretended: [175, 313, 176, 167, 168], uname: 63, socket: 41 },
+      { id: 1073741827, pretended: [128, 350, 129, 87, 115], uname: 122, socket: 359 }
+    ],
+    seccomp: 317,
+    setns: 308,
+    ppoll: 271
+  },
+  arm64: {
+    abis: [
+      { id: 3221225655, pretended: [105, 273, 106, 224, 225], uname: 160, socket: 198 },
+      { id: 1073741864, pretended: [128, 379, 129, 87, 115], uname: 122, socket: 281 }
+    ],
+    seccomp: 277,
+    setns: 268,
+    ppoll: 73
+  }
+};
+var fields = { number: 0, abi: 4, socketFamily: 16, socketProtocol: 32 };
+var verdicts = { allow: 2147418112, succeed: 327680, askSupervisor: 2143289344 };
+var netlinkFamily = 16;
+var netfilterProtocol = 12;
+var load = /* @__PURE__ */ __name((field) => [32, 0, 0, fields[field]], "load");
+var answer = /* @__PURE__ */ __name((verdict) => [6, 0, 0, verdicts[verdict]], "answer");
+var ifEqual = /* @__PURE__ */ __name((value, ...body) => [[21, 0, body.length, value], ...body], "ifEqual");
+function seccompFilter({ abis }, supervised = {}) {
+  const firewallSocket = [
+    load("socketFamily"),
+    ...ifEqual(netlinkFamily, load("socketProtocol"), ...ifEqual(netfilterProtocol, answer("askSupervisor")))
+  ];
+  const rulesOf = /* @__PURE__ */ __name(({ pretended, uname, socket }) => [
+    load("number"),
+    ...pretended.flatMap((number) => ifEqual(number, answer("succeed"))),
+    ...supervised.uname ? ifEqual(uname, answer("askSupervisor")) : [],
+    ...supervised.firewall ? ifEqual(socket, ...firewallSocket) : [],
+    answer("allow")
+  ], "rulesOf");
+  const program = [load("abi"), ...abis.flatMap((abi) => ifEqual(abi.id, ...rulesOf(abi))), answer("allow")];
+  const bytes = Buffer.alloc(program.length * 8);
+  for (const [index, [code, ifTrue, ifFalse, operand]] of program.entries()) {
+    bytes.set([code, 0, ifTrue, ifFalse], index * 8);
+    bytes.writeUInt32LE(operand, index * 8 + 4);
+  }
+  return bytes.toString("hex");
+}
+__name(seccompFilter, "seccompFilter");
+
+// src/host/guard/supervisor.ts
+var passingPrefix = "BOOTSTRAP_VZ_PASSING_";
+var supervisor = /* @__PURE__ */ __name(({ seccomp, setns, ppoll, abis: [{ uname }] }) => String.raw`
+my ($supervised_filter, $plain_filter, $network, $release, @command) = @ARGV;
+my ($PIDFD_OPEN, $PIDFD_GETFD) = (434, 438);
+my ($RECEIVE, $SEND, $ADD_FD) = (0xc0502100, 0xc0182101, 0x40182103);
+my ($SET_FILTER, $SPEC_ALLOW, $NEW_LISTENER, $CONTINUE, $POLLIN, $CLOEXEC) = (1, 4, 8, 1, 1, 0x80000);
+my ($AF_NETLINK, $NETLINK_NETFILTER, $SOL_SOCKET, $SO_SNDBUFFORCE) = (16, 12, 1, 32);
+
+sub load_filter {
+  my ($program, $flags) = (pack("H*", $_[0]), $_[1]);
+  my $header = pack "S x6 P", length($program) / 8, $program;
+  syscall ${seccomp}, $SET_FILTER, $SPEC_ALLOW | $flags, $header;
+}
+
+sub write_uname {
+  my ($pid, $address) = @_;
+  open my $personality, "<", "/proc/$pid/personality" or return;
+  return if hex(<$personality>) & 0xff;
+  my $names = "\0" x 390;
+  syscall ${uname}, $names;
+  substr($names, 130, 65) = pack "Z65", $release;
+  open my $memory, "+<", "/proc/$pid/mem" or return;
+  sysseek($memory, $address, 0) && syswrite($memory, $names) ? 0 : undef;
+}
+
+sub lend_socket {
+  my ($listener, $id, $type) = @_;
+  socket my $socket, $AF_NETLINK, $type, $NETLINK_NETFILTER or return;
+  # A large rule set needs a buffer that only the host's root may ask for.
+  setsockopt $socket, $SOL_SOCKET, $SO_SNDBUFFORCE, 1 << 26;
+  ioctl $listener, $ADD_FD, my $request = pack "Q L L L L", $id, 0, fileno $socket, 0, $type & $CLOEXEC;
+}
+
+sub supervise {
+  my ($line, $pid) = @_;
+  chdir "/";
+  # A script may signal its whole process group and go on. Without an answer, its calls would then fail.
+  $SIG{$_} = "IGNORE" for qw(HUP INT QUIT TERM);
+  open $_, "+<", "/dev/null" for *STDIN, *STDOUT, *STDERR;
+  my $namespace;
+  syscall ${setns}, fileno $namespace, 0 if open $namespace, "<", $network;
+  my $process = syscall $PIDFD_OPEN, $pid, 0;
+  syswrite $line, syscall($PIDFD_GETFD, $process, 0, 0) < 0 ? "n" : "y";
+  sysread $line, my $number, 16 or return;
+  open my $listener, "+<&=", syscall $PIDFD_GETFD, $process, $number + 0, 0 or return;
+  close $line;
+  for (;;) {
+    my $poll = pack "i s s", fileno $listener, $POLLIN, 0;
+    next if syscall(${ppoll}, $poll, 1, 0, 0, 0) < 0;
+    return unless unpack("x6 s", $poll) & $POLLIN;
+    ioctl $listener, $RECEIVE, my $question = "\0" x 256 or next;
+    my ($id, $caller, $first, $second) = unpack "Q L x20 Q Q", $question;
+    my $result = $first == $AF_NETLINK ? lend_socket($listener, $id, $second) : write_uname($caller, $first);
+    ioctl $listener, $SEND, my $reply = pack "Q q l L", $id, $result // 0, 0, defined $result ? 0 : $CONTINUE;
+  }
+}
+
+socketpair my $line, my $other_end, 1, 1, 0;
+my $pid = $$ + 0;
+unless (fork // die "fork: $!\n") {
+  close $line;
+  # The command must find no child that it has not started.
+  supervise($other_end, $pid) unless fork // 1;
+  exit;
+}
+wait;
+close $other_end;
+sysread $line, my $can_supervise, 1;
+my $listener = $can_supervise eq "y" ? load_filter($supervised_filter, $NEW_LISTENER) : -1;
+if ($listener < 0) { load_filter($plain_filter, 0) } else { syswrite $line, $listener; sysread $line, $_, 1 }
+close $line;
+
+delete $ENV{PERL_BADLANG};
+/^${passingPrefix}(.*)/ and $ENV{$1} = delete $ENV{$_} for keys %ENV;
+exec @command or die "$command[0]: $!\n";
+`, "supervisor");
+
+// src/host/guard/guard.ts
+var dropped = ["net_admin", "sys_module", "sys_time", "sys_boot", "audit_control"].map((name) => `-${name}`).join();
+var withoutCapabilities = ["setpriv", `--bounding-set=${dropped}`, `--inh-caps=${dropped}`, "--"];
+var KernelGuard = class {
+  static {
+    __name(this, "KernelGuard");
+  }
+  #firewallNamespace;
+  /** With `kernelRelease`, that is what `uname` tells every program. */
+  async around(env, kernelRelease = "") {
+    const processor = processors[process.arch];
+    if (!processor) return { launcher: withoutCapabilities, env };
+    this.#firewallNamespace ??= newNetworkNamespace().catch(() => void 0);
+    const network = await this.#firewallNamespace;
+    const supervised = seccompFilter(processor, { uname: kernelRelease !== "", firewall: network !== void 0 });
+    const settings = [supervised, seccompFilter(processor), network ?? "", kernelRelease];
+    const passing = Object.entries(env).map(([name, value]) => [name.replace(/^(?=PERL)/, passingPrefix), value]);
+    return {
+      launcher: ["perl", "-e", supervisor(processor), ...settings, ...withoutCapabilities],
+      env: { ...Object.fromEntries(passing), PERL_BADLANG: "0" }
+    };
+  }
+  /** Like `around`, for a command that another program starts. `env` becomes arguments, so it must hold no secret. */
+  async prefix(env = {}, kernelRelease) {
+    const guarded = await this.around(env, kernelRelease);
+    return ["env", ...Object.entries(guarded.env).map(([name, value]) => `${name}=${value}`), ...guarded.launcher];
+  }
+};
+async function newNetworkNamespace() {
+  const holder = spawn("unshare", ["--user", "--net", "sh", "-c", "echo; read -r _"], {
+    env: { PATH: "/usr/bin:/bin" }
+  });
+  await Promise.race([once(holder.stdout, "data"), once(holder, "close")]);
+  try {
+    return `/proc/${process.pid}/fd/${openSync(`/proc/${holder.pid}/ns/net`, "r")}`;
+  } finally {
+    holder.kill();
+  }
+}
+__name(newNetworkNamespace, "newNetworkNamespace");
+
 // src/host/proxy-relay.ts
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
+import { once as once2 } from "node:events";
 import { createServer, request as httpRequest } from "node:http";
 import { request as httpsRequest } from "node:https";
 import { unescape as unescapeUrl } from "node:querystring";
@@ -61,22 +235,22 @@ var ProxyRelays = class {
       incoming.on("error", () => request.destroy()).pipe(request);
     });
     server.on("connect", (incoming, client, early) => {
-      const answer = /* @__PURE__ */ __name((status) => `HTTP/1.1 ${status}\r
+      const answer2 = /* @__PURE__ */ __name((status) => `HTTP/1.1 ${status}\r
 \r
 `, "answer");
       client.on("error", () => {
       });
       if (!isOurs(incoming))
-        return void client.end(answer('407 Login needed\r\nProxy-Authenticate: Basic realm="build"'));
+        return void client.end(answer2('407 Login needed\r\nProxy-Authenticate: Basic realm="build"'));
       forward(incoming).on("connect", ({ statusCode, statusMessage }, tunnel, first) => {
-        client.write(answer(`${statusCode} ${statusMessage}`));
+        client.write(answer2(`${statusCode} ${statusMessage}`));
         client.write(first);
         tunnel.write(early);
         pipeline(client, tunnel, client, () => {
         });
-      }).on("error", () => client.end(answer("502 Bad Gateway"))).end();
+      }).on("error", () => client.end(answer2("502 Bad Gateway"))).end();
     });
-    await once(server.listen(0, "127.0.0.1").unref(), "listening");
+    await once2(server.listen(0, "127.0.0.1").unref(), "listening");
     return `http://${relayUser}:${this.#token}@127.0.0.1:${server.address().port}`;
   }
 };
@@ -101,6 +275,7 @@ var Host = class {
   log;
   env;
   proxyRelays;
+  kernelGuard = new KernelGuard();
   #signal;
   constructor(log, signal, inherited = process.env) {
     this.log = log;
@@ -132,7 +307,10 @@ var Host = class {
   async #run(argv, options, capture) {
     const given = { ...this.env, ...options.env };
     const env = options.entersImage ? await this.proxyRelays.withoutLogins(given) : given;
-    return runCommand(argv, { ...this.#signal && { signal: this.#signal }, ...options, env, capture, log: this.log });
+    const isGuarded = options.entersImage && !options.unguarded;
+    const start = isGuarded ? await this.kernelGuard.around(env, options.kernelRelease) : { env };
+    const own = { ...this.#signal && { signal: this.#signal }, capture, log: this.log };
+    return runCommand(argv, { ...own, ...options, ...start });
   }
 };
 function ensureSuccess(argv, finished) {
@@ -142,18 +320,26 @@ function ensureSuccess(argv, finished) {
 __name(ensureSuccess, "ensureSuccess");
 
 // src/host/sudo.ts
+import { existsSync, readlinkSync } from "node:fs";
 function isRoot() {
   return process.getuid?.() === 0;
 }
 __name(isRoot, "isRoot");
+var hostUsers = "user:[4026531837]";
+function inUserNamespace() {
+  const link = "/proc/self/ns/user";
+  return existsSync(link) && readlinkSync(link) !== hostUsers;
+}
+__name(inUserNamespace, "inUserNamespace");
 function asRoot(argv, mayAsk = false) {
   return isRoot() ? argv : ["sudo", ...mayAsk ? [] : ["--non-interactive"], "--", ...argv];
 }
 __name(asRoot, "asRoot");
 
 export {
-  systemPath,
-  Host,
   isRoot,
-  asRoot
+  inUserNamespace,
+  asRoot,
+  systemPath,
+  Host
 };

@@ -1,77 +1,12 @@
 import {
   tool
-} from "./shared.host.apt.js";
+} from "./shared.host.network.spoiled.js";
 import {
-  linesOf
-} from "./shared.support.text.js";
-import {
-  BuildError,
-  ifExists
+  BuildError
 } from "./shared.support.errors.js";
 import {
   __name
 } from "./shared.esbuild-helpers.js";
-
-// src/host/mounts.ts
-import { readFile, realpath } from "node:fs/promises";
-async function mountsUnder(directory) {
-  const top = await ifExists(realpath(directory));
-  if (top === void 0) return [];
-  return (await readMounts()).map(({ mountPoint }) => mountPoint).filter((mountPoint) => isWithin(top, mountPoint));
-}
-__name(mountsUnder, "mountsUnder");
-async function isMountPoint(directory) {
-  return (await mountsUnder(directory)).includes(await ifExists(realpath(directory)) ?? "");
-}
-__name(isMountPoint, "isMountPoint");
-function mountCommand(type, options, source, directory) {
-  return ["mount", "--types", type, "--options", options, source, directory];
-}
-__name(mountCommand, "mountCommand");
-async function unmountUnder(host, directory) {
-  const mountPoints = await mountsUnder(directory);
-  if (mountPoints.length > 0) await host.exec(["umount", ...mountPoints.reverse()]);
-}
-__name(unmountUnder, "unmountUnder");
-function isWithin(directory, path) {
-  return path === directory || path.startsWith(directory.endsWith("/") ? directory : `${directory}/`);
-}
-__name(isWithin, "isWithin");
-var virtualMountPoints = ["/proc", "/sys", "/dev", "/run"];
-async function isRestricted(directory) {
-  const path = await realpath(directory);
-  const holder = (await readMounts()).findLast(({ mountPoint }) => isWithin(mountPoint, path));
-  return /\bno(exec|dev)\b/.test(holder?.options ?? "");
-}
-__name(isRestricted, "isRestricted");
-async function readMounts() {
-  const decode = /* @__PURE__ */ __name((field = "") => field.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))), "decode");
-  return linesOf(await readFile("/proc/self/mountinfo", "utf8")).map((line) => line.split(" ")).map((fields) => ({ mountPoint: decode(fields[4]), options: fields[5] ?? "" }));
-}
-__name(readMounts, "readMounts");
-async function labelMountOption() {
-  const context = await readFile("/proc/self/attr/current", "utf8").catch(() => "");
-  return /^\w+_u:\w+_r:/.test(context) ? "context=system_u:object_r:tmp_t:s0" : void 0;
-}
-__name(labelMountOption, "labelMountOption");
-
-// src/host/remove.ts
-import { execFile } from "node:child_process";
-import { lstat, rm } from "node:fs/promises";
-import { promisify } from "node:util";
-async function removeTree(path) {
-  const stats = await ifExists(lstat(path));
-  if (!stats) return;
-  const [mountPoint] = stats.isDirectory() ? await mountsUnder(path) : [];
-  if (mountPoint !== void 0) {
-    throw new BuildError(`${path} was not removed, because ${mountPoint} is still mounted`, {
-      fix: "unmount it, then run bootstrap-vz cleanup"
-    });
-  }
-  const remove = /* @__PURE__ */ __name(() => rm(path, { recursive: true, force: true }), "remove");
-  await remove().catch(() => promisify(execFile)("chattr", ["-R", "-f", "-i", "-a", path]).then(remove, remove));
-}
-__name(removeTree, "removeTree");
 
 // src/host/compression.ts
 import { createReadStream } from "node:fs";
@@ -170,15 +105,6 @@ function packReproducibly(host, { time, compression, exclude = [], ...spec }) {
 __name(packReproducibly, "packReproducibly");
 
 export {
-  mountsUnder,
-  isMountPoint,
-  mountCommand,
-  unmountUnder,
-  isWithin,
-  virtualMountPoints,
-  isRestricted,
-  labelMountOption,
-  removeTree,
   compressions,
   compressionOf,
   detectCompression,

@@ -1,9 +1,9 @@
 import {
   gatherFacts
-} from "./shared.planning.facts.js";
+} from "./shared.debian.bootstrap.default-mirror.js";
 import {
   execute
-} from "./shared.engine.undo.js";
+} from "./shared.engine.full-disk.js";
 import {
   recipeHasNoLock
 } from "./shared.planning.request.js";
@@ -12,21 +12,22 @@ import {
 } from "./shared.planning.plan.js";
 import {
   formatLock,
+  isLockText,
   lockBeside,
   parseLock
-} from "./shared.manifest.registry.js";
+} from "./shared.manifest.schema.manifest.js";
 import {
   changesBetween
-} from "./shared.engine.as-user.js";
+} from "./shared.disk.lock.js";
 import {
   withTemporaryDirectory
-} from "./shared.qemu.metadata.js";
-import {
-  eventLog
-} from "./shared.engine.events.js";
+} from "./shared.support.temporary.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
+import {
+  eventLog
+} from "./shared.engine.events.js";
 import {
   Host
 } from "./shared.host.sudo.js";
@@ -48,9 +49,9 @@ import { access, constants, readFile, rename, writeFile } from "node:fs/promises
 import { dirname, resolve } from "node:path";
 var lockingTasks = ["check-apt-proxy", "resolve-packages", "write-lock"];
 async function updateLock(given, settings) {
-  const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file));
+  const path = resolve(given.workingDirectory, settings.file ?? lockBeside(given.file, given.target));
   const before = await ifExists(readFile(path, "utf8"));
-  if (before && !before.includes('"superseded"'))
+  if (before && !isLockText(before))
     throw InputError.of(`${path} exists, and is not a lock`, "remove it, or name another file");
   await access(dirname(path), constants.W_OK).catch(() => {
     throw InputError.of(`the lock cannot be written to ${dirname(path)}`, "make that directory, or name another file");

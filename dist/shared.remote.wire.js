@@ -3,9 +3,11 @@ import {
 } from "./shared.worker.protocol.js";
 import {
   createTarCommand,
-  extractTarCommand,
-  isWithin
+  extractTarCommand
 } from "./shared.host.tar.js";
+import {
+  isWithin
+} from "./shared.engine.flock.js";
 import {
   BuildError,
   ifExists,
@@ -90,11 +92,11 @@ var Wire = class {
   /** When something last arrived, by `performance.now()`. */
   heardAt = performance.now();
   #input;
-  #output;
+  output;
   #unread = Buffer.alloc(0);
   constructor(input, output) {
     this.#input = input[Symbol.asyncIterator]();
-    this.#output = output.on("error", () => {
+    this.output = output.on("error", () => {
     });
   }
   /** Sending a message never rejects, since `receive` reports a broken connection. */
@@ -162,7 +164,7 @@ var Wire = class {
   }
   #write(data) {
     return new Promise((resolve, reject) => {
-      this.#output.write(data, (error) => error ? reject(lostConnection()) : resolve());
+      this.output.write(data, (error) => error ? reject(lostConnection()) : resolve());
     });
   }
 };

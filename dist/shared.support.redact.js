@@ -2,6 +2,9 @@ import {
   isRecord
 } from "./shared.support.json.js";
 import {
+  cutMark
+} from "./shared.host.command.js";
+import {
   maskUrlSecrets
 } from "./shared.support.quote.js";
 import {
@@ -10,6 +13,8 @@ import {
 
 // src/support/redact.ts
 var mask = "***";
+var longestUrlSecret = 2048;
+var smallNumber = /^\d{1,3}$/;
 var distinctiveLength = 8;
 function distinctiveLines(secrets) {
   return secrets.flatMap((secret) => secret.split("\n")).filter(({ length }) => length >= distinctiveLength);
@@ -29,9 +34,12 @@ var Redactor = class {
   }
   #spellings = /* @__PURE__ */ new Set();
   #pattern;
+  #longest = longestUrlSecret;
   add(secrets) {
-    for (const spelling of secrets.flatMap(spellingsOf)) this.#spellings.add(spelling);
+    for (const spelling of secrets.filter((secret) => !smallNumber.test(secret)).flatMap(spellingsOf))
+      this.#spellings.add(spelling);
     const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
+    this.#longest = Math.max(this.#longest, longestFirst[0]?.length ?? 0);
     if (longestFirst.length > 0) this.#pattern = new RegExp(longestFirst.map(patternFor).join("|"), "g");
   }
   /** A copy of a JSON value, with every text redacted. */
@@ -44,7 +52,8 @@ var Redactor = class {
   }
   #walk(value) {
     if (typeof value === "string") {
-      return maskUrlSecrets(this.maskValues(value), mask);
+      const masked = maskUrlSecrets(this.maskValues(value), mask);
+      return value.endsWith(cutMark) ? masked.slice(0, -(this.#longest + cutMark.length)) + cutMark : masked;
     }
     if (Array.isArray(value)) return value.map((item) => this.#walk(item));
     if (!isRecord(value)) return value;

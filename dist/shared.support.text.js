@@ -12,8 +12,13 @@ function linesOf(text) {
   return text.split("\n").filter((line) => line !== "");
 }
 __name(linesOf, "linesOf");
+function firstOf(names, shown = 5) {
+  return names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
+}
+__name(firstOf, "firstOf");
 
 export {
   lines,
-  linesOf
+  linesOf,
+  firstOf
 };

@@ -3,11 +3,11 @@ import {
   mountVirtualFilesystems
 } from "./shared.engine.as-user.js";
 import {
-  mountsUnder
-} from "./shared.host.tar.js";
-import {
   phases
 } from "./shared.engine.graph.phases.js";
+import {
+  mountsUnder
+} from "./shared.engine.flock.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -27,9 +27,15 @@ function installsSystem({ name, phase }) {
   return installationPhases.includes(phase) && !diskOrOutputTasks.includes(name);
 }
 __name(installsSystem, "installsSystem");
+function withoutBootedTasks(tasks) {
+  const indexOf = /* @__PURE__ */ __name((wanted) => tasks.findIndex(({ name }) => name === wanted), "indexOf");
+  const [boot, shutDown] = [indexOf("boot-image"), indexOf("shut-down-image")];
+  return tasks.filter((_, index) => index < boot || index >= shutDown);
+}
+__name(withoutBootedTasks, "withoutBootedTasks");
 function taskBeforeShell(plan, { after }) {
   const tasks = plan.steps.map(({ task }) => task);
-  const possible = tasks.filter(({ phase }) => phasesWithSystem.includes(phase));
+  const possible = withoutBootedTasks(tasks).filter(({ phase }) => phasesWithSystem.includes(phase));
   const installed = plan.provider === "recipe" ? cachedPart(possible) : possible.filter(installsSystem);
   const lastTask = after === void 0 ? installed.at(-1) ?? possible[0] : possible.find(({ name }) => name === after);
   if (lastTask) return lastTask;

@@ -15,7 +15,7 @@ var forwarded = [
   /^(https?|ftp|rsync|all|no)_proxy$/i,
   /^(NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|SSL_CERT_DIR|CURL_CA_BUNDLE|REQUESTS_CA_BUNDLE)$/,
   /^DOCKER_(HOST|CONTEXT|CONFIG)$/,
-  /^(HOME|PATH)$/,
+  /^(HOME|PATH|BOOTSTRAP_VZ_GUEST_NETWORK)$/,
   buildVariable
 ];
 var portableAwsVariable = /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|ENDPOINT_URL.*)$/;
@@ -40,10 +40,14 @@ function secretsIn(environment) {
   });
 }
 __name(secretsIn, "secretsIn");
-function journalDirectory() {
-  return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || defaultJournalDirectory);
+function journalDirectory({ isUser = false } = {}) {
+  return resolve(process.env.BOOTSTRAP_VZ_JOURNAL_DIR || (isUser ? userJournalDirectory() : defaultJournalDirectory));
 }
 __name(journalDirectory, "journalDirectory");
+function userJournalDirectory() {
+  return join(defaultLogDirectory(), "journal");
+}
+__name(userJournalDirectory, "userJournalDirectory");
 function defaultCacheDirectory() {
   return userDirectory("XDG_CACHE_HOME", ".cache");
 }
@@ -63,6 +67,7 @@ export {
   serverEnvironment,
   secretsIn,
   journalDirectory,
+  userJournalDirectory,
   defaultCacheDirectory,
   defaultLogDirectory
 };

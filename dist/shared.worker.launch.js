@@ -1,12 +1,22 @@
 import {
+  launchEnvironment
+} from "./shared.host.privilege.trial.js";
+import {
   decode,
   encode
 } from "./shared.worker.protocol.js";
 import {
+  setHostname
+} from "./shared.host.shell.js";
+import {
   asRoot,
-  isRoot,
   systemPath
 } from "./shared.host.sudo.js";
+import {
+  keepPace,
+  ownOutputs,
+  readLines
+} from "./shared.host.command.js";
 import {
   __name
 } from "./shared.esbuild-helpers.js";
@@ -18,29 +28,35 @@ import { createInterface } from "node:readline";
 import { spawn } from "node:child_process";
 import { join } from "node:path";
 var bundleDirectory = import.meta.dirname;
-var init = [
+var init = /* @__PURE__ */ __name((prepare) => [
   "trap : INT TERM HUP",
   "umask 022",
   "read -r pid rest </proc/self/stat",
-  "mount --types proc --options nosuid,nodev,noexec proc /proc",
-  "echo localhost >/proc/sys/kernel/hostname",
+  prepare,
+  setHostname("localhost"),
   '"$@" "$pid"',
   "exit"
-].join("; ");
-function workerCommand() {
+].join("; "), "init");
+var mountProc = "mount --types proc --options nosuid,nodev,noexec proc /proc";
+var endOthersOnExit = `end_others() {
+  for each in /proc/[0-9]*; do
+    [ $each = /proc/$$ ] || [ ! $each/ns/user -ef /proc/$$/ns/user ] || kill -KILL \${each#/proc/} 2>/dev/null || true
+  done
+}; trap end_others EXIT`;
+function workerCommand({ mayMountProc } = { mayMountProc: true }) {
   const { NODE_EXTRA_CA_CERTS: certificates } = process.env;
   const variables = certificates ? [`NODE_EXTRA_CA_CERTS=${certificates}`] : [];
   const env = ["env", "--ignore-environment", `PATH=${systemPath}`, ...variables];
-  const unshare = ["unshare", "--mount", "--pid", "--uts", "--fork"];
+  const unshare = ["unshare", "--mount", "--uts", ...mayMountProc ? ["--pid", "--fork"] : []];
   const node = [process.execPath, "--max-semi-space-size=2", join(bundleDirectory, "worker.js")];
-  return [...env, ...unshare, "sh", "-ec", init, "init", ...node];
+  return [...env, ...unshare, "sh", "-ec", init(mayMountProc ? mountProc : endOthersOnExit), "init", ...node];
 }
 __name(workerCommand, "workerCommand");
-function spawnWorker() {
-  const [program = "", ...args] = asRoot(workerCommand(), process.stderr.isTTY);
-  const env = { PATH: [process.env.PATH, systemPath].filter(Boolean).join(":") };
-  const detached = isRoot() || !process.stderr.isTTY;
-  return spawn(program, args, { env, cwd: "/", detached });
+function spawnWorker({ hasRoot, userNamespace }) {
+  const argv = [...userNamespace?.launcher ?? [], ...workerCommand(userNamespace)];
+  const [program = "", ...args] = hasRoot ? asRoot(argv, process.stderr.isTTY) : argv;
+  const detached = program !== "sudo" || !process.stderr.isTTY;
+  return spawn(program, args, { env: launchEnvironment(), cwd: "/", detached });
 }
 __name(spawnWorker, "spawnWorker");
 
@@ -57,7 +73,7 @@ var StrayLines = class {
     this.#onEvent = onEvent;
   }
   collectFrom(child) {
-    createInterface({ input: child.stderr }).on("line", (line) => this.add(line));
+    readLines(child.stderr, (line) => this.add(line));
     child.on("error", (error) => this.add(error.message));
   }
   add(line) {
@@ -65,8 +81,8 @@ var StrayLines = class {
     this.#onEvent({ type: "log", level: "output", message: line });
   }
 };
-function startWorker(job, frontEnd) {
-  const worker = spawnWorker();
+function startWorker(way, job, frontEnd) {
+  const worker = spawnWorker(way);
   const stray = new StrayLines(frontEnd.onEvent);
   const hangUp = new AbortController();
   let outcome;
@@ -86,6 +102,7 @@ function startWorker(job, frontEnd) {
     else if (message?.type === "ended") outcome = message.outcome;
     else stray.add(line);
   });
+  keepPace(worker.stdout, () => frontEnd.output ? [frontEnd.output] : ownOutputs());
   const gone = new Promise((resolve) => {
     worker.once("close", resolve);
     hangUp.signal.addEventListener("abort", resolve);
@@ -121,7 +138,7 @@ function lostWorker(hasSpoken, output) {
     const fix2 = "run bootstrap-vz cleanup on the build host";
     return { kind: "build", problem: "the worker was killed or cut off", fix: fix2, output };
   }
-  const fix = "a build needs Linux, and root or sudo; in a container it also needs the right to mount (--privileged)";
+  const fix = "see what it printed; --rootless builds with no sudo";
   return { kind: "build", problem: "the worker could not be started", fix, output };
 }
 __name(lostWorker, "lostWorker");

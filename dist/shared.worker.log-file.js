@@ -1,14 +1,24 @@
 import {
+  chooseWay,
+  optionsFor
+} from "./shared.host.privilege.way.js";
+import {
+  cancellation,
   startWorker
 } from "./shared.worker.launch.js";
 import {
   journalDirectory,
+  userJournalDirectory,
   workerEnvironment
 } from "./shared.worker.environment.js";
+import {
+  readJournals
+} from "./shared.engine.journal.js";
 import {
   describeFailure
 } from "./shared.engine.failure.js";
 import {
+  eventLog,
   plannedTask
 } from "./shared.engine.events.js";
 import {
@@ -16,7 +26,8 @@ import {
   formatDiagnostic,
   hasCode,
   ifExists,
-  messageOf
+  messageOf,
+  succeeds
 } from "./shared.support.errors.js";
 import {
   __name
@@ -24,7 +35,7 @@ import {
 
 // src/worker/start.ts
 import { randomBytes } from "node:crypto";
-import { readdir } from "node:fs/promises";
+import { access, constants, readdir } from "node:fs/promises";
 
 // src/worker/log-file.ts
 import { closeSync, fstatSync, mkdirSync, openSync, writeSync } from "node:fs";
@@ -125,33 +136,92 @@ function startBuild(request, settings) {
 }
 __name(startBuild, "startBuild");
 function connectLocally(request, runId, settings) {
-  const { remoteCache, onPause, debugShell } = settings;
-  const job = {
-    type: "build",
-    runId,
-    request,
-    environment: workerEnvironment(),
-    journalDirectory: journalDirectory(),
-    owner: currentUser(),
-    hasRemoteCache: remoteCache !== void 0,
-    pauseOnError: onPause !== void 0 && debugShell === void 0,
-    debugShell
-  };
-  return startWorker(job, settings);
+  const { remoteCache, onPause, debugShell, onEvent } = settings;
+  return onceChosen(chooseWay(request.options), (way) => {
+    const isUser = !way.hasRoot;
+    const job = {
+      type: "build",
+      runId,
+      request: { ...request, options: optionsFor(way, request.options) },
+      environment: workerEnvironment(),
+      journalDirectory: journalDirectory({ isUser }),
+      // What root of the user's namespace makes is the user's already.
+      owner: isUser ? void 0 : currentUser(),
+      hasRemoteCache: remoteCache !== void 0,
+      pauseOnError: onPause !== void 0 && debugShell === void 0,
+      debugShell
+    };
+    const level = way.userNamespace ? "info" : "debug";
+    const announcing = /* @__PURE__ */ __name((event) => {
+      onEvent(event);
+      if (event.type === "planned") onEvent({ type: "log", level, message: `The build runs ${way.description}` });
+    }, "announcing");
+    return startWorker(way, job, {
+      ...settings,
+      onEvent: announcing,
+      onPause: onPause && ((pause) => onPause({ ...pause, way }))
+    });
+  });
 }
 __name(connectLocally, "connectLocally");
+function onceChosen(choice, start) {
+  let session;
+  let isCancelled = false;
+  const stop = /* @__PURE__ */ __name((how) => () => {
+    isCancelled = true;
+    session?.[how]();
+  }, "stop");
+  const run = /* @__PURE__ */ __name((way) => {
+    if (!isCancelled) session = start(way);
+    return session?.ended ?? { failure: cancellation };
+  }, "run");
+  const ended = choice.then(run).catch((error) => ({ failure: describeFailure(error) }));
+  return { ended, cancel: stop("cancel"), abandon: stop("abandon") };
+}
+__name(onceChosen, "onceChosen");
 async function cleanUp(settings) {
   const { runId, onEvent } = settings;
-  const directory = journalDirectory();
-  const names = await ifExists(readdir(directory)).catch(() => "unreadable");
-  if (names !== "unreadable" && !names?.some((name) => name.startsWith(runId ?? ""))) {
-    onEvent({ type: "log", level: "info", message: "Nothing was left behind" });
-    return void 0;
-  }
-  const job = { type: "cleanup", runId, environment: workerEnvironment(), journalDirectory: directory };
-  return (await startWorker(job, { onEvent }).ended).failure;
+  const [ofUser, ofRoot] = [userJournalDirectory(), journalDirectory()];
+  const [userHasLeft, rootHasLeft] = [await mayHoldRun(ofUser, runId), await mayHoldRun(ofRoot, runId)];
+  if (!userHasLeft && !rootHasLeft) onEvent({ type: "log", level: "info", message: "Nothing was left behind" });
+  const failure = userHasLeft ? await cleanUpAsUser(ofUser, settings) : void 0;
+  return (rootHasLeft ? await cleanUpInWorker(ofRoot, { rootless: false }, settings) : void 0) ?? failure;
 }
 __name(cleanUp, "cleanUp");
+async function cleanUpInWorker(journalDirectory2, options, settings) {
+  const job = { type: "cleanup", runId: settings.runId, environment: workerEnvironment(), journalDirectory: journalDirectory2 };
+  const mayWrite = await succeeds(access(journalDirectory2, constants.W_OK));
+  const session = onceChosen(chooseWay(options), (way) => {
+    if (way.hasRoot || mayWrite) return startWorker(way, job, settings);
+    settings.onEvent({
+      type: "log",
+      level: "info",
+      message: `The builds in ${journalDirectory2} are root's to clean up`
+    });
+    return { ended: Promise.resolve({}), cancel() {
+    }, abandon() {
+    } };
+  });
+  return (await session.ended).failure;
+}
+__name(cleanUpInWorker, "cleanUpInWorker");
+function mayHoldRun(directory, runId = "") {
+  return ifExists(readdir(directory)).then(
+    (names = []) => names.some((name) => name.startsWith(runId)),
+    () => true
+  );
+}
+__name(mayHoldRun, "mayHoldRun");
+async function cleanUpAsUser(journalDirectory2, settings) {
+  const { runId, onEvent } = settings;
+  const resources = (await readJournals(journalDirectory2).catch(() => [])).flatMap((journal) => journal.resources);
+  if (resources.some(({ kind }) => kind === "scratch"))
+    return cleanUpInWorker(journalDirectory2, { rootless: true }, settings);
+  const { runCleanup } = await import("./worker.cleanup.js");
+  const channel = { log: eventLog(onEvent), signal: new AbortController().signal };
+  return runCleanup({ journalDirectory: journalDirectory2, runId }, channel).then(() => void 0, describeFailure);
+}
+__name(cleanUpAsUser, "cleanUpAsUser");
 function currentUser() {
   const [uid, gid] = [process.getuid?.(), process.getgid?.()];
   return uid && gid !== void 0 ? { uid, gid } : void 0;

@@ -1,29 +1,28 @@
 import {
-  gatherFacts
-} from "./shared.planning.facts.js";
-import {
   planUpToShell,
   withShellSetup
 } from "./shared.worker.debug-shell.js";
 import {
-  lockRun,
-  lockSuffix
+  gatherFacts
+} from "./shared.debian.bootstrap.default-mirror.js";
+import {
+  runCleanup
+} from "./shared.aws.rollback.cleanup.js";
+import {
+  lockRun
 } from "./shared.worker.run-lock.js";
+import "./shared.aws.calls.timeouts.js";
 import {
-  defaultTimeouts
-} from "./shared.aws.calls.timeouts.js";
-import {
-  execute,
-  journalFormat,
-  readJournals,
-  writeJournal
-} from "./shared.engine.undo.js";
+  execute
+} from "./shared.engine.full-disk.js";
+import "./shared.engine.undo.js";
 import {
   encode
 } from "./shared.worker.protocol.js";
 import {
   secretsIn
 } from "./shared.worker.environment.js";
+import "./shared.engine.journal.js";
 import {
   stopSignals
 } from "./shared.worker.exit-status.js";
@@ -33,44 +32,47 @@ import {
 import {
   planRequest
 } from "./shared.planning.plan.js";
-import {
-  removeLogicalVolumes
-} from "./shared.manifest.registry.js";
+import "./shared.manifest.complete.js";
+import "./shared.manifest.schema.manifest.js";
 import "./shared.aws.calls.metadata.js";
 import "./shared.engine.globs.js";
-import {
-  detachLoopsOf,
-  exportPool
-} from "./shared.engine.as-user.js";
-import "./shared.qemu.metadata.js";
-import {
-  removeTree
-} from "./shared.host.tar.js";
-import "./shared.host.apt.js";
-import "./shared.debian.boot.transcript.js";
-import "./shared.support.time.js";
+import "./shared.document.validate.js";
+import "./shared.engine.as-user.js";
+import "./shared.engine.request.js";
+import "./shared.qemu.tpm.js";
+import "./shared.disk.lock.js";
+import "./shared.host.tar.js";
 import "./shared.engine.graph.phases.js";
-import "./shared.support.text.js";
+import "./shared.debian.boot.transcript.js";
+import "./shared.aws.settings.checks.js";
+import "./shared.support.temporary.js";
+import "./shared.disk.lvm.js";
+import "./shared.disk.layout.js";
+import "./shared.engine.flock.js";
+import "./shared.host.network.spoiled.js";
+import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";
-import {
-  eventLog
-} from "./shared.engine.events.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
 import "./shared.support.json.js";
 import {
+  eventLog
+} from "./shared.engine.events.js";
+import "./shared.host.shell.js";
+import {
   Host
 } from "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
-import "./shared.host.command.js";
+import {
+  readLines
+} from "./shared.host.command.js";
 import "./shared.support.quote.js";
 import {
   BuildError,
-  formatDiagnostic,
-  ifExists,
-  messageOf
+  formatDiagnostic
 } from "./shared.support.errors.js";
 import {
   __name
@@ -78,7 +80,7 @@ import {
 
 // src/worker/main.ts
 import { Console } from "node:console";
-import { createInterface as createInterface2 } from "node:readline";
+import { hostname } from "node:os";
 import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 
@@ -88,7 +90,10 @@ async function runBuild(job2, channel2, pid) {
   const { runId, request, journalDirectory, owner, debugShell } = job2;
   const unlock = await lockRun(journalDirectory, runId, lockTimeoutSeconds);
   if (!unlock) throw new BuildError(`build ${runId} is already running`);
-  const pause = /* @__PURE__ */ __name(async ({ root }, failure) => channel2.pause({ pid, root: root.directory, hasSystem: await root.exists("/bin/sh"), failure }), "pause");
+  const pause = /* @__PURE__ */ __name(async ({ root, host }, failure) => {
+    const [hasSystem, guard] = await Promise.all([root.exists("/bin/sh"), host.kernelGuard.prefix()]);
+    return channel2.pause({ pid, root: root.directory, hasSystem, guard, failure });
+  }, "pause");
   const beforeRollback = /* @__PURE__ */ __name((failure, context) => withShellSetup(context, () => pause(context, failure)), "beforeRollback");
   try {
     const plan = await planOnThisHost(request, channel2);
@@ -186,88 +191,6 @@ var Channel = class {
   }
 };
 
-// src/worker/cleanup.ts
-import { readdir, rm } from "node:fs/promises";
-import { basename, join } from "node:path";
-
-// src/aws/rollback/cleanup.ts
-function isAwsResource(resource) {
-  return /^aws-(volume|snapshot|image|instance|parameter|launch-template)$/.test(resource.kind);
-}
-__name(isAwsResource, "isAwsResource");
-async function cleanUpResource(resource, log, signal, timeouts = defaultTimeouts) {
-  const { Account, removeResource } = await import("./aws.operations.js");
-  const { region, profile, onEc2 } = resource;
-  const account = new Account({ region, onEc2, ...profile && { profile } });
-  try {
-    await account.requireCredentials(timeouts.credentials, signal);
-    await removeResource({ account, log, timeouts, signal }, resource);
-  } finally {
-    account.close();
-  }
-}
-__name(cleanUpResource, "cleanUpResource");
-
-// src/worker/cleanup.ts
-var rollbackWaitSeconds = 180;
-async function runCleanup({ journalDirectory, runId }, { log, signal }) {
-  const host = new Host(log, signal);
-  const faults = [];
-  for (const id of runId ? [runId] : await knownRuns(journalDirectory)) {
-    const unlock = await lockRun(journalDirectory, id, runId ? rollbackWaitSeconds : 0);
-    if (unlock) faults.push(...await cleanUpRun(host, journalDirectory, id, signal).finally(unlock));
-    else log.info(`Build ${id} is still running, and is left alone`);
-  }
-  if (faults.length > 0) {
-    throw new BuildError(faults.join("\n"), { fix: "remove the cause, then run bootstrap-vz cleanup again" });
-  }
-}
-__name(runCleanup, "runCleanup");
-async function knownRuns(directory) {
-  const names = await ifExists(readdir(directory)) ?? [];
-  const suffixes = [".json", lockSuffix];
-  return new Set(
-    names.flatMap((name) => suffixes.filter((each) => name.endsWith(each)).map((each) => basename(name, each)))
-  );
-}
-__name(knownRuns, "knownRuns");
-async function cleanUpRun(host, directory, runId, signal) {
-  const halfWritten = (await readdir(directory)).filter((name) => name.startsWith(`${runId}.json.`));
-  for (const name of halfWritten) await rm(join(directory, name));
-  const journal = (await readJournals(directory)).find((each) => each.runId === runId);
-  if (!journal) return [];
-  if (journal.format !== journalFormat) return [`build ${runId} was made by another version of bootstrap-vz`];
-  const faults = [];
-  let { resources } = journal;
-  for (const resource of journal.resources.toReversed()) {
-    try {
-      await release(host, resource, runId, signal);
-      resources = resources.filter((other) => other !== resource);
-      await writeJournal(directory, { ...journal, resources });
-    } catch (error) {
-      faults.push(`the ${resource.kind} of build ${runId} remains: ${messageOf(error)}`);
-    }
-  }
-  return faults;
-}
-__name(cleanUpRun, "cleanUpRun");
-async function release(host, resource, runId, signal) {
-  if (resource.kind === "scratch") return removeScratch(host, String(resource.path), runId);
-  if (resource.kind === "loop") return detachLoopsOf(host, String(resource.file));
-  if (resource.kind === "logical-volume")
-    return removeLogicalVolumes(host, String(resource.group), String(resource.tag));
-  if (resource.kind === "zfs-pool") return exportPool(host, String(resource.name));
-  if (isAwsResource(resource)) return cleanUpResource(resource, host.log, signal);
-  throw new BuildError("this version of bootstrap-vz does not know that kind");
-}
-__name(release, "release");
-async function removeScratch(host, path, runId) {
-  if (!path.endsWith(`-${runId}`)) throw new BuildError(`${path} is not this build's scratch directory`);
-  await removeTree(path);
-  host.log.info(`Removed ${path}`);
-}
-__name(removeScratch, "removeScratch");
-
 // src/worker/main.ts
 var orphanedRollbackMs = 10 * 60 * 1e3;
 var channel = new Channel();
@@ -284,7 +207,7 @@ function cancelOnSignalOrCrash() {
 __name(cancelOnSignalOrCrash, "cancelOnSignalOrCrash");
 function captureConsole() {
   const printed = new PassThrough();
-  createInterface2({ input: printed }).on("line", channel.log.output);
+  readLines(printed, channel.log.output);
   globalThis.console = new Console(printed);
   process.removeAllListeners("warning").on("warning", ({ message }) => channel.log.debug(message));
 }
@@ -293,6 +216,11 @@ async function run(job2) {
   Object.assign(process.env, job2.environment);
   channel.redactor.add(secretsIn(job2.environment));
   channel.log.debug(`The worker runs on Node ${process.version}`);
+  if (job2.type === "build" && hostname() !== "localhost") {
+    const fix = "start the container with --security-opt seccomp=unconfined";
+    channel.log.warn(`The host name cannot be set here, so packages and scripts see ${hostname()}
+  fix: ${fix}`);
+  }
   try {
     if (job2.type === "build") return await runBuild(job2, channel, Number(process.argv[2]));
     await runCleanup(job2, channel);

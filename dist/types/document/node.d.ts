@@ -7,12 +7,16 @@ interface Positioned {
     readonly at?: Position | undefined;
     /** The position of the node's key, if the node is a value in a map. */
     readonly keyAt?: Position | undefined;
+    /** Set by `!override`: the node takes the place of an earlier one, instead of being merged with it. */
+    readonly replaces?: boolean;
 }
 export interface ScalarNode extends Positioned {
     readonly kind: "scalar";
     readonly value: string | number | boolean | null;
     /** The text behind the value: `1.10` for 1.1, `0644` for 420, `yes` for true. */
     readonly typed: string;
+    /** Whether its lines are those of the file that follow `at`, as in a YAML block that starts with `|`. */
+    readonly isLiteralBlock?: boolean;
 }
 export interface ListNode extends Positioned {
     readonly kind: "list";

@@ -15,12 +15,15 @@ export interface Schema {
     readonly pattern?: string;
     readonly default?: Json;
     /**
-     * Variables are expanded; on a list or map, in every value in it. With a list, those extra variables are allowed too
-     * and the task calls `expand` itself.
+     * With true, every brace belongs to a variable, and an unknown one is a fault. With a list, those extra variables are
+     * allowed too and the task calls `expand` itself. With false, the text stays as typed. By default the variables that
+     * exist are filled in, and other braces stay. On a list or map, this goes for every value in it.
      */
-    readonly "x-variables"?: true | readonly string[];
+    readonly "x-variables"?: boolean | readonly string[];
     /** A file or directory that the build reads. It becomes absolute, starting from this directory. */
     readonly "x-path"?: "manifest" | "working-directory";
+    /** A path or a glob that starts at the manifest's directory, and that its plugin looks up itself. */
+    readonly "x-glob"?: true;
     /** A file that the build writes. Unless it is a URL, it becomes absolute, starting from the working directory. */
     readonly "x-output-path"?: true;
     /** Never logged, shown or saved. On a list or map, this goes for every value in it. */

@@ -12,3 +12,5 @@ export interface Clash<Output> {
 }
 /** The outputs that would replace an input or another output, also by way of a symlink. */
 export declare function findClashes<Output extends UsedFile>(outputs: readonly Output[], inputs: readonly UsedFile[]): Clash<Output>[];
+/** The directory entry that writing to a path would replace, whatever symlinks lead there. */
+export declare function entryOf(path: string): string;

@@ -33,6 +33,11 @@ export interface Plan {
     readonly architecture: string;
     /** The provider's name, or `recipe`. */
     readonly provider: string;
+    /** For a manifest with a matrix: the target's name, and its value for each of the matrix's keys. */
+    readonly target?: string | undefined;
+    readonly matrixValues?: Readonly<Record<string, string>> | undefined;
+    /** The absolute paths of the files that a manifest extends. Like the manifest, they count by their values alone. */
+    readonly parents?: readonly string[];
     /** An absolute path, for the outputs and the scratch directory. */
     readonly workspace: string;
     /** What the build host has to find out before the real plan can be made. */
@@ -42,6 +47,8 @@ export interface Plan {
     /** Why a real build must not start, though the plan can be shown. A dry run prints them as warnings. */
     readonly refusals: readonly Diagnostic[];
     readonly inputs: Inputs;
+    /** The input's keys with their defaults, variables and whole paths, for a review. Secrets are not hidden here. */
+    readonly effectiveValues: () => Json;
     /** The files that the build writes, as far as the plan can tell. */
     readonly outputs: readonly UsedFile[];
     /** What stays the same from one build of this image to the next. The cache keeps the image's history under it. */

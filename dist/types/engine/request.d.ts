@@ -15,6 +15,8 @@ export interface BuildOptions {
     readonly lock?: string | false | undefined;
     /** Lets a recipe's commands see and change the real host. */
     readonly disableFakemachine?: boolean | undefined;
+    /** Builds with no root and no device, also where both are to be had. */
+    readonly rootless?: boolean | undefined;
 }
 /** Everything that decides a plan. It is plain JSON, so the worker can plan again from the same request. */
 export interface BuildRequest {
@@ -22,6 +24,10 @@ export interface BuildRequest {
     readonly file: string;
     /** The file's bytes in base64, as they were when the build began. */
     readonly content: string;
+    /** Likewise the files that a manifest extends, by their paths from its directory. */
+    readonly parents?: Readonly<Record<string, string>> | undefined;
+    /** The target of a manifest's matrix. */
+    readonly target?: string | undefined;
     /** Where the user's relative paths start. */
     readonly workingDirectory: string;
     /** `a.b=VALUE`, as given to `--set`. */
@@ -54,11 +60,15 @@ export interface Facts {
     readonly onEc2?: boolean | undefined;
     /** On EC2, whether the instance is in the account and the region of the AMI. */
     readonly canAttach?: boolean | undefined;
+    readonly hasLoopDevices?: boolean | undefined;
     /** The user's SOURCE_DATE_EPOCH. */
     readonly epoch?: number | undefined;
     /** The host's Debian architecture. */
     readonly hostArchitecture?: string | undefined;
 }
+/** What people are shown for a request: its file, and its target if it has one. */
+export declare function labelOf({ file, target }: Pick<BuildRequest, "file" | "target">): string;
+export declare function manifestDirectory({ workingDirectory, file }: BuildRequest): string;
 /** The text of the manifest or recipe. */
 export declare function decodeRequest({ content, file }: BuildRequest): string;
 /** Where a file is on this host. A build server has its own copy of each file that is named by an absolute path. */

@@ -1,9 +1,7 @@
+import type { Owner } from "../host/files/placing.ts";
 import type { Host } from "../host/host.ts";
 import type { Artifact } from "./result.ts";
-export interface Owner {
-    readonly uid: number;
-    readonly gid: number;
-}
+export type { Owner };
 type ArtifactType = Pick<Artifact, "kind" | "format">;
 /** Where a build works and where it leaves its outputs. */
 export declare class Workspace {
@@ -26,4 +24,3 @@ export declare class Workspace {
 export declare function deliverText(workspace: Workspace, fileName: string, text: string, type: ArtifactType): Promise<void>;
 /** Keeps what is made in a private directory from getting the default ACL or the group of the directories above it. */
 export declare function stopInheritance(host: Host, directory: string): Promise<void>;
-export {};

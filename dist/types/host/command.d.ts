@@ -8,8 +8,12 @@ export interface CommandOptions {
     /** Added to the clean environment. */
     readonly env?: Environment;
     readonly cwd?: string;
-    /** The program runs those of the image, which must not learn the login of a proxy. */
+    /** The program runs those of the image, which must neither learn the login of a proxy nor change the host's kernel. */
     readonly entersImage?: boolean;
+    /** Lets such a program change the host's kernel after all, since it is meant for the host. */
+    readonly unguarded?: boolean;
+    /** What `uname -r` gives the programs of the image, in place of the host's. */
+    readonly kernelRelease?: string | undefined;
     /** Sees each line of output. */
     readonly onLine?: (line: string) => void;
     /** Takes the place of the build's own signal, for work that has another deadline. */
@@ -39,6 +43,7 @@ export declare class CommandError extends BuildError {
 export declare function runCommand(argv: Argv, options: CommandOptions & {
     readonly log: Log;
     readonly capture: boolean;
+    readonly launcher?: Argv;
 }): Promise<Finished>;
 /** A negative `pid` stands for a process group. */
 export declare function signalIfAlive(pid: number, signal: NodeJS.Signals): void;

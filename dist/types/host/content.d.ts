@@ -1,4 +1,5 @@
-import type { Stats } from "node:fs";
+import { type Stats } from "node:fs";
+import { type RawPath } from "./files/raw-path.ts";
 /** A file's mode and SHA-256, a directory's mode or a symlink's target, by name. */
 export type FileDigests = Readonly<Record<string, string>>;
 /**
@@ -6,4 +7,4 @@ export type FileDigests = Readonly<Record<string, string>>;
  * and times. Of symlinks, only one at `path` itself is followed.
  */
 export declare function describeFiles(path: string, name?: string): Promise<FileDigests>;
-export declare function describeFile(file: string, stats: Stats): Promise<string>;
+export declare function describeFile(file: RawPath, stats: Stats): Promise<string>;

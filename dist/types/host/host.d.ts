@@ -1,5 +1,6 @@
 import type { Log } from "../support/log.ts";
 import { type Argv, type CommandOptions, type Environment, type Finished } from "./command.ts";
+import { KernelGuard } from "./guard/guard.ts";
 import { ProxyRelays } from "./proxy-relay.ts";
 export declare const systemPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 /**
@@ -11,6 +12,7 @@ export declare class Host {
     readonly log: Log;
     env: Environment;
     readonly proxyRelays: ProxyRelays;
+    readonly kernelGuard: KernelGuard;
     constructor(log: Log, signal?: AbortSignal, inherited?: NodeJS.ProcessEnv);
     get signal(): AbortSignal | undefined;
     /** Runs a program and logs its output. Throws unless it succeeds. */

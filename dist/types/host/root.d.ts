@@ -1,9 +1,11 @@
 import { type Argv, type CommandOptions, type Finished } from "./command.ts";
+import { type RawPath } from "./files/raw-path.ts";
 import { type Host } from "./host.ts";
 export declare const imageEnvironment: {
     PATH: string;
     DEBIAN_FRONTEND: string;
     DEBCONF_NONINTERACTIVE_SEEN: string;
+    DPKG_FORCE: string;
 };
 /** The C locale speeds up scripts that start thousands of small programs, each of which would load any other. */
 export declare const plainLocale: {
@@ -21,9 +23,13 @@ export declare class Root {
     #private;
     /** Where the image's `/` is on the host. */
     readonly directory: string;
+    /** The host that the image lies on. */
+    readonly host: Host;
     constructor(host: Host, directory: string);
     /** The host path of a path in the image, with every symlink followed. The file need not exist. */
     resolve(path: string): Promise<string>;
+    /** Like `resolve`, for names that need not be UTF-8. */
+    resolveRaw(path: RawPath): Promise<RawPath>;
     /** Like `resolve`, but as the image sees it. */
     realPath(path: string): Promise<string>;
     /** Like `resolve`, but a symlink at the very end is meant itself. */

@@ -15,3 +15,4 @@ export declare function findTool(host: Host, command: string): Promise<string | 
 export declare function requireTools(host: Host, tools: readonly Tool[], { install }: {
     install: boolean;
 }): Promise<void>;
+export declare function missingTools(host: Host, tools: readonly Tool[]): Promise<Tool[]>;

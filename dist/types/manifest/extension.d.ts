@@ -20,6 +20,12 @@ export interface Draft {
     has(task: TaskReference): boolean;
     /** Runs `counter` if the build fails once `task` has started. */
     onRollback(task: TaskReference, counter: PluginTask): void;
+    /** Has the value of `--secret NAME` put into `input.scriptSecrets`. `path` leads to the name in the manifest. */
+    useSecret(path: KeyPath, name: string): void;
+    readonly usedSecrets: readonly {
+        readonly path: KeyPath;
+        readonly name: string;
+    }[];
     /** A fault that the schema cannot express. Planning goes on, so that all faults are reported at once. */
     error(path: KeyPath, problem: string, fix: string): void;
     warn(path: KeyPath, problem: string, fix: string): void;
@@ -40,6 +46,14 @@ export interface HostAccess {
         readonly path: string;
     }[];
 }
+/** A text that a task will pass to `fill`, or the file that holds it. `at` is the path below the plugin's key. */
+export type Template = {
+    readonly at: KeyPath;
+} & ({
+    readonly text: string;
+} | {
+    readonly file: string;
+});
 export interface Plugin<Settings = unknown> {
     /** The plugin's key in the manifest. */
     readonly name: string;
@@ -47,8 +61,12 @@ export interface Plugin<Settings = unknown> {
     readonly schema: Schema;
     /** Every task that the plugin may add, so that edges through the unselected ones hold too. */
     readonly tasks: readonly PluginTask[];
+    /** Other defaults for the manifest's keys while the plugin is on: values as `--set` takes them, by dotted key. */
+    defaults?(provider: string): Readonly<Record<string, string>>;
     /** What the plugin's programs on the build host may read, besides the files that its schema marks. */
     hostAccess?(settings: Settings): HostAccess;
+    /** The variables in these texts count for the fingerprint, as those in the settings do. */
+    templates?(settings: Settings): readonly Template[];
     /** Decides tasks and packages. It reads no file, starts no program and uses no network. */
     plan(draft: Draft, settings: Settings): void;
 }

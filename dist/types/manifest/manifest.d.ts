@@ -1,3 +1,4 @@
+import type { ProbeSettings } from "../debian/boot/settings.ts";
 import type { Architecture, BootMode } from "../debian/machine.ts";
 export type Bootloader = "grub" | "extlinux" | "pvgrub" | "none";
 export type Backing = "raw" | "qcow2" | "vdi" | "vmdk" | "vhd" | "lvm" | "ebs" | "s3" | "folder";
@@ -53,6 +54,8 @@ export interface System {
     readonly charmap: string;
     readonly timezone: string;
     readonly hostname?: string;
+    /** A package request, in place of the provider's kernel. Tasks use `image.kernel`. */
+    readonly kernel?: string;
     readonly kernel_arguments?: readonly string[];
     readonly network?: Network;
     readonly groups?: Readonly<Record<string, {
@@ -83,10 +86,17 @@ export interface Script {
     readonly secrets?: readonly string[];
     readonly cache?: boolean;
     readonly before_packages?: boolean;
+    readonly booted?: boolean;
+    /** In seconds. */
+    readonly timeout?: number;
 }
 export interface PackageDownload {
     readonly url: string;
     readonly sha256: string;
+}
+export interface KeyDownload extends PackageDownload {
+    /** The keyring's name in the image, without a suffix. */
+    readonly name?: string;
 }
 export interface Preference {
     readonly package: string;
@@ -105,11 +115,12 @@ export interface Packages {
     readonly sources: Readonly<Record<string, readonly string[]>>;
     readonly preferences: Readonly<Record<string, readonly Preference[]>>;
     readonly "apt.conf.d": Readonly<Record<string, string>>;
-    readonly "trusted-keys": readonly string[];
+    readonly "trusted-keys": readonly (string | KeyDownload)[];
     /** The list's requests and paths. Its other entries are in `downloads` and `remove`. */
     readonly install: readonly string[];
     readonly downloads: readonly PackageDownload[];
     readonly remove: readonly string[];
+    readonly hold?: readonly string[];
     readonly recommends?: boolean;
     readonly install_standard: boolean;
 }
@@ -149,9 +160,9 @@ export interface Zfs {
     /** By mount point. */
     readonly datasets?: Readonly<Record<string, ZfsProperties>>;
 }
-export interface BootTest {
-    /** Shell commands that must succeed in the booted image. */
-    readonly checks?: readonly string[];
+export interface BootTest extends ProbeSettings {
+    /** Files and directories for the checks' working directory. */
+    readonly files?: readonly string[];
     /** In seconds. */
     readonly timeout?: number;
 }

@@ -15,6 +15,8 @@ export interface ManifestContext extends BuildContext, Planned {
     readonly input: ManifestInput;
     /** Expands the manifest's variables, and these extra ones, in a text. */
     expand(text: string, extra?: Readonly<Record<string, string>>): string;
+    /** Fills in the variables that exist, and leaves every other brace as typed. See `Plugin.templates`. */
+    fill(text: string): string;
 }
 /** The manifest as a document, for tasks that save or fingerprint it. */
 export interface ManifestInput {

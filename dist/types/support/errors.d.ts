@@ -22,7 +22,7 @@ export declare class InputError extends Error {
 /** The build cannot go on, for a reason that we can explain. Exit status 1. */
 export declare class BuildError extends Error {
     readonly name: string;
-    readonly fix: string | undefined;
+    fix: string | undefined;
     constructor(problem: string, details?: {
         fix?: string;
         cause?: unknown;

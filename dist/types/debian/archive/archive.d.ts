@@ -48,6 +48,7 @@ export declare class Archive {
     copyListsTo(directory: string): Promise<void>;
     /** Runs one of apt's programs, and returns its standard output. */
     query(argv: Argv, options?: CommandOptions): Promise<string>;
-    download(downloads: readonly Download[], signal: AbortSignal): Promise<void>;
+    /** With `attempts`, a fault is not met more often than that. */
+    download(downloads: readonly Download[], signal: AbortSignal, attempts?: number): Promise<void>;
     get lists(): string;
 }

@@ -11,6 +11,7 @@ export interface Source {
     readonly components: readonly string[];
 }
 export declare function parseSource(line: string): Source | undefined;
+export declare function parseSources(entries: readonly string[]): Source[];
 export declare function formatSource({ type, options, url, suite, components }: Source): string;
 export declare function binarySource(url: string, suite: string, components: readonly string[]): Source;
 /** The release's own suite, its updates and its security suite. */
@@ -18,6 +19,8 @@ export declare function defaultSuites(release: Release): string[];
 export declare function suiteSource(suite: string, mirrors: Mirrors, components: readonly string[]): Source;
 /** The URL of the directory that holds a source's Release files. */
 export declare function releaseDirectory({ url, suite }: Source): string;
+/** The start of a URL, up to its path. */
+export declare function serverOf(url: string): string;
 /** The logins in these URLs, as apt's auth.conf wants them. It knows no quoting, and would send the quotes along. */
 export declare function aptAuthOf(urls: readonly string[]): string;
 /** The logins in these URLs, as wget's .netrc wants them. */

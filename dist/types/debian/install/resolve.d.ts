@@ -21,6 +21,8 @@ export declare function packagesAfter(archive: Archive, command: Argv, installed
 export declare function resolvingFields(stanza?: Stanza): Stanza;
 /** The packages to which a release's own suite gives one of these priorities. Older apts have no pattern for that. */
 export declare function packagesOfPriority(archive: Archive, codename: string, priorities: readonly string[]): Promise<string[]>;
+/** Those of these names that neither a source nor the system knows. apt would refuse them, or take them for patterns. */
+export declare function unknownPackages(archive: Archive, names: readonly string[], system: Packages): Promise<string[]>;
 export declare function packageIdOf({ name, architecture }: Pick<ResolvedPackage, "name" | "architecture">): string;
 /** The SHA-256 of each package, by its name. Where two architectures share a name, it stands for both. */
 export declare function checksumsByName(packages: readonly Pick<ResolvedPackage, "name" | "sha256">[]): Record<string, string>;

@@ -30,6 +30,8 @@ export interface Lock {
 }
 /** JSON with one line for each package, so that a diff shows one line for each change. */
 export declare function formatLock({ resolved, request, indirect, packages, superseded }: Lock): string;
+/** Whether a text is a lock, or what a merge or a write that was cut short has left of one. */
+export declare function isLockText(text: string): boolean;
 export declare function parseLock(text: string, file: string, fix: string): Lock;
 /** The requests for which no package of that name is listed. */
 export declare function unlistedRequests({ request, packages }: Pick<Lock, "request" | "packages">): string[];

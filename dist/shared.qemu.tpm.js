@@ -1,6 +1,9 @@
 import {
+  withTemporaryDirectory
+} from "./shared.support.temporary.js";
+import {
   tool
-} from "./shared.host.apt.js";
+} from "./shared.host.network.spoiled.js";
 import {
   shellJoin
 } from "./shared.support.quote.js";
@@ -10,22 +13,6 @@ import {
 import {
   __name
 } from "./shared.esbuild-helpers.js";
-
-// src/support/temporary.ts
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-async function writeTemporaryFile(parent, name, content) {
-  const file = join(await mkdtemp(join(parent, "file-")), name);
-  await writeFile(file, content);
-  return file;
-}
-__name(writeTemporaryFile, "writeTemporaryFile");
-async function withTemporaryDirectory(prefix, work) {
-  const directory = await mkdtemp(join(tmpdir(), prefix));
-  return work(directory).finally(() => rm(directory, { recursive: true, force: true }));
-}
-__name(withTemporaryDirectory, "withTemporaryDirectory");
 
 // src/qemu/machine.ts
 import { access, constants, readFile } from "node:fs/promises";
@@ -62,37 +49,48 @@ function machineTools(machine) {
   return [emulator(machine), tool("qemu-img", "qemu-utils"), ...uefi ? [tool(uefi.code, uefiPackage)] : []];
 }
 __name(machineTools, "machineTools");
-async function canAccelerate({ architecture }) {
+async function canAccelerate({ architecture, firmware }) {
   if (process.arch !== (architecture === "arm64" ? "arm64" : "x64")) return false;
-  if (process.arch === "x64" && !/^flags.* (vmx|svm)\b/m.test(await readFile("/proc/cpuinfo", "utf8"))) return false;
+  if (process.arch === "x64" && !processorAllowsKvm(await readFile("/proc/cpuinfo", "utf8"), firmware)) return false;
   return succeeds(access("/dev/kvm", constants.R_OK | constants.W_OK));
 }
 __name(canAccelerate, "canAccelerate");
+function processorAllowsKvm(cpuinfo, firmware) {
+  const flags = /^flags.*/m.exec(cpuinfo)?.[0].split(" ") ?? [];
+  if (firmware === "secure-boot" && flags.includes("hypervisor")) return false;
+  return flags.includes("vmx") || flags.includes("svm");
+}
+__name(processorAllowsKvm, "processorAllowsKvm");
 function optionValue(text) {
   return text.replaceAll(",", ",,");
 }
 __name(optionValue, "optionValue");
 function qemuCommand(machine, run) {
-  const { provider, architecture, memory = 1024 } = machine;
   const network = [
     // Whatever else the guest asks for, above all a real metadata service, is out of its reach.
-    `user,id=net,restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
+    `restrict=on,ipv6=off,net=${guestNetwork.subnet}`,
     `guestfwd=tcp:${metadataAddress}:80-cmd:${optionValue(run.metadataRelay)}`,
     ...run.sshPort ? [`hostfwd=tcp:127.0.0.1:${run.sshPort}-:22`] : []
   ];
+  const drive = `format=qcow2,cache=unsafe,file=${optionValue(run.disk)}`;
+  const identity = machine.provider === "ec2" ? ec2Identity : noCloudIdentity;
+  return [...hardwareCommand(machine, { ...run, drive, network }), "-smbios", identity];
+}
+__name(qemuCommand, "qemuCommand");
+function hardwareCommand(machine, run) {
+  const { provider, architecture, memory = 1024 } = machine;
   const isGraviton = provider === "ec2" && architecture === "arm64";
   return [
     ...[emulator(machine).command, "-nodefaults", "-no-user-config", "-display", "none", "-m", String(memory)],
     ...boardOptions(machine, run),
-    ...["-drive", `if=none,id=root,format=qcow2,cache=unsafe,file=${optionValue(run.disk)}`],
-    ...["-netdev", network.join()],
+    ...["-drive", `if=none,id=root,${run.drive}`],
+    ...["-netdev", ["user,id=net", ...run.network].join()],
     ...[...devices[provider] ?? defaultDevices, "virtio-rng-pci"].flatMap((device) => ["-device", device]),
-    ...["-smbios", provider === "ec2" ? ec2Identity : noCloudIdentity],
     ...["-chardev", `${run.console},id=console,mux=on`, "-serial", "chardev:console"],
     ...isGraviton ? ["-device", "pci-serial,chardev=console"] : []
   ];
 }
-__name(qemuCommand, "qemuCommand");
+__name(hardwareCommand, "hardwareCommand");
 function boardOptions(machine, { accelerated, variables }) {
   const isArm = machine.architecture === "arm64";
   const uefi = uefiFiles(machine);
@@ -100,7 +98,7 @@ function boardOptions(machine, { accelerated, variables }) {
   return [
     // Without graphics, the BIOS and the boot loader write to the serial port.
     ...["-machine", isArm ? "virt,gic-version=max" : "q35,graphics=off", ...processor],
-    ...machine.firmware === "secure-boot" && !isArm ? ["-global", "cfi.pflash01.secure=on"] : [],
+    ...machine.firmware === "secure-boot" && !isArm ? ["-global", "driver=cfi.pflash01,property=secure,value=on"] : [],
     ...uefi ? ["-drive", `if=pflash,format=raw,readonly=on,file=${uefi.code}`] : [],
     ...uefi ? ["-drive", `if=pflash,format=raw,file=${optionValue(variables)}`] : []
   ];
@@ -173,6 +171,43 @@ function listing(paths, directory) {
 }
 __name(listing, "listing");
 
+// src/qemu/tpm.ts
+import { stat } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+var tpmTools = [tool("swtpm"), tool("swtpm_setup", "swtpm-tools")];
+function withTpm(host, machine, run) {
+  return withTemporaryDirectory("bootstrap-vz-tpm-", async (directory) => {
+    const socket = join(directory, "socket");
+    await host.exec(["swtpm_setup", "--tpm2", "--tpmstate", directory, "--pcr-banks", "sha256,sha384"]);
+    const stop = new AbortController();
+    const serve = [
+      "swtpm",
+      "socket",
+      "--tpm2",
+      "--tpmstate",
+      `dir=${directory}`,
+      "--ctrl",
+      `type=unixio,path=${socket}`
+    ];
+    const serving = host.exec(serve, { signal: stop.signal });
+    try {
+      do
+        await Promise.race([serving.then(() => Promise.reject(new Error("swtpm has ended"))), sleep(20)]);
+      while (!await succeeds(stat(socket)));
+      return await run([
+        ...["-chardev", `socket,id=tpm,path=${optionValue(socket)}`, "-tpmdev", "emulator,id=tpm,chardev=tpm"],
+        ...["-device", `${machine.architecture === "arm64" ? "tpm-tis-device" : "tpm-crb"},tpmdev=tpm`]
+      ]);
+    } finally {
+      stop.abort();
+      await serving.catch(() => {
+      });
+    }
+  });
+}
+__name(withTpm, "withTpm");
+
 // src/qemu/setup.ts
 async function withMachine(host, setup, { directory, console }, run) {
   const disk = join2(directory, "overlay.qcow2");
@@ -180,12 +215,13 @@ async function withMachine(host, setup, { directory, console }, run) {
   const size = setup.growTo ? [String(setup.growTo)] : [];
   await host.exec(["qemu-img", "create", "-q", "-f", "qcow2", "-F", setup.format, "-b", setup.disk, disk, ...size]);
   const uefi = uefiFiles(setup);
-  if (uefi) await copyFile(uefi.variables, variables);
+  if (uefi) await copyFile(setup.uefiVariables ?? uefi.variables, variables);
   const accelerated = await canAccelerate(setup);
   const metadata = await startMetadataMock(setup);
   try {
     const options = { disk, variables, console, accelerated, metadataRelay: metadata.relay, sshPort: setup.sshPort };
-    return await run([...qemuCommand(setup, options), ...setup.moreOptions ?? []]);
+    const start = /* @__PURE__ */ __name((tpm) => run([...qemuCommand(setup, options), ...tpm, ...setup.moreOptions ?? []]), "start");
+    return await (setup.hasTpm ? withTpm(host, setup, start) : start([]));
   } finally {
     metadata.close();
   }
@@ -206,11 +242,13 @@ async function freePort() {
 __name(freePort, "freePort");
 
 export {
-  writeTemporaryFile,
-  withTemporaryDirectory,
+  guestNetwork,
+  uefiFiles,
   machineTools,
   canAccelerate,
   optionValue,
+  hardwareCommand,
+  tpmTools,
   withMachine,
   diskFormat,
   freePort
