@@ -90,7 +90,7 @@ class Execution {
   readonly #environment: ExecutionEnvironment;
   readonly #context: BuildContext;
   readonly #started = new Map<Step, Promise<void>>();
-  /** Set once the build finishes early. */
+  /** The names of the tasks that still run after `finishEarly`. Undefined until that is called. */
   #stillDue: readonly string[] | undefined;
 
   constructor(plan: Plan, environment: ExecutionEnvironment) {

@@ -23,9 +23,10 @@ export function pathsAfter(variable: string | RegExp, text: string, directory: s
   // An apostrophe may be a quote or part of a name.
   return [...new Set(rests.flatMap((rest) => [`./${rest.replaceAll("'", "")}`, `./${rest}`]))].flatMap((path) => {
     const [first = 0, ...later] = [...path.matchAll(possibleEnd)].map(({ index }) => index);
-    // Where another variable picks the file, it may be any in that directory.
+    // A path that goes on with another variable may name any file of its directory, so the whole directory counts.
     if (path[first] === "$") return expandGlob(directory, dirname(`${path.slice(0, first)}_`));
-    // A name may hold spaces, so the longest reading that exists wins. A later /.. would cancel a name that does not.
+    // A name may hold spaces, so the longest reading that exists wins. Readings with a later /.. are skipped, since
+    // they would resolve even if the name before it did not exist.
     const ends = later.slice(0, mostEndsInName).filter((end) => !path.slice(first, end).includes("/.."));
     const readings = [first, ...ends].map((end) => path.slice(0, end).replace(/[|()]/g, "[$&]"));
     return readings.map((pattern) => expandGlob(directory, pattern)).findLast((paths) => paths.length > 0) ?? [];

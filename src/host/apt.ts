@@ -41,7 +41,7 @@ export async function installHostPackages(host: Host, packages: readonly HostPac
   host.signal?.throwIfAborted();
 }
 
-/** Gives the failure, if any. One unreachable third-party source is one, though the packages that we need may be there. */
+/** Returns a failure instead of throwing: one third-party source may be down while our packages are there. */
 async function updateLists(host: Host, patience: Patience, ...flags: string[]): Promise<unknown> {
   const update = [...aptUpdate, "--option=APT::Update::Error-Mode=any", ...flags];
   const failure = await fetchFor(host, { what: "the host's package lists", patience }, update).catch(

@@ -56,7 +56,7 @@ export async function copyIntoImage(
     if (stats.isDirectory()) directories.set(below, target);
     if (present?.isDirectory()) continue;
     if (isFollowed) mkdirSync(bytesOf(dirname(target)), { recursive: true, mode: 0o755 });
-    // The old file may have other hard links.
+    // The old file is unlinked and not overwritten, since it may have other hard links.
     if (target === named ? found : present) unlinkSync(bytesOf(target));
     await create(root.host, entry, target);
     // A service must still be able to read the configuration file that it owned.
@@ -87,7 +87,7 @@ async function create(host: Host, { file, stats }: WalkedEntry, target: RawPath)
   if (stats.isDirectory()) mkdirSync(bytesOf(target));
   else if (stats.isSymbolicLink()) symlinkSync(readlinkSync(bytesOf(file), "buffer"), bytesOf(target));
   else if (!needsCp(stats)) copyFileSync(bytesOf(file), bytesOf(target));
-  // No argument that Node passes can be anything but UTF-8.
+  // The paths go through xargs, because Node can pass only UTF-8 as an argument.
   else await host.exec(["xargs", "--null", "cp", "--"], { input: nulSeparated([file, target]) });
 }
 

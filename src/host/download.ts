@@ -6,14 +6,14 @@ import { BuildError } from "../support/errors.ts";
 import { withoutLogins } from "../support/url.ts";
 import { CommandError } from "./command.ts";
 import type { Host } from "./host.ts";
-import { isPassingStatus, NetworkFault, type RetriedTransfer, withRetries } from "./network/retries.ts";
+import { isTransientStatus, NetworkFault, type RetriedTransfer, withRetries } from "./network/retries.ts";
 import { isWebPage, webPageFault } from "./network/spoiled.ts";
 import { tool } from "./tools.ts";
 
 export const downloadTool = tool("curl");
 
 /** curl's statuses for an unknown protocol, a malformed URL and a file that cannot be written. */
-const lastingCurlErrors = [1, 3, 23];
+const permanentCurlErrors = [1, 3, 23];
 
 export async function sha256OfFile(file: string, bytes?: number): Promise<string> {
   const hash = createHash("sha256");
@@ -56,7 +56,7 @@ export function download(
       const [found, isPage] = [await sha256OfFile(file), await isWebPage(file)];
       await rm(file);
       if (isPage) throw webPageFault(what);
-      // The same wrong bytes twice are no accident of the network, and nor are new ones every time.
+      // The network is not to blame once the same wrong bytes come twice, or a fourth answer is wrong too.
       if (refused.includes(found) || refused.push(found) > 3) throw error;
       throw new NetworkFault(error.message, { kind: "mismatch", fix: error.fix });
     }
@@ -68,7 +68,7 @@ async function request(host: Host, { url, what, file }: Record<"url" | "what" | 
   const argv = ["curl", ...flags, "--write-out", "%{http_code}", "--output", file, "--config", "-"];
   // The URL may hold a password, so it stays out of the argument list.
   const finished = await host.attempt(argv, { input: `url = ${JSON.stringify(url)}\n`, signal });
-  if (lastingCurlErrors.includes(Number(finished.status))) throw new CommandError(argv, finished);
+  if (permanentCurlErrors.includes(Number(finished.status))) throw new CommandError(argv, finished);
   if (finished.status !== 0) {
     // Without the times and sizes, a fault that comes again reads the same.
     const reason = finished.tail[0]?.replace(/^curl: \(\d+\) | (after|with) \d+ (ms|bytes)[^:]*/g, "");
@@ -78,7 +78,7 @@ async function request(host: Host, { url, what, file }: Record<"url" | "what" | 
   if (status < 400) return;
   await rm(file, { force: true });
   const problem = `${what} is answered with ${status} ${STATUS_CODES[status] ?? ""}`.trimEnd();
-  if (!isPassingStatus(status)) throw new HttpRefusal(problem, status);
+  if (!isTransientStatus(status)) throw new HttpRefusal(problem, status);
   const retryAfterMs = 1000 * Number(/^retry-after: *(\d+)/im.exec(finished.stdout)?.[1] ?? 0);
   throw new NetworkFault(problem, { retryAfterMs });
 }

@@ -14,7 +14,7 @@ export const imageEnvironment = {
   PATH: systemPath,
   DEBIAN_FRONTEND: "noninteractive",
   DEBCONF_NONINTERACTIVE_SEEN: "true",
-  // Nobody can answer dpkg's question about a file that the user has put in. The other two are its defaults.
+  // confold keeps a file that the user has put in, since nobody can answer dpkg's prompt. The rest is dpkg's default.
   DPKG_FORCE: "confold,security-mac,downgrade",
 };
 

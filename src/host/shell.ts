@@ -22,7 +22,10 @@ export function mayEnterImage(command: string): boolean {
   return !/_proxy\b/i.test(command) || /\bchroot\b/.test(command);
 }
 
-/** A line for the shell. Podman's default seccomp profile forbids it, of which the worker warns once. */
+/**
+ * A shell line that sets the host name. It ignores a failure, since Podman's default seccomp profile forbids the call.
+ * The worker warns of that once.
+ */
 export const setHostname = (word: string) => `hostname ${word} 2>/dev/null || true`;
 
 /** A command line whose programs see this name for the machine, in a namespace of their own. */

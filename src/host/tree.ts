@@ -23,7 +23,7 @@ export interface Entry {
   readonly mode: number;
   readonly bytes: number;
   readonly links: number;
-  /** The device and the number, which hard links share. */
+  /** `DEVICE:INODE`, which hard links share. */
   readonly inode: string;
   /** The mtime and the ctime, in seconds. */
   readonly writtenAt: number;
@@ -42,8 +42,9 @@ const separator = "//";
 const recordFormat = String.raw`%p${separator}%y %m %s %n %D:%i %T@ %C@\0`;
 
 /**
- * The image's tree at one moment, or some paths of it. No program can set a ctime, and every change of content or
- * metadata moves it, so two listings tell all that happened between them. A desktop's is too large to keep in memory.
+ * A listing of the image's tree, or of some paths in it, at one moment. No program can set a ctime, and every change of
+ * content or metadata moves it, so two listings tell all that happened between them. The listing stays in a file, since
+ * that of a desktop image is too large for memory.
  */
 export class Snapshot {
   readonly #context: TreeContext;
@@ -63,7 +64,8 @@ export class Snapshot {
     if (starts.length === 0) return new Snapshot(context, scope, "/dev/null");
 
     const listing = join(await mkdtemp(join(workspace.scratch, "tree-")), "listing");
-    // The next change must fall on another tick of the filesystem's clock, which on an old workspace is a second.
+    // A later change must get a later ctime, so this waits for the filesystem's clock to tick. Some filesystems count
+    // whole seconds.
     const tick = sleep((await stat(workspace.scratch, { bigint: true })).ctimeNs % 1_000_000_000n === 0n ? 1000 : 10);
     const find = await uncovered(root, ["find", ...starts, "-ignore_readdir_race", "-fprintf", listing, recordFormat]);
     const found = await host.attempt(find, { env: plainLocale });
@@ -119,7 +121,7 @@ export function isRewritten({ before, after }: Change): boolean {
   return before?.type !== after?.type || before?.bytes !== after?.bytes || before?.writtenAt !== after?.writtenAt;
 }
 
-/** Whether the content or the mode differs. A directory's content counts by itself. */
+/** Whether the content or the mode differs. A directory does not count as edited when only its entries change. */
 export function isEdited(change: Change): boolean {
   const { before, after } = change;
   return before?.mode !== after?.mode || (isRewritten(change) && !(before?.type === "d" && after?.type === "d"));
@@ -139,6 +141,7 @@ export function nulSeparated(rawPaths: readonly string[]): Buffer {
   return Buffer.from([...rawPaths, ""].join("\0"), "latin1");
 }
 
+/** The path in the image of an entry's `rawPath`. */
 export function pathOf(rawPath: string): string {
   return Buffer.from(rawPath.slice(1) || "/", "latin1").toString();
 }

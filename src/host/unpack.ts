@@ -81,7 +81,7 @@ export async function unpackIntoImage(root: Root, file: string, path: string, op
 
 /**
  * Unpacks as tar itself would, which a whole system's tarball needs: a directory that the archive lists takes its owner
- * and mode from there. `onRestated` hears of each such directory that the image had already.
+ * and mode from the archive. `onOwnerAndModeSet` is called for each such directory that the image had already.
  */
 export async function unpackAsTar(
   root: Root,
@@ -89,8 +89,8 @@ export async function unpackAsTar(
   path: string,
   {
     compression,
-    onRestated,
-  }: Pick<UnpackOptions, "compression"> & { onRestated: (path: string, was: Owner, is: Owner) => void },
+    onOwnerAndModeSet,
+  }: Pick<UnpackOptions, "compression"> & { onOwnerAndModeSet: (path: string, was: Owner, is: Owner) => void },
 ) {
   await root.mkdir(path);
   if ((await root.list(path)).length === 0)
@@ -106,7 +106,7 @@ export async function unpackAsTar(
       onMerged({ below, stats }, directory, present) {
         if (!listed.has(below)) return;
         setOwnerAndMode(directory, stats, stats);
-        onRestated(join(path, printable(below)), present, stats);
+        onOwnerAndModeSet(join(path, printable(below)), present, stats);
       },
     });
   });

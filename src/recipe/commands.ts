@@ -45,7 +45,7 @@ export function inImage(context: BuildContext, options: ContainerOptions, comman
 
 export type ImageExec = (argv: Argv, options?: CommandOptions) => Promise<void>;
 
-/** Like `inImage`, for work that has to follow its commands. */
+/** Like `inImage`, but `work` runs the commands itself, so that it can watch their output and retry them. */
 export function enterImage(context: BuildContext, options: ContainerOptions, work: (exec: ImageExec) => Promise<void>) {
   const { variables = {}, binds } = options;
   // Otherwise bootctl refuses an EFI partition that the kernel could not mount as FAT.

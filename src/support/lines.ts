@@ -23,7 +23,7 @@ export function readLines(output: Readable, onLine: (line: string) => void): voi
   output.once("end", () => unfinished && finish(unfinished));
 }
 
-/** Where this process shows what it reads. */
+/** The streams to which this process passes on a program's output. */
 export const ownOutputs = (): Writable[] => [process.stdout, process.stderr];
 
 /** Resolves once the streams have passed on what they hold, or have broken. */

@@ -124,8 +124,8 @@ describe("an archive", () => {
   test("of a recipe sets the directories that it lists, as tar does, and no others", async () => {
     const { root, path, metadata } = setUp(`${release}; tar -cf ../some.tar ./srv tmp/note`);
     const restated = [];
-    const onRestated = (directory, was, is) => restated.push([directory, was.uid, is.uid]);
-    for (const name of ["some.tar", "a.zip"]) await unpackAsTar(root, path(name), "/", { onRestated });
+    const onOwnerAndModeSet = (directory, was, is) => restated.push([directory, was.uid, is.uid]);
+    for (const name of ["some.tar", "a.zip"]) await unpackAsTar(root, path(name), "/", { onOwnerAndModeSet });
     expect(metadata("srv tmp")).toEqual(["1001:1002 775", "0:0 1777"]);
     expect(restated).toEqual([["/srv", 0, 1001]]);
   });

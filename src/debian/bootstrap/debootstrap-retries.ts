@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { CommandError } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
 import { partialDirectories } from "../../host/network/apt-fetch.ts";
-import { isPassingStatus, NetworkFault, withRetries } from "../../host/network/retries.ts";
+import { isTransientStatus, NetworkFault, withRetries } from "../../host/network/retries.ts";
 import { discardSpoiledFiles } from "../../host/network/spoiled.ts";
 import type { WatchOptions } from "../../host/network/watch.ts";
 import { ifExists } from "../../support/errors.ts";
@@ -44,11 +44,11 @@ export function withDebootstrapRetries(
   });
 }
 
-/** After one file, debootstrap asks for its other forms, which a mirror may well lack. */
+/** Any transient answer counts, not only the last: debootstrap goes on to other compressions, which may give a 404. */
 function faultOf(complaint: string, said: readonly string[]): NetworkFault | undefined {
   const answers = said.flatMap((line) => / ERROR (\d{3}:.*?)\.?$/.exec(line)?.[1]?.replace(":", "") ?? []);
-  const passing = answers.find((answer) => isPassingStatus(Number.parseInt(answer, 10)));
-  if (passing) return new NetworkFault(`debootstrap's mirror answers with ${passing}`);
+  const transient = answers.find((answer) => isTransientStatus(Number.parseInt(answer, 10)));
+  if (transient) return new NetworkFault(`debootstrap's mirror answers with ${transient}`);
   const isRefused = answers.length > 0 && /getting|download/.test(complaint);
   return isRefused ? undefined : new NetworkFault(`debootstrap could not use its mirror: ${complaint.slice(3)}`);
 }

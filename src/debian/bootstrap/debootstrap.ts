@@ -14,7 +14,7 @@ import { option } from "./stage.ts";
 
 export const debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
 
-export const scripts = "/usr/share/debootstrap/scripts";
+export const scriptsDirectory = "/usr/share/debootstrap/scripts";
 export const newestScript = { debian: "sid", ubuntu: "gutsy" };
 
 /** What a bootstrap is asked for. */
@@ -31,7 +31,7 @@ type Context = Pick<BuildContext, "host" | "workspace">;
 
 /** A suite that is newer than the host's debootstrap has no script there, but all recent suites share one. */
 async function debootstrapScript(host: Host, suite: string, distribution: Distribution): Promise<string> {
-  return (await findTool(host, join(scripts, suite))) ?? join(scripts, newestScript[distribution]);
+  return (await findTool(host, join(scriptsDirectory, suite))) ?? join(scriptsDirectory, newestScript[distribution]);
 }
 
 /** The names of the packages that debootstrap would install from an archive's one source. */

@@ -4,7 +4,7 @@ import type { Host } from "../../host/host.ts";
 import { findTool } from "../../host/tools.ts";
 import { BuildError, ifExists } from "../../support/errors.ts";
 import type { Distribution } from "../releases.ts";
-import { newestScript, scripts } from "./debootstrap.ts";
+import { newestScript, scriptsDirectory } from "./debootstrap.ts";
 
 const setting =
   /^\s*(?:(?:export +)?DEF_(?:HTTPS_)?MIRROR=|default_mirror +)["']?(?:\$\{\w+:[-=])?(https?:\/\/[^\s"'}]+)/gm;
@@ -14,7 +14,7 @@ export async function defaultMirror(host: Host, distribution: Distribution): Pro
   // A suite's script overrides the program, whose own default a derivative may have turned to its own archive.
   const suiteScripts = [newestScript[distribution], ...(distribution === "debian" ? ["debian-common"] : [])];
   const files = [
-    ...suiteScripts.map((name) => join(scripts, name)),
+    ...suiteScripts.map((name) => join(scriptsDirectory, name)),
     (await findTool(host, "debootstrap")) ?? [],
   ].flat();
   const texts = await Promise.all(files.map((file) => ifExists(readFile(file, "utf8"))));

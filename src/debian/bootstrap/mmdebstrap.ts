@@ -24,8 +24,8 @@ export function mmdebstrapFlags(architecture: string): Argv {
 }
 
 /**
- * A retry within apt saves starting over, and must not be put off, or apt may hang. `--aptopt` would leave these
- * settings in the image.
+ * Has apt retry at once. Its own retry saves starting mmdebstrap over, but a delayed one may hang. This is a hook,
+ * because `--aptopt` would leave the settings in the image.
  */
 export const aptRetriesHook = `--setup-hook=echo 'Acquire::Retries::Delay "false"; Acquire::Progress::Ignore::ShowErrorText "true";' >>"\${MMDEBSTRAP_APT_CONFIG:-/dev/null}"`;
 

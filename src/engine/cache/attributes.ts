@@ -31,7 +31,7 @@ export async function readFlags(context: TreeContext, paths: readonly string[]):
   return flags;
 }
 
-/** A saved system may come from a filesystem with other flags than this one knows. */
+/** chattr's failures are ignored, since a saved system may have flags that this filesystem lacks. */
 export async function changeFlags(context: TreeContext, sign: "+" | "-", flags: Flags): Promise<void> {
   for (const letters of new Set(Object.values(flags))) {
     const paths = Object.keys(flags).filter((path) => flags[path] === letters);
@@ -40,10 +40,14 @@ export async function changeFlags(context: TreeContext, sign: "+" | "-", flags: 
 }
 
 /**
- * Moves the content of each of these directories that has extended attributes or an ACL into a bare one. Not every host
- * has setfattr, but tar marks such a directory with a star. Parents must come first, or their ACL would be inherited.
+ * Drops the extended attributes and ACLs of these directories. Not every host has setfattr, so the content moves into a
+ * new directory instead. tar's listing marks those that need it with a star. Parents must come first, or their ACL
+ * would be inherited.
  */
-export async function bareDirectories({ host, root }: TreeContext, directories: readonly string[]): Promise<void> {
+export async function stripDirectoryAttributes(
+  { host, root }: TreeContext,
+  directories: readonly string[],
+): Promise<void> {
   const flags = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
   const list = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags, members: [] });
   const listed = await host.output(await uncovered(root, list), { input: nulSeparated(directories) });

@@ -40,7 +40,7 @@ export class Cache {
   readonly #dependencies: Dependencies;
   readonly #saves: Promise<unknown>[] = [];
   readonly #closing = new AbortController();
-  /** The first layer of a chain can then be unpacked while the next is checked. */
+  /** Seals are checked in turn, so that the first layer of a chain can be unpacked while the next is checked. */
   readonly #oneAtATime = pLimit(1);
   #grown = false;
   #isReadOnly = false;

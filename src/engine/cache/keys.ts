@@ -44,7 +44,7 @@ export function layersOf(tasks: readonly Task[]): Layer[] {
   return layers;
 }
 
-/** The one place where the keys of layers are made. Each covers those before it, and the first the `startingTree`. */
+/** The one place where layers' keys are made. Each key covers the layers before it, and the `startingTree`. */
 export async function computeKeys(layers: readonly Layer[], context: BuildContext, startingTree: Json): Promise<Keys> {
   const byLayer = new Map<Layer, string>();
   const [packages, files]: [Record<string, string>, Record<string, string>] = [{}, {}];

@@ -13,7 +13,7 @@ export function latestRecord(cache: Cache, { kind, format }: { kind: string; for
   const parse = async (file: string): Promise<unknown> =>
     (await cache.isIntact(key, file, { mayLackSeal: true })) && JSON.parse((await readSealed(file)).toString());
   return {
-    /** The remote cache comes first, since another runner may have built the image since. A damaged entry is none. */
+    /** The remote cache comes first, since another runner may have a later build. A damaged entry is ignored. */
     async read(): Promise<Record<string, unknown> | undefined> {
       const fetched = await cache.fetchRemote(key, prefix);
       const file = fetched ?? (await cache.findLocal(key));

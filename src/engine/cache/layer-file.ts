@@ -8,7 +8,7 @@ import { createTarCommand, extractTarCommand } from "../../host/tar.ts";
 import { tool } from "../../host/tools.ts";
 import { nulSeparated, type Snapshot, type TreeContext, uncovered } from "../../host/tree.ts";
 import { readAt } from "../../support/chunks.ts";
-import { bareDirectories, changeFlags, type Flags, readFlags, runOnPaths } from "./attributes.ts";
+import { changeFlags, type Flags, readFlags, runOnPaths, stripDirectoryAttributes } from "./attributes.ts";
 import { frameHeaderBytes, skippableFrame } from "./seal.ts";
 
 export const layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
@@ -18,16 +18,19 @@ const nodesOfBootstrap = ["console", "full", "null", "ptmx", "random", "tty", "u
 
 /** What a tar file cannot say of a step's changes. The paths are raw ones. */
 export interface LayerIndex {
-  /** What is gone, or has become another type of file. */
+  /** The paths that are gone, or have become another type of file. */
   readonly removed: readonly string[];
   readonly added: readonly string[];
   /** The files, and then the directories, that were there before and are unpacked again. */
   readonly overwritten: readonly string[];
   readonly directories: readonly string[];
   readonly flags: Flags;
-  /** What got its time from the clock, as opposed to a package. */
+  /** The paths whose mtime came from the build's clock and not from a package. A restore touches them again. */
   readonly clockDated: readonly string[];
-  /** A file that would not come back as it is: tar parts the links of a device or a pipe, and only an empty file takes +C. */
+  /**
+   * A file that would not be restored exactly. tar splits the hard links of a device or a pipe, and `chattr +C` works
+   * only on an empty file.
+   */
   readonly inexact?: string | undefined;
 }
 
@@ -36,7 +39,7 @@ interface Packing {
   readonly after: Snapshot;
   readonly tarFile: string;
   readonly leftOut: readonly string[];
-  /** A time since this one, in seconds, is the clock's. */
+  /** An mtime at or after this time, in seconds, counts as `clockDated`. */
   readonly clockSince?: number | undefined;
 }
 
@@ -64,7 +67,7 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
     changed.add(now.rawPath);
     if (!"fl".includes(now.type)) inexact = now.rawPath;
   }
-  // Renaming a directory changes none of its files, whose other names tar must see too.
+  // tar must get all names of a hard-linked file. After a directory's rename, the other names show no change.
   for await (const { inode, rawPath } of sharedInodes.size > 0 ? after.entries() : []) {
     if (!sharedInodes.has(inode) || changed.has(rawPath)) continue;
     overwritten.push(rawPath);
@@ -77,14 +80,14 @@ export async function packLayer(context: TreeContext, packing: Packing): Promise
   const flags = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
   const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
   const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
-  const [found] = await Promise.all([readFlags(context, members), packed]);
-  const needsEntries = clockSince < Infinity || Object.values(found).join().includes("C");
+  const [attributeFlags] = await Promise.all([readFlags(context, members), packed]);
+  const needsEntries = clockSince < Infinity || Object.values(attributeFlags).join().includes("C");
   const isMember = new Set(needsEntries ? members : []);
   for await (const { rawPath, type, bytes, writtenAt } of needsEntries ? after.entries() : []) {
-    if (found[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
+    if (attributeFlags[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
     if (writtenAt >= clockSince && isMember.has(rawPath)) clockDated.push(rawPath);
   }
-  return { removed, added, overwritten, directories, flags: found, clockDated, inexact };
+  return { removed, added, overwritten, directories, flags: attributeFlags, clockDated, inexact };
 }
 
 /** Makes the file of a layer, which starts with its index. */
@@ -104,12 +107,12 @@ export async function readIndex<Index extends LayerIndex>(file: string): Promise
   return JSON.parse((await readAt(file, frameHeaderBytes, header.readUInt32LE(4))).toString());
 }
 
-/** Makes a step's changes again. The file must have been verified. */
+/** Restores a layer onto the image's tree. The file must have been verified. */
 export async function applyLayer(context: TreeContext, file: string, index: LayerIndex | undefined): Promise<void> {
   const { removed = [], overwritten = [], directories = [], flags = {}, clockDated = [] } = index ?? {};
   await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
   await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
-  await bareDirectories(context, directories);
+  await stripDirectoryAttributes(context, directories);
   // A system that an earlier release saved has nodes in /dev, which a user namespace cannot make.
   const leftOut = inUserNamespace() ? nodesOfBootstrap.map((name) => `--exclude=./dev/${name}`) : [];
   const tarFlags = ["--delay-directory-restore", "--anchored", ...leftOut];
@@ -120,7 +123,7 @@ export async function applyLayer(context: TreeContext, file: string, index: Laye
   await changeFlags(context, "+", flags);
 }
 
-/** grub-install syncs the volume. What has been written out meanwhile, on another core, it need not wait for. */
+/** Flushes the volume again and again while `work` runs, so that grub-install's later sync has little to wait for. */
 export async function withWriteback({ host, root, workspace }: TreeContext, work: Promise<void>): Promise<void> {
   const ended = Promise.allSettled([work]);
   const [image, scratch] = [await stat(root.directory), await stat(workspace.scratch)];

@@ -22,7 +22,7 @@ import {
   withWriteback,
 } from "./layer-file.ts";
 import { sealed } from "./seal.ts";
-import { describeChanges, underlyingOf } from "./underlying.ts";
+import { digestChanges, underlyingOf } from "./underlying.ts";
 
 /** Set by a cached task that finds its cache inputs incomplete. No layer is saved from then on. */
 export const layerVeto = slot<string>("reason not to cache");
@@ -30,11 +30,11 @@ export const layerVeto = slot<string>("reason not to cache");
 /** Set by a cached task whose cache inputs changed as it ran. The keys are then computed again at each save. */
 export const inputsRevised = slot<true>("revision of the cache inputs");
 
-/** The tree after the latest layer of the cached part that was restored or saved. It holds no secret but remakable keys. */
+/** The tree as the cached part's latest layer left it. Its only secrets are private keys that can be made again. */
 export const layeredTree = slot<Snapshot>("tree of the latest layer");
 
 interface Index extends LayerIndex {
-  /** The keys that were left out. */
+  /** The kinds of private key that the layer leaves out. They are made again after a restore. */
   readonly keys: readonly string[];
   /** The digest of what uncached tasks had done at the paths that a detached layer touches. */
   readonly underlying: string;
@@ -52,11 +52,10 @@ export class Layers {
   readonly #restored = new Set<Task>();
   #layers: readonly Layer[];
   #startingTree: Json = null;
-  #keys: Keys | undefined;
-  /** What the layer in the making starts from. */
-  #before: Snapshot | undefined;
-  /** What uncached tasks have done since the cached part. */
-  #uncached = new Map<string, string>();
+  #cacheKeys: Keys | undefined;
+  #layerStart: Snapshot | undefined;
+  /** What uncached tasks have done since the cached part, as a digest for each raw path. */
+  #uncachedChanges = new Map<string, string>();
 
   constructor(plan: Plan, context: BuildContext) {
     const tasks = plan.steps.map(({ task }) => task);
@@ -75,10 +74,13 @@ export class Layers {
   /** Readies the image for a task, and tells whether a layer has done the task's work. */
   async restoreFor(task: Task): Promise<boolean> {
     const { layerEpoch } = this.#plan;
-    const isTimeless = layerEpoch !== undefined && this.#cachedPart.includes(task);
-    this.#context.host.env = { ...this.#hostEnvironment, ...(isTimeless && { SOURCE_DATE_EPOCH: String(layerEpoch) }) };
+    const usesLayerEpoch = layerEpoch !== undefined && this.#cachedPart.includes(task);
+    this.#context.host.env = {
+      ...this.#hostEnvironment,
+      ...(usesLayerEpoch && { SOURCE_DATE_EPOCH: String(layerEpoch) }),
+    };
 
-    if (!this.#keys && task === this.#layers[0]?.tasks[0])
+    if (!this.#cacheKeys && task === this.#layers[0]?.tasks[0])
       await withWriteback(this.#context, this.#restoreCachedPart());
     const detached = this.#layers.find(({ tasks, isDetached }) => isDetached && tasks[0] === task);
     if (detached) await this.#restoreDetached(detached);
@@ -88,34 +90,39 @@ export class Layers {
   async saveAfter(task: Task): Promise<void> {
     const context = this.#context;
     const { host, cache, workspace, log, state } = context;
-    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#before];
+    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#layerStart];
     if (!layer || !before) return;
     const veto = state.find(layerVeto);
     if (veto) return log.info(`The ${layer.name} layer is not cached, because ${veto}`);
-    if (state.find(inputsRevised)) this.#keys = await computeKeys(this.#layers, context, this.#startingTree);
+    if (state.find(inputsRevised)) this.#cacheKeys = await computeKeys(this.#layers, context, this.#startingTree);
 
     const guard = this.#plan.layerGuard;
-    const keys = await guard.remakableKeys(context);
-    const fetched = [...this.#uncached.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
-    const leftOut = layer.isDetached ? fetched : keys.paths;
+    const generated = await guard.remakableKeys(context);
+    const fetched = [...this.#uncachedChanges.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
+    const leftOut = layer.isDetached ? fetched : generated.paths;
     const [after, tarFile] = [await Snapshot.take(context), join(workspace.scratch, `layer-${layer.name}.tar`)];
     // A locked image has the lock's date wherever the clock would show, even if the layer is older than the lock.
     const clockSince = this.#plan.layerEpoch === undefined || layer.isDetached ? undefined : this.#startedAt;
-    const secret = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
-    if (secret) return this.#refuse(layer, secret);
+    const objection = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
+    if (objection) return this.#refuse(layer, objection);
     const changes = await packLayer(context, { before, after, tarFile, leftOut, clockSince });
-    // The next build has other keys.
-    const inexact = changes.inexact ?? changes.overwritten.find((path) => keys.paths.includes(pathOf(path)));
+    // The next build makes other private keys, so a layer must not overwrite one.
+    const inexact = changes.inexact ?? changes.overwritten.find((path) => generated.paths.includes(pathOf(path)));
     if (inexact) return this.#refuse(layer, `${pathOf(inexact)} could not be restored exactly`);
-    const { digest: underlying } = await underlyingOf(this.#uncached, changes);
-    const index: Index = { ...changes, added: layer.isDetached ? changes.added : [], keys: keys.names, underlying };
+    const { digest: underlying } = await underlyingOf(this.#uncachedChanges, changes);
+    const index: Index = {
+      ...changes,
+      added: layer.isDetached ? changes.added : [],
+      keys: generated.names,
+      underlying,
+    };
     const write = sealed((file, signal: AbortSignal) => compressLayer(host, tarFile, index, file, signal));
-    cache.saveInBackground(this.#keys?.byLayer.get(layer) ?? "", write);
+    cache.saveInBackground(this.#cacheKeys?.byLayer.get(layer) ?? "", write);
     if (layer.isDetached) return;
-    this.#before = after;
+    this.#layerStart = after;
     state.set(layeredTree, after);
-    // Only now is it certain that the files, whose digests the record shows, are no secrets.
-    if (this.#keys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#keys.ingredients);
+    // The history shows the input files' digests, so it is recorded only after the guard has found no secret.
+    if (this.#cacheKeys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#cacheKeys.ingredients);
   }
 
   #refuse({ name }: Layer, reason: string): void {
@@ -143,20 +150,20 @@ export class Layers {
     else results.push(...hits.slice(0, 1));
     await Promise.all(this.#lookups.values());
     if (!deepest) return;
-    this.#before = await Snapshot.take(context);
-    context.state.set(layeredTree, this.#before);
+    this.#layerStart = await Snapshot.take(context);
+    context.state.set(layeredTree, this.#layerStart);
     await this.#plan.layerGuard.remakeKeys(context, deepest.keys);
   }
 
   async #restoreDetached(layer: Layer): Promise<void> {
     const context = this.#context;
-    this.#before = await Snapshot.take(context);
+    this.#layerStart = await Snapshot.take(context);
     const layered = context.state.find(layeredTree) ?? (await Snapshot.take(context, []));
     const { incidentalFiles } = this.#plan.layerGuard;
-    this.#uncached = await describeChanges(context.root, layered.changes(this.#before), incidentalFiles);
+    this.#uncachedChanges = await digestChanges(context.root, layered.changes(this.#layerStart), incidentalFiles);
     const restored = await this.#restore(layer);
     context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
-    // The task may do something else this time, on which the later layers do not build.
+    // A task that runs again may give another result, which the later layers were not built on.
     if (!restored) this.#lookups.clear();
   }
 
@@ -168,8 +175,8 @@ export class Layers {
       log.warn(`No layer is cached, because ${messageOf(error)}. --install-tools would install that`);
       this.#layers = [];
     });
-    this.#before = await Snapshot.take(context);
-    const { directories, strayFile } = await describeStart(root, this.#before);
+    this.#layerStart = await Snapshot.take(context);
+    const { directories, strayFile } = await describeStart(root, this.#layerStart);
     if (strayFile && this.#layers.length > 0) {
       log.info(
         `The packages get no layer, because a saved system or a task that declares no cache inputs has written ${strayFile}`,
@@ -177,8 +184,8 @@ export class Layers {
       this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
     }
     this.#startingTree = directories;
-    this.#keys = await computeKeys(this.#layers, context, directories);
-    for (const [layer, key] of this.#keys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
+    this.#cacheKeys = await computeKeys(this.#layers, context, directories);
+    for (const [layer, key] of this.#cacheKeys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
   }
 
   async #restore(layer: Layer): Promise<{ source: Hit["source"]; index: Index } | undefined> {
@@ -186,7 +193,7 @@ export class Layers {
     const hit = await this.#lookups.get(layer);
     const index = hit && (await ifExists(readIndex<Index>(hit.file)));
     if (!hit || !index) return undefined;
-    const { files, digest } = await underlyingOf(this.#uncached, index);
+    const { files, digest } = await underlyingOf(this.#uncachedChanges, index);
     if (digest !== index.underlying) {
       const such = files.length > 0 ? `, such as ${files.slice(0, 3).join(" or ")}` : "";
       log.info(`The ${layer.name} layer is not used, because an uncached step has left other files under it${such}`);
@@ -199,7 +206,7 @@ export class Layers {
   }
 
   async #explainMiss({ name }: Layer): Promise<string[]> {
-    const known = this.#keys && (await this.#history.changesTo(this.#keys.ingredients));
+    const known = this.#cacheKeys && (await this.#history.changesTo(this.#cacheKeys.ingredients));
     const changes = known ?? ["no earlier build of this image has saved one"];
     const reasons = changes.length > 0 ? changes : ["nothing has changed, but a layer is gone"];
     this.#context.log.info(`The ${name} layer is not in the cache: ${reasons.join("; ")}`);

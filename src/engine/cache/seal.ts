@@ -2,8 +2,8 @@ import { appendFile, readFile, stat } from "node:fs/promises";
 import { sha256OfFile } from "../../host/download.ts";
 import { readAt } from "../../support/chunks.ts";
 
-// A seal ends a file with the SHA-256 of all before it. A compression's own checksum misses its headers, and tar does
-// not wait for it.
+// A seal ends a file with the SHA-256 of all bytes before it. zstd's own checksum is not enough: it leaves out the
+// headers, and tar may stop reading before it.
 
 /** zstd passes over a frame that starts like this, so a sealed layer is still an ordinary archive. */
 export function skippableFrame(content: string): Buffer {

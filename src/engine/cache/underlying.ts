@@ -8,11 +8,11 @@ import { ifExists } from "../../support/errors.ts";
 import { digestOf, slowHash } from "../../support/json.ts";
 import type { LayerIndex } from "./layer-file.ts";
 
-// A layer holds whole files. Where it follows uncached tasks, which may do something else in the next build, it fits only
-// as long as they have done the same at the paths that it touches.
+// A layer holds whole files, so a detached one overwrites the work of the uncached tasks before it. It may be restored
+// only if those tasks have left the same files as last time at the paths that it touches.
 
 /** The digest of what these changes leave at each raw path. An `incidental` file has none. */
-export async function describeChanges(root: Root, changes: AsyncIterable<Change>, incidental: RegExp) {
+export async function digestChanges(root: Root, changes: AsyncIterable<Change>, incidental: RegExp) {
   const digests = new Map<string, string>();
   for await (const change of changes) {
     if (!isEdited(change)) continue;
@@ -25,7 +25,7 @@ export async function describeChanges(root: Root, changes: AsyncIterable<Change>
   return digests;
 }
 
-/** Those that lie under a layer. They may be secrets, so their one digest is slow to guess at. */
+/** The uncached changes that a layer overwrites or removes. They may be secrets, so their digest is a slow hash. */
 export async function underlyingOf(changes: ReadonlyMap<string, string>, index: LayerIndex) {
   const removed = new Set(index.removed);
   const unpacked = new Set([...index.added, ...index.overwritten, ...index.directories]);

@@ -13,15 +13,15 @@ const largestScript = 16 * MiB;
 const utf16Mark = /^(\xff\xfe|\xfe\xff)/;
 
 /**
- * A script as its author's editor shows it: without a byte-order mark, and without the carriage returns of CRLF. A
- * script that holds binary data, as an installer that unpacks itself does, keeps them.
+ * A script without its byte-order mark, and with LF for CRLF. A script that holds binary data, such as an installer
+ * that unpacks itself, keeps its carriage returns.
  */
 export function withUnixLines(script: Buffer): Buffer {
   const text = script.toString("latin1").replace(byteOrderMark, "");
   return Buffer.from(savedWithCrlf(text) ? text.replace(/\r+(\n|$)/g, "$1") : text, "latin1");
 }
 
-/** A few such lines in a script that starts without one are data, such as a patch in a here-document. */
+/** Only the first line decides. After an LF there, CRLF lines are data, such as a patch in a here-document. */
 function savedWithCrlf(text: string): boolean {
   return !text.includes("\0") && /^[^\n]*\r(\n|$)/.test(text);
 }

@@ -34,7 +34,7 @@ export async function* walk(top: RawPath, signal?: AbortSignal): AsyncGenerator<
   }
 }
 
-/** What is at a path, where a symlink is meant itself. */
+/** The stats of a path, without following a symlink at its end. Undefined if nothing is there. */
 export function statsOf(file: RawPath): Stats | undefined {
   return lstatSync(bytesOf(file), { throwIfNoEntry: false });
 }

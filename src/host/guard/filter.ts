@@ -3,7 +3,7 @@ interface Abi {
   /** seccomp's AUDIT_ARCH value. */
   readonly id: number;
   /** init_module, finit_module, delete_module, swapon and swapoff. */
-  readonly pretended: readonly number[];
+  readonly faked: readonly number[];
   readonly uname: number;
   readonly socket: number;
 }
@@ -19,8 +19,8 @@ export interface Processor {
 export const processors: Partial<Record<NodeJS.Architecture, Processor>> = {
   x64: {
     abis: [
-      { id: 0xc000003e, pretended: [175, 313, 176, 167, 168], uname: 63, socket: 41 },
-      { id: 0x40000003, pretended: [128, 350, 129, 87, 115], uname: 122, socket: 359 },
+      { id: 0xc000003e, faked: [175, 313, 176, 167, 168], uname: 63, socket: 41 },
+      { id: 0x40000003, faked: [128, 350, 129, 87, 115], uname: 122, socket: 359 },
     ],
     seccomp: 317,
     setns: 308,
@@ -28,8 +28,8 @@ export const processors: Partial<Record<NodeJS.Architecture, Processor>> = {
   },
   arm64: {
     abis: [
-      { id: 0xc00000b7, pretended: [105, 273, 106, 224, 225], uname: 160, socket: 198 },
-      { id: 0x40000028, pretended: [128, 379, 129, 87, 115], uname: 122, socket: 281 },
+      { id: 0xc00000b7, faked: [105, 273, 106, 224, 225], uname: 160, socket: 198 },
+      { id: 0x40000028, faked: [128, 379, 129, 87, 115], uname: 122, socket: 281 },
     ],
     seccomp: 277,
     setns: 268,
@@ -55,9 +55,9 @@ export function seccompFilter({ abis }: Processor, supervised: { uname?: boolean
     load("socketFamily"),
     ...ifEqual(netlinkFamily, load("socketProtocol"), ...ifEqual(netfilterProtocol, answer("askSupervisor"))),
   ];
-  const rulesOf = ({ pretended, uname, socket }: Abi) => [
+  const rulesOf = ({ faked, uname, socket }: Abi) => [
     load("number"),
-    ...pretended.flatMap((number) => ifEqual(number, answer("succeed"))),
+    ...faked.flatMap((number) => ifEqual(number, answer("succeed"))),
     ...(supervised.uname ? ifEqual(uname, answer("askSupervisor")) : []),
     ...(supervised.firewall ? ifEqual(socket, ...firewallSocket) : []),
     answer("allow"),

@@ -1,6 +1,6 @@
 import type { Processor } from "./filter.ts";
 
-/** Perl would obey its own variables, which are meant for the image's Perl. They pass it under this prefix. */
+/** This prefix hides the image's PERL variables from the supervisor, whose own Perl would obey them. */
 export const passingPrefix = "BOOTSTRAP_VZ_PASSING_";
 
 /**

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import type { Host } from "../host.ts";
 import { mountCommand } from "../mounts.ts";
 
-const real = "/proc/sys";
+const hostSysctls = "/proc/sys";
 
 /** Debian's kernels have these, some once a module is loaded. The build host's may lack them. */
 const expected = [
@@ -14,10 +14,10 @@ const expected = [
   ...["kexec_load_disabled", "modules_disabled", "sysrq", "unprivileged_userns_clone"].map((name) => `kernel/${name}`),
 ];
 
-/** The first changes with each read, and the others belong to the build's own namespace. */
+/** Bound to the real files: the UUID changes with each read, and the names belong to the build's namespace. */
 const live = ["kernel/random/uuid", "kernel/hostname", "kernel/domainname"];
 
-/** To read the first makes the kernel work, and the second is another filesystem. */
+/** Reading stat_refresh makes the kernel work, and binfmt_misc is another filesystem. */
 const skipped = ["vm/stat_refresh", "fs/binfmt_misc"];
 
 /**
@@ -40,7 +40,7 @@ export async function coverSysctls(host: Host, directory: string): Promise<() =>
 }
 
 function keysBelow(path: string): string[] {
-  return readdirSync(join(real, path), { withFileTypes: true }).flatMap((entry) => {
+  return readdirSync(join(hostSysctls, path), { withFileTypes: true }).flatMap((entry) => {
     const key = join(path, entry.name);
     if (skipped.includes(key)) return [];
     return entry.isDirectory() ? keysBelow(key) : [key];
@@ -49,7 +49,7 @@ function keysBelow(path: string): string[] {
 
 function copyKey(key: string, copy: string): void {
   try {
-    writeFileSync(copy, readFileSync(join(real, key)), { mode: statSync(join(real, key)).mode | 0o200 });
+    writeFileSync(copy, readFileSync(join(hostSysctls, key)), { mode: statSync(join(hostSysctls, key)).mode | 0o200 });
   } catch {
     // Some keys can only be written.
     writeFileSync(copy, "0\n", { mode: 0o644 });

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { CommandError } from "../command.ts";
 import type { Host } from "../host.ts";
-import { isPassingStatus, NetworkFault, type RetriedTransfer, withRetries } from "./retries.ts";
+import { isTransientStatus, NetworkFault, type RetriedTransfer, withRetries } from "./retries.ts";
 import { discardSpoiledFiles, webPageFault } from "./spoiled.ts";
 import type { WatchOptions } from "./watch.ts";
 
-/** apt leaves the retries to `fetchWithApt`, and gives the reason for each file that it does without. */
+/** These flags turn off apt's own retries, in favour of `fetchWithApt`, and make it say why it ignores a file. */
 export const aptFetchFlags = [
   "--option=Acquire::Retries=0",
   "--option=Acquire::Progress::Ignore::ShowErrorText=true",
@@ -65,7 +65,7 @@ const failedFetch = /^[EW]: Failed to fetch (\S+) +(.*)/;
 const failedAttempt =
   /^(?:Err|Ign):\d+ (.*?) {2}(\d{3} .*|(?:Connection|Error reading|Could not|Unable to connect|Temporary failure) .*)/;
 const badSignature = /GPG error: (.*?Release): .*BADSIG|verification failed: (.*?Release): .*manipulated/;
-const lastingReason = /^(File not found|Failed to stat|Insufficient information)|No space left|signature|sqv/;
+const permanentReason = /^(File not found|Failed to stat|Insufficient information)|No space left|signature|sqv/;
 
 function networkFaultIn(complaints: readonly string[]): NetworkFault | undefined {
   const matches = (pattern: RegExp) => complaints.map((line) => pattern.exec(line)).filter((match) => match !== null);
@@ -87,10 +87,10 @@ const mismatch = {
 function faultOf(name: string, reason: string): NetworkFault | undefined {
   const status = /^\d{3}\b/.exec(reason)?.[0];
   if (status)
-    return isPassingStatus(Number(status)) ? new NetworkFault(`${name} is answered with ${reason}`) : undefined;
+    return isTransientStatus(Number(status)) ? new NetworkFault(`${name} is answered with ${reason}`) : undefined;
   if (/Hash Sum mismatch|File has unexpected size/.test(reason))
     return new NetworkFault(`${name} is not the file that the signed index lists, and was refused`, mismatch);
   if (reason.includes("does the network require authentication")) return webPageFault(name);
-  const isLasting = /^(file|copy):/.test(name) || lastingReason.test(reason);
-  return isLasting ? undefined : new NetworkFault(`could not fetch ${name}: ${reason}`);
+  const isPermanent = /^(file|copy):/.test(name) || permanentReason.test(reason);
+  return isPermanent ? undefined : new NetworkFault(`could not fetch ${name}: ${reason}`);
 }

@@ -5,7 +5,7 @@ import { type Transfer, TransferWatch, type WatchOptions } from "./watch.ts";
 
 interface FaultDetails {
   readonly fix?: string | undefined;
-  /** `mismatch` is a whole answer with the wrong checksum. A program has ended well in spite of a `harmless` fault. */
+  /** `mismatch` is a whole answer with the wrong checksum. After a `harmless` fault the program has succeeded. */
   readonly kind?: "silence" | "mismatch" | "harmless" | undefined;
   /** The pause that the server has asked for. */
   readonly retryAfterMs?: number;
@@ -24,20 +24,20 @@ export class NetworkFault extends BuildError {
 }
 
 export interface Patience {
-  /** How often one and the same fault is met. A different one shows that the download has got further. */
+  /** How often the same fault may occur. Each fault has its own count, since a new one shows progress. */
   readonly attempts: number;
   /** The first pause after a fault. Each further one is twice as long. */
   readonly pauseMs: number;
   /** How long the first attempt may receive nothing. Each silence doubles that. */
   readonly silenceMs: number;
   /**
-   * The most that silences and pauses may take together. The time in which bytes arrive does not count, and a silence
-   * at a later file than the ones before starts the count anew.
+   * The limit for all silences and pauses together. Time in which bytes arrive does not count. The count starts anew
+   * when an attempt gets further than the earlier ones before it goes silent.
    */
   readonly deadlineMs: number;
 }
 
-/** A brief request and a patient one after it still give up on a dead mirror within three minutes. */
+/** The default. Even after a `brief` request, a dead mirror is given up within three minutes. */
 export const patient: Patience = { attempts: 5, pauseMs: 1000, silenceMs: 20_000, deadlineMs: 130_000 };
 
 /** For a request that the build can do without. */
@@ -49,7 +49,7 @@ export interface RetriedTransfer extends Transfer {
   readonly signal?: AbortSignal | undefined;
 }
 
-export function isPassingStatus(httpStatus: number): boolean {
+export function isTransientStatus(httpStatus: number): boolean {
   return httpStatus >= 500 || [408, 425, 429].includes(httpStatus);
 }
 

@@ -21,7 +21,7 @@ export async function isWebPage(file: string): Promise<boolean> {
   return /^\s*<(!doctype html|html|head|body|meta|script|!--|\?xml)/i.test((await smallText(file)) ?? "");
 }
 
-/** What is wrong with the files that apt or debootstrap has just refused. They are removed, lest it use them again. */
+/** Says what is wrong with the files that apt or debootstrap has refused, and removes them before a retry. */
 export async function discardSpoiledFiles(destinations: readonly string[]): Promise<NetworkFault | undefined> {
   const faults: NetworkFault[] = [];
   for (const file of (await filesAt(destinations)).filter((path) => suspectFile.test(path))) {

@@ -21,8 +21,8 @@ export interface WatchOptions {
   readonly onLine: (line: string) => void;
 }
 
-const looksPerLimit = 20;
-const longestLookMs = 1000;
+const pollsPerLimit = 20;
+const longestPollMs = 1000;
 const noticeEveryMs = 15_000;
 
 /** Watches one attempt at a download. It says so in the log while nothing arrives, and ends the attempt at a limit. */
@@ -65,14 +65,14 @@ export class TransferWatch {
     }
   }
 
-  /** A destination that cannot be read, as that of an apt under sudo, ends the watch and leaves the program alone. */
+  /** If a destination cannot be read, as with apt under sudo, this rejects and the program runs on unwatched. */
   async #watch(signal: AbortSignal): Promise<void> {
     const { what, destinations } = this.#transfer;
     const noticeMs = Math.min(noticeEveryMs, this.#limitMs / 2);
     let [before, notices] = [await stateOf(destinations), 0];
     while (this.silentMs < this.#limitMs) {
       const start = performance.now();
-      await sleep(Math.min(longestLookMs, this.#limitMs / looksPerLimit), undefined, { signal });
+      await sleep(Math.min(longestPollMs, this.#limitMs / pollsPerLimit), undefined, { signal });
       const now = await stateOf(destinations);
       this.silentMs = this.#isWaiting && now === before ? this.silentMs + performance.now() - start : 0;
       const due = Math.floor(this.silentMs / noticeMs);
@@ -91,7 +91,7 @@ export async function filesAt(paths: readonly string[]): Promise<string[]> {
   return [...paths, ...(await Promise.all(paths.map(expand))).flat()];
 }
 
-/** A directory's time shows a file that has come and gone between two looks. */
+/** A text that changes when bytes arrive. A directory's mtime shows a file that has come and gone between two polls. */
 async function stateOf(paths: readonly string[]): Promise<string> {
   const found = await Promise.all((await filesAt(paths)).map((path) => ifExists(stat(path))));
   return found.map((each) => (each?.isDirectory() ? each.mtimeMs : (each?.size ?? 0))).join();

@@ -42,7 +42,7 @@ export const unpack = defineAction({
         const givenAway: string[] = [];
         await unpackAsTar(root, path, destdir, {
           compression,
-          onRestated(directory, was, is) {
+          onOwnerAndModeSet(directory, was, is) {
             if (was.uid !== is.uid && isOrdinaryId(is.uid) && !isWithin("/home/", directory)) givenAway.push(directory);
           },
         });

@@ -1,5 +1,5 @@
 import { type Argv, CommandError } from "../../../host/command.ts";
-import { isPassingStatus, NetworkFault, withRetries } from "../../../host/network/retries.ts";
+import { isTransientStatus, NetworkFault, withRetries } from "../../../host/network/retries.ts";
 import type { Root } from "../../../host/root.ts";
 import { runPuppet } from "./run.ts";
 
@@ -11,15 +11,15 @@ export function installModule(root: Root, name: string, flags: Argv): Promise<vo
   const transfer = { what: name, destinations: [], waitsAfter: () => false };
   return withRetries(root.host, transfer, () =>
     runPuppet(root, ["module", "install", "--force", ...timeouts, ...flags, name]).catch((error: unknown) => {
-      const reason = error instanceof CommandError && passingReasonIn(error.tail.join("\n"));
+      const reason = error instanceof CommandError && transientReasonIn(error.tail.join("\n"));
       throw reason ? new NetworkFault(`could not fetch the module ${name}: ${reason}`) : error;
     }),
   );
 }
 
-function passingReasonIn(said: string): string | undefined {
+function transientReasonIn(said: string): string | undefined {
   const answer = /The HTTP response we received was '(\d{3}.*)'/.exec(said)?.[1];
-  if (answer) return isPassingStatus(Number.parseInt(answer, 10)) ? `the Forge answers with ${answer}` : undefined;
+  if (answer) return isTransientStatus(Number.parseInt(answer, 10)) ? `the Forge answers with ${answer}` : undefined;
   if (/did not match expected checksum|unexpected (token|character|end of)/.test(said))
     return "the Forge's answer is cut off, or a proxy or a login portal has answered";
   // Without the time that it took, a fault that comes again reads the same.
