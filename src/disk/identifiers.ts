@@ -15,7 +15,7 @@ export function withDerivedIdentifiers(layout: Layout, seed: string): Layout {
     const isFat = filesystem?.type === "vfat";
     // btrfs refuses a UUID that the host knows already, as it would with two builds of one image.
     const takesUuid = filesystem && (isExt(filesystem.type) || isFat || filesystem.type === "swap");
-    // mkfs.vfat would ask a device for its place and geometry, and make them up for a file.
+    // mkfs.vfat takes the offset and the geometry from a device, but makes them up for a file, so both are given.
     const fixedFat = ["--invariant", "-h", String(start / layout.sectorSize), "-g", "64/32"];
     const flags = [...(isFat ? fixedFat : []), ...(filesystem?.arguments ?? [])];
     return {

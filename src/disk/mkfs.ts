@@ -52,21 +52,21 @@ export async function makeFilesystem(host: Host, filesystem: Filesystem, target:
   if (isExt(type) && !atLeast(target.release, "bookworm")) await dropNewExtFeatures(host, target.device);
 }
 
-/** Gives all that a program prints. A mkfs refuses even to turn off a feature that it does not know, so it is asked first. */
-type Ask = (argv: Argv) => Promise<string>;
+/** Gives a mkfs's help text, which lists its features. A mkfs refuses even to turn off one that it does not know. */
+type ReadHelp = (argv: Argv) => Promise<string>;
 
 /** The command line that makes a filesystem, up to its device. */
 export async function mkfsCommand(
   filesystem: Filesystem,
   target: Omit<FormatTarget, "device">,
-  ask: Ask,
+  readHelp: ReadHelp,
 ): Promise<Argv> {
   // mkfs.vfat's --invariant would overrule an id that came before it.
-  const [program = "", ...flags] = await mkfs(filesystem, target, ask);
+  const [program = "", ...flags] = await mkfs(filesystem, target, readHelp);
   return [program, ...(filesystem.arguments ?? []), ...flags];
 }
 
-async function mkfs(filesystem: Filesystem, target: Omit<FormatTarget, "device">, ask: Ask): Promise<Argv> {
+async function mkfs(filesystem: Filesystem, target: Omit<FormatTarget, "device">, readHelp: ReadHelp): Promise<Argv> {
   const { type, label, uuid, features = [], extendedOptions = [] } = filesystem;
   if (isExt(type)) return mkfsExt(filesystem, target);
   switch (type) {
@@ -77,13 +77,13 @@ async function mkfs(filesystem: Filesystem, target: Omit<FormatTarget, "device">
     case "xfs":
       return [
         ...["mkfs.xfs", "-q", "-f", "-K", ...option("-L", label), ...option("-m", uuid && `uuid=${uuid}`)],
-        ...(await xfsFeatures(ask, target.release)),
+        ...(await xfsFeatures(readHelp, target.release)),
       ];
     case "btrfs":
       return [
         ...["mkfs.btrfs", "--quiet", "--force", "--nodiscard", "--sectorsize=4096"],
         ...[...option("--label", label), ...option("--uuid", uuid)],
-        ...option("--features", [...(await btrfsFeatures(ask)), ...features].join()),
+        ...option("--features", [...(await btrfsFeatures(readHelp)), ...features].join()),
       ];
     default:
       return [
@@ -134,7 +134,7 @@ async function dropNewExtFeatures(host: Host, device: string): Promise<void> {
   if (present.length > 0) await host.exec(["tune2fs", "-O", present.map((feature) => `^${feature}`).join(), device]);
 }
 
-async function xfsFeatures(ask: Ask, release: Release): Promise<string[]> {
+async function xfsFeatures(readHelp: ReadHelp, release: Release): Promise<string[]> {
   const features = [
     ["-m", "crc", atLeast(release, "stretch")],
     ["-m", "finobt", atLeast(release, "stretch")],
@@ -148,13 +148,13 @@ async function xfsFeatures(ask: Ask, release: Release): Promise<string[]> {
     ["-i", "exchange", false],
     ["-n", "parent", false],
   ] as const;
-  const usage = await ask(["mkfs.xfs"]);
+  const usage = await readHelp(["mkfs.xfs"]);
   return features.flatMap(([flag, name, on]) => (usage.includes(`${name}=`) ? [flag, `${name}=${Number(on)}`] : []));
 }
 
 /** Grub before 2.12 misreads sparse files with no-holes, and kernels before 6.1 lack block-group-tree. */
-async function btrfsFeatures(ask: Ask): Promise<string[]> {
-  const known = await ask(["mkfs.btrfs", "--features", "list-all"]);
+async function btrfsFeatures(readHelp: ReadHelp): Promise<string[]> {
+  const known = await readHelp(["mkfs.btrfs", "--features", "list-all"]);
   return ["no-holes", "block-group-tree"].filter((name) => known.includes(name)).map((name) => `^${name}`);
 }
 

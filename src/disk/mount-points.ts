@@ -12,7 +12,7 @@ export function holderOf<T extends Mountable>(partitions: readonly T[], path: st
   return holder;
 }
 
-/** dpkg leaves the mode of a directory that is already there. */
+/** Makes a mounted /tmp or /var/tmp writable for all, since dpkg leaves the mode of a directory that exists. */
 export async function openTemporaryDirectory(root: Root, path: string): Promise<void> {
   if (path === "/tmp" || path === "/var/tmp") await root.mkdir(path, { mode: 0o1777 });
 }

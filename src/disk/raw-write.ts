@@ -3,7 +3,7 @@ import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { BuildError } from "../support/errors.ts";
 
-/** Writes a file into the `limit` bytes of a device or disk file that begin at `base`. It refuses to write past the end. */
+/** Writes a file at `offset` of the region that starts at `base` and has `limit` bytes. Throws if it does not fit. */
 export async function writeRaw(device: string, file: string, offset: number, limit: number, base = 0): Promise<void> {
   const { size } = await stat(file);
   if (offset + size > limit) {

@@ -21,22 +21,22 @@ export const usedRangesTools = [...tableTools, tool("blkid", "util-linux")];
 const swapHeaderBytes = 64 * KiB;
 
 type Context = VolumeContext & { readonly workspace: { readonly scratch: string } };
-type Reader = (context: Context, file: string, range: Range) => Promise<Range[]>;
+type FreeSpaceReader = (context: Context, file: string, range: Range) => Promise<Range[]>;
 
-const inExt: Reader = ({ host }, file, { start }) => freeInExt(host, file, start);
+const inExt: FreeSpaceReader = ({ host }, file, { start }) => freeInExt(host, file, start);
 
-const readers: Readonly<Record<string, Reader>> = {
+const freeSpaceReaders: Readonly<Record<string, FreeSpaceReader>> = {
   ext2: inExt,
   ext3: inExt,
   ext4: inExt,
-  xfs: byItself(freeInXfs),
-  btrfs: byItself(freeInBtrfs),
+  xfs: onOwnPartition(freeInXfs),
+  btrfs: onOwnPartition(freeInBtrfs),
   vfat: (_context, file, { start }) => freeInFat(file, start),
   swap: async (_context, _file, { start, end }) => [{ start: swapHeaderBytes, end: end - start }],
 };
 
 /** For tools that take no offset. They get the partition as a loop device, or else as a copy. */
-function byItself(read: (host: Host, partition: string) => Promise<Range[]>): Reader {
+function onOwnPartition(read: (host: Host, partition: string) => Promise<Range[]>): FreeSpaceReader {
   return async (context, file, range) => {
     const { host, workspace } = context;
     if (hasLoopDevices()) {
@@ -70,7 +70,7 @@ async function freeIn(context: Context, file: string, range: Range): Promise<Ran
   const { host } = context;
   const bytes = range.end - range.start;
   const { TYPE = "" } = await probe(host, file, range);
-  const read = readers[TYPE];
+  const read = freeSpaceReaders[TYPE];
   if (!read) return [];
 
   try {

@@ -29,7 +29,7 @@ export interface BootTestSpec extends Omit<Machine, "firmware">, ProbeSettings {
 interface DiskCopy {
   readonly file: string;
   readonly directory: string;
-  /** Makes the file, with what the visitor changes, where the host cannot mount it. */
+  /** For a host that cannot mount the disk: writes `file` with the changes that the visitor makes. */
   readonly write?: ((file: string, visit: Visitor) => Promise<void>) | undefined;
 }
 

@@ -39,7 +39,7 @@ const symptoms: readonly Symptom[] = [
     problem: "could not fetch $1",
     fix: "check the URL, the network and the proxy, then build again",
   },
-  // apt calls a source unsigned after any failure to fetch its Release file, so that has to come first.
+  // apt calls a source unsigned after any failure to fetch its Release file, so the fetch failures are matched first.
   {
     pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
     problem: "no trusted key has signed $1",

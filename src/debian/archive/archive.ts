@@ -155,7 +155,7 @@ export class Archive {
     );
   }
 
-  /** With `attempts`, a fault is not met more often than that. */
+  /** `attempts` takes the place of the configured number of attempts. */
   async download(downloads: readonly Download[], signal: AbortSignal, attempts?: number): Promise<void> {
     // For a file: URL apt would only make a link, which leads nowhere inside the image.
     const triples = downloads.flatMap(({ url, file, sha256 }) => [

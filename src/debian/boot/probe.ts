@@ -62,8 +62,8 @@ function filesOfCheck(check: Check, path: string): ProbeFile[] {
 }
 
 /**
- * Has a script report through the kernel's log. Another writer, such as the login prompt, may cut into a line on the
- * console, so `done` is repeated and counts the failures.
+ * Wraps a script so that it reports through the kernel's log. Another writer, such as the login prompt, may garble a
+ * line on the console, so the `done` line is repeated and gives the number of failures.
  */
 function toConsole(script: string): string {
   return `say() { printf '<2>${consoleMark} %.500s\\n' "$1" >/dev/kmsg; }

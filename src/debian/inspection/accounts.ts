@@ -7,7 +7,7 @@ export interface Login extends Account {
   readonly groups: readonly { readonly name: string; readonly gid: number }[];
   /** An empty password counts, since the console takes it. */
   readonly hasPassword: boolean;
-  /** As `passwd --lock` leaves an account, and useradd one without a password. */
+  /** True after `passwd --lock`, and for an account that useradd has made without a password. */
   readonly isLocked: boolean;
   readonly hasExpired: boolean;
 }

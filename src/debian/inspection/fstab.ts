@@ -47,7 +47,7 @@ export async function checkFilesystemModules(root: Root, commandLine: string): P
   const kernels = (await root.list("/boot")).flatMap((name) => /^vmlinu[xz]-(.+)/.exec(name)?.[1] ?? []);
   const mounts = (await readMounts(root)).filter(({ type }) => !["swap", "none", "auto"].includes(type));
   const findings = [...new Set(mounts.map(({ type }) => type))].map(async (type): Promise<Finding[]> => {
-    const blocks = await Promise.all(kernels.map((kernel) => blockOf(root, kernel, type, commandLine)));
+    const blocks = await Promise.all(kernels.map((kernel) => whereBlocked(root, kernel, type, commandLine)));
     const block = blocks.find(Boolean);
     if (!block) return [];
     const affected = mounts.filter((mount) => mount.type === type);
@@ -59,7 +59,12 @@ export async function checkFilesystemModules(root: Root, commandLine: string): P
 }
 
 /** Where the driver of a filesystem, or a module that it needs, is blocked. */
-async function blockOf(root: Root, kernel: string, type: string, commandLine: string): Promise<string | undefined> {
+async function whereBlocked(
+  root: Root,
+  kernel: string,
+  type: string,
+  commandLine: string,
+): Promise<string | undefined> {
   const { status, stdout } = await root.attempt(["modprobe", "--set-version", kernel, "--show-depends", `fs-${type}`]);
   // A type that modprobe does not know is built into the kernel, or has a program that mounts it.
   if (status !== 0) return undefined;
@@ -72,10 +77,10 @@ async function blockOf(root: Root, kernel: string, type: string, commandLine: st
   // An install command may also do something first, and then load the module itself.
   const isReplaced = steps.some((step) => /^install (?!.*\b(modprobe|insmod)\b)/.test(step));
   if (steps.length > 0 && !isReplaced) return undefined;
-  return (await fileNaming(root, type)) ?? "/etc/modprobe.d";
+  return (await modprobeFileNaming(root, type)) ?? "/etc/modprobe.d";
 }
 
-async function fileNaming(root: Root, module: string): Promise<string | undefined> {
+async function modprobeFileNaming(root: Root, module: string): Promise<string | undefined> {
   for (const name of await root.list("/etc/modprobe.d")) {
     const path = `/etc/modprobe.d/${name}`;
     const rules = linesOf(await root.read(path).catch(() => "")).map((line) => line.trim().split(/\s+/));

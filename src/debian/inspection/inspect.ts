@@ -32,18 +32,19 @@ export interface Questions {
 /** Asks the image's own programs what it will do, and changes nothing. Its virtual filesystems must be mounted. */
 export async function askPrograms(root: Root, asked: Questions): Promise<Finding[]> {
   const commandLine = await kernelCommandLine(root);
-  const mayClash = (await root.exists("/usr/sbin/dropbear")) && (await root.exists("/lib/systemd/systemd"));
+  const mayStartDropbear = (await root.exists("/usr/sbin/dropbear")) && (await root.exists("/lib/systemd/systemd"));
   return allFindings([
-    ...(asked.boots || asked.sshd || mayClash ? [checkAccess(root, asked, mayClash)] : []),
+    ...(asked.boots || asked.sshd || mayStartDropbear ? [checkAccess(root, asked, mayStartDropbear)] : []),
     ...(asked.sudo ? [checkSudoRules(root)] : []),
     ...(asked.boots ? [checkFilesystemModules(root, commandLine)] : []),
   ]);
 }
 
-function checkAccess(root: Root, asked: Questions, mayClash: boolean): Promise<Finding[]> {
+function checkAccess(root: Root, asked: Questions, mayStartDropbear: boolean): Promise<Finding[]> {
   return withSshd(root, async (sshd) => {
     const startup = await readStartup(root);
-    const hasTwoServers = mayClash && ["ssh", "dropbear"].every((name) => startup.sshServers.started.includes(name));
+    const hasTwoServers =
+      mayStartDropbear && ["ssh", "dropbear"].every((name) => startup.sshServers.started.includes(name));
     return allFindings([
       ...(sshd && asked.sshd ? [checkSshdSettings(root, sshd)] : []),
       ...(sshd && hasTwoServers ? [checkSshPorts(root, sshd)] : []),

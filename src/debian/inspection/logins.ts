@@ -44,7 +44,7 @@ async function userLockout(
   const asksSshd = sshd && (started.length === 0 || started.includes("ssh"));
   const isPredictable = startsOnlyOpenssh(startup) ? !(await matchesOnConnection(root)) : false;
   const lockouts: Lockout[] = [];
-  // People come last in /etc/passwd, and one who gets in settles the question.
+  // One user who can log in is enough, and people come last in /etc/passwd, so the search starts there.
   for (const login of logins.toReversed()) {
     const settings = asksSshd ? await sshd.settingsFor(login.name) : plainServerSettings;
     // Settings that sshd refuses have a finding of their own.

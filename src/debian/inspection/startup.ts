@@ -3,9 +3,9 @@ import { enabledUnits, localUnits, readUnit, unitFileStates } from "./unit-files
 
 /** The programs that let people in, as far as the image starts them. */
 export interface Startup {
-  /** A login prompt that takes passwords. */
+  /** Whether the console has a login prompt that takes passwords. */
   readonly hasConsole: boolean;
-  /** By the names of their services. A server that a unit of the user's starts is among `started` under that unit's. */
+  /** The names of their services. If a unit of the user's starts a server, `started` has the name of that unit. */
   readonly sshServers: { readonly installed: readonly string[]; readonly started: readonly string[] };
   /** An agent that fetches SSH keys from a cloud. */
   readonly keyAgent: string | undefined;

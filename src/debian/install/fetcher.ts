@@ -167,7 +167,7 @@ export class PackageFetcher {
     }
   }
 
-  /** A server that has used up its retries gets no more, or each batch would wait for it anew. */
+  /** A server that has used up its retries gets no more of them, or each batch would wait for it anew. */
   async #askMirror(archive: Archive, downloads: readonly Download[]): Promise<void> {
     const server = serverOf(downloads[0]?.url ?? "");
     const earlier = this.#faults.get(server);

@@ -119,7 +119,7 @@ async function withDatabaseInMemory(context: TreeContext, scratch: string, work:
   await work();
   const after = await Snapshot.take(context, [dpkgDatabase]);
   await host.exec(["umount", database]);
-  // The other files stay untouched, and so out of the layer.
+  // Only the changed files are replaced, so that the unchanged ones stay out of the layer.
   for await (const change of before.changes(after)) {
     if (change.before && change.after?.type !== "d") await root.remove(change.path);
   }

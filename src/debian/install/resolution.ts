@@ -26,7 +26,7 @@ export interface PackageSelection extends BaseSystem {
   readonly tool: "mmdebstrap" | "debootstrap";
   /** `name`, `name/suite`, `name=version` or the absolute path of a .deb. */
   readonly install: readonly string[];
-  /** What the early stages are asked for. The image would have these whatever the user lists. */
+  /** The requests of the early stages. The image gets these packages whatever the user lists. */
   readonly early: Readonly<Record<"settings" | "platform" | "kernel", readonly string[]>>;
   readonly remove: readonly string[];
   readonly standard: boolean;
@@ -53,7 +53,7 @@ export interface Resolution {
 }
 
 /** What a system has once `apt-get` has run this command line. */
-type Ask = (system: Packages, ...command: string[]) => Promise<Packages>;
+type SimulateApt = (system: Packages, ...command: string[]) => Promise<Packages>;
 
 /** The initramfs holds programs of these packages, and their libraries. */
 const initramfsPackages = ["initramfs-tools", "dracut", "udev", "e2fsprogs"];
@@ -101,15 +101,15 @@ async function resolveWithApt(
   );
   const archive = archives.system;
   // The directory of apt's own files differs from build to build.
-  const ask: Ask = (system, ...command) =>
+  const simulate: SimulateApt = (system, ...command) =>
     saved.step([checksumsByName(system), command.map((word) => word.replace(archive.directory, ""))], () =>
       packagesAfter(archive, command, system),
     );
   const unknownRemovals = await unknownPackages(archive, selection.remove, base);
   const remove = selection.remove.filter((name) => !unknownRemovals.includes(name));
   const [all, systems] = await Promise.all([
-    resolveAll(archive, { ...selection, remove }, base, ask),
-    resolveStages(archive, selection, base, ask),
+    resolveAll(archive, { ...selection, remove }, base, simulate),
+    resolveStages(archive, selection, base, simulate),
   ]);
   const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
@@ -127,18 +127,19 @@ async function resolveBase(context: Context, archive: Archive, selection: Packag
   return resolve(archive, [await withoutUpdates(archive), "install", ...(await basePackages(archive, selection))]);
 }
 
-/** The system after each stage. If apt refuses one, the last step installs its packages, or says why it cannot. */
+/** The system after each stage. If apt refuses a stage, the last step installs its packages, or says why it cannot. */
 async function resolveStages(
   archive: Archive,
   { release, early: { settings, platform, kernel } }: PackageSelection,
   base: Packages,
-  ask: Ask,
+  simulate: SimulateApt,
 ): Promise<Record<StageName, Packages>> {
   const add = async (system: Packages | Promise<Packages>, requests: readonly string[], ...flags: string[]) =>
-    requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted());
+    requests.length === 0 ? [] : simulate(await system, ...flags, "install", "--no-remove", ...requests.toSorted());
   const orNone = (system: Promise<Packages>) => system.catch(onRefusal(() => []));
   const asReleased = await withoutUpdates(archive);
-  // Upgrading the locales later would compile them a second time. The release's own fit the base in any case.
+  // The newest locales are tried first, since a later upgrade would compile them again. The release's own version is
+  // the fallback, because it always fits the base.
   const ofRelease = parsePackageRequests(settings).map(({ name }) => `${name}/${release.codename}`);
   const withSettings = orNone(add(base, settings).catch(onRefusal(() => add(base, ofRelease))));
   if (kernel.length === 0) return { settings: await withSettings, platform: [], kernel: [], updates: [] };
@@ -147,12 +148,17 @@ async function resolveStages(
   const withKernel = withPlatform.then((system) =>
     add(system, [...kernel, ...withDependencies(system, initramfsPackages).map(packageIdOf)]),
   );
-  const updated = add(ask(base, "dist-upgrade", "--no-remove"), [...settings, ...platform, ...kernel]);
+  const updated = add(simulate(base, "dist-upgrade", "--no-remove"), [...settings, ...platform, ...kernel]);
   const systems = await Promise.all([withSettings, orNone(withPlatform), orNone(withKernel), orNone(updated)]);
   return { settings: systems[0], platform: systems[1], kernel: systems[2], updates: systems[3] };
 }
 
-async function resolveAll(archive: Archive, selection: PackageSelection, base: Packages, ask: Ask): Promise<Packages> {
+async function resolveAll(
+  archive: Archive,
+  selection: PackageSelection,
+  base: Packages,
+  simulate: SimulateApt,
+): Promise<Packages> {
   const standard = selection.standard
     ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"])
     : [];
@@ -170,8 +176,8 @@ async function resolveAll(archive: Archive, selection: PackageSelection, base: P
 
   // dist-upgrade walks the whole archive for each name that it is given, and install does so once for all of them.
   // The two steps give the same answer unless a request has to hold back or remove something.
-  return ask(base, ...extras, "dist-upgrade", "--no-remove")
-    .then((upgraded) => ask(upgraded, ...extras, "install", "--no-remove", ...requests))
+  return simulate(base, ...extras, "dist-upgrade", "--no-remove")
+    .then((upgraded) => simulate(upgraded, ...extras, "install", "--no-remove", ...requests))
     .catch(onRefusal(inOneStep));
 }
 

@@ -8,7 +8,7 @@ export function savedAnswers(cache: Cache, archiveDigests: readonly (string | un
   const keyOf = (kind: string, question: unknown) => `${kind}-${digestOf([codeDigest, archiveDigests, question])}.json`;
   const asked = new Map<string, Promise<unknown>>();
 
-  // A step stays on this machine, since asking apt again is as quick as the remote cache.
+  // A step's answer is cached only locally, since asking apt again is as quick as the remote cache.
   async function keptStep<T>(key: string, askApt: () => Promise<T>): Promise<T> {
     const earlier = await cache.findJson<T>(key, { isShared: false });
     const answer = earlier?.value ?? (await askApt());

@@ -16,7 +16,7 @@ export function packageHistory(cache: Cache, imageId: Json): LatestRecord {
   return latestRecord(cache, { kind: "inventory", format: 1 }, imageId);
 }
 
-/** An entry of an earlier release has no source versions. */
+/** An entry that an earlier bootstrap-vz wrote has no source versions. */
 export async function readHistory(history: LatestRecord): Promise<History | undefined> {
   const { versions, sourceVersions } = (await history.read()) ?? {};
   const mapOf = (record: unknown) =>

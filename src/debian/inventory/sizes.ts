@@ -4,11 +4,11 @@ import type { ImageSize, SizedPath } from "../../engine/result.ts";
 import { Snapshot, type TreeContext } from "../../host/tree.ts";
 
 const dpkgInfo = "/var/lib/dpkg/info";
-const listed = 10;
+const entriesPerList = 10;
 /** A directory is worth naming if it holds this much of the whole, apart from what is named below it. */
 const notableShare = 0.02;
 
-/** The package whose files this file of dpkg's lists, if it is such a list. */
+/** The package that a path such as /var/lib/dpkg/info/NAME.list belongs to. Undefined for any other path. */
 export function packageListedBy(path: string): string | undefined {
   return /^\/var\/lib\/dpkg\/info\/([^/]+)\.list$/.exec(path)?.[1];
 }
@@ -56,7 +56,7 @@ async function readOwners({ root }: TreeContext): Promise<Owners> {
   const owners = new Owners();
   if (!(await root.exists(dpkgInfo))) return owners;
   const directory = await root.resolve(dpkgInfo);
-  // A symlink here could lead out of the image.
+  // Symlinks are skipped, since one could lead out of the image.
   for (const file of readdirSync(directory, { withFileTypes: true })) {
     const name = file.isFile() && packageListedBy(`${dpkgInfo}/${file.name}`);
     if (name) owners.addList(name, readFileSync(join(directory, file.name), "utf8"));
@@ -91,7 +91,7 @@ export function largestDirectories(own: ReadonlyMap<string, number>): SizedPath[
     if (Math.abs(rest) >= threshold) notable.push({ path, bytes, share: Math.abs(rest) });
     else addTo(unexplained, parentOf(path), rest);
   }
-  const chosen = notable.sort((a, b) => b.share - a.share).slice(0, listed);
+  const chosen = notable.sort((a, b) => b.share - a.share).slice(0, entriesPerList);
   return largest(chosen.map(({ path, bytes }) => ({ path: `${path}/`, bytes })));
 }
 
@@ -108,5 +108,5 @@ export function sum(numbers: Iterable<number>): number {
 }
 
 function largest<T extends { readonly bytes: number }>(items: T[]): T[] {
-  return items.sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes)).slice(0, listed);
+  return items.sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes)).slice(0, entriesPerList);
 }

@@ -5,7 +5,7 @@ import { generatedKeys, trackGeneratedKeys } from "./generated.ts";
 import { keyKinds, pathsOfKeys } from "./kinds.ts";
 import { findSecretFiles } from "./scan.ts";
 
-/** Further values that no layer may hold, from a task that can see them. */
+/** Values that no layer may hold, besides the secrets of the cached part. A task that sees such values sets this. */
 export const valuesOfThisBuild = slot<readonly string[]>("secrets and identifiers of this build");
 
 /** `secrets` are those that the tasks of the cached part are given. */

@@ -44,13 +44,13 @@ export async function findSecretFiles(
     grep(context, [...unshipped, ...listed], "--fixed-strings", distinctiveLines(values)),
   ]);
 
-  const closed = new Map([["/", false]]);
+  const closedDirectories = new Map([["/", false]]);
   const isClosed = async (directory: string): Promise<boolean> => {
-    if (!closed.has(directory)) {
+    if (!closedDirectories.has(directory)) {
       const mode = (await ifExists(lstat(join(root.directory, directory))))?.mode ?? 0o1;
-      closed.set(directory, (mode & 0o1) === 0 || (await isClosed(dirname(directory))));
+      closedDirectories.set(directory, (mode & 0o1) === 0 || (await isClosed(dirname(directory))));
     }
-    return closed.get(directory) === true;
+    return closedDirectories.get(directory) === true;
   };
   const signOf = async ({ path, bytes, mode }: Entry): Promise<SecretFile["sign"] | undefined> => {
     const isPrivate = (mode & 0o4) === 0 || (await isClosed(dirname(path)));

@@ -84,7 +84,10 @@ export function resolutionOf({ packages, superseded }: Lock, archiveOf: (source:
   };
 }
 
-/** A lock of an earlier release marks no stage for the settings. Their packages install on the base of their own glibc. */
+/**
+ * The settings stage of a lock from an earlier bootstrap-vz, which marks none. The locale packages join it only if the
+ * base has the glibc that they need.
+ */
 function impliedSettings(base: Packages, all: Packages): Stage {
   const glibcOf = (system: Packages) => versionParts(system.find(({ name }) => name === "libc-bin")?.version ?? "")[1];
   const names = glibcOf(base) === glibcOf(all) ? /^(tzdata(-legacy)?|libc-l10n|locales)$/ : /^tzdata(-legacy)?$/;

@@ -36,7 +36,7 @@ export function compareContents(from: Contents, to: Contents): Difference {
   for (const file of files) addTo(growth, parentOf(file.path), file.growth);
   const areDisks = from.partitions.length > 0 && to.partitions.length > 0;
   const isRepartitioned = areDisks && !isDeepStrictEqual(from.partitions, to.partitions);
-  const total = (contents: Contents) => sum([...contents.files.values()].map(roomOf));
+  const total = (contents: Contents) => sum([...contents.files.values()].map(ownBytesOf));
   return {
     same: files.length === 0 && !isRepartitioned,
     bytes: { from: total(from), to: total(to) },
@@ -54,7 +54,7 @@ function compareFiles(from: Files, to: Files): FileDifference[] {
     const details = before && after ? detailsOf(before, after) : [];
     if (before && after && details.length === 0) return [];
     const change = before && after ? "changed" : after ? "added" : "removed";
-    const growth = roomOf(after) - roomOf(before);
+    const growth = ownBytesOf(after) - ownBytesOf(before);
     return { path, change, details, growth, package: after ? ownerOf(path) : oldOwnerOf(path) };
   });
 }
@@ -71,7 +71,7 @@ function detailsOf(before: FileState, after: FileState): string[] {
   ];
 }
 
-function roomOf(file: FileState | undefined): number {
+function ownBytesOf(file: FileState | undefined): number {
   return file && !file.isHardLink ? file.bytes : 0;
 }
 

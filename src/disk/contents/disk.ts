@@ -37,10 +37,10 @@ const mountOptions: Readonly<Record<string, readonly string[]>> = {
   btrfs: ["rescue=nologreplay"],
 };
 
-/** Every host has this directory. It is covered only in the reader's own mount namespace. */
+/** Every host has /tmp. The mount over it is seen only in the reader's own mount namespace. */
 const mountPoint = "/tmp";
 
-/** A name for an open file that holds in every mount namespace, and when the file has no other. */
+/** A path for an open file that works in every mount namespace, even after the file is unlinked. */
 export function pathOfDescriptor(descriptor: number): string {
   return `/proc/${process.pid}/fd/${descriptor}`;
 }
@@ -64,7 +64,7 @@ export async function readDisk(reader: Reader, file: string): Promise<Contents> 
     filesystems.push({ ids, number, files: await readFilesystem(reader, file, range, type) });
   }
   if (filesystems.length === 0) throw new Error("it holds no filesystem");
-  return { files: assemble(filesystems), partitions };
+  return { files: mergeByMountPoint(filesystems), partitions };
 }
 
 /** The mount and its loop device end with the namespace, however the process in it ends. */
@@ -96,7 +96,7 @@ export function printDirectory(directory: string): Argv {
 }
 
 /** A filesystem that fstab does not name is shown as a directory `/(partition N)`. */
-function assemble(filesystems: readonly Filesystem[]): Files {
+function mergeByMountPoint(filesystems: readonly Filesystem[]): Files {
   const holding = (path: string) => filesystems.find(({ files }) => files.has(path));
   const root = holding("/etc/fstab") ?? holding("/etc") ?? filesystems[0];
   const fstab = root?.files.get("/etc/fstab")?.text ?? "";

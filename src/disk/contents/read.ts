@@ -15,7 +15,7 @@ import { type Files, filesPrintedBy, pipeline } from "./files.ts";
 const membersLookedAt = 500;
 const diskName = /\.(raw|img|qcow2|vmdk|vdi|vhd)$/;
 
-/** The files of whatever a build makes, known by its content. The file is only read. */
+/** Lists the files in any kind of image that a build makes. The kind is told by the content, and nothing is changed. */
 export async function readContents(reader: Reader, file: string): Promise<Contents> {
   const { host } = reader;
   if ((await stat(file)).isDirectory())
@@ -24,7 +24,7 @@ export async function readContents(reader: Reader, file: string): Promise<Conten
   const print = await printCommand(reader, file);
   const { stdout: start } = await host.attempt(pipeline(`${print} | head --bytes=262 | tail --bytes=5`));
   if (start === "ustar") return readArchive(reader, print);
-  if (await detectCompression(file)) return withPrinted(reader, print, (plain) => readContents(reader, plain));
+  if (await detectCompression(file)) return withOutputInFile(reader, print, (plain) => readContents(reader, plain));
 
   await ensureTools(reader, tool("blkid", "util-linux"), tool("sfdisk", "fdisk"));
   const { TYPE, PTTYPE } = await probe(host, file);
@@ -51,12 +51,12 @@ async function readArchive(reader: Reader, print: string): Promise<Contents> {
     const files: Files = new Map();
     for (const layer of image?.Layers ?? []) {
       const read = async (file: string) => filesPrintedBy(host, pipeline(await printCommand(reader, file)));
-      applyLayer(files, await withPrinted(reader, printMember(member(layer) ?? layer), read));
+      applyLayer(files, await withOutputInFile(reader, printMember(member(layer) ?? layer), read));
     }
     return { files, partitions: [] };
   }
   const disk = isWrapper && members.find((name) => diskName.test(name));
-  if (disk) return withPrinted(reader, printMember(disk), (file) => readContents(reader, file));
+  if (disk) return withOutputInFile(reader, printMember(disk), (file) => readContents(reader, file));
   return { files: await filesPrintedBy(host, pipeline(print)), partitions: [] };
 }
 
@@ -80,7 +80,7 @@ async function printCommand(reader: Reader, file: string): Promise<string> {
   return `${shellJoin([...program, "-d"])} <${shellJoin([file])}`;
 }
 
-function withPrinted<T>({ host }: Reader, print: string, use: (file: string) => Promise<T>): Promise<T> {
+function withOutputInFile<T>({ host }: Reader, print: string, use: (file: string) => Promise<T>): Promise<T> {
   return withScratchFile(async (file) => {
     await host.exec(pipeline(`${print} | cp --sparse=always /dev/stdin "$1"`, file));
     return use(file);

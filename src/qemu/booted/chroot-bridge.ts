@@ -7,7 +7,10 @@ import { lines } from "../../support/text.ts";
 import type { BootedGuest } from "./guest.ts";
 import { listenIn } from "./sockets.ts";
 
-/** Sends its arguments, after their length, and then its input. It gets back lines like the agent's. */
+/**
+ * The program that stands in for chroot. It sends the command's length, the command and then its standard input, and
+ * gets back lines like the agent's.
+ */
 const client = `
 const [path, _directory, ...argv] = process.argv.slice(2);
 const socket = require("node:net").connect(path);

@@ -11,7 +11,7 @@ export interface GuestCommand {
   onOutput(stream: "stdout" | "stderr", data: Buffer): void;
 }
 
-/** A command's exit status, unless the machine shut down in good order while it ran, or started anew without that. */
+/** How a command ended: with an exit status, in an orderly shutdown, or in a reboot that no shutdown came before. */
 export type Ending = number | "shutdown" | "crash";
 
 const hex = (data: string | Buffer) => Buffer.from(data).toString("hex");
@@ -20,7 +20,7 @@ const hex = (data: string | Buffer) => Buffer.from(data).toString("hex");
 export class AgentConnection {
   readonly #port: Duplex;
   readonly #events = new EventEmitter();
-  /** The agent's name for the boot that takes commands. */
+  /** The agent's id for the current boot. Undefined while the machine takes no commands. */
   #boot: string | undefined;
   #onOutput: GuestCommand["onOutput"] | undefined;
 
@@ -40,7 +40,7 @@ export class AgentConnection {
   /** The agent must be ready, and idle. */
   async run(argv: Argv, { env, input = [], signal, onOutput }: GuestCommand): Promise<Ending> {
     const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-    // The first character keeps an empty argument from vanishing.
+    // The leading = keeps an empty argument from vanishing.
     const fields = [...variables, ...argv].map((field) => `=${hex(field)}`);
     const send = async () => {
       this.#port.write(`\nrun ${this.#boot} ${variables.length} ${fields.join(" ")}\n`);

@@ -32,7 +32,7 @@ interface RunOptions extends Pick<GuestCommand, "input" | "onOutput"> {
 }
 
 const pollMs = 250;
-const largestMemory = 4096;
+const largestMemoryMiB = 4096;
 const tailLength = 25;
 
 /** The image, booted from the build's own disk, as a place to run commands in. */
@@ -40,7 +40,7 @@ export class BootedGuest {
   readonly #context: Context;
   readonly #directory: string;
   /** Aborts with the reason when QEMU has ended. */
-  readonly #ended = new AbortController();
+  readonly #qemuEnded = new AbortController();
   #agent: AgentConnection | undefined;
   #proxies: Environment = {};
   #bootSeconds = 0;
@@ -81,11 +81,13 @@ export class BootedGuest {
   async run(argv: Argv, command: RunOptions): Promise<number> {
     const agent = await this.#waitUntilReady();
     const env = { ...imageEnvironment, HOME: "/root", LC_ALL: "C.UTF-8", ...this.#proxies, ...command.env };
-    const signal = AbortSignal.any([command.signal ?? this.#context.signal, this.#ended.signal]);
-    const ending = await this.#watching(agent.run(argv, { ...command, env, signal })).catch((error: unknown) => {
-      signal.throwIfAborted();
-      throw error;
-    });
+    const signal = AbortSignal.any([command.signal ?? this.#context.signal, this.#qemuEnded.signal]);
+    const ending = await this.#unlessKernelDies(agent.run(argv, { ...command, env, signal })).catch(
+      (error: unknown) => {
+        signal.throwIfAborted();
+        throw error;
+      },
+    );
     if (ending === "crash") throw await this.#failure("the machine crashed and started again");
     if (ending === "shutdown") this.#context.log.info("The machine is rebooting");
     return ending === "shutdown" ? 0 : ending;
@@ -108,13 +110,13 @@ export class BootedGuest {
     await this.exec(["sh", "-c", `sleep 1; while ${isPending}; do sleep 1; done`]);
   }
 
-  /** Returns once the disk is whole. */
+  /** Powers the machine off, and returns once QEMU has ended and so has written everything to the disk. */
   async shutDown(): Promise<void> {
     const agent = await this.#waitUntilReady();
-    const command = { env: imageEnvironment, signal: this.#ended.signal, onOutput() {} };
+    const command = { env: imageEnvironment, signal: this.#qemuEnded.signal, onOutput() {} };
     agent.run(["systemctl", "poweroff"], command).catch(() => {});
-    await this.#waitFor("shut down", () => this.#ended.signal.aborted);
-    if (this.#ended.signal.reason instanceof CommandError) throw this.#ended.signal.reason;
+    await this.#waitFor("shut down", () => this.#qemuEnded.signal.aborted);
+    if (this.#qemuEnded.signal.reason instanceof CommandError) throw this.#qemuEnded.signal.reason;
     await this.#kill?.run();
   }
 
@@ -134,7 +136,7 @@ export class BootedGuest {
       sent: await listenIn(this.#directory, "sent", (frames) => frames.pipe(filter)),
       passed: await listenIn(this.#directory, "passed", (frames) => filter.pipe(frames)),
     };
-    const memory = Math.min(largestMemory, Math.floor(totalmem() / 2 / MiB));
+    const memory = Math.min(largestMemoryMiB, Math.floor(totalmem() / 2 / MiB));
     const qemu = hardwareCommand(
       { ...disk, memory },
       {
@@ -153,8 +155,9 @@ export class BootedGuest {
 
     const power = new AbortController();
     const running = host.exec([...qemu, ...options, ...disk.moreOptions], { signal: power.signal }).then(
-      () => this.#ended.abort(new BuildError("the machine turned itself off", { fix: "have the step reboot instead" })),
-      (error: unknown) => this.#ended.abort(error),
+      () =>
+        this.#qemuEnded.abort(new BuildError("the machine turned itself off", { fix: "have the step reboot instead" })),
+      (error: unknown) => this.#qemuEnded.abort(error),
     );
     this.#kill = undo.add("stop the booted image", async () => {
       power.abort();
@@ -166,7 +169,7 @@ export class BootedGuest {
 
   async #waitUntilReady(): Promise<AgentConnection> {
     return this.#waitFor("boot", () => {
-      this.#ended.signal.throwIfAborted();
+      this.#qemuEnded.signal.throwIfAborted();
       return this.#agent?.isReady === true && this.#agent;
     });
   }
@@ -182,8 +185,8 @@ export class BootedGuest {
     }
   }
 
-  /** A kernel that has panicked ends no command, so only its console tells. */
-  async #watching<T>(work: Promise<T>): Promise<T> {
+  /** After a kernel panic no command ever ends, so this watches the console while it waits for `work`. */
+  async #unlessKernelDies<T>(work: Promise<T>): Promise<T> {
     const done = work.then(() => true);
     while (!(await Promise.race([done, sleep(4 * pollMs, false)]))) await this.#requireAlive();
     return work;

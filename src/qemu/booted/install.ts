@@ -22,8 +22,9 @@ const heldServices = [
 ];
 
 /**
- * All that the generator makes lies in /run. The agent's end counts as a shutdown, so neither needrestart nor a step
- * that runs out of memory may stop it. A held service is not masked, so that a step may still enable or restart it.
+ * A systemd generator, whose units lie in /run and so leave no trace. The host takes the agent's end for a shutdown, so
+ * neither needrestart nor a step that runs out of memory may stop the agent. A held service is not masked, so that a
+ * step may still enable or restart it.
  */
 const generator = String.raw`#!/bin/sh
 put() { mkdir -p "$(dirname "$1")"; file=$1; shift; printf '%s\n' "$@" >"$file"; }
@@ -39,7 +40,7 @@ put /run/systemd/journald.conf.d/zz-bootstrap-vz.conf [Journal] Storage=volatile
 put /run/systemd/network/00-bootstrap-vz.network [Match] MACAddress=${guestNetwork.mac} Type=ether [Network] DHCP=ipv4
 `;
 
-/** Returns once the system is up, and has a network even if the image leaves that to cloud-init. */
+/** A script that waits for the end of the boot, and brings up a network if the image leaves that to cloud-init. */
 const wait = lines(
   "while systemctl is-system-running | grep -qE 'initializing|starting'; do sleep 1; done",
   `find ${uploads} -mindepth 1 -maxdepth 1 -exec cp --archive --target-directory=/tmp {} +`,

@@ -18,7 +18,7 @@ export function metadataAddresses({ AWS_EC2_METADATA_SERVICE_ENDPOINT: endpoint 
 const lengthBytes = 4;
 const ipv4 = { etherType: 0x0800, etherTypeAt: 12, destinationAt: 30 };
 
-/** Passes on the guest's Ethernet frames, each after its length as QEMU's redirector sends them, unless they are blocked. */
+/** Drops the guest's Ethernet frames to blocked addresses. QEMU's redirector sends each frame after its length. */
 export function frameFilter(blocked: BlockList): Transform {
   const isBlocked = (frame: Buffer) =>
     frame.length >= ipv4.destinationAt + 4 &&
