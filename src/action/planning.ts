@@ -43,7 +43,7 @@ export async function planAll(inputs: Inputs, step: WorkflowStep): Promise<Plann
   return planned;
 }
 
-/** Plain manifests may well be checked without the output matrix being used, so for those it is only a warning. */
+/** Without targets this only warns, since plain manifests may be checked with no use for the output `matrix`. */
 function tooManyJobs(planned: readonly PlannedBuild[]): Diagnostic[] {
   if (planned.length <= mostTargets) return [];
   const severity = planned.some(({ request }) => request.target !== undefined) ? "error" : "warning";

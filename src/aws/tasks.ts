@@ -31,7 +31,7 @@ function amiTask(name: string, description: string, { operation, ...place }: Ami
   return { name, description, phase: "image-registration", ...place, run };
 }
 
-/** What an edge needs of `connectToAws`. */
+/** The name and phase of `connectToAws`, for edges to it. The task itself exists only once there is a request. */
 export const connectingToAws = {
   name: "connect-to-aws",
   description: "Finding the AWS credentials",

@@ -8,8 +8,8 @@ import { codeDigest } from "../support/version.ts";
 import { settingsOf } from "./settings-digest.ts";
 import type { ManifestContext } from "./task.ts";
 
-/** Each file's digest in the cache costs a slow hash, so more files than this are told apart by their top directory. */
-const filesToldApart = 200;
+/** Each digest in the cache costs a slow hash. With more files than this, each top directory gets one digest. */
+const mostFileDigests = 200;
 
 type Context = Pick<ManifestContext, "input" | "inputs" | "options" | "runId"> & {
   readonly workspace: { readonly directory: string };
@@ -38,7 +38,10 @@ export async function ingredientsOf(context: Context, { packages, keyrings }: Re
   };
 }
 
-/** The inputs with the whole directories of programs that declare nothing, unless there is no end to those. */
+/**
+ * The digests of the inputs, and of the directories of programs that declare no files. Undefined if such a directory is
+ * unknown or too large.
+ */
 async function withUndeclaredFiles({ input, inputs, workspace, options }: Context): Promise<FileDigests | undefined> {
   const excluded = nonInputs(input.file, workspace.directory, options);
   if (inputs.undeclared.some(({ within }) => !within)) return undefined;
@@ -63,7 +66,7 @@ export async function withSlowDigests(ingredients: Ingredients): Promise<Ingredi
   const entries = Object.entries(ingredients.files).sort(([a], [b]) => (a < b ? -1 : 1));
   const groups = new Map<string, unknown[]>();
   for (const entry of entries) {
-    const name = entries.length > filesToldApart ? (/^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "") : entry[0];
+    const name = entries.length > mostFileDigests ? (/^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "") : entry[0];
     if (!groups.has(name)) groups.set(name, []);
     groups.get(name)?.push(entry);
   }

@@ -38,7 +38,7 @@ export async function addHostAccess({ manifest, plugins }: Plannable, planning: 
     const texts = commands
       .flatMap(({ argv }) => argv)
       .map((text) => read.variables.preview(text, { manifest_dir: directoryMark, root: "/image" }));
-    // `cd {manifest_dir}` must not undo a list that narrows the directory down.
+    // If the plugin declares its files, `cd {manifest_dir}` must not bring in the whole directory after all.
     const named = texts
       .flatMap((text) => pathsAfter(directoryMark, text, own))
       .filter((path) => !(declared && isWithin(path, own)));

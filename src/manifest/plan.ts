@@ -35,12 +35,12 @@ import { finishPackages } from "./tasks/packages/choice.ts";
 import { planCustomization } from "./tasks/plans.ts";
 import { saveManifest } from "./tasks/save-manifest.ts";
 
-/** 2020-01-01, which is before any lock. */
+/** The SOURCE_DATE_EPOCH of a locked build's layers: 2020-01-01, which is before the date of any lock. */
 const lockedLayerEpoch = 1_577_836_800;
 
 export interface PlanSettings {
   readonly builtIn?: Extensions;
-  /** For the manifest of an earlier revision, whose lock a change may be about to mend. */
+  /** For the manifest of an earlier revision, whose stale lock the change under review may be fixing. */
   readonly lockMayBeStale?: boolean;
   /** For a command that builds nothing: the files that the manifest brings in are neither looked for nor listed. */
   readonly withoutFiles?: boolean;

@@ -23,7 +23,7 @@ export function withLongForms(root: MapNode): MapNode {
   return changed(system, "volume", withRootSize);
 }
 
-/** `volume.size` and root's own size are one value, so a later file's replaces an earlier one's in either form. */
+/** `volume.size` and root's own size are one setting. If the later file has either, both go from the earlier file. */
 export function withoutOtherRootSize(earlier: MapNode, later: MapNode): MapNode {
   const forms = [
     ["volume", "size"],

@@ -20,8 +20,7 @@ interface Expansion {
   readonly variables: (Span & { readonly name: string })[];
 }
 
-/** How one text is read. */
-interface Reading {
+interface ExpansionOptions {
   /** Whether every brace belongs to a variable. Otherwise the text may be JSON or shell, whose braces stay. */
   readonly isStrict: boolean;
   readonly extra?: Values;
@@ -54,7 +53,7 @@ export class Variables {
   readonly secrets = new Set<string>();
   readonly #droppedValues = new Map<string, string>();
   readonly #sources: VariableSources;
-  /** Values that name each other many times could stand for any amount of text. */
+  /** The length of all nested expansions of one text. It has a limit, since variables within variables can multiply. */
   #nestedLength = 0;
 
   constructor(sources: VariableSources) {
@@ -79,7 +78,7 @@ export class Variables {
     return this.#substitute(text, { isStrict: false }).text;
   }
 
-  /** Notes what a text reads that a task will fill in, and warns of names that seem misspelt. */
+  /** Checks a template that a task fills in later: notes the variables that it reads, and warns of misspelt names. */
   checkTemplate(text: string, path: KeyPath, findings: Findings): void {
     const report: ReportFault = (problem, fix) => findings.warn(path, `${formatPath(path)}: ${problem}`, fix);
     this.#noteSecrets(this.#substitute(text, { isStrict: false, report }), false);
@@ -138,14 +137,14 @@ export class Variables {
     }
   }
 
-  #substitute(text: string, reading: Reading): Expansion {
-    if (!reading.within) this.#nestedLength = 0;
+  #substitute(text: string, options: ExpansionOptions): Expansion {
+    if (!options.within) this.#nestedLength = 0;
     const variables: Expansion["variables"] = [];
     let growth = 0;
-    const token = reading.isStrict ? strictToken : lenientToken;
+    const token = options.isStrict ? strictToken : lenientToken;
     const expanded = text.replace(token, (match, name: string | undefined, offset: number) => {
-      const value = name === undefined ? undefined : this.#valueOf(name, reading, text[offset - 1] === "$");
-      const replacement = value?.text ?? (name === undefined ? literalBrace(match, reading) : match);
+      const value = name === undefined ? undefined : this.#valueOf(name, options, text[offset - 1] === "$");
+      const replacement = value?.text ?? (name === undefined ? literalBrace(match, options) : match);
       const start = offset + growth;
       if (name !== undefined && value) variables.push({ name, start, end: start + replacement.length });
       for (const inner of value?.variables ?? []) {
@@ -157,9 +156,9 @@ export class Variables {
     return { text: expanded, variables };
   }
 
-  /** After a fault, a harmless word lets the other checks of a strict text go on. A lenient one stays as typed. */
-  #valueOf(name: string, reading: Reading, afterDollar: boolean): Expansion | undefined {
-    const { isStrict, isShown, report, within = [] } = reading;
+  /** After a fault, a strict text gets a harmless word so that its checks go on. A lenient text stays as typed. */
+  #valueOf(name: string, options: ExpansionOptions, afterDollar: boolean): Expansion | undefined {
+    const { isStrict, isShown, report, within = [] } = options;
     const { schema, builtIn, now } = this.#sources;
     const fault = (problem: string, fix: string, word = "unknown") => {
       if (isStrict) report?.(problem, fix, "error");
@@ -170,30 +169,30 @@ export class Variables {
       return fault(`{${name}} is a secret, and would be shown here`, "use another value", "secret");
     }
     if (within.includes(name)) return fault(`{${name}} is made of itself`, "take it out of one of the values");
-    const values = { ...builtIn, ...reading.extra };
+    const values = { ...builtIn, ...options.extra };
     const given = Object.hasOwn(values, name) ? values[name] : formatDate(name, now);
-    const value = given === undefined ? this.#manifestValue(name, reading) : plainText(given);
+    const value = given === undefined ? this.#manifestValue(name, options) : plainText(given);
     if (value || !report || !(isStrict || this.#looksLikeVariable(name))) return value;
     return fault(
       isStrict ? `unknown variable {${name}}` : `{${name}} names no single value`,
-      this.#fix(name, values, afterDollar, isStrict),
+      this.#fixForUnknown(name, values, afterDollar, isStrict),
     );
   }
 
-  #manifestValue(name: string, reading: Reading): Expansion | undefined {
+  #manifestValue(name: string, options: ExpansionOptions): Expansion | undefined {
     const path = name.split(".");
     const text = this.#writtenValue(name);
     if (text === undefined) return undefined;
     const schema = schemaAt(this.#sources.schema, path);
     const variables = schema["x-variables"];
     // As in bootstrap-vz, one strict key takes another's text with the variables still in it.
-    const isFilled = variables === undefined || (variables === true && !reading.isStrict);
+    const isFilled = variables === undefined || (variables === true && !options.isStrict);
     if (!isFilled || !text.includes("{")) return plainText(text);
 
-    const within = [...(reading.within ?? []), name];
+    const within = [...(options.within ?? []), name];
     // A key of the schema has its own faults reported at its own place.
-    const report = this.hasRead(name) ? reading.report : undefined;
-    const nested = this.#substitute(text, { ...reading, isStrict: variables === true, within, report });
+    const report = this.hasRead(name) ? options.report : undefined;
+    const nested = this.#substitute(text, { ...options, isStrict: variables === true, within, report });
     this.#nestedLength += text.length + nested.text.length;
     if (this.#nestedLength > limits.bytes || within.length > limits.depth) {
       throw InputError.of(
@@ -215,13 +214,13 @@ export class Variables {
     return node.typed;
   }
 
-  /** Whether no JSON, shell or regular expression is likely to have this between its braces. */
+  /** Whether a name in braces is likely meant as a variable, and not as JSON, shell or a regular expression. */
   #looksLikeVariable(name: string): boolean {
     const [, section] = /^(\w+)\.[\w.-]+$/.exec(name) ?? [];
     return /^x-[\w.-]+$/.test(name) || (section !== undefined && isRecord(valueAt(this.#sources.written, [section])));
   }
 
-  #fix(name: string, values: Values, afterDollar: boolean, isStrict: boolean): string {
+  #fixForUnknown(name: string, values: Values, afterDollar: boolean, isStrict: boolean): string {
     if (afterDollar) return `write \${{${name}}} for a shell variable`;
     if (name.startsWith("%")) return `use the date codes ${[...dateCodes].map((code) => `%${code}`).join(" ")}`;
     const { written, root } = this.#sources;
@@ -235,7 +234,7 @@ function plainText(text: string): Expansion {
   return { text, variables: [] };
 }
 
-function literalBrace(match: string, { report }: Reading): string {
+function literalBrace(match: string, { report }: ExpansionOptions): string {
   if (match.length === 1) report?.(`a ${match} stands alone`, `write ${match}${match} for a literal brace`, "error");
   return match.slice(1);
 }

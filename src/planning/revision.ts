@@ -76,7 +76,7 @@ async function removedFiles(
   workingDirectory: string,
   checkout: EarlierCheckout,
 ): Promise<ReviewedTarget[]> {
-  const found = await glob(patterns, { cwd: checkout.pathThen(workingDirectory), expandDirectories: false });
+  const found = await glob(patterns, { cwd: checkout.pathAtRevision(workingDirectory), expandDirectories: false });
   return found
     .filter((file) => checkout.changes.get(resolve(workingDirectory, file)) === "removed")
     .sort()
@@ -89,17 +89,17 @@ async function planEarlier(today: BuildRequest, checkout: EarlierCheckout): Prom
   const { revision } = checkout;
   if (!(await checkout.has(resolve(workingDirectory, file))))
     return { before: [], whyNot: `The file is new since ${revision}` };
-  const pathThen = (path: string) => (isAbsolute(path) ? checkout.pathThen(path) : path);
+  const pathAtRevision = (path: string) => (isAbsolute(path) ? checkout.pathAtRevision(path) : path);
   const settings = {
     ...given,
-    workingDirectory: pathThen(workingDirectory),
-    options: { ...options, lock: options.lock && pathThen(options.lock) },
+    workingDirectory: pathAtRevision(workingDirectory),
+    options: { ...options, lock: options.lock && pathAtRevision(options.lock) },
   };
   const isAdded = (path: string) =>
     checkout.changes.get(resolve(workingDirectory, checkout.withPathsOfToday(path))) === "added";
   const before: Target[] = [];
   try {
-    for (const read of await readRequests(pathThen(file), settings)) {
+    for (const read of await readRequests(pathAtRevision(file), settings)) {
       const request = read.lock && isAdded(read.lock.file) ? { ...read, lock: undefined } : read;
       before.push({ request, plan: await planRequest(request, undefined, { lockMayBeStale: true }) });
     }

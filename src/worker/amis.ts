@@ -106,7 +106,7 @@ export async function runAmiJob(job: AmiJob, { signal, onEvent }: Watcher): Prom
   return failure ? { result: { ...result, amis: {} }, failure } : { result };
 }
 
-/** A killed command's journal goes first. Cleaned up later, it would undo what this command has done. */
+/** First cleans up after a killed command. A later cleanup of its journal would undo what this command does. */
 async function takeOverJournal({ runId, label }: AmiJob, { undo, signal }: CommandContext, host: Host): Promise<void> {
   const directory = userJournalDirectory();
   const unlock = await lockRun(directory, runId);

@@ -42,7 +42,7 @@ export interface Pause {
   readonly failure?: Failure | undefined;
   /** A process in the build's namespaces, by its id on the host. */
   readonly pid: number;
-  /** How the build got them. The front end adds this. */
+  /** How the build got its namespaces. The front end adds this. */
   readonly way?: Way | undefined;
   /** The image's root directory, in those namespaces. */
   readonly root: string;

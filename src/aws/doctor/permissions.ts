@@ -24,7 +24,7 @@ export async function verdictsOf({ actions, call }: Probe): Promise<Verdict[]> {
   }
 }
 
-/** One line for each answer. Of an action that several probes have tried, the worst counts. */
+/** One line for each kind of answer. If several probes have tried an action, its worst answer counts. */
 export function summarize(subject: string, verdicts: readonly Verdict[]): Check[] {
   const worst = new Map<string, Verdict>();
   for (const answer of ["allowed", "unknown", "denied"])

@@ -46,14 +46,14 @@ import { sourceParameterPath } from "../settings/policy.ts";
 import { rootDevice } from "../settings/request.ts";
 import { ownTags, tagList } from "../tags.ts";
 
-/** A call that changes nothing, and whose success shows that these actions are allowed. The first is the call's own. */
+/** A call that changes nothing. Its success shows that all `actions` are allowed. The first is the call's own. */
 export interface Probe {
   readonly actions: readonly [string, ...string[]];
   /** The call, or why it cannot be made. */
   readonly call: (() => Promise<unknown>) | string;
 }
 
-/** A region, and what exists for a dry run there to name. */
+/** A region, and the existing resources that a dry run there can name. */
 export interface Site {
   readonly publication: Publication;
   readonly region: Region;
@@ -72,8 +72,9 @@ const noSample = "no AMI was found to try them with";
 
 /** Every probe of a region. The caller picks those whose action the manifest needs. */
 export function probesOf(site: Site): Probe[] {
-  const making = site.region === site.publication.home ? [...registering(site), ...launching(site)] : [copying(site)];
-  return [...looking(site), ...making, ...changingOwnImage(site), ...changingTemplates(site)];
+  const making =
+    site.region === site.publication.home ? [...registrationProbes(site), ...launchProbes(site)] : [copyProbe(site)];
+  return [...readProbes(site), ...making, ...ownImageProbes(site), ...templateProbes(site)];
 }
 
 /** What `images`, `promote` and `rollback` call beyond the probes of a build. */
@@ -82,22 +83,27 @@ export function lifecycleProbesOf(site: Site): Probe[] {
   const sharing = ownImage && { ImageId: ownImage.id, Attribute: "launchPermission" as const };
   const mark = ownImage && { Resources: [ownImage.id], Tags: [{ Key: ownTags.withdrawn, Value: "doctor" }] };
   return [
-    dry(region, DescribeImageAttributeCommand, sharing, noOwnImage),
-    dry(region, CreateTagsCommand, mark, noOwnImage),
-    dry(region, DeleteTagsCommand, mark, noOwnImage),
-    ...(region === publication.home ? [copying(site)] : []),
+    dryRunProbe(region, DescribeImageAttributeCommand, sharing, noOwnImage),
+    dryRunProbe(region, CreateTagsCommand, mark, noOwnImage),
+    dryRunProbe(region, DeleteTagsCommand, mark, noOwnImage),
+    ...(region === publication.home ? [copyProbe(site)] : []),
   ];
 }
 
-/** The only way in which a probe sends a call that could change something. Without an input, `lack` says why. */
-function dry<Input>(region: Region, Kind: DryCommand<Input>, input: NoInfer<Input> | undefined, lack = ""): Probe {
+/** The only way in which a probe sends a call that could change something. */
+function dryRunProbe<Input>(
+  region: Region,
+  Kind: DryCommand<Input>,
+  input: NoInfer<Input> | undefined,
+  whyNoInput = "",
+): Probe {
   return {
     actions: [`ec2:${Kind.name.replace(/Command$/, "")}`],
-    call: input ? () => dryRun(region.ec2(new Kind({ ...input, DryRun: true }))) : lack,
+    call: input ? () => dryRun(region.ec2(new Kind({ ...input, DryRun: true }))) : whyNoInput,
   };
 }
 
-function tagging({ actions, call }: Probe): Probe {
+function withCreateTags({ actions, call }: Probe): Probe {
   return { actions: [...actions, "ec2:CreateTags"], call };
 }
 
@@ -105,17 +111,17 @@ function tagsFor({ buildTags }: Publication, ...types: ResourceType[]) {
   return { TagSpecifications: types.map((ResourceType) => ({ ResourceType, Tags: tagList(buildTags) })) };
 }
 
-function looking({ publication, region, ownImage }: Site): Probe[] {
+function readProbes({ publication, region, ownImage }: Site): Probe[] {
   const scaling = (command: Command<unknown>) => () => region.call("autoscaling", AutoScalingClient, command);
   const ResourceTypes = [{ ResourceType: "ec2:Instance" as const }, { ResourceType: "ssm:Parameter" as const }];
   return [
-    dry(region, DescribeImagesCommand, { Owners: ["self"] }),
-    dry(region, DescribeSnapshotsCommand, { OwnerIds: ["self"] }),
-    dry(region, DescribeLaunchTemplateVersionsCommand, { Versions: ["$Default"] }),
-    dry(region, GetImageBlockPublicAccessStateCommand, {}),
-    dry(region, GetSnapshotBlockPublicAccessStateCommand, {}),
-    dry(region, GetEbsEncryptionByDefaultCommand, {}),
-    dry(region, GetEbsDefaultKmsKeyIdCommand, {}),
+    dryRunProbe(region, DescribeImagesCommand, { Owners: ["self"] }),
+    dryRunProbe(region, DescribeSnapshotsCommand, { OwnerIds: ["self"] }),
+    dryRunProbe(region, DescribeLaunchTemplateVersionsCommand, { Versions: ["$Default"] }),
+    dryRunProbe(region, GetImageBlockPublicAccessStateCommand, {}),
+    dryRunProbe(region, GetSnapshotBlockPublicAccessStateCommand, {}),
+    dryRunProbe(region, GetEbsEncryptionByDefaultCommand, {}),
+    dryRunProbe(region, GetEbsDefaultKmsKeyIdCommand, {}),
     {
       actions: ["ssm:GetParameter"],
       call: () =>
@@ -139,7 +145,7 @@ function looking({ publication, region, ownImage }: Site): Probe[] {
   ];
 }
 
-function registering({ publication, region, ownImage, instance }: Site): Probe[] {
+function registrationProbes({ publication, region, ownImage, instance }: Site): Probe[] {
   const SnapshotId = ownImage?.snapshotId;
   const image = {
     Name: `bootstrap-vz-doctor-${publication.ledger.build}`,
@@ -148,38 +154,38 @@ function registering({ publication, region, ownImage, instance }: Site): Probe[]
   };
   const volume = { AvailabilityZone: instance?.availabilityZone, Size: 1, ...tagsFor(publication, "volume") };
   return [
-    tagging(dry(region, RegisterImageCommand, { ...image, ...tagsFor(publication, "image") })),
-    tagging(dry(region, CreateVolumeCommand, volume)),
-    dry(region, DescribeVolumesCommand, {}),
+    withCreateTags(dryRunProbe(region, RegisterImageCommand, { ...image, ...tagsFor(publication, "image") })),
+    withCreateTags(dryRunProbe(region, CreateVolumeCommand, volume)),
+    dryRunProbe(region, DescribeVolumesCommand, {}),
   ];
 }
 
-function copying({ publication, region, sample }: Site): Probe {
+function copyProbe({ publication, region, sample }: Site): Probe {
   const copy = {
     Name: `bootstrap-vz-doctor-${publication.ledger.build}`,
     SourceRegion: publication.home.name,
     SourceImageId: sample,
     ...tagsFor(publication, "image", "snapshot"),
   };
-  return tagging(dry(region, CopyImageCommand, sample ? copy : undefined, noSample));
+  return withCreateTags(dryRunProbe(region, CopyImageCommand, sample ? copy : undefined, noSample));
 }
 
-function launching({ publication, sample }: Site): Probe[] {
+function launchProbes({ publication, sample }: Site): Probe[] {
   const { publish, launch } = publication.request;
   return [publish.launch_test ?? [], launch ?? []].flat().flatMap((settings) => {
     const region = launchRegion(publication, settings);
     const call = sample ? () => tryLaunch(publication, region, settings, sample) : noSample;
-    return [tagging({ actions: ["ec2:RunInstances"], call }), dry(region, DescribeInstancesCommand, {})];
+    return [withCreateTags({ actions: ["ec2:RunInstances"], call }), dryRunProbe(region, DescribeInstancesCommand, {})];
   });
 }
 
-function changingOwnImage({ publication, region, ownImage }: Site): Probe[] {
+function ownImageProbes({ publication, region, ownImage }: Site): Probe[] {
   const { publish } = publication.request;
   const image = ownImage && { ImageId: ownImage.id };
   const snapshot = ownImage && { SnapshotId: ownImage.snapshotId };
   const onOwn = <Input>(Kind: DryCommand<Input>, input: NoInfer<Input> | undefined) =>
-    dry(region, Kind, input, noOwnImage);
-  // Taking away what was never given would be harmless even outside a dry run.
+    dryRunProbe(region, Kind, input, noOwnImage);
+  // Removing a permission that nobody has would be harmless even outside a dry run.
   const nobody = { Remove: [{ UserId: "000000000000" }] };
   const DeprecateAt = new Date(Math.floor(Date.now() / minuteMs) * minuteMs + dayMs);
   const marking = ownImage && { Resources: [ownImage.id], Tags: tagList(ownImage.tags).slice(0, 1) };
@@ -195,14 +201,16 @@ function changingOwnImage({ publication, region, ownImage }: Site): Probe[] {
   ];
 }
 
-function changingTemplates({ publication, region }: Site): Probe[] {
+function templateProbes({ publication, region }: Site): Probe[] {
   return templatesIn(publication, region).flatMap(({ name, set_default }) => {
     const template = templateNamed(name);
     const version = { SourceVersion: "$Default", LaunchTemplateData: { EbsOptimized: true } };
     return [
-      dry(region, CreateLaunchTemplateVersionCommand, { ...template, ...version }),
-      dry(region, DeleteLaunchTemplateVersionsCommand, { ...template, Versions: ["1"] }),
-      ...(set_default ? [dry(region, ModifyLaunchTemplateCommand, { ...template, DefaultVersion: "$Default" })] : []),
+      dryRunProbe(region, CreateLaunchTemplateVersionCommand, { ...template, ...version }),
+      dryRunProbe(region, DeleteLaunchTemplateVersionsCommand, { ...template, Versions: ["1"] }),
+      ...(set_default
+        ? [dryRunProbe(region, ModifyLaunchTemplateCommand, { ...template, DefaultVersion: "$Default" })]
+        : []),
     ];
   });
 }

@@ -59,7 +59,7 @@ async function granteesOf(region: Region, ImageId: string): Promise<string[]> {
   );
 }
 
-/** A role that was made for builds alone still gets the rest of the list. */
+/** A denied call only warns, so that a role that was made for builds alone still gets the rest of the list. */
 function unknownIfDenied(region: Region, state: string): (error: unknown) => undefined {
   return (error) => {
     if (!isAwsError(error, denied)) throw error;

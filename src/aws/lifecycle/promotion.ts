@@ -24,13 +24,14 @@ export async function choosePromoted(
   for (const copy of copies) refuseUnencrypted(publication, copy);
   warnOfRegistration(publication, source);
 
-  // The time orders the series, so a repeat keeps it, and a return to an earlier AMI does not.
+  // The time of promotion orders the series. Only a repeated promotion of the current AMI keeps its time.
   const isRepeat = current && copies.some(({ image }) => hasCopy(current, image.id));
   const mark = { [promotedTag(request)]: (isRepeat && current.promotedAt) || new Date().toISOString() };
   const provenance = tagsWhere(inheritedTags(source.image, request), (key) => key.startsWith(ownTagPrefix));
-  // Further copies are made from our own, which the other account cannot remove meanwhile.
+  // New copies are made from one in this account if there is one, since the other account cannot remove that meanwhile.
   const [origin = source] = copies;
   const originTags = tagsWhere(origin.image.tags, (key) => key === ownTags.started || key === ownTags.fingerprint);
+  // The mark comes first so that it fits under the tag limit, and last so that its value wins.
   publication.adopt(origin, { ...mark, ...provenance, ...originTags, ...request.tags, ...mark });
   for (const { region, image } of copies) publication.addImage(region, { ...image, tags: { ...image.tags, ...mark } });
   context.log.info(`Found ${describeAmi(source)}${source.isForeign ? ", which another account shares" : ""}`);
@@ -59,7 +60,7 @@ function refuseUntested(source: Source, copies: readonly LocatedAmi[]): void {
   });
 }
 
-/** Only a copy can be encrypted, and a region that has the AMI gets none. */
+/** Encryption happens only while copying, and a region that has the AMI already gets no copy. */
 function refuseUnencrypted(publication: Publication, ami: LocatedAmi): void {
   if (ami.image.isEncrypted || !publication.encryptionIn(ami.region).Encrypted) return;
   throw new BuildError(`${describeAmi(ami)} is not encrypted, and the manifest asks for that`, {

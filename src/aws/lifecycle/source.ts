@@ -27,7 +27,7 @@ export async function findSource(publication: Publication, reference: AmiReferen
       throw new BuildError(`${describeAmi({ region, image })} is ${image.state}`, { fix });
     }
     if (own) return { ...(await requireOurs({ region, image })), isForeign: false };
-    // The time tells our copies from those of a later AMI with the same name, even if the owner shares no tag.
+    // The creation time tells this AMI's copies from those of a later namesake, even if the owner shares no tag.
     const tags = { [ownTags.started]: image.createdAt, ...sharedProvenanceOf(image), [ownTags.source]: id };
     return { region, image: { ...image, tags }, isForeign: true };
   }
@@ -47,7 +47,10 @@ async function resolve(region: Region, parameter: string): Promise<string> {
   );
 }
 
-/** The role may tag and share only what carries our tags, and a copy cannot take the name in the same region. */
+/**
+ * Refuses an AMI of this account that we did not publish. The role may tag and share only AMIs with our tags, and a
+ * tagged copy could not have the same name in the same region.
+ */
 async function requireOurs(ami: LocatedAmi): Promise<LocatedAmi> {
   const { region, image } = ami;
   const build = image.tags[ownTags.build];

@@ -17,7 +17,7 @@ export function imageRow(ami: ListedAmi): string[] {
   return [region, id, name, ageOf(createdAt), commit.slice(0, 7), states.filter(Boolean).join(", "), users.join(", ")];
 }
 
-/** In hours for the first days, where a bad night has to be told from the one before. */
+/** The age is in hours for the first three days, so that one nightly build can be told from the next. */
 function ageOf(time: string): string {
   const hours = Math.max(0, Math.floor((Date.now() - Date.parse(time)) / (60 * minuteMs)));
   return hours < 72 ? `${hours} h` : `${Math.floor(hours / 24)} d`;

@@ -5,7 +5,7 @@ import { restoreTags } from "../calls/tagging.ts";
 import { removeTemplateVersion } from "../calls/templates.ts";
 import type { AwsResource, PlannedChange } from "./resource.ts";
 
-/** Takes back a change to something that existed before. The change may stay invisible until `visibleBy`. */
+/** Takes back a change to something that existed before. Until `visibleBy`, AWS may not show the change yet. */
 export function revertChange(region: Region, change: AwsResource & PlannedChange, visibleBy: number): Promise<void> {
   switch (change.kind) {
     case "aws-parameter":

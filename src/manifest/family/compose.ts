@@ -67,7 +67,7 @@ function readFamily(request: BuildRequest) {
   return { merged, parents: files.slice(0, -1), matrix, targets: targetsOf(narrowed(matrix, request.overrides)) };
 }
 
-/** A later file wins over an earlier one in all else, so its author would not expect a parent's matrix to. */
+/** Warns of a value that a parent's matrix overrules. Everywhere else the later file wins, so this would surprise. */
 function warnOfLostValues(merged: MapNode, matrix: Matrix, parents: readonly ManifestFile[], findings: Findings): void {
   const isInParent = (node: Node | undefined) => parents.some(({ name }) => name === node?.at?.file);
   for (const [key, values] of matrix) {
@@ -87,7 +87,7 @@ function isAboutFamily(setting: string): boolean {
   return /^\s*(matrix|overrides)\s*[.[=]/.test(setting);
 }
 
-/** `--set` of a matrix's key leaves it that one value. Otherwise several targets would be the same image. */
+/** `--set` reduces a key of the matrix to that one value. Otherwise several targets would be the same image. */
 function narrowed(matrix: Matrix, settings: readonly string[]): Matrix {
   const axes = [...matrix].map(([key, values]) => {
     const own = settings.filter((setting) => setting.split("=", 1)[0]?.trim() === key);

@@ -68,7 +68,7 @@ interface Situation {
   readonly now: Date;
 }
 
-/** Whether a condition holds. Defaults and variables count, and any spelling of a key or a value does. */
+/** Whether a condition holds, with defaults and variables filled in. Keys and values match in any spelling. */
 export function holds({ key, values, at }: Condition, situation: Situation, findings: Findings): boolean {
   const { manifest, matrix } = situation;
   const path = longPath(splitKeys(key, manifest));

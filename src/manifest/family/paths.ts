@@ -4,12 +4,12 @@ import type { Schema } from "../../document/schema.ts";
 import { rewriteNodes } from "../../document/walk.ts";
 import type { ManifestFile } from "./parents.ts";
 
-// A path starts at the file that holds it. Once it is written from the manifest's directory instead, nothing else has to
-// know of parents, and the merged manifest stands on its own.
+// A relative path starts at the file that holds it. This module rewrites the paths of parents to start at the
+// manifest's directory, so that no later code has to know of parents.
 
 const directoryVariable = "{manifest_dir}";
 
-/** The manifest with each relative path, and each `{manifest_dir}`, of a parent written from its own directory. */
+/** Rewrites each relative path and each `{manifest_dir}` of a parent to start at the manifest's directory. */
 export function withOwnPaths(root: MapNode, schema: Schema, parents: readonly ManifestFile[]): MapNode {
   const directories = new Map(parents.map(({ name, route }) => [name, dirname(route)]));
   return rewriteNodes(root, schema, (node, own) => {
@@ -19,7 +19,7 @@ export function withOwnPaths(root: MapNode, schema: Schema, parents: readonly Ma
     // A path counts in the fingerprint as it is written, so it must not get the checkout's place filled in.
     const text = isPath ? node.typed.replace(/^\{manifest_dir\}(?=\/|$)/, ".") : node.typed;
     if (directory === ".") return withText(node, text);
-    if (isPath) return withText(node, startsAtTop(text, root) ? text : join(directory, text));
+    if (isPath) return withText(node, expandsToAbsolute(text, root) ? text : join(directory, text));
     const moved = isAbsolute(directory) ? directory : `${directoryVariable}/${directory}`;
     return withText(
       node,
@@ -40,7 +40,7 @@ export function withPluginPathsFrom(route: string, root: MapNode): MapNode {
 }
 
 /** Whether a path is absolute, if only by the variable that it starts with. */
-function startsAtTop(path: string, root: MapNode): boolean {
+function expandsToAbsolute(path: string, root: MapNode): boolean {
   const variable = nodeAt(root, /^\{([^{}]+)\}/.exec(path)?.[1]?.split(".") ?? []);
   const start = variable?.kind === "scalar" ? variable.typed : path;
   return isAbsolute(start) || start.startsWith(directoryVariable);

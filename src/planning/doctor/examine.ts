@@ -42,7 +42,7 @@ export async function examine(asked: BuildRequest, { onEvent, server }: Options)
   redactor.add(inputs.secrets);
   redactor.add(Object.entries(process.env).flatMap(([name, value]) => (value && credentials.test(name) ? value : [])));
   const emit = (event: BuildEvent) => onEvent(redactor.redact(event));
-  // Only on EC2 can this fail, for a cause that the account's checks find again and report.
+  // deviceFacts fails only on EC2, and `examineAws` then meets the same cause and reports it.
   const facts = await deviceFacts(ami, new Host(eventLog(emit)), request.options).catch(() => ({ onEc2: true }));
   const plan = await planRequest(request, facts);
   const { signal } = new AbortController();

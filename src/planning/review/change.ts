@@ -41,7 +41,7 @@ const patterns: readonly (readonly [Concern, RegExp])[] = [
   ["rollout", keys("(optional_)?regions?", "ssm_parameter", "launch_templates")],
 ];
 
-/** A copied file or a script can do what those keys do. It shows by the files that it names. */
+/** A copied file or a script can do what the keys above do, so its text is searched for these paths and commands. */
 const mentions: readonly (readonly [Concern, RegExp])[] = [
   ["logins", /authorized_keys|sudoers|sshd_config|\/pam\.d\/|\b(chpasswd|useradd|adduser|usermod)\b/],
   ["keys", /trusted\.gpg|\/keyrings\/|\/ca-certificates\//],

@@ -9,7 +9,7 @@ const statuses: Readonly<Record<string, FileStatus>> = { A: "added", D: "removed
 const symlinkMode = "120000";
 const submoduleMode = "160000";
 
-/** The top of the git checkout that holds a file, by the same way as the file's own path where that leads there. */
+/** The top of the git checkout that holds a file. The symlinks in the file's path are kept if they lead to that top. */
 export async function topOfCheckout(file: string): Promise<string> {
   const directory = dirname(file);
   const top = (await git(directory, ["rev-parse", "--show-toplevel"])).replace(/\n$/, "");
@@ -42,7 +42,7 @@ export class EarlierCheckout {
     const commit = await commitOf(top, revision);
     const history = await historyOf(top, commit);
     const { modes, changes } = history;
-    // A symlink that has not changed may lead to a file that has.
+    // All symlinks are restored, since an unchanged one may lead to a changed file.
     const restored = [...modes].filter(
       ([name, mode]) => mode === symlinkMode || (mode !== submoduleMode && changes.has(join(top, name))),
     );
@@ -64,7 +64,7 @@ export class EarlierCheckout {
   }
 
   /** Where an absolute path of today is in the copy. */
-  pathThen(path: string): string {
+  pathAtRevision(path: string): string {
     return join(this.#copy, path);
   }
 

@@ -26,7 +26,7 @@ export class ChangedFiles {
     return changed.flat().map((path) => ({ lines: [this.#line(path)] }));
   }
 
-  /** `keysOf` gives the keys whose value is this path, since a file is as much of a concern as they are. */
+  /** The changed files among a plan's inputs. Each gets the concern of the keys that name it, from `keysOf`. */
   async broughtIn(plan: Plan, earlier: Plan, keysOf: (path: string) => readonly string[]): Promise<Change[]> {
     const checkout = this.#checkout;
     const changes = new Map<string, Change>();

@@ -35,7 +35,7 @@ export async function compareTargets(before: Target, after: Target, comparing: C
   return [
     ...(oldName === name ? [] : [{ lines: [`~ target ${oldName} -> ${name}`] }]),
     ...values,
-    // A parent is named as the cause of changed values. Its comments, or an override for other targets, are none.
+    // A changed parent is listed only if values have changed. Its comments or another target's override change none.
     ...(values.length > 0 ? await files.among(plan.parents ?? []) : []),
     ...(await files.broughtIn(plan, before.plan, keysOf)),
     ...(await files.perhapsRead(request, plan, before.plan)),

@@ -69,7 +69,7 @@ function compareLists(before: readonly unknown[], after: readonly unknown[], sho
 function matchItems(before: readonly unknown[], after: readonly unknown[]): number[] {
   const origins = after.map(() => -1);
   const unmatched = new Set(before.keys());
-  for (const isMatch of [isDeepStrictEqual, differInOneField, haveOneName]) {
+  for (const isMatch of [isDeepStrictEqual, differInOneField, haveSameName]) {
     for (const [index, item] of after.entries()) {
       const origin = origins[index] === -1 ? [...unmatched].find((each) => isMatch(before[each], item)) : undefined;
       if (origin === undefined) continue;
@@ -85,11 +85,11 @@ function differInOneField(a: unknown, b: unknown): boolean {
   return Object.keys({ ...a, ...b }).filter((name) => !isDeepStrictEqual(a[name], b[name])).length === 1;
 }
 
-function haveOneName(a: unknown, b: unknown): boolean {
+function haveSameName(a: unknown, b: unknown): boolean {
   return isRecord(a) && isRecord(b) && nameOf(a) === nameOf(b);
 }
 
-/** A value that goes and one that comes can read the same only if a secret in them differs. */
+/** Joins a removed and an added line that read the same. That happens only if a masked secret in them differs. */
 function withSecretsAsChanged(changes: readonly Change[]): Change[] {
   const all = new Set(changes.flatMap(({ lines }) => lines));
   return changes.flatMap((change) => {
@@ -111,7 +111,7 @@ function nameOf(item: Record<string, unknown>): string | undefined {
   return namingFields.map((field) => item[field]).find((value) => typeof value === "string");
 }
 
-/** A name outlasts an insertion, and is the same in targets whose lists differ in length. */
+/** A map in a list goes by its name, since an index would shift with an insertion and differ between targets. */
 function keyOfItem(key: string, item: unknown, index: number, show: Show): string {
   return isRecord(item) ? `${key}[${show(nameOf(item) ?? String(index))}]` : key;
 }

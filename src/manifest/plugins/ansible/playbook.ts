@@ -35,7 +35,7 @@ export async function makeAnsibleDirectory({ workspace }: ManifestContext): Prom
   return directory;
 }
 
-/** Writes a `chroot` that guards the host's kernel. Ansible itself, and what it delegates to the host, stay free. */
+/** Writes a `chroot` wrapper that guards the host's kernel. Ansible and its tasks on the host run unguarded. */
 export async function guardedChroot({ host }: ManifestContext, directory: string, kernelRelease?: string) {
   const guard = await host.kernelGuard.prefix({ DPKG_FORCE: imageEnvironment.DPKG_FORCE }, kernelRelease);
   const program = join(directory, "chroot");
@@ -57,7 +57,7 @@ function inventoryOf({ root, chroot }: Connection, groups: readonly string[]): J
   return { all: { hosts: { image }, children } };
 }
 
-export async function play(context: ManifestContext, connection: Connection): Promise<void> {
+export async function runAnsible(context: ManifestContext, connection: Connection): Promise<void> {
   const { directory, signal = context.signal } = connection;
   const { playbook, extra_vars = {}, tags = [], skip_tags = [], opt_flags = [], groups = [] } = settings(context);
   const inventory = join(directory, "inventory.json");

@@ -9,7 +9,7 @@ import { runBootedScripts } from "../../tasks/booted/scripts.ts";
 import { asOnMachine } from "../../tasks/custom/chroot.ts";
 import { runScripts } from "../../tasks/custom/scripts.ts";
 import { copyFiles } from "../file_copy/index.ts";
-import { guardedChroot, makeAnsibleDirectory, play } from "./playbook.ts";
+import { guardedChroot, makeAnsibleDirectory, runAnsible } from "./playbook.ts";
 
 const factPrograms = ["/usr/bin", "/usr/local/bin", "/opt/puppetlabs/bin"].flatMap((directory) => [
   `${directory}/facter`,
@@ -46,7 +46,7 @@ export const runPlaybook: ManifestTask = {
     const directory = await makeAnsibleDirectory(context);
     await asOnMachine(context, async (kernelRelease) => {
       const chroot = await guardedChroot(context, directory, kernelRelease);
-      const run = () => play(context, { directory, root: root.directory, chroot });
+      const run = () => runAnsible(context, { directory, root: root.directory, chroot });
       await root.withChrootSetup(() => withoutFactPrograms(root, run));
     });
   },
@@ -66,7 +66,7 @@ export const runBootedPlaybook: ManifestTask = {
     await mkdir(join(root, "bin"), { recursive: true });
     await writeFile(join(root, "bin/sh"), "", { mode: 0o755 });
     await withChrootBridge(guest, directory, (chroot, failed) =>
-      play(context, { directory, root, chroot, signal: AbortSignal.any([context.signal, failed]) }),
+      runAnsible(context, { directory, root, chroot, signal: AbortSignal.any([context.signal, failed]) }),
     );
     await guest.finishPendingReboot();
   },

@@ -21,7 +21,7 @@ interface Settings {
 const settings = pluginSettings<Settings>("apt_proxy");
 
 const settingsName = "02proxy";
-/** It sorts after a file of the usual name, which the manifest may have too. */
+/** The link has a name of its own, since the manifest may have a 02proxy too. It sorts after that file, and so wins. */
 const lentLink = `/etc/apt/apt.conf.d/${settingsName}-of-the-build`;
 const buildTimeFile = "/run/apt-proxy.conf";
 const connectTimeoutMs = 5000;

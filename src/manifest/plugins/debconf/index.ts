@@ -27,7 +27,7 @@ const preseedDebconf: ManifestTask = {
   successors: () => [applySettings],
   async run(context) {
     const { root, state } = context;
-    // debconf's database has the answers under these lines, and must not reach a script's layer.
+    // debconf's database holds the answers, so it must stay out of a script's layer. The guard finds it by these lines.
     const questions = [...answers(context).matchAll(/^\s*\S+\s+(\S+\/\S+)/gm)].map(([, name]) => `Name: ${name}`);
     state.set(valuesOfThisBuild, questions);
     await root.exec(["debconf-set-selections"], { input: `${answers(context)}\n` });

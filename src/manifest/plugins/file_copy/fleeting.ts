@@ -13,7 +13,7 @@ export function fleetingDirectoryOf(path: string, { keepsRun }: { keepsRun: bool
   return directories.find((directory) => isWithin(directory, real));
 }
 
-/** A file that a script or a command names by its path is there for that one's sake, and need not stay. */
+/** Whether a script or a command names this path. Such a file serves the build, and need not stay in the image. */
 export function isUsedByBuild({ system, plugins }: Manifest, path: string): boolean {
   return JSON.stringify([system.scripts, plugins.commands]).includes(resolve("/", path));
 }

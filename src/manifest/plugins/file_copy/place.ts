@@ -55,7 +55,7 @@ async function sourceOf(context: ManifestContext, file: FileEntry, contentMode: 
   return written;
 }
 
-/** A number needs no account. As in a Dockerfile, it then stands for the group too. */
+/** Resolves `USER[:GROUP]`. A bare number that has no account is both the uid and the gid, as in a Dockerfile. */
 async function ownerNamed(root: Root, chown: string, place: string): Promise<Owner> {
   const [user = "", group] = chown.split(":");
   const idOf = (kind: string, name: string, found: number | string | undefined) => {

@@ -75,7 +75,7 @@ const restoreSystem: ManifestTask = {
   },
 };
 
-/** The folder itself may be as private as mktemp makes one, and no user could enter such a `/`. */
+/** `/` keeps its own owner and mode. The folder may have mktemp's mode 700, and no user could enter such a root. */
 async function copySystem({ host, root }: ManifestContext, folder: string): Promise<void> {
   const own = await stat(root.directory);
   await copyTree(host, folder, root.directory);

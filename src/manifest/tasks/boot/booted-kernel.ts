@@ -10,10 +10,10 @@ import { installsAnyOf } from "../packages/choice.ts";
 import { checkGrubMenu } from "./grub.ts";
 import { kernelVersions } from "./initramfs.ts";
 
-/** Packages that may stand for a kernel. Others that depend on one, as its headers do, only need it to be there. */
+/** Names of kernel packages and their metapackages. Headers depend on a kernel too, but do not ask for it to boot. */
 const kernelPackage = /^linux-(?!headers-)|kernel/;
 
-/** A boot loader starts the kernel whose version sorts last, whoever asked for it. */
+/** Warns if another kernel boots than the one asked for, since a boot loader starts the version that sorts last. */
 export const checkBootedKernel: ManifestTask = {
   name: "check-booted-kernel",
   description: "Checking which kernel boots",

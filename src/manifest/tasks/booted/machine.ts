@@ -34,7 +34,7 @@ export const bootImage: ManifestTask = {
   async run(context) {
     const { root, state } = context;
     const volume = state.get(volumeSlot);
-    // The machine is to start as it will later, as far as it exists yet.
+    // The boot should resemble the finished image's, so services and derived files are brought up to date first.
     await applyServices(context, { isFinal: false });
     await deriveAll(context);
     const moreOptions = context.manifest.system.bootloader === "none" ? await kernelOptions(context) : [];
@@ -73,12 +73,19 @@ export const bootedTasks = [bootImage, shutDownImage];
 /** QEMU starts the kernel of a disk without a boot loader itself. */
 async function kernelOptions({ root, state, image, workspace }: ManifestContext): Promise<string[]> {
   const version = (await kernelVersions(root)).at(-1);
-  const take = async (name: string) => {
+  const copyToScratch = async (name: string) => {
     await copyFile(await root.resolve(`/boot/${name}-${version}`), join(workspace.scratch, name));
     return join(workspace.scratch, name);
   };
   const commandLine = [`root=UUID=${state.get(volumeSlot).holding("/").uuid}`, ...image.kernelArguments];
-  return ["-kernel", await take("vmlinuz"), "-initrd", await take("initrd.img"), "-append", commandLine.join(" ")];
+  return [
+    "-kernel",
+    await copyToScratch("vmlinuz"),
+    "-initrd",
+    await copyToScratch("initrd.img"),
+    "-append",
+    commandLine.join(" "),
+  ];
 }
 
 /** Plans the one boot that all booted steps share. `at` is the key that asks for it. */

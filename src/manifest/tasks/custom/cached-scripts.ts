@@ -12,9 +12,9 @@ import type { ManifestContext, ManifestTask } from "../../task.ts";
 import { initramfsHolds } from "../boot/initramfs.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
 import { resolvedIn } from "../packages/resolve.ts";
-import { deriveForLayer, noteDerived } from "./derived.ts";
+import { deriveForLayer, markDerivedFresh } from "./derived.ts";
 import type { PlacedScript } from "./run-script.ts";
-import { isCached, runAll, runEarlyScripts, runScripts, scriptStages, scriptsOf } from "./scripts.ts";
+import { isCached, runEachInChroot, runEarlyScripts, runScripts, scriptStages, scriptsOf } from "./scripts.ts";
 
 /** Gives each script up to the last cached one a task of its own, in front of the task that runs the rest. */
 export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep[] {
@@ -26,8 +26,8 @@ export function splitScripts(step: DraftedStep, manifest: Manifest): DraftedStep
   const taskOf = (start: number, end?: number): ManifestTask => ({
     ...step.task,
     async run(context) {
-      if (isCached(scripts[start - 1])) await noteDerived(context);
-      await runAll(context, scripts.slice(start, end));
+      if (isCached(scripts[start - 1])) await markDerivedFresh(context);
+      await runEachInChroot(context, scripts.slice(start, end));
     },
   });
   const own = scripts.slice(0, count).map((script, index) => {
@@ -87,7 +87,7 @@ async function fingerprintBefore(context: ManifestContext, script: PlacedScript)
     },
     plugins: { ...section("plugins"), commands: null, ec2_publish: null },
   };
-  // The file of a later script or of a test may be copied into the image too.
+  // Files that only later scripts or tests name are left out. One that an earlier step names too still counts.
   const { ec2_publish, ...plugins } = manifest.plugins;
   const earlier = JSON.stringify([plugins, all.slice(0, position)]);
   const later = JSON.stringify([all.slice(position), manifest.boot_test, ec2_publish]);

@@ -140,12 +140,12 @@ export async function deriveForLayer(context: ManifestContext): Promise<Change[]
   return since ? derive(context, derivations, since) : [];
 }
 
-/** For the task that follows such a layer. */
-export async function noteDerived(context: ManifestContext): Promise<void> {
+/** Notes that the derived files are up to date, as they are after a script's layer, whether made or restored. */
+export async function markDerivedFresh(context: ManifestContext): Promise<void> {
   if (context.state.find(refreshedSlot)) context.state.set(refreshedSlot, await Snapshot.take(context, watchedPaths));
 }
 
-/** Gives all changes since the snapshot, its own included. */
+/** Runs each program whose sources have changed. Returns all changes since the snapshot, the programs' own included. */
 async function derive(context: ManifestContext, wanted: readonly Derivation[], since: Snapshot): Promise<Change[]> {
   const { root, log } = context;
   let changes = await since.allChanges();

@@ -13,7 +13,7 @@ import { type PlacedScript, runScript, scriptDirectory } from "./run-script.ts";
 import { configureServices } from "./services.ts";
 import { reserveIds } from "./users.ts";
 
-/** Scripts ask `uname -r` which kernel to build a module for. This answers where the host's kernel lets no guard do so. */
+/** Scripts ask `uname -r` which kernel to build a module for. This shim answers where the kernel guard cannot. */
 const unameShim = (version: string) =>
   lines("#!/bin/sh", 'said=$(/bin/uname "$@") || exit', `echo "$said" | sed "s|$(/bin/uname -r)|${version}|"`);
 
@@ -43,7 +43,7 @@ export const runEarlyScripts: ManifestTask = {
   phase: "package-installation",
   predecessors: () => [reserveIds],
   successors: () => [applySettings],
-  run: (context) => runAll(context, scriptsOf(context.manifest, "early")),
+  run: (context) => runEachInChroot(context, scriptsOf(context.manifest, "early")),
 };
 
 export const runScripts: ManifestTask = {
@@ -51,10 +51,10 @@ export const runScripts: ManifestTask = {
   description: "Running the scripts",
   phase: "user-modification",
   successors: () => [configureServices],
-  run: (context) => runAll(context, scriptsOf(context.manifest, "chroot")),
+  run: (context) => runEachInChroot(context, scriptsOf(context.manifest, "chroot")),
 };
 
-export async function runAll(context: ManifestContext, scripts: readonly PlacedScript[]): Promise<void> {
+export async function runEachInChroot(context: ManifestContext, scripts: readonly PlacedScript[]): Promise<void> {
   for (const script of scripts) await runInChroot(context, script);
 }
 
@@ -69,7 +69,7 @@ async function runInChroot(context: ManifestContext, script: PlacedScript): Prom
       try {
         await root.exec(argv, { env: withShim, signal, hostname: manifest.system.hostname, kernelRelease });
       } finally {
-        // A timeout has ended the script's process group, which a daemon leaves.
+        // A timeout ends only the script's process group, and a daemon has left that group.
         if (signal.aborted) await endProcessesUsing(root.directory, log);
       }
     });

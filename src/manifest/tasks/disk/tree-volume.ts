@@ -42,8 +42,8 @@ export function planDisk(draft: Draft, { isRepeatable }: { isRepeatable: boolean
   const { options, facts } = draft;
   const lacksLoop = facts.hasLoopDevices === false && !draft.has("snapshot-ebs-volume");
   if (!options.rootless && !lacksLoop) {
-    // A repeatable disk is made from its tree in any case. Any other is quicker to fill while it is mounted.
-    if (isRepeatable && cannotTell(draft)) planTreeForRewrite(draft);
+    // A repeatable disk is made from its tree in the end anyway. Any other is quicker to fill while it is mounted.
+    if (isRepeatable && nothingNeedsMountedDisk(draft)) planTreeForRewrite(draft);
     else if (isRepeatable) planRepeatableDisk(draft);
     return;
   }
@@ -53,8 +53,8 @@ export function planDisk(draft: Draft, { isRepeatable }: { isRepeatable: boolean
   planTreeVolume(draft, isRepeatable);
 }
 
-/** Whether nothing of the user's could look for the mounted disk. Packages cannot count on it, since layers hold them. */
-function cannotTell(draft: Draft): boolean {
+/** Whether no script, plugin or setting could depend on a mounted disk. Packages cannot, since layers hold them. */
+function nothingNeedsMountedDisk(draft: Draft): boolean {
   const { system, plugins } = draft.manifest;
   return (
     (system.scripts ?? []).length === 0 &&
@@ -64,7 +64,7 @@ function cannotTell(draft: Draft): boolean {
   );
 }
 
-/** rewrite-disk still makes the filesystems, as it does after a mounted disk. */
+/** Builds in a tree, but leaves making the filesystems to rewrite-disk, as a build on a mounted disk does. */
 function planTreeForRewrite(draft: Draft): void {
   planTreeVolume(draft, true);
   draft.replace(unmountVolume, { ...unmountVolume, description: "Closing the tree", async run() {} });
@@ -86,7 +86,7 @@ function obstaclesIn(draft: Draft): Obstacle[] {
   const onFat = inMountOrder(partitions).filter(({ filesystem }) => filesystem?.type === "vfat");
   for (const { name, filesystem, mount } of partitions) {
     const at = ["volume", "partitions", name];
-    // FAT takes all that lies below its directory out of the tree.
+    // Making a FAT filesystem takes everything below its mount point out of the tree, nested partitions included.
     if (onFat.some((fat) => mount?.path.startsWith(`${fat.mount.path}/`)))
       add(at, "a partition inside a FAT one", "mount it elsewhere");
     if (filesystem?.command) add([...at, "format_command"], "a format_command", "remove it");

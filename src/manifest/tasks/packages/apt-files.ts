@@ -13,8 +13,8 @@ export function aptFileName(name: string): string {
 }
 
 /**
- * The name `main` stands for the main file, and any other for a file in the directory beside it. apt reads a pin or a
- * setting without a suffix too, but takes whatever follows a dot for one.
+ * The name `main` stands for the main file, and any other for a file in its `.d` directory. A pin or a setting gets the
+ * suffix only if its name has a dot, since apt reads such a file without one too.
  */
 export function aptFilePath(mainFile: MainFile, name: string): string {
   if (name === "main") return `/etc/apt/${mainFile}`;

@@ -20,14 +20,15 @@ export function keyPathOf(repository: string): string {
 }
 
 /**
- * The entries of `trusted-keys`, by their paths in the image. Those whose name a source's `signed-by` has go there.
- * Vendors like to call their keys the same, so the others get a number where their name is taken.
+ * The entries of `trusted-keys`, by their paths in the image. A key goes where a source's `signed-by` expects a file of
+ * its name. Any other key gets a number if its name is taken, since many vendors call their keys the same.
  */
 export function trustedKeysOf({ manifest, image }: Planned): Map<string, Key[]> {
   const { sources, mirror, security, "trusted-keys": entries } = manifest.packages;
   const own = parseSources(Object.values(sources).flat());
   const named = own.flatMap(({ options }) => options["signed-by"]?.split(",") ?? []);
-  // A key that no source of the manifest can mean is for one that a command adds. Old releases lack signed-by.
+  // If the manifest has no source of its own, the keys are for one that a command adds, so apt trusts them for all.
+  // Retired releases get the same, since they lack signed-by.
   const directory = image.release.retired || (own.length === 0 && !mirror && !security) ? trustedForAll : keyrings;
   const ofPlugins = image.repositories.flatMap(({ name, key }) => (key ? keyPathOf(name) : []));
   const keys = new Map<string, Key[]>();

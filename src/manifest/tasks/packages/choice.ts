@@ -78,7 +78,7 @@ export function finishPackages(draft: Draft, tasks: readonly ManifestTask[]) {
     const kept = entries.filter((entry) => !remove.includes(entry) && !(isDebian && entry === standardTask));
     return mergePackageRequests([...kept.map((entry) => (isDebian ? taskAsPackage(entry) : entry)), ...ofTasks]);
   };
-  // The list starts with the manifest's own entries. One that comes again is a plugin's too.
+  // `image.packages` starts with the manifest's own entries, so a repeated entry is the provider's or a plugin's.
   const isPlatform = (entry: string, index: number) =>
     !manifest.packages.install.includes(entry) || image.packages.indexOf(entry) < index;
   return { packages: withTasks(image.packages), platformPackages: withTasks(image.packages.filter(isPlatform)) };

@@ -109,7 +109,7 @@ export const resolvePackages: ManifestTask = {
       log.warn(
         `None of the apt sources has ${name}, so there is nothing to remove\n  fix: correct its name, or drop it`,
       );
-    // What a package file holds is not known yet.
+    // This fails early for a held package that the image will not get. With a local .deb, that is not known yet.
     if (!selection.install.some(isLocalDeb)) heldAmong(context, resolution.all);
     const family = `${selection.release.codename}-${selection.architecture}-${manifest.provider.name}`;
     const service = { address: manifest.packages.snapshot, installTools: options.installTools };

@@ -27,7 +27,7 @@ export function writeOverrides(root: Root, settings: object): Promise<void> {
 /** The settings without which the first boot would undo what the manifest declares for root and cloud-init's user. */
 export function loginOverrides(manifest: Manifest, username: string) {
   return {
-    // A key of root's that is the instance's too would otherwise only print the name of the other user.
+    // With disable_root, a key of root's that is also the instance's key would only print the default user's name.
     root: wantsRootLogin(manifest) ? { disable_root: false } : {},
     defaultUser: {
       ...(hasPassword(manifest, username) && { lock_passwd: false }),

@@ -44,7 +44,7 @@ export function isDeniedSudo({ system }: Manifest, name: string): boolean {
   return system.users?.[name]?.sudo === false;
 }
 
-/** Where a plugin and `system.users` contradict each other, both are the user's word, and the plugin runs last. */
+/** Warns where a plugin contradicts `system.users`. The user has asked for both, and the plugin runs last. */
 export function warnOfOverruledUsers(draft: Draft): void {
   const { manifest } = draft;
   const { admin_user, vagrant } = loginPlugins(manifest);

@@ -24,7 +24,7 @@ export const unmountVirtualFilesystemsTask: ManifestTask = {
   run: ({ state }) => state.get(virtualMounts).run(),
 };
 
-/** Unmounts them for a while. Returns the function that mounts new ones. */
+/** Unmounts the virtual filesystems for a while. Returns the function that mounts new ones. */
 export async function releaseVirtualFilesystems(context: ManifestContext): Promise<() => Promise<void>> {
   await context.state.get(virtualMounts).run();
   return () => mountForBuild(context);
@@ -34,7 +34,7 @@ async function mountForBuild(context: ManifestContext, options: { keepsRun?: boo
   context.state.set(virtualMounts, await mountVirtualFilesystems(context, context.root, options));
 }
 
-/** As a cached task, it also keeps the layers that hold /run apart from those that do not. */
+/** This task is in the cache key, so that layers that hold /run are kept apart from those that do not. */
 export const keepRun: ManifestTask = {
   name: "keep-run",
   description: "Making /run a part of the image",
@@ -62,7 +62,7 @@ export function planKeptRun(draft: Draft): void {
   });
 }
 
-/** A disk has no use for them, since it boots with a /dev of the kernel's. */
+/** Only a root tree gets device nodes. A disk boots with the kernel's own /dev. */
 export const makeDeviceNodes: ManifestTask = {
   name: "make-device-nodes",
   description: "Making the basic nodes in /dev",
