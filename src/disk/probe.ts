@@ -8,3 +8,9 @@ export async function probe(host: Host, path: string, within?: Range): Promise<R
   const { stdout } = await host.attempt(["blkid", "--probe", "--output=export", ...stretch, path]);
   return Object.fromEntries(linesOf(stdout).map((line) => line.split(/=(.*)/, 2)));
 }
+
+/** What a tool of e2fsprogs prints about the filesystem at `offset` in a disk file. */
+export function inspectExt(host: Host, tool: readonly string[], file: string, offset: number): Promise<string> {
+  // These tools take the first question mark in a name for the start of their options.
+  return host.output(["sh", "-c", 'exec "$@" <"$0"', file, ...tool, `/dev/stdin?offset=${offset}`]);
+}

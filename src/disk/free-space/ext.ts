@@ -1,12 +1,11 @@
 import type { Host } from "../../host/host.ts";
+import { inspectExt } from "../probe.ts";
 import type { Range } from "../ranges.ts";
 import { numberIn } from "./report.ts";
 
 /** The free blocks, and the ends of the inode tables that the group descriptors list as never used. */
 export async function freeInExt(host: Host, file: string, offset: number): Promise<Range[]> {
-  // dumpe2fs takes the first question mark in a name for the start of its options.
-  const dump = ["sh", "-c", 'exec dumpe2fs "/dev/stdin?offset=$1" <"$0"', file, String(offset)];
-  const report = await host.output(dump);
+  const report = await inspectExt(host, ["dumpe2fs"], file, offset);
   const [superblock = "", ...groups] = report.split(/^Group \d+:/m);
   if (!/^Filesystem state:\s+clean$/m.test(superblock) || superblock.includes("needs_recovery")) {
     throw new Error("it was not unmounted cleanly");

@@ -39,7 +39,7 @@ test("scripts and commands from Windows run as they read, and an immutable file 
   });
   const commands = [
     ["{manifest_dir}/my host.sh", "{root}"],
-    ["sh", "-e", "my host.sh", "{root}"],
+    ["sh", "-e", "my host.sh", "{root}", "-c"],
     ['sh "{manifest_dir}/my host.sh" {root}'],
     ["echo nameserver ::1 >{root}/new; mv {root}/new {root}/etc/resolv.conf; chattr +i {root}/etc/resolv.conf"],
     ["chroot", "{root}", "sh", "-c", ":"],

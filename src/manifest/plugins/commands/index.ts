@@ -60,8 +60,9 @@ function wordsOf(line: string): string[] {
 function scriptIn([program = "", ...args]: Argv, directory: string): string | undefined {
   const isShell = /(^|\/)(ba|da)?sh$/.test(program);
   if (!isShell) return program.includes("/") ? resolve(directory, program) : undefined;
-  const operand = args.find((word) => !word.startsWith("-"));
-  return operand === undefined || args.some((word) => /^-\w*c/.test(word)) ? undefined : resolve(directory, operand);
+  // Options after the script's name are the script's own.
+  const operand = args.find((word) => !word.startsWith("-") || /^-\w*c/.test(word));
+  return operand === undefined || operand.startsWith("-") ? undefined : resolve(directory, operand);
 }
 
 export const commands: Plugin<Settings> = {

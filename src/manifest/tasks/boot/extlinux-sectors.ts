@@ -1,5 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { isRewritable } from "../../../disk/assembly/ext.ts";
+import { inspectExt } from "../../../disk/probe.ts";
 import { BuildError } from "../../../support/errors.ts";
 import type { ManifestContext } from "../../task.ts";
 import { volumeSlot } from "../disk/volume-slot.ts";
@@ -25,7 +26,7 @@ export async function relocateExtlinux(
   if (!holder || !isRewritable(holder)) return;
   const path = `${holder.mount?.path === "/" ? "/boot" : ""}/extlinux/ldlinux.sys`;
   const sectorsOn = async (disk: string) => {
-    const inode = await host.output(["debugfs", "-R", `stat ${path}`, `${disk}?offset=${holder.start}`]);
+    const inode = await inspectExt(host, ["debugfs", "-R", `stat ${path}`], disk, holder.start);
     const [, blocks = ""] = inode.split(/^(?:EXTENTS|BLOCKS):/m);
     const runs = [...blocks.matchAll(/\((\d+)(?:-(\d+))?\):(\d+)/g)].map((run) => run.slice(1).map(Number));
     const perBlock = blockBytes / sectorBytes;
