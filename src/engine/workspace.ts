@@ -83,9 +83,10 @@ export async function deliverText(workspace: Workspace, fileName: string, text: 
 
 /** Keeps what is made in a private directory from getting the default ACL or the group of the directories above it. */
 export async function stopInheritance(host: Host, directory: string): Promise<void> {
+  // The group goes first: a user namespace may have no id for the inherited one, which tar would then fail to restore.
+  await chown(directory, 0, 0);
   // Not every host has setfacl, but tar too removes a default ACL that the archive does not have.
   const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
   await host.exec(["sh", "-c", dropAcl], { cwd: directory });
-  await chown(directory, 0, 0);
   await chmod(directory, 0o700);
 }

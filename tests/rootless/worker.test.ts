@@ -36,6 +36,17 @@ test.each(hosts)("on %s, the image has its owners, and all that remains is the u
   expect(leftovers(home.directory)).toEqual(nothing);
 });
 
+test("a team's output directory, with a group and an ACL that the namespace has no ids for, leaves no trace", async () => {
+  const setup = "mkdir -m 2777 out; chgrp 4321 out; setfacl --default --modify user:4322:rwx out";
+  const home = userHome(tarball, { setup });
+  const { status, stderr } = await runCli(args, home);
+  expect(status, stderr).toBe(0);
+  const list = ["--xattrs", "--xattrs-include=*", "-tvvf", join(home.directory, "out/tiny.tar.zst")];
+  const listing = execFileSync("tar", list, { encoding: "utf8" });
+  expect(listing).toMatch(/^drwxr-xr-x +0\/0 /);
+  expect(listing).not.toContain("posix_acl");
+});
+
 test.each(hosts)("on %s, the user cleans up after SIGKILL", async (_, host) => {
   const home = userHome(withTrap(tinyImage(owning), "hang", { phase: "system-cleaning" }), host);
   const { child, shows, finished } = startCli(args, home);
