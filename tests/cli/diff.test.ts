@@ -176,6 +176,20 @@ describe("disks", () => {
     expect(stdout).toMatch(/^Partitions:\n- .* 8 MiB swap.*\n\+ .* 16 MiB swap/m);
   });
 
+  test("may have a dm-verity hash tree, as an attestable image does", async () => {
+    const directory = twoSystems();
+    shell(
+      directory,
+      String.raw`for top in a b; do
+        truncate -s 12M $top.raw; printf '1M,8M\n9M,1M\n' | sfdisk -q --label gpt $top.raw
+        mke2fs -qF -t ext4 -E offset=1048576 -d $top $top.raw 8M
+        printf 'verity\0\0\1' | dd of=$top.raw bs=1M seek=9 conv=notrunc
+      done`,
+    );
+    const { status, stdout, stderr } = await diff(directory, ["a.raw", "b.raw"]);
+    expect([status, stdout], stderr).toEqual([1, expected]);
+  });
+
   test("leave nothing behind after SIGKILL", async () => {
     const directory = twoSystems();
     shell(

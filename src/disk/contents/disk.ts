@@ -29,6 +29,9 @@ interface Filesystem {
   readonly files: Files;
 }
 
+/** A hash tree follows from the filesystem that it covers, so it has nothing of its own to compare. */
+const withoutFiles = ["swap", "DM_verity_hash"];
+
 /** Even a read-only mount replays a journal unless it is told not to. */
 const mountOptions: Readonly<Record<string, readonly string[]>> = {
   ext3: ["noload"],
@@ -58,7 +61,7 @@ export async function readDisk(reader: Reader, file: string): Promise<Contents> 
     const ids = await probe(host, file, range);
     const { TYPE: type, USAGE: usage } = ids;
     partitions.push({ filesystem: type ?? "no filesystem", bytes: range.end - range.start });
-    if (type === undefined || type === "swap") continue;
+    if (type === undefined || withoutFiles.includes(type)) continue;
     const number = index + 1;
     if (usage !== "filesystem" || type === "zfs_member") throw new Error(`partition ${number} is of the type ${type}`);
     filesystems.push({ ids, number, files: await readFilesystem(reader, file, range, type) });
