@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
+import type { Readable } from "node:stream";
 import type { Architecture } from "../debian/machine.ts";
 import { eventLog } from "../engine/events.ts";
 import { Host } from "../host/host.ts";
@@ -37,10 +38,16 @@ export async function boot(image: string, flags: BootFlags): Promise<void> {
   const host = new Host(log);
   await requireTools(host, machineTools(machine), { install: flags.installTools });
   const setup = { ...machine, disk, publicKey, format: await diskFormat(host, disk), sshPort: await freePort() };
-  log.info(`SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A X ends the machine and discards its changes.`);
+  const hint = `SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A and then x ends the machine and discards its changes.`;
+  log.info(hint);
+  // The firmware clears the terminal at once, and hundreds of lines follow before the port is of any use.
+  const repeatHint = () => {
+    printer.line("");
+    log.info(hint);
+  };
   await withTemporaryDirectory("bootstrap-vz-boot-", async (directory) => {
     const session = { directory, console: "stdio,signal=off" };
-    process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu));
+    process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu, repeatHint));
   });
 }
 
@@ -58,8 +65,26 @@ async function readPublicKey(file: string): Promise<string> {
   throw InputError.of(`${file} is not a public SSH key`, "name a file such as ~/.ssh/id_ed25519.pub");
 }
 
-async function runOnTerminal(host: Host, [program = "", ...args]: readonly string[]): Promise<number> {
-  const qemu = spawn(program, args, { stdio: "inherit", env: host.env });
+/** Passes a console on to standard output, and calls `atLogin` after its first login prompt. */
+function showConsole(output: Readable, atLogin: () => void): void {
+  const prompt = " login: ";
+  let recent = "";
+  const watch = (bytes: Buffer) => {
+    recent = recent.slice(-prompt.length) + bytes.toString("latin1");
+    if (!recent.includes(prompt)) return;
+    output.off("data", watch);
+    atLogin();
+  };
+  output.on("data", (bytes: Buffer) => process.stdout.write(bytes)).on("data", watch);
+}
+
+async function runOnTerminal(
+  host: Host,
+  [program = "", ...args]: readonly string[],
+  atLogin: () => void,
+): Promise<number> {
+  const qemu = spawn(program, args, { stdio: ["inherit", "pipe", "inherit"], env: host.env });
+  showConsole(qemu.stdout, atLogin);
   let received: NodeJS.Signals | null = null;
   const relay = (signal: NodeJS.Signals) => {
     received = signal;
@@ -67,7 +92,7 @@ async function runOnTerminal(host: Host, [program = "", ...args]: readonly strin
   };
   for (const signal of stopSignals) process.on(signal, relay);
   try {
-    const [status, fatal] = (await once(qemu, "exit")) as [number | null, NodeJS.Signals | null];
+    const [status, fatal] = (await once(qemu, "close")) as [number | null, NodeJS.Signals | null];
     const signal = fatal ?? received;
     return signal ? signalStatus(signal) : (status ?? 1);
   } finally {

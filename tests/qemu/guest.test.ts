@@ -90,3 +90,14 @@ test("bootstrap-vz boot shows the console until Ctrl+A X, and keeps the disk as 
   expect(readFileSync(disk).equals(before)).toBe(true);
   expect(readdirSync(temporary).filter((name) => name.startsWith("bootstrap-vz"))).toEqual([]);
 });
+
+test("bootstrap-vz boot repeats the SSH port at the first login prompt, as the firmware has cleared it", async () => {
+  const { child, finished } = startCli(["boot", "--memory", "64", diskSaying("box login: \nbox login: \nthe end")]);
+  let shown = "";
+  child.stdout.on("data", (text) => {
+    shown += text;
+    if (shown.includes("the end") && child.stdin.writable) child.stdin.end("\x01x");
+  });
+  const hints = (await finished).stderr.match(/SSH is at .*/g);
+  expect(hints).toEqual([expect.stringMatching(/port \d+\. Ctrl\+A and then x /), hints[0]]);
+});
