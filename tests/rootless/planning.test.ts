@@ -63,6 +63,17 @@ test.each([
   expect([taskNames(plan).includes("rewrite-disk"), attaching(plan).length > 0]).toEqual([true, isMounted]);
 });
 
+test.each([
+  ["ext4", true],
+  ["vfat", true],
+  ["btrfs", false],
+])("root's repeatable disk with a further %s partition gets grub as one with no device: %s", async (filesystem, is) => {
+  const partitions = { ...rootOf().partitions, data: { size: "256MiB", filesystem } };
+  const manifest = diskManifest({ partitions, system: { scripts: ["true"] } });
+  const { steps } = await planOf(manifest, { facts: { epoch: 1_700_000_000 } });
+  expect(steps.find(({ task }) => task.name === "install-grub").task.description.includes("the same")).toBe(is);
+});
+
 test("root on EC2 attaches a volume even where there is no loop device", async () => {
   const facts = { onEc2: true, canAttach: true, hasLoopDevices: false };
   const plan = await planOf(ec2Manifest(), { facts, options: { publish: true } });

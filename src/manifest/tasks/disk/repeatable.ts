@@ -5,6 +5,7 @@ import { isRewritable } from "../../../disk/assembly/ext.ts";
 import { writeGrubStandIns } from "../../../disk/assembly/grub.ts";
 import { attachLoop, createDiskFile } from "../../../disk/disk.ts";
 import { withDerivedIdentifiers } from "../../../disk/identifiers.ts";
+import type { PartitionLayout } from "../../../disk/layout.ts";
 import { Volume } from "../../../disk/volume.ts";
 import { describeInputs } from "../../../engine/inputs.ts";
 import { standInDirectory } from "../../../host/chroot-setup.ts";
@@ -32,6 +33,12 @@ export async function seedOf({ input, inputs, state, host }: ManifestContext): P
   return slowHash(digestOf([settingsOf(input.redacted), packages, files]), String(archiveTime(host)));
 }
 
+/** FAT and swap need no rewriting, since no kernel has written to them. */
+function differsEachTime(partition: PartitionLayout): boolean {
+  const { filesystem } = partition;
+  return filesystem !== undefined && !isRewritable(partition) && !["vfat", "swap"].includes(filesystem.type);
+}
+
 const attachRepeatably: ManifestTask = {
   ...attachVolume,
   async run(context) {
@@ -44,6 +51,7 @@ const attachRepeatably: ManifestTask = {
 /** grub is installed as in a build with no device, so that both give the same bytes. */
 const installGrubRepeatably: ManifestTask = {
   ...installGrub,
+  description: "Installing grub, so that it is the same each time",
   async run(context) {
     await writeGrubStandIns(context.root, context.state.get(volumeSlot));
     await installGrub.run(context);
@@ -62,9 +70,7 @@ export const rewriteDisk: ManifestTask = {
     const { host, root, state, workspace, image, manifest, log } = context;
     const volume = state.get(volumeSlot);
     const { layout } = volume;
-    const others = layout.partitions.filter(
-      (each) => each.filesystem && !isRewritable(each) && !["vfat", "swap"].includes(each.filesystem.type),
-    );
+    const others = layout.partitions.filter(differsEachTime);
     for (const { name } of others)
       log.info(`The partition ${name} differs from build to build, since only a plain ext filesystem can be rewritten`);
     if (others.some(({ name }) => name === "root")) return;
@@ -91,6 +97,5 @@ export function planRepeatableDisk(draft: Draft): void {
   if (draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
   draft.replace(attachVolume, attachRepeatably);
   draft.add(rewriteDisk);
-  if (layoutOf(draft.manifest).partitions.every((each) => !each.mount || each.name === "efi" || isRewritable(each)))
-    draft.replace(installGrub, installGrubRepeatably);
+  if (!layoutOf(draft.manifest).partitions.some(differsEachTime)) draft.replace(installGrub, installGrubRepeatably);
 }
