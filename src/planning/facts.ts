@@ -12,6 +12,8 @@ import type { Plan } from "../engine/plan.ts";
 import type { BuildOptions, Facts } from "../engine/request.ts";
 import { hostArchitecture } from "../host/emulation.ts";
 import type { Host } from "../host/host.ts";
+import { highestIds } from "../host/privilege/id-maps.ts";
+import { inUserNamespace } from "../host/sudo.ts";
 import { archiveTime } from "../host/tar.ts";
 import { requireTools, tool } from "../host/tools.ts";
 import { BuildError } from "../support/errors.ts";
@@ -33,6 +35,7 @@ export async function gatherFacts(
     defaultMirror: fallback,
     codename,
     ...(await deviceFacts(ami, host, options)),
+    highestIds: inUserNamespace() ? await highestIds() : undefined,
     hostArchitecture,
     epoch: host.env.SOURCE_DATE_EPOCH ? archiveTime(host) : undefined,
   };

@@ -87,6 +87,14 @@ test.each([
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
 });
 
+test.each([
+  [{ users: { app: { uid: 65_537 } } }, "uid 65537"],
+  [{ groups: { app: { gid: 200_000 } } }, "gid 200000"],
+])("an account beyond the subordinate ids is refused before any work: %j", async (accounts, number) => {
+  const { status, stderr } = await runCli(args, userHome({ ...tarball, system: { ...tarball.system, ...accounts } }));
+  expect([status, stderr]).toEqual([2, expect.stringMatching(`image.yml:\\d+.* the ${number}, .* end at 65536\n`)]);
+});
+
 test("the programs of another architecture run", async ({ skip }) => {
   skip(
     release().localeCompare("6.7", "en", { numeric: true }) < 0,

@@ -24,6 +24,13 @@ export async function readIdMaps({ hasRoot }: { hasRoot: boolean }): Promise<IdM
   });
 }
 
+/** The highest numbers that a file's user and group can have in this process's user namespace. */
+export async function highestIds(): Promise<Record<keyof IdMaps, number>> {
+  const { uid, gid } = await presentMaps();
+  const highest = (map: readonly IdRange[]) => Math.max(...map.map(([first, , count]) => first + count - 1));
+  return { uid: highest(uid), gid: highest(gid) };
+}
+
 async function presentMaps(): Promise<IdMaps> {
   const read = async (kind: string) =>
     linesOf(await readFile(`/proc/self/${kind}_map`, "utf8")).map((line): IdRange => {

@@ -146,8 +146,8 @@ export const userTasks = [reserveIds, createUsers, restrainCloudInit];
 export function planUsers(draft: Draft): void {
   const { system } = draft.manifest;
   const { groups = {}, users = {} } = system;
-  checkUnique(draft, "users", "uid");
-  checkUnique(draft, "groups", "gid");
+  checkNumbers(draft, "users", "uid");
+  checkNumbers(draft, "groups", "gid");
   warnOfOverruledUsers(draft);
   for (const [name, user] of Object.entries(users)) {
     if (!user.system || !user.ssh_keys?.length || (user.home && user.shell)) continue;
@@ -163,11 +163,18 @@ export function planUsers(draft: Draft): void {
   if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
 }
 
-function checkUnique(draft: Draft, section: keyof Accounts, key: "uid" | "gid"): void {
+function checkNumbers(draft: Draft, section: keyof Accounts, key: "uid" | "gid"): void {
   const accounts = Object.entries<{ uid?: number; gid?: number }>(draft.manifest.system[section] ?? {});
+  const highest = draft.facts.highestIds?.[key] ?? Infinity;
   for (const [name, { [key]: id }] of accounts) {
     const [first] = accounts.find(([, other]) => other[key] === id) ?? [];
     if (id !== undefined && first !== name)
       draft.error(["system", section, name, key], `${first} has the ${key} ${id} too`, "give each its own");
+    // useradd would succeed, and leave the home to root.
+    if (id !== undefined && id > highest) {
+      const problem = `no file can have the ${key} ${id}, since the ids of this build's user namespace end at ${highest}`;
+      const fix = `choose a lower one, give the user who builds more ids in /etc/sub${key}, or build as root`;
+      draft.refuse(["system", section, name, key], problem, fix);
+    }
   }
 }
