@@ -2,13 +2,10 @@ import { mkdir, mkdtemp, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { assembleDisk, assemblyTools } from "../../../disk/assembly/assemble.ts";
 import { createDiskFile } from "../../../disk/disk.ts";
-import { fstabLine } from "../../../disk/fstab.ts";
-import { inMountOrder } from "../../../disk/layout.ts";
 import { slot } from "../../../engine/state.ts";
 import { removeTree } from "../../../host/remove.ts";
 import { archiveTime } from "../../../host/tar.ts";
 import { BuildError } from "../../../support/errors.ts";
-import { lines } from "../../../support/text.ts";
 import type { Draft } from "../../extension.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
 import { bootLoaderTasks } from "../../tasks/boot/boot-loader.ts";
@@ -18,6 +15,7 @@ import { deliverImage, imageFile } from "../../tasks/disk/image-file.ts";
 import { volumeTasks } from "../../tasks/disk/volume.ts";
 import { unmountVirtualFilesystemsTask } from "../../tasks/system/virtual-filesystems.ts";
 import { commandLineOf } from "./command-line.ts";
+import { listDataPartitions, takeOutNested } from "./data.ts";
 import { dataPartitions, diskLayout } from "./layout.ts";
 import { makeVerityRoot, partitionUuids, rootImagePackages, type VerityRoot } from "./root-image.ts";
 import { sign, signerSlot } from "./secure-boot.ts";
@@ -28,20 +26,6 @@ export const predictionSlot = slot<Measurements>("predicted measurements");
 
 const rawName = ({ manifest }: Planned) => `${manifest.name}.raw`;
 const efiArchitecture = ({ manifest }: Planned) => (manifest.system.architecture === "arm64" ? "aa64" : "x64");
-
-const listDataPartitions: ManifestTask = {
-  name: "list-data-partitions",
-  description: "Writing /etc/fstab",
-  phase: "system-modification",
-  async run({ manifest, root }) {
-    const entries: string[] = [];
-    for (const { mount, filesystem: { type = "auto", uuid = "" } = {} } of inMountOrder(dataPartitions(manifest))) {
-      await root.mkdir(mount.path, mount.mode === undefined ? {} : { mode: mount.mode });
-      entries.push(fstabLine({ ...mount, uuid, type, pass: 2 }));
-    }
-    await root.write("/etc/fstab", lines(...entries));
-  },
-};
 
 export const sealDisk: ManifestTask = {
   name: "seal-disk",
@@ -69,7 +53,10 @@ export const sealDisk: ManifestTask = {
     await writeFile(join(esp, `EFI/BOOT/BOOT${efiArchitecture(context).toUpperCase()}.EFI`), uki);
     const [data, tree] = [(await stat(verity.data)).size, (await stat(verity.tree)).size];
     const layout = diskLayout(manifest, { uki: uki.length, data, tree, uuids: partitionUuids(verity.hash) });
-    const sources = { efi: { directory: esp }, root: { image: verity.data }, "hash tree": { image: verity.tree } };
+    const sources = {
+      ...{ efi: { directory: esp }, root: { image: verity.data }, "hash tree": { image: verity.tree } },
+      ...(await takeOutNested(context, directory)),
+    };
     const file = join(workspace.scratch, "disk.raw");
     await createDiskFile(file, layout.bytes);
     await assembleDisk(context, { file, layout, sources, release: image.release, epoch: archiveTime(host) });
