@@ -95,6 +95,17 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringMatching(`image.yml:\\d+.* the ${number}, .* end at 65536\n`)]);
 });
 
+test.each([
+  [0, 65_534],
+  [300_000, 1],
+])("a prebootstrapped folder of the host's user %i is refused, since its files would be %i's", async (owner, seen) => {
+  const without = tarball.plugins.tiny_system.without.filter((name) => name !== "bootstrap");
+  const plugins = { tiny_system: { without }, prebootstrapped: { folder: "tree" } };
+  const home = userHome({ ...tarball, plugins }, { setup: `mkdir -p tree/usr; chown -R ${owner} tree` });
+  const { status, stderr } = await runCli(args, home);
+  expect([status, stderr]).toEqual([1, expect.stringContaining(`would belong to the user ${seen},`)]);
+});
+
 test("the programs of another architecture run", async ({ skip }) => {
   skip(
     release().localeCompare("6.7", "en", { numeric: true }) < 0,

@@ -1,4 +1,4 @@
-import { stat } from "node:fs/promises";
+import { lstat, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { trackGeneratedKeys } from "../../../debian/keys/generated.ts";
 import { inputPath, section, text } from "../../../document/schema-parts.ts";
@@ -7,8 +7,9 @@ import { copyTree } from "../../../host/copy.ts";
 import { setOwnerAndMode } from "../../../host/files/placing.ts";
 import { rawPathOf } from "../../../host/files/raw-path.ts";
 import type { Root } from "../../../host/root.ts";
+import { inUserNamespace } from "../../../host/sudo.ts";
 import { Snapshot } from "../../../host/tree.ts";
-import { BuildError } from "../../../support/errors.ts";
+import { BuildError, ifExists } from "../../../support/errors.ts";
 import { lines } from "../../../support/text.ts";
 import { type Plugin, pluginSettings } from "../../extension.ts";
 import type { ManifestContext, ManifestTask } from "../../task.ts";
@@ -77,9 +78,22 @@ const restoreSystem: ManifestTask = {
 
 /** `/` keeps its own owner and mode. The folder may have mktemp's mode 700, and no user could enter such a root. */
 async function copySystem({ host, root }: ManifestContext, folder: string): Promise<void> {
+  if (inUserNamespace()) await checkOwners(folder);
   const own = await stat(root.directory);
   await copyTree(host, folder, root.directory);
   setOwnerAndMode(rawPathOf(root.directory), own, own);
+}
+
+/** A user namespace sees the host's root as nobody, and the root of another tool's namespace as one of its users. */
+async function checkOwners(folder: string): Promise<void> {
+  const { uid = 0 } = (await ifExists(lstat(join(folder, "usr")))) ?? {};
+  if (uid === 0) return;
+  throw new BuildError(
+    `in a build without root, the system in ${folder} would belong to the user ${uid}, not to root`,
+    {
+      fix: "start from a saved system with image, or build as root",
+    },
+  );
 }
 
 async function unpackSystem(context: ManifestContext, tarball: string): Promise<void> {
