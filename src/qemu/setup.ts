@@ -19,6 +19,8 @@ export interface BootSetup extends Machine, InstanceData {
   readonly sshPort?: number | undefined;
   /** Gives the machine a software TPM. */
   readonly hasTpm?: boolean | undefined;
+  /** Where that TPM keeps its files, in the place of the host's temporary directory. */
+  readonly tpmDirectory?: string | undefined;
   /** A file to take the place of the firmware's own variables. */
   readonly uefiVariables?: string | undefined;
   readonly moreOptions?: readonly string[] | undefined;

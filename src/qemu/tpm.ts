@@ -1,7 +1,10 @@
-import { stat } from "node:fs/promises";
+import { mkdir, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { BuildContext } from "../engine/context.ts";
 import type { Host } from "../host/host.ts";
+import { removeTree } from "../host/remove.ts";
 import { tool } from "../host/tools.ts";
 import { succeeds } from "../support/errors.ts";
 import { withTemporaryDirectory } from "../support/temporary.ts";
@@ -9,10 +12,29 @@ import { type Machine, optionValue } from "./machine.ts";
 
 export const tpmTools = [tool("swtpm"), tool("swtpm_setup", "swtpm-tools")];
 
+/**
+ * Makes a place for the TPMs of a build, which `cleanup` knows of. It is not in scratch: a socket's path has to be
+ * short, and Ubuntu's AppArmor keeps swtpm out of most other directories.
+ */
+export async function makeTpmDirectory({
+  runId,
+  journal,
+  undo,
+}: Pick<BuildContext, "runId" | "journal" | "undo">): Promise<string> {
+  const path = join(tmpdir(), `bootstrap-vz-tpm-${runId}`);
+  const forget = await journal.record({ kind: "scratch", path });
+  undo.add(`remove ${path}`, () => removeTree(path).then(forget));
+  await mkdir(path, { mode: 0o700 });
+  return path;
+}
+
 /** Serves a new software TPM while `run` runs QEMU with these options. */
-export function withTpm<T>(host: Host, machine: Machine, run: (options: string[]) => Promise<T>): Promise<T> {
-  // A socket's path has to be short, and Ubuntu's AppArmor keeps swtpm out of most other directories.
-  return withTemporaryDirectory("bootstrap-vz-tpm-", async (directory) => {
+export function withTpm<T>(
+  host: Host,
+  machine: Machine & { readonly tpmDirectory?: string | undefined },
+  run: (options: string[]) => Promise<T>,
+): Promise<T> {
+  const serveIn = async (directory: string) => {
     const socket = join(directory, "socket");
     await host.exec(["swtpm_setup", "--tpm2", "--tpmstate", directory, "--pcr-banks", "sha256,sha384"]);
     const stop = new AbortController();
@@ -37,5 +59,6 @@ export function withTpm<T>(host: Host, machine: Machine, run: (options: string[]
       stop.abort();
       await serving.catch(() => {});
     }
-  });
+  };
+  return withTemporaryDirectory("bootstrap-vz-tpm-", serveIn, machine.tpmDirectory);
 }

@@ -9,8 +9,12 @@ export async function writeTemporaryFile(parent: string, name: string, content: 
   return file;
 }
 
-/** Runs `work` with a new directory in the host's temporary one, which is removed afterwards. */
-export async function withTemporaryDirectory<T>(prefix: string, work: (directory: string) => Promise<T>): Promise<T> {
-  const directory = await mkdtemp(join(tmpdir(), prefix));
+/** Runs `work` with a new directory, by default in the host's temporary one, which is removed afterwards. */
+export async function withTemporaryDirectory<T>(
+  prefix: string,
+  work: (directory: string) => Promise<T>,
+  parent = tmpdir(),
+): Promise<T> {
+  const directory = await mkdtemp(join(parent, prefix));
   return work(directory).finally(() => rm(directory, { recursive: true, force: true }));
 }

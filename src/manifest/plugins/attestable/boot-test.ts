@@ -9,7 +9,7 @@ import { BootError, bootGuest, type GuestOutput } from "../../../qemu/guest.ts";
 import { type Machine, machineTools, optionValue, uefiFiles } from "../../../qemu/machine.ts";
 import type { BootSetup } from "../../../qemu/setup.ts";
 import { failedDiskName } from "../../../qemu/task.ts";
-import { tpmTools } from "../../../qemu/tpm.ts";
+import { makeTpmDirectory, tpmTools } from "../../../qemu/tpm.ts";
 import { concurrently } from "../../../support/concurrently.ts";
 import { BuildError } from "../../../support/errors.ts";
 import type { ManifestContext, ManifestTask, Planned } from "../../task.ts";
@@ -48,7 +48,8 @@ export const measuredBootTest: ManifestTask = {
     const directory = await mkdtemp(join(workspace.scratch, "boot-test-"));
     const [disk, predicted] = [state.get(imageFile).path, state.get(predictionSlot)];
     const uefiVariables = await enrolledKeys(context, directory);
-    const setup: BootSetup = { ...machineOf(context), disk, format: "raw", hasTpm: true, uefiVariables };
+    const tpm = { hasTpm: true, tpmDirectory: await makeTpmDirectory(context) };
+    const setup: BootSetup = { ...machineOf(context), ...tpm, disk, format: "raw", uefiVariables };
     const trials = [untouchedBoot(predicted), probedBoot(context, predicted, await packProbe(context, directory))];
     try {
       await concurrently(trials, signal, (trial, stopped) =>
