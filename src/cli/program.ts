@@ -16,6 +16,7 @@ export function newProgram(name: string): Command {
     .enablePositionalOptions()
     .exitOverride()
     .hook("preSubcommand", (program, subcommand) => {
+      subcommand.showHelpAfterError(`  fix: see ${name} ${subcommand.name()} --help`);
       const early = program.options.find((option) => program.getOptionValueSource(option.attributeName()) === "cli");
       if (early) program.error(`error: flags go after '${subcommand.name()}'`);
     });

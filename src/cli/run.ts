@@ -46,7 +46,11 @@ async function runBuild({ request, server }: PlannedBuild, flags: BuildFlags, st
   });
   if (!failure) {
     const [name, time] = [harmless(result.name), formatSeconds(process.uptime() - startedAt)];
-    printer.line(printer.colors.green(result.changed ? `Built ${name} in ${time}` : `Nothing has changed in ${name}`));
+    printer.line(
+      printer.colors.green(
+        result.changed ? `Built ${name} in ${time}` : `${name} was not built, as nothing has changed`,
+      ),
+    );
   }
   printer.outputs(result);
   return failure ? { ...result, failure } : result;

@@ -75,3 +75,8 @@ test.each([
   expect(stderr).toContain(text);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+test("a wrong flag of a subcommand points to that subcommand's help", async () => {
+  const { status, stderr } = await run("boot --frmware bios disk.raw");
+  expect([status, stderr]).toEqual([2, expect.stringContaining("fix: see bootstrap-vz boot --help")]);
+});
