@@ -82,6 +82,24 @@ test("with an epoch, two trees of the same files give the same bytes", async () 
   expect(String(execFileSync("cmp", disks))).toBe("");
 });
 
+test("the top of a btrfs partition never silently loses its owner, whatever the version of mkfs", async () => {
+  const { directory, assemble } = await tree();
+  const top = join(directory, "data");
+  mkdirSync(top, { mode: 0o700 });
+  chownSync(top, 1234, 56);
+  const wanted = layout({ root: ext4, extras: { data: { size: 256 * MiB, filesystem: "btrfs" } } });
+  const outcome = await assemble(wanted, { sources: { data: { directory: top } } }).then(
+    (disk) => {
+      const data = partitionsOf(disk).find(({ filesystem }) => filesystem === "btrfs");
+      return onPartition(disk, data, ["btrfs", "inspect-internal", "dump-tree"]);
+    },
+    ({ message }) => message,
+  );
+  expect(outcome).toMatch(
+    /mode 40700 .*uid 1234 gid 56|cannot give .* data partition the mode 700 and the owner 1234:56/,
+  );
+});
+
 test.each(["ext4", "btrfs"])("names the %s partition that is too small", async (filesystem) => {
   const { root, assemble } = await tree();
   await root.write("/large", Buffer.alloc(120 * MiB, 1));

@@ -1,5 +1,5 @@
 import { mkdtemp, open, rm, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { atLeast, type Release } from "../../debian/releases.ts";
 import { type Argv, CommandError } from "../../host/command.ts";
@@ -13,6 +13,7 @@ import { type Filesystem, isExt, type Layout, type PartitionLayout } from "../la
 import { makeFilesystem, mkfsCommand, mkfsTools } from "../mkfs.ts";
 import { subtract } from "../ranges.ts";
 import { tableTools, writeTableToFile } from "../table.ts";
+import { checkTopDirectory } from "./btrfs.ts";
 import { copyRange } from "./copy-range.ts";
 import { makeExt } from "./ext.ts";
 import { tunedSettings } from "./ext-extras.ts";
@@ -138,7 +139,11 @@ async function fillFromTree(
   const ask = (argv: Argv) => programs.run(["sh", "-c", '"$@" 2>&1; true', "sh", ...argv]);
   const mkfs = await mkfsCommand(filesystem, formatTarget(assembly, bytes), ask);
   await throughFile(context, assembly, partition, async (part) => {
-    await programs.run([...mkfs, filesystem.type === "btrfs" ? "--rootdir" : "-p", tree, await programs.show(part)]);
+    const isBtrfs = filesystem.type === "btrfs";
+    // btrfs would take a file that is shown by itself for a mounted filesystem.
+    const made = join(await programs.show(dirname(part)), basename(part));
+    await programs.run([...mkfs, isBtrfs ? "--rootdir" : "-p", tree, made]);
+    if (isBtrfs) await checkTopDirectory(programs, made, directory, partition.name);
   });
 }
 
