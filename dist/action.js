@@ -71,7 +71,7 @@ import "./shared.support.temporary.js";
 import "./shared.disk.lvm.js";
 import "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";

@@ -184,8 +184,8 @@ import {
 var noOwnImage = "they are allowed only on a build's own AMIs, and there is none yet";
 var noSample = "no AMI was found to try them with";
 function probesOf(site) {
-  const making = site.region === site.publication.home ? [...registering(site), ...launching(site)] : [copying(site)];
-  return [...looking(site), ...making, ...changingOwnImage(site), ...changingTemplates(site)];
+  const making = site.region === site.publication.home ? [...registrationProbes(site), ...launchProbes(site)] : [copyProbe(site)];
+  return [...readProbes(site), ...making, ...ownImageProbes(site), ...templateProbes(site)];
 }
 __name(probesOf, "probesOf");
 function lifecycleProbesOf(site) {
@@ -193,39 +193,39 @@ function lifecycleProbesOf(site) {
   const sharing = ownImage && { ImageId: ownImage.id, Attribute: "launchPermission" };
   const mark = ownImage && { Resources: [ownImage.id], Tags: [{ Key: ownTags.withdrawn, Value: "doctor" }] };
   return [
-    dry(region, DescribeImageAttributeCommand, sharing, noOwnImage),
-    dry(region, CreateTagsCommand, mark, noOwnImage),
-    dry(region, DeleteTagsCommand, mark, noOwnImage),
-    ...region === publication.home ? [copying(site)] : []
+    dryRunProbe(region, DescribeImageAttributeCommand, sharing, noOwnImage),
+    dryRunProbe(region, CreateTagsCommand, mark, noOwnImage),
+    dryRunProbe(region, DeleteTagsCommand, mark, noOwnImage),
+    ...region === publication.home ? [copyProbe(site)] : []
   ];
 }
 __name(lifecycleProbesOf, "lifecycleProbesOf");
-function dry(region, Kind, input, lack = "") {
+function dryRunProbe(region, Kind, input, whyNoInput = "") {
   return {
     actions: [`ec2:${Kind.name.replace(/Command$/, "")}`],
-    call: input ? () => dryRun(region.ec2(new Kind({ ...input, DryRun: true }))) : lack
+    call: input ? () => dryRun(region.ec2(new Kind({ ...input, DryRun: true }))) : whyNoInput
   };
 }
-__name(dry, "dry");
-function tagging({ actions, call }) {
+__name(dryRunProbe, "dryRunProbe");
+function withCreateTags({ actions, call }) {
   return { actions: [...actions, "ec2:CreateTags"], call };
 }
-__name(tagging, "tagging");
+__name(withCreateTags, "withCreateTags");
 function tagsFor({ buildTags }, ...types) {
   return { TagSpecifications: types.map((ResourceType) => ({ ResourceType, Tags: tagList(buildTags) })) };
 }
 __name(tagsFor, "tagsFor");
-function looking({ publication, region, ownImage }) {
+function readProbes({ publication, region, ownImage }) {
   const scaling = /* @__PURE__ */ __name((command) => () => region.call("autoscaling", AutoScalingClient, command), "scaling");
   const ResourceTypes = [{ ResourceType: "ec2:Instance" }, { ResourceType: "ssm:Parameter" }];
   return [
-    dry(region, DescribeImagesCommand, { Owners: ["self"] }),
-    dry(region, DescribeSnapshotsCommand, { OwnerIds: ["self"] }),
-    dry(region, DescribeLaunchTemplateVersionsCommand, { Versions: ["$Default"] }),
-    dry(region, GetImageBlockPublicAccessStateCommand, {}),
-    dry(region, GetSnapshotBlockPublicAccessStateCommand, {}),
-    dry(region, GetEbsEncryptionByDefaultCommand, {}),
-    dry(region, GetEbsDefaultKmsKeyIdCommand, {}),
+    dryRunProbe(region, DescribeImagesCommand, { Owners: ["self"] }),
+    dryRunProbe(region, DescribeSnapshotsCommand, { OwnerIds: ["self"] }),
+    dryRunProbe(region, DescribeLaunchTemplateVersionsCommand, { Versions: ["$Default"] }),
+    dryRunProbe(region, GetImageBlockPublicAccessStateCommand, {}),
+    dryRunProbe(region, GetSnapshotBlockPublicAccessStateCommand, {}),
+    dryRunProbe(region, GetEbsEncryptionByDefaultCommand, {}),
+    dryRunProbe(region, GetEbsDefaultKmsKeyIdCommand, {}),
     {
       actions: ["ssm:GetParameter"],
       call: /* @__PURE__ */ __name(() => describeParameter(region, publication.request.publish.ssm_parameter ?? `${sourceParameterPath}doctor`), "call")
@@ -245,8 +245,8 @@ function looking({ publication, region, ownImage }) {
     }
   ];
 }
-__name(looking, "looking");
-function registering({ publication, region, ownImage, instance }) {
+__name(readProbes, "readProbes");
+function registrationProbes({ publication, region, ownImage, instance }) {
   const SnapshotId = ownImage?.snapshotId;
   const image = {
     Name: `bootstrap-vz-doctor-${publication.ledger.build}`,
@@ -255,36 +255,36 @@ function registering({ publication, region, ownImage, instance }) {
   };
   const volume = { AvailabilityZone: instance?.availabilityZone, Size: 1, ...tagsFor(publication, "volume") };
   return [
-    tagging(dry(region, RegisterImageCommand, { ...image, ...tagsFor(publication, "image") })),
-    tagging(dry(region, CreateVolumeCommand, volume)),
-    dry(region, DescribeVolumesCommand, {})
+    withCreateTags(dryRunProbe(region, RegisterImageCommand, { ...image, ...tagsFor(publication, "image") })),
+    withCreateTags(dryRunProbe(region, CreateVolumeCommand, volume)),
+    dryRunProbe(region, DescribeVolumesCommand, {})
   ];
 }
-__name(registering, "registering");
-function copying({ publication, region, sample }) {
+__name(registrationProbes, "registrationProbes");
+function copyProbe({ publication, region, sample }) {
   const copy = {
     Name: `bootstrap-vz-doctor-${publication.ledger.build}`,
     SourceRegion: publication.home.name,
     SourceImageId: sample,
     ...tagsFor(publication, "image", "snapshot")
   };
-  return tagging(dry(region, CopyImageCommand, sample ? copy : void 0, noSample));
+  return withCreateTags(dryRunProbe(region, CopyImageCommand, sample ? copy : void 0, noSample));
 }
-__name(copying, "copying");
-function launching({ publication, sample }) {
+__name(copyProbe, "copyProbe");
+function launchProbes({ publication, sample }) {
   const { publish, launch } = publication.request;
   return [publish.launch_test ?? [], launch ?? []].flat().flatMap((settings) => {
     const region = launchRegion(publication, settings);
     const call = sample ? () => tryLaunch(publication, region, settings, sample) : noSample;
-    return [tagging({ actions: ["ec2:RunInstances"], call }), dry(region, DescribeInstancesCommand, {})];
+    return [withCreateTags({ actions: ["ec2:RunInstances"], call }), dryRunProbe(region, DescribeInstancesCommand, {})];
   });
 }
-__name(launching, "launching");
-function changingOwnImage({ publication, region, ownImage }) {
+__name(launchProbes, "launchProbes");
+function ownImageProbes({ publication, region, ownImage }) {
   const { publish } = publication.request;
   const image = ownImage && { ImageId: ownImage.id };
   const snapshot = ownImage && { SnapshotId: ownImage.snapshotId };
-  const onOwn = /* @__PURE__ */ __name((Kind, input) => dry(region, Kind, input, noOwnImage), "onOwn");
+  const onOwn = /* @__PURE__ */ __name((Kind, input) => dryRunProbe(region, Kind, input, noOwnImage), "onOwn");
   const nobody = { Remove: [{ UserId: "000000000000" }] };
   const DeprecateAt = new Date(Math.floor(Date.now() / minuteMs) * minuteMs + dayMs);
   const marking = ownImage && { Resources: [ownImage.id], Tags: tagList(ownImage.tags).slice(0, 1) };
@@ -299,19 +299,19 @@ function changingOwnImage({ publication, region, ownImage }) {
     ...publish.launch_test && region === publication.home ? [onOwn(CreateTagsCommand, marking)] : []
   ];
 }
-__name(changingOwnImage, "changingOwnImage");
-function changingTemplates({ publication, region }) {
+__name(ownImageProbes, "ownImageProbes");
+function templateProbes({ publication, region }) {
   return templatesIn(publication, region).flatMap(({ name, set_default }) => {
     const template = templateNamed(name);
     const version = { SourceVersion: "$Default", LaunchTemplateData: { EbsOptimized: true } };
     return [
-      dry(region, CreateLaunchTemplateVersionCommand, { ...template, ...version }),
-      dry(region, DeleteLaunchTemplateVersionsCommand, { ...template, Versions: ["1"] }),
-      ...set_default ? [dry(region, ModifyLaunchTemplateCommand, { ...template, DefaultVersion: "$Default" })] : []
+      dryRunProbe(region, CreateLaunchTemplateVersionCommand, { ...template, ...version }),
+      dryRunProbe(region, DeleteLaunchTemplateVersionsCommand, { ...template, Versions: ["1"] }),
+      ...set_default ? [dryRunProbe(region, ModifyLaunchTemplateCommand, { ...template, DefaultVersion: "$Default" })] : []
     ];
   });
 }
-__name(changingTemplates, "changingTemplates");
+__name(templateProbes, "templateProbes");
 
 // src/aws/doctor/account.ts
 var timeouts = { ...defaultTimeouts, answer: 3e3, longestPause: 200, consistency: 2e3, verification: 0 };

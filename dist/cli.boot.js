@@ -17,7 +17,7 @@ import {
 } from "./shared.support.temporary.js";
 import {
   requireTools
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import {
   eventLog
@@ -25,6 +25,7 @@ import {
 import {
   Host
 } from "./shared.host.sudo.js";
+import "./shared.support.text.js";
 import "./shared.support.size.js";
 import "./shared.host.command.js";
 import "./shared.support.quote.js";
@@ -52,10 +53,15 @@ async function boot(image, flags) {
   const host = new Host(log);
   await requireTools(host, machineTools(machine), { install: flags.installTools });
   const setup = { ...machine, disk, publicKey, format: await diskFormat(host, disk), sshPort: await freePort() };
-  log.info(`SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A X ends the machine and discards its changes.`);
+  const hint = `SSH is at 127.0.0.1, port ${setup.sshPort}. Ctrl+A and then x ends the machine and discards its changes.`;
+  log.info(hint);
+  const repeatHint = /* @__PURE__ */ __name(() => {
+    printer.line("");
+    log.info(hint);
+  }, "repeatHint");
   await withTemporaryDirectory("bootstrap-vz-boot-", async (directory) => {
     const session = { directory, console: "stdio,signal=off" };
-    process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu));
+    process.exitCode = await withMachine(host, setup, session, (qemu) => runOnTerminal(host, qemu, repeatHint));
   });
 }
 __name(boot, "boot");
@@ -73,8 +79,21 @@ async function readPublicKey(file) {
   throw InputError.of(`${file} is not a public SSH key`, "name a file such as ~/.ssh/id_ed25519.pub");
 }
 __name(readPublicKey, "readPublicKey");
-async function runOnTerminal(host, [program = "", ...args]) {
-  const qemu = spawn(program, args, { stdio: "inherit", env: host.env });
+function showConsole(output, atLogin) {
+  const prompt = " login: ";
+  let recent = "";
+  const watch = /* @__PURE__ */ __name((bytes) => {
+    recent = recent.slice(-prompt.length) + bytes.toString("latin1");
+    if (!recent.includes(prompt)) return;
+    output.off("data", watch);
+    atLogin();
+  }, "watch");
+  output.on("data", (bytes) => process.stdout.write(bytes)).on("data", watch);
+}
+__name(showConsole, "showConsole");
+async function runOnTerminal(host, [program = "", ...args], atLogin) {
+  const qemu = spawn(program, args, { stdio: ["inherit", "pipe", "inherit"], env: host.env });
+  showConsole(qemu.stdout, atLogin);
   let received = null;
   const relay = /* @__PURE__ */ __name((signal) => {
     received = signal;
@@ -82,7 +101,7 @@ async function runOnTerminal(host, [program = "", ...args]) {
   }, "relay");
   for (const signal of stopSignals) process.on(signal, relay);
   try {
-    const [status, fatal] = await once(qemu, "exit");
+    const [status, fatal] = await once(qemu, "close");
     const signal = fatal ?? received;
     return signal ? signalStatus(signal) : status ?? 1;
   } finally {

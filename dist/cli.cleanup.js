@@ -8,6 +8,7 @@ import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
 import "./shared.host.privilege.trial.js";
 import "./shared.support.harmless.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";

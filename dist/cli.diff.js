@@ -27,13 +27,12 @@ import {
 import {
   withTemporaryDirectory
 } from "./shared.support.temporary.js";
+import "./shared.engine.flock.js";
 import {
-  isWithin
-} from "./shared.engine.flock.js";
-import {
+  isWithin,
   requireTools,
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.json.js";
 import {
@@ -78,7 +77,7 @@ function compareContents(from, to) {
   for (const file of files) addTo(growth, parentOf(file.path), file.growth);
   const areDisks = from.partitions.length > 0 && to.partitions.length > 0;
   const isRepartitioned = areDisks && !isDeepStrictEqual(from.partitions, to.partitions);
-  const total = /* @__PURE__ */ __name((contents) => sum([...contents.files.values()].map(roomOf)), "total");
+  const total = /* @__PURE__ */ __name((contents) => sum([...contents.files.values()].map(ownBytesOf)), "total");
   return {
     same: files.length === 0 && !isRepartitioned,
     bytes: { from: total(from), to: total(to) },
@@ -96,7 +95,7 @@ function compareFiles(from, to) {
     const details = before && after ? detailsOf(before, after) : [];
     if (before && after && details.length === 0) return [];
     const change = before && after ? "changed" : after ? "added" : "removed";
-    const growth = roomOf(after) - roomOf(before);
+    const growth = ownBytesOf(after) - ownBytesOf(before);
     return { path, change, details, growth, package: after ? ownerOf(path) : oldOwnerOf(path) };
   });
 }
@@ -112,10 +111,10 @@ function detailsOf(before, after) {
   ];
 }
 __name(detailsOf, "detailsOf");
-function roomOf(file) {
+function ownBytesOf(file) {
   return file && !file.isHardLink ? file.bytes : 0;
 }
-__name(roomOf, "roomOf");
+__name(ownBytesOf, "ownBytesOf");
 function packagesOf(files) {
   return parseStatus(files.get(dpkgStatusFile)?.text ?? "");
 }
@@ -215,6 +214,7 @@ function stateOf(header, sha256) {
 __name(stateOf, "stateOf");
 
 // src/disk/contents/disk.ts
+var withoutFiles = ["swap", "DM_verity_hash"];
 var mountOptions = {
   ext3: ["noload"],
   ext4: ["noload"],
@@ -238,13 +238,13 @@ async function readDisk(reader, file) {
     const ids = await probe(host, file, range);
     const { TYPE: type, USAGE: usage } = ids;
     partitions.push({ filesystem: type ?? "no filesystem", bytes: range.end - range.start });
-    if (type === void 0 || type === "swap") continue;
+    if (type === void 0 || withoutFiles.includes(type)) continue;
     const number = index + 1;
     if (usage !== "filesystem" || type === "zfs_member") throw new Error(`partition ${number} is of the type ${type}`);
     filesystems.push({ ids, number, files: await readFilesystem(reader, file, range, type) });
   }
   if (filesystems.length === 0) throw new Error("it holds no filesystem");
-  return { files: assemble(filesystems), partitions };
+  return { files: mergeByMountPoint(filesystems), partitions };
 }
 __name(readDisk, "readDisk");
 async function readFilesystem(reader, file, { start, end }, type) {
@@ -270,7 +270,7 @@ function printDirectory(directory) {
   return createTarCommand({ directory, file: "-", metadata: "unlabelled", flags: ["--sort=name", "--format=pax"] });
 }
 __name(printDirectory, "printDirectory");
-function assemble(filesystems) {
+function mergeByMountPoint(filesystems) {
   const holding = /* @__PURE__ */ __name((path) => filesystems.find(({ files }) => files.has(path)), "holding");
   const root = holding("/etc/fstab") ?? holding("/etc") ?? filesystems[0];
   const fstab = root?.files.get("/etc/fstab")?.text ?? "";
@@ -291,7 +291,7 @@ function assemble(filesystems) {
     )
   );
 }
-__name(assemble, "assemble");
+__name(mergeByMountPoint, "mergeByMountPoint");
 
 // src/disk/contents/read.ts
 var membersLookedAt = 500;
@@ -303,7 +303,7 @@ async function readContents(reader, file) {
   const print = await printCommand(reader, file);
   const { stdout: start } = await host.attempt(pipeline(`${print} | head --bytes=262 | tail --bytes=5`));
   if (start === "ustar") return readArchive(reader, print);
-  if (await detectCompression(file)) return withPrinted(reader, print, (plain) => readContents(reader, plain));
+  if (await detectCompression(file)) return withOutputInFile(reader, print, (plain) => readContents(reader, plain));
   await ensureTools(reader, tool("blkid", "util-linux"), tool("sfdisk", "fdisk"));
   const { TYPE, PTTYPE } = await probe(host, file);
   if (TYPE ?? PTTYPE) return readDisk(reader, file);
@@ -327,12 +327,12 @@ async function readArchive(reader, print) {
     const files = /* @__PURE__ */ new Map();
     for (const layer of image?.Layers ?? []) {
       const read2 = /* @__PURE__ */ __name(async (file) => filesPrintedBy(host, pipeline(await printCommand(reader, file))), "read");
-      applyLayer(files, await withPrinted(reader, printMember(member(layer) ?? layer), read2));
+      applyLayer(files, await withOutputInFile(reader, printMember(member(layer) ?? layer), read2));
     }
     return { files, partitions: [] };
   }
   const disk = isWrapper && members.find((name) => diskName.test(name));
-  if (disk) return withPrinted(reader, printMember(disk), (file) => readContents(reader, file));
+  if (disk) return withOutputInFile(reader, printMember(disk), (file) => readContents(reader, file));
   return { files: await filesPrintedBy(host, pipeline(print)), partitions: [] };
 }
 __name(readArchive, "readArchive");
@@ -353,13 +353,13 @@ async function printCommand(reader, file) {
   return `${shellJoin([...program, "-d"])} <${shellJoin([file])}`;
 }
 __name(printCommand, "printCommand");
-function withPrinted({ host }, print, use) {
+function withOutputInFile({ host }, print, use) {
   return withScratchFile(async (file) => {
     await host.exec(pipeline(`${print} | cp --sparse=always /dev/stdin "$1"`, file));
     return use(file);
   });
 }
-__name(withPrinted, "withPrinted");
+__name(withOutputInFile, "withOutputInFile");
 async function withScratchFile(use) {
   const handle = await withTemporaryDirectory("bootstrap-vz-diff-", (directory) => open2(join(directory, "file"), "w+"));
   return use(pathOfDescriptor(handle.fd)).finally(() => handle.close());

@@ -18,6 +18,7 @@ import "./shared.support.harmless.js";
 import "./shared.debian.bootstrap.default-mirror.js";
 import "./shared.engine.full-disk.js";
 import "./shared.engine.undo.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";
 import {
@@ -48,7 +49,7 @@ import "./shared.support.temporary.js";
 import "./shared.disk.lvm.js";
 import "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";

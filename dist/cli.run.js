@@ -18,6 +18,7 @@ import "./shared.host.privilege.trial.js";
 import {
   harmless
 } from "./shared.support.harmless.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";
@@ -93,7 +94,11 @@ async function runBuild({ request, server }, flags, startedAt) {
   });
   if (!failure) {
     const [name, time] = [harmless(result.name), formatSeconds(process.uptime() - startedAt)];
-    printer.line(printer.colors.green(result.changed ? `Built ${name} in ${time}` : `Nothing has changed in ${name}`));
+    printer.line(
+      printer.colors.green(
+        result.changed ? `Built ${name} in ${time}` : `${name} was not built, as nothing has changed`
+      )
+    );
   }
   printer.outputs(result);
   return failure ? { ...result, failure } : result;

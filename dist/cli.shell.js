@@ -19,6 +19,7 @@ import "./shared.support.harmless.js";
 import {
   taskBeforeShell
 } from "./shared.worker.debug-shell.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";
@@ -45,7 +46,7 @@ import "./shared.support.temporary.js";
 import "./shared.disk.lvm.js";
 import "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";

@@ -22,7 +22,7 @@ import {
   codenamesByVersion
 } from "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";

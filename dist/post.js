@@ -17,6 +17,7 @@ import "./shared.action.summary.js";
 import "./shared.action.messages.js";
 import "./shared.support.harmless.js";
 import "./shared.action.transfer.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";

@@ -129,24 +129,23 @@ import {
   loopTools,
   partitionTypes
 } from "./shared.disk.layout.js";
-import {
-  isMountPoint,
-  isWithin,
-  mountCommand,
-  mountsUnder,
-  removeTree,
-  unmountUnder
-} from "./shared.engine.flock.js";
+import "./shared.engine.flock.js";
 import {
   aptFetchFlags,
   aptUpdate,
   aptWaitsAfter,
   fetchWithApt,
   findTool,
+  isMountPoint,
+  isWithin,
+  mountCommand,
+  mountsUnder,
   partialDirectories,
+  removeTree,
   requireTools,
-  tool
-} from "./shared.host.network.spoiled.js";
+  tool,
+  unmountUnder
+} from "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import {
   nearest
@@ -1263,7 +1262,7 @@ var unpack = defineAction({
         const givenAway = [];
         await unpackAsTar(root, path, destdir, {
           compression,
-          onRestated(directory, was, is) {
+          onOwnerAndModeSet(directory, was, is) {
             if (was.uid !== is.uid && isOrdinaryId(is.uid) && !isWithin("/home/", directory)) givenAway.push(directory);
           }
         });

@@ -17,6 +17,7 @@ import {
   lockRun,
   lockSuffix
 } from "./shared.worker.run-lock.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import {
   defaultCacheDirectory
@@ -29,10 +30,10 @@ import {
   describeFailure
 } from "./shared.engine.failure.js";
 import "./shared.host.tar.js";
+import "./shared.engine.flock.js";
 import {
   removeTree
-} from "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import {
   version

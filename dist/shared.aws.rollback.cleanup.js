@@ -19,7 +19,7 @@ import {
 } from "./shared.disk.layout.js";
 import {
   removeTree
-} from "./shared.engine.flock.js";
+} from "./shared.host.mounts.js";
 import {
   Host
 } from "./shared.host.sudo.js";

@@ -25,6 +25,7 @@ import { existsSync } from "node:fs";
 import { Command, CommanderError } from "./vendor/commander.js";
 function newProgram(name) {
   return new Command(name).version(version, "--version", "print the version").helpOption("-h, --help", "print this help").showHelpAfterError(`  fix: see ${name} --help`).enablePositionalOptions().exitOverride().hook("preSubcommand", (program, subcommand) => {
+    subcommand.showHelpAfterError(`  fix: see ${name} ${subcommand.name()} --help`);
     const early = program.options.find((option) => program.getOptionValueSource(option.attributeName()) === "cli");
     if (early) program.error(`error: flags go after '${subcommand.name()}'`);
   });

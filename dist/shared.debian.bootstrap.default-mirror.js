@@ -1,4 +1,7 @@
 import {
+  highestIds
+} from "./shared.host.privilege.id-maps.js";
+import {
   Archive
 } from "./shared.manifest.schema.manifest.js";
 import {
@@ -9,7 +12,7 @@ import {
   loadAws,
   newestScript,
   readKeyring,
-  scripts
+  scriptsDirectory
 } from "./shared.engine.as-user.js";
 import {
   archiveTime
@@ -25,7 +28,10 @@ import {
   findTool,
   requireTools,
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
+import {
+  inUserNamespace
+} from "./shared.host.sudo.js";
 import {
   BuildError,
   ifExists
@@ -44,7 +50,7 @@ var setting = /^\s*(?:(?:export +)?DEF_(?:HTTPS_)?MIRROR=|default_mirror +)["']?
 async function defaultMirror(host, distribution) {
   const suiteScripts = [newestScript[distribution], ...distribution === "debian" ? ["debian-common"] : []];
   const files = [
-    ...suiteScripts.map((name) => join(scripts, name)),
+    ...suiteScripts.map((name) => join(scriptsDirectory, name)),
     await findTool(host, "debootstrap") ?? []
   ].flat();
   const texts = await Promise.all(files.map((file) => ifExists(readFile(file, "utf8"))));
@@ -74,6 +80,7 @@ async function gatherFacts({ archive, ami }, host, options) {
     defaultMirror: fallback,
     codename,
     ...await deviceFacts(ami, host, options),
+    highestIds: inUserNamespace() ? await highestIds() : void 0,
     hostArchitecture,
     epoch: host.env.SOURCE_DATE_EPOCH ? archiveTime(host) : void 0
   };

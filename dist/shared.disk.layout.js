@@ -1,7 +1,7 @@
 import {
   findTool,
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   inUserNamespace
 } from "./shared.host.sudo.js";

@@ -1,17 +1,17 @@
 import {
-  mountsUnder,
-  openLocked,
-  removeTree,
-  virtualMountPoints
+  openLocked
 } from "./shared.engine.flock.js";
 import {
   NetworkFault,
-  isPassingStatus,
+  isTransientStatus,
   isWebPage,
+  mountsUnder,
+  removeTree,
   tool,
+  virtualMountPoints,
   webPageFault,
   withRetries
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   digestOf,
   isRecord
@@ -180,7 +180,7 @@ var imageEnvironment = {
   PATH: systemPath,
   DEBIAN_FRONTEND: "noninteractive",
   DEBCONF_NONINTERACTIVE_SEEN: "true",
-  // Nobody can answer dpkg's question about a file that the user has put in. The other two are its defaults.
+  // confold keeps a file that the user has put in, since nobody can answer dpkg's prompt. The rest is dpkg's default.
   DPKG_FORCE: "confold,security-mac,downgrade"
 };
 var plainLocale = { LC_ALL: "C" };
@@ -432,7 +432,7 @@ __name(parseEntry, "parseEntry");
 
 // src/debian/inventory/sizes.ts
 var dpkgInfo = "/var/lib/dpkg/info";
-var listed = 10;
+var entriesPerList = 10;
 var notableShare = 0.02;
 function packageListedBy(path) {
   return /^\/var\/lib\/dpkg\/info\/([^/]+)\.list$/.exec(path)?.[1];
@@ -507,7 +507,7 @@ function largestDirectories(own) {
     if (Math.abs(rest) >= threshold) notable.push({ path, bytes, share: Math.abs(rest) });
     else addTo(unexplained, parentOf(path), rest);
   }
-  const chosen = notable.sort((a, b) => b.share - a.share).slice(0, listed);
+  const chosen = notable.sort((a, b) => b.share - a.share).slice(0, entriesPerList);
   return largest(chosen.map(({ path, bytes }) => ({ path: `${path}/`, bytes })));
 }
 __name(largestDirectories, "largestDirectories");
@@ -524,7 +524,7 @@ function sum(numbers) {
 }
 __name(sum, "sum");
 function largest(items) {
-  return items.sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes)).slice(0, listed);
+  return items.sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes)).slice(0, entriesPerList);
 }
 __name(largest, "largest");
 
@@ -535,6 +535,10 @@ async function probe(host, path, within) {
   return Object.fromEntries(linesOf(stdout).map((line) => line.split(/=(.*)/, 2)));
 }
 __name(probe, "probe");
+function inspectExt(host, tool2, file, offset) {
+  return host.output(["sh", "-c", 'exec "$@" <"$0"', file, ...tool2, `/dev/stdin?offset=${offset}`]);
+}
+__name(inspectExt, "inspectExt");
 
 // src/debian/control.ts
 function parseStanza(paragraph) {
@@ -627,7 +631,7 @@ import { createHash } from "node:crypto";
 import { rm as rm2 } from "node:fs/promises";
 import { STATUS_CODES } from "node:http";
 var downloadTool = tool("curl");
-var lastingCurlErrors = [1, 3, 23];
+var permanentCurlErrors = [1, 3, 23];
 async function sha256OfFile(file, bytes) {
   const hash = createHash("sha256");
   for await (const chunk of chunksOf(file, bytes)) hash.update(chunk);
@@ -668,7 +672,7 @@ async function request(host, { url, what, file }, signal) {
   const argv = ["curl", ...flags, "--write-out", "%{http_code}", "--output", file, "--config", "-"];
   const finished = await host.attempt(argv, { input: `url = ${JSON.stringify(url)}
 `, signal });
-  if (lastingCurlErrors.includes(Number(finished.status))) throw new CommandError(argv, finished);
+  if (permanentCurlErrors.includes(Number(finished.status))) throw new CommandError(argv, finished);
   if (finished.status !== 0) {
     const reason = finished.tail[0]?.replace(/^curl: \(\d+\) | (after|with) \d+ (ms|bytes)[^:]*/g, "");
     throw new NetworkFault(`could not fetch ${what}: ${reason ?? `curl ended with ${finished.status}`}`);
@@ -677,7 +681,7 @@ async function request(host, { url, what, file }, signal) {
   if (status < 400) return;
   await rm2(file, { force: true });
   const problem = `${what} is answered with ${status} ${STATUS_CODES[status] ?? ""}`.trimEnd();
-  if (!isPassingStatus(status)) throw new HttpRefusal(problem, status);
+  if (!isTransientStatus(status)) throw new HttpRefusal(problem, status);
   const retryAfterMs = 1e3 * Number(/^retry-after: *(\d+)/im.exec(finished.stdout)?.[1] ?? 0);
   throw new NetworkFault(problem, { retryAfterMs });
 }
@@ -727,7 +731,7 @@ function latestRecord(cache, { kind, format }, imageId) {
   const key = `${prefix}latest.json`;
   const parse = /* @__PURE__ */ __name(async (file) => await cache.isIntact(key, file, { mayLackSeal: true }) && JSON.parse((await readSealed(file)).toString()), "parse");
   return {
-    /** The remote cache comes first, since another runner may have built the image since. A damaged entry is none. */
+    /** The remote cache comes first, since another runner may have a later build. A damaged entry is ignored. */
     async read() {
       const fetched = await cache.fetchRemote(key, prefix);
       const file = fetched ?? await cache.findLocal(key);
@@ -869,9 +873,10 @@ function gptFields({ label, uuid, bootable, attributes = [] }) {
 __name(gptFields, "gptFields");
 
 export {
+  probe,
+  inspectExt,
   chunksOf,
   readAt,
-  probe,
   withDiskLock,
   tableTools,
   writeTable,

@@ -1,6 +1,6 @@
 import {
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   formatSize
 } from "./shared.support.size.js";

@@ -26,6 +26,7 @@ import {
   entriesAfter,
   formatStanzas,
   frameHeaderBytes,
+  inspectExt,
   isEdited,
   isRewritten,
   latestRecord,
@@ -93,16 +94,6 @@ import {
   isExt
 } from "./shared.disk.layout.js";
 import {
-  isMountPoint,
-  isWithin,
-  labelMountOption,
-  mountCommand,
-  mountsUnder,
-  removeTree,
-  unmountUnder,
-  virtualMountPoints
-} from "./shared.engine.flock.js";
-import {
   NetworkFault,
   aptFetchFlags,
   aptWaitsAfter,
@@ -110,14 +101,22 @@ import {
   discardSpoiledFiles,
   fetchWithApt,
   findTool,
-  isPassingStatus,
+  isMountPoint,
+  isTransientStatus,
   isWebPage,
+  isWithin,
+  labelMountOption,
+  mountCommand,
+  mountsUnder,
   partialDirectories,
   patient,
+  removeTree,
   requireTools,
   tool,
+  unmountUnder,
+  virtualMountPoints,
   withRetries
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   codeDigest,
   version
@@ -444,13 +443,13 @@ async function findSecretFiles(context, entries, values) {
     grep(context, texts, "--binary-files=without-match", [pemHeader]),
     grep(context, [...unshipped, ...listed], "--fixed-strings", distinctiveLines(values))
   ]);
-  const closed = /* @__PURE__ */ new Map([["/", false]]);
+  const closedDirectories = /* @__PURE__ */ new Map([["/", false]]);
   const isClosed = /* @__PURE__ */ __name(async (directory) => {
-    if (!closed.has(directory)) {
+    if (!closedDirectories.has(directory)) {
       const mode = (await ifExists(lstat(join2(root.directory, directory))))?.mode ?? 1;
-      closed.set(directory, (mode & 1) === 0 || await isClosed(dirname(directory)));
+      closedDirectories.set(directory, (mode & 1) === 0 || await isClosed(dirname(directory)));
     }
-    return closed.get(directory) === true;
+    return closedDirectories.get(directory) === true;
   }, "isClosed");
   const signOf = /* @__PURE__ */ __name(async ({ path, bytes, mode }) => {
     const isPrivate = (mode & 4) === 0 || await isClosed(dirname(path));
@@ -875,9 +874,9 @@ async function deliverText(workspace, fileName, text2, type) {
 }
 __name(deliverText, "deliverText");
 async function stopInheritance(host, directory) {
+  await chown(directory, 0, 0);
   const dropAcl = "tar --create --no-recursion --file=- . | tar --extract --acls --file=-";
   await host.exec(["sh", "-c", dropAcl], { cwd: directory });
-  await chown(directory, 0, 0);
   await chmod(directory, 448);
 }
 __name(stopInheritance, "stopInheritance");
@@ -1159,8 +1158,7 @@ __name(freeInBtrfs, "freeInBtrfs");
 
 // src/disk/free-space/ext.ts
 async function freeInExt(host, file, offset) {
-  const dump = ["sh", "-c", 'exec dumpe2fs "/dev/stdin?offset=$1" <"$0"', file, String(offset)];
-  const report = await host.output(dump);
+  const report = await inspectExt(host, ["dumpe2fs"], file, offset);
   const [superblock = "", ...groups] = report.split(/^Group \d+:/m);
   if (!/^Filesystem state:\s+clean$/m.test(superblock) || superblock.includes("needs_recovery")) {
     throw new Error("it was not unmounted cleanly");
@@ -1233,16 +1231,16 @@ __name(freeInXfs, "freeInXfs");
 var usedRangesTools = [...tableTools, tool("blkid", "util-linux")];
 var swapHeaderBytes = 64 * KiB;
 var inExt = /* @__PURE__ */ __name(({ host }, file, { start }) => freeInExt(host, file, start), "inExt");
-var readers = {
+var freeSpaceReaders = {
   ext2: inExt,
   ext3: inExt,
   ext4: inExt,
-  xfs: byItself(freeInXfs),
-  btrfs: byItself(freeInBtrfs),
+  xfs: onOwnPartition(freeInXfs),
+  btrfs: onOwnPartition(freeInBtrfs),
   vfat: /* @__PURE__ */ __name((_context, file, { start }) => freeInFat(file, start), "vfat"),
   swap: /* @__PURE__ */ __name(async (_context, _file, { start, end }) => [{ start: swapHeaderBytes, end: end - start }], "swap")
 };
-function byItself(read) {
+function onOwnPartition(read) {
   return async (context, file, range) => {
     const { host, workspace } = context;
     if (hasLoopDevices()) {
@@ -1259,7 +1257,7 @@ function byItself(read) {
     }
   };
 }
-__name(byItself, "byItself");
+__name(onOwnPartition, "onOwnPartition");
 async function usedRanges(context, file) {
   const whole = { start: 0, end: (await stat5(file)).size };
   const partitions = await readTable(context.host, file);
@@ -1272,7 +1270,7 @@ async function freeIn(context, file, range) {
   const { host } = context;
   const bytes = range.end - range.start;
   const { TYPE = "" } = await probe(host, file, range);
-  const read = readers[TYPE];
+  const read = freeSpaceReaders[TYPE];
   if (!read) return [];
   try {
     const free = await read(context, file, range);
@@ -1909,7 +1907,7 @@ async function changeFlags(context, sign, flags) {
   }
 }
 __name(changeFlags, "changeFlags");
-async function bareDirectories({ host, root }, directories) {
+async function stripDirectoryAttributes({ host, root }, directories) {
   const flags = ["--verbose", "--verbose", "--no-recursion", "--null", "--files-from=-"];
   const list2 = createTarCommand({ directory: ".", file: "/dev/null", metadata: "unlabelled", flags, members: [] });
   const listed = await host.output(await uncovered(root, list2), { input: nulSeparated(directories) });
@@ -1925,7 +1923,7 @@ async function bareDirectories({ host, root }, directories) {
     await rmdir(raw(old));
   }
 }
-__name(bareDirectories, "bareDirectories");
+__name(stripDirectoryAttributes, "stripDirectoryAttributes");
 
 // src/engine/cache/layer-file.ts
 var layerTools = [tool("tar"), tool("zstd"), tool("lsattr", "e2fsprogs"), tool("chattr", "e2fsprogs")];
@@ -1964,14 +1962,14 @@ async function packLayer(context, packing) {
   const flags = ["--blocking-factor=2048", "--no-recursion", "--null", "--files-from=-"];
   const tar = createTarCommand({ directory: ".", file: tarFile, metadata: "exact", flags, members: [] });
   const packed = context.host.exec(await uncovered(context.root, tar), { input: nulSeparated(members) });
-  const [found] = await Promise.all([readFlags(context, members), packed]);
-  const needsEntries = clockSince < Infinity || Object.values(found).join().includes("C");
+  const [attributeFlags] = await Promise.all([readFlags(context, members), packed]);
+  const needsEntries = clockSince < Infinity || Object.values(attributeFlags).join().includes("C");
   const isMember = new Set(needsEntries ? members : []);
   for await (const { rawPath, type, bytes, writtenAt } of needsEntries ? after.entries() : []) {
-    if (found[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
+    if (attributeFlags[rawPath]?.includes("C") && type === "f" && bytes > 0) inexact = rawPath;
     if (writtenAt >= clockSince && isMember.has(rawPath)) clockDated.push(rawPath);
   }
-  return { removed, added, overwritten, directories, flags: found, clockDated, inexact };
+  return { removed, added, overwritten, directories, flags: attributeFlags, clockDated, inexact };
 }
 __name(packLayer, "packLayer");
 async function compressLayer(host, tarFile, index, file, signal) {
@@ -1993,7 +1991,7 @@ async function applyLayer(context, file, index) {
   const { removed = [], overwritten = [], directories = [], flags = {}, clockDated = [] } = index ?? {};
   await changeFlags(context, "-", await readFlags(context, [...removed, ...overwritten, ...directories]));
   await runOnPaths(context, ["rm", "--recursive", "--force"], removed);
-  await bareDirectories(context, directories);
+  await stripDirectoryAttributes(context, directories);
   const leftOut = inUserNamespace() ? nodesOfBootstrap.map((name) => `--exclude=./dev/${name}`) : [];
   const tarFlags = ["--delay-directory-restore", "--anchored", ...leftOut];
   const options = { file, directory: ".", compressor: ["zstd"], flags: tarFlags };
@@ -2017,7 +2015,7 @@ __name(withWriteback, "withWriteback");
 // src/engine/cache/underlying.ts
 import { lstat as lstat3 } from "node:fs/promises";
 import { dirname as dirname4, join as join9 } from "node:path";
-async function describeChanges2(root, changes, incidental) {
+async function digestChanges(root, changes, incidental) {
   const digests = /* @__PURE__ */ new Map();
   for await (const change of changes) {
     if (!isEdited(change)) continue;
@@ -2029,7 +2027,7 @@ async function describeChanges2(root, changes, incidental) {
   }
   return digests;
 }
-__name(describeChanges2, "describeChanges");
+__name(digestChanges, "digestChanges");
 async function underlyingOf(changes, index) {
   const removed = new Set(index.removed);
   const unpacked = /* @__PURE__ */ new Set([...index.added, ...index.overwritten, ...index.directories]);
@@ -2058,11 +2056,10 @@ var Layers = class {
   #restored = /* @__PURE__ */ new Set();
   #layers;
   #startingTree = null;
-  #keys;
-  /** What the layer in the making starts from. */
-  #before;
-  /** What uncached tasks have done since the cached part. */
-  #uncached = /* @__PURE__ */ new Map();
+  #cacheKeys;
+  #layerStart;
+  /** What uncached tasks have done since the cached part, as a digest for each raw path. */
+  #uncachedChanges = /* @__PURE__ */ new Map();
   constructor(plan, context) {
     const tasks = plan.steps.map(({ task }) => task);
     this.#plan = plan;
@@ -2078,9 +2075,12 @@ var Layers = class {
   /** Readies the image for a task, and tells whether a layer has done the task's work. */
   async restoreFor(task) {
     const { layerEpoch } = this.#plan;
-    const isTimeless = layerEpoch !== void 0 && this.#cachedPart.includes(task);
-    this.#context.host.env = { ...this.#hostEnvironment, ...isTimeless && { SOURCE_DATE_EPOCH: String(layerEpoch) } };
-    if (!this.#keys && task === this.#layers[0]?.tasks[0])
+    const usesLayerEpoch = layerEpoch !== void 0 && this.#cachedPart.includes(task);
+    this.#context.host.env = {
+      ...this.#hostEnvironment,
+      ...usesLayerEpoch && { SOURCE_DATE_EPOCH: String(layerEpoch) }
+    };
+    if (!this.#cacheKeys && task === this.#layers[0]?.tasks[0])
       await withWriteback(this.#context, this.#restoreCachedPart());
     const detached = this.#layers.find(({ tasks, isDetached }) => isDetached && tasks[0] === task);
     if (detached) await this.#restoreDetached(detached);
@@ -2089,30 +2089,35 @@ var Layers = class {
   async saveAfter(task) {
     const context = this.#context;
     const { host, cache, workspace, log, state } = context;
-    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#before];
+    const [layer, before] = [this.#layers.find(({ tasks }) => tasks.at(-1) === task), this.#layerStart];
     if (!layer || !before) return;
     const veto = state.find(layerVeto);
     if (veto) return log.info(`The ${layer.name} layer is not cached, because ${veto}`);
-    if (state.find(inputsRevised)) this.#keys = await computeKeys(this.#layers, context, this.#startingTree);
+    if (state.find(inputsRevised)) this.#cacheKeys = await computeKeys(this.#layers, context, this.#startingTree);
     const guard = this.#plan.layerGuard;
-    const keys = await guard.remakableKeys(context);
-    const fetched = [...this.#uncached.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
-    const leftOut = layer.isDetached ? fetched : keys.paths;
+    const generated = await guard.remakableKeys(context);
+    const fetched = [...this.#uncachedChanges.keys()].map(pathOf).filter((path) => guard.fetchedFiles.test(path));
+    const leftOut = layer.isDetached ? fetched : generated.paths;
     const [after, tarFile] = [await Snapshot.take(context), join10(workspace.scratch, `layer-${layer.name}.tar`)];
     const clockSince = this.#plan.layerEpoch === void 0 || layer.isDetached ? void 0 : this.#startedAt;
-    const secret = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
-    if (secret) return this.#refuse(layer, secret);
+    const objection = await guard.objectionTo(context, entriesAfter(before.changes(after)), leftOut);
+    if (objection) return this.#refuse(layer, objection);
     const changes = await packLayer(context, { before, after, tarFile, leftOut, clockSince });
-    const inexact = changes.inexact ?? changes.overwritten.find((path) => keys.paths.includes(pathOf(path)));
+    const inexact = changes.inexact ?? changes.overwritten.find((path) => generated.paths.includes(pathOf(path)));
     if (inexact) return this.#refuse(layer, `${pathOf(inexact)} could not be restored exactly`);
-    const { digest: underlying } = await underlyingOf(this.#uncached, changes);
-    const index = { ...changes, added: layer.isDetached ? changes.added : [], keys: keys.names, underlying };
+    const { digest: underlying } = await underlyingOf(this.#uncachedChanges, changes);
+    const index = {
+      ...changes,
+      added: layer.isDetached ? changes.added : [],
+      keys: generated.names,
+      underlying
+    };
     const write = sealed((file, signal) => compressLayer(host, tarFile, index, file, signal));
-    cache.saveInBackground(this.#keys?.byLayer.get(layer) ?? "", write);
+    cache.saveInBackground(this.#cacheKeys?.byLayer.get(layer) ?? "", write);
     if (layer.isDetached) return;
-    this.#before = after;
+    this.#layerStart = after;
     state.set(layeredTree, after);
-    if (this.#keys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#keys.ingredients);
+    if (this.#cacheKeys && task === this.#cachedPart.at(-1)) await this.#history.record(this.#cacheKeys.ingredients);
   }
   #refuse({ name }, reason) {
     this.#context.log.warn(`The ${name} layer is not cached, because ${reason}`);
@@ -2137,16 +2142,16 @@ var Layers = class {
     else results.push(...hits.slice(0, 1));
     await Promise.all(this.#lookups.values());
     if (!deepest) return;
-    this.#before = await Snapshot.take(context);
-    context.state.set(layeredTree, this.#before);
+    this.#layerStart = await Snapshot.take(context);
+    context.state.set(layeredTree, this.#layerStart);
     await this.#plan.layerGuard.remakeKeys(context, deepest.keys);
   }
   async #restoreDetached(layer) {
     const context = this.#context;
-    this.#before = await Snapshot.take(context);
+    this.#layerStart = await Snapshot.take(context);
     const layered = context.state.find(layeredTree) ?? await Snapshot.take(context, []);
     const { incidentalFiles } = this.#plan.layerGuard;
-    this.#uncached = await describeChanges2(context.root, layered.changes(this.#before), incidentalFiles);
+    this.#uncachedChanges = await digestChanges(context.root, layered.changes(this.#layerStart), incidentalFiles);
     const restored = await this.#restore(layer);
     context.result.cache.push({ entry: layer.name, source: restored?.source ?? "miss" });
     if (!restored) this.#lookups.clear();
@@ -2159,8 +2164,8 @@ var Layers = class {
       log.warn(`No layer is cached, because ${messageOf(error)}. --install-tools would install that`);
       this.#layers = [];
     });
-    this.#before = await Snapshot.take(context);
-    const { directories, strayFile } = await describeStart(root, this.#before);
+    this.#layerStart = await Snapshot.take(context);
+    const { directories, strayFile } = await describeStart(root, this.#layerStart);
     if (strayFile && this.#layers.length > 0) {
       log.info(
         `The packages get no layer, because a saved system or a task that declares no cache inputs has written ${strayFile}`
@@ -2168,15 +2173,15 @@ var Layers = class {
       this.#layers = this.#layers.filter(({ isDetached }) => isDetached);
     }
     this.#startingTree = directories;
-    this.#keys = await computeKeys(this.#layers, context, directories);
-    for (const [layer, key] of this.#keys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
+    this.#cacheKeys = await computeKeys(this.#layers, context, directories);
+    for (const [layer, key] of this.#cacheKeys.byLayer) this.#lookups.set(layer, cache.findSealed(key));
   }
   async #restore(layer) {
     const { log } = this.#context;
     const hit = await this.#lookups.get(layer);
     const index = hit && await ifExists(readIndex(hit.file));
     if (!hit || !index) return void 0;
-    const { files, digest } = await underlyingOf(this.#uncached, index);
+    const { files, digest } = await underlyingOf(this.#uncachedChanges, index);
     if (digest !== index.underlying) {
       const such = files.length > 0 ? `, such as ${files.slice(0, 3).join(" or ")}` : "";
       log.info(`The ${layer.name} layer is not used, because an uncached step has left other files under it${such}`);
@@ -2188,7 +2193,7 @@ var Layers = class {
     return { source: hit.source, index };
   }
   async #explainMiss({ name }) {
-    const known = this.#keys && await this.#history.changesTo(this.#keys.ingredients);
+    const known = this.#cacheKeys && await this.#history.changesTo(this.#cacheKeys.ingredients);
     const changes = known ?? ["no earlier build of this image has saved one"];
     const reasons = changes.length > 0 ? changes : ["nothing has changed, but a layer is gone"];
     this.#context.log.info(`The ${name} layer is not in the cache: ${reasons.join("; ")}`);
@@ -2267,7 +2272,7 @@ __name(makeDevices, "makeDevices");
 // src/host/guard/sysctls.ts
 import { mkdirSync, readdirSync as readdirSync2, readFileSync as readFileSync3, statSync, writeFileSync } from "node:fs";
 import { dirname as dirname5, join as join11 } from "node:path";
-var real = "/proc/sys";
+var hostSysctls = "/proc/sys";
 var expected = [
   ...["arptables", "iptables", "ip6tables"].map((name) => `net/bridge/bridge-nf-call-${name}`),
   "net/netfilter/nf_conntrack_max",
@@ -2290,7 +2295,7 @@ async function coverSysctls(host, directory) {
 }
 __name(coverSysctls, "coverSysctls");
 function keysBelow(path) {
-  return readdirSync2(join11(real, path), { withFileTypes: true }).flatMap((entry) => {
+  return readdirSync2(join11(hostSysctls, path), { withFileTypes: true }).flatMap((entry) => {
     const key = join11(path, entry.name);
     if (skipped.includes(key)) return [];
     return entry.isDirectory() ? keysBelow(key) : [key];
@@ -2299,7 +2304,7 @@ function keysBelow(path) {
 __name(keysBelow, "keysBelow");
 function copyKey(key, copy) {
   try {
-    writeFileSync(copy, readFileSync3(join11(real, key)), { mode: statSync(join11(real, key)).mode | 128 });
+    writeFileSync(copy, readFileSync3(join11(hostSysctls, key)), { mode: statSync(join11(hostSysctls, key)).mode | 128 });
   } catch {
     writeFileSync(copy, "0\n", { mode: 420 });
   }
@@ -2949,7 +2954,7 @@ async function checkFilesystemModules(root, commandLine2) {
   const kernels = (await root.list("/boot")).flatMap((name) => /^vmlinu[xz]-(.+)/.exec(name)?.[1] ?? []);
   const mounts = (await readMounts(root)).filter(({ type }) => !["swap", "none", "auto"].includes(type));
   const findings = [...new Set(mounts.map(({ type }) => type))].map(async (type) => {
-    const blocks = await Promise.all(kernels.map((kernel) => blockOf(root, kernel, type, commandLine2)));
+    const blocks = await Promise.all(kernels.map((kernel) => whereBlocked(root, kernel, type, commandLine2)));
     const block = blocks.find(Boolean);
     if (!block) return [];
     const affected = mounts.filter((mount) => mount.type === type);
@@ -2960,7 +2965,7 @@ async function checkFilesystemModules(root, commandLine2) {
   return (await Promise.all(findings)).flat();
 }
 __name(checkFilesystemModules, "checkFilesystemModules");
-async function blockOf(root, kernel, type, commandLine2) {
+async function whereBlocked(root, kernel, type, commandLine2) {
   const { status, stdout } = await root.attempt(["modprobe", "--set-version", kernel, "--show-depends", `fs-${type}`]);
   if (status !== 0) return void 0;
   const steps3 = linesOf(stdout);
@@ -2971,10 +2976,10 @@ async function blockOf(root, kernel, type, commandLine2) {
   if (modules.some((name) => barred.includes(name))) return "the kernel's command line";
   const isReplaced = steps3.some((step) => /^install (?!.*\b(modprobe|insmod)\b)/.test(step));
   if (steps3.length > 0 && !isReplaced) return void 0;
-  return await fileNaming(root, type) ?? "/etc/modprobe.d";
+  return await modprobeFileNaming(root, type) ?? "/etc/modprobe.d";
 }
-__name(blockOf, "blockOf");
-async function fileNaming(root, module) {
+__name(whereBlocked, "whereBlocked");
+async function modprobeFileNaming(root, module) {
   for (const name of await root.list("/etc/modprobe.d")) {
     const path = `/etc/modprobe.d/${name}`;
     const rules = linesOf(await root.read(path).catch(() => "")).map((line) => line.trim().split(/\s+/));
@@ -2983,7 +2988,7 @@ async function fileNaming(root, module) {
   }
   return void 0;
 }
-__name(fileNaming, "fileNaming");
+__name(modprobeFileNaming, "modprobeFileNaming");
 
 // src/debian/users.ts
 async function readUsers(root) {
@@ -3523,18 +3528,18 @@ async function inspectTree({ root }, devices) {
 __name(inspectTree, "inspectTree");
 async function askPrograms(root, asked) {
   const commandLine2 = await kernelCommandLine(root);
-  const mayClash = await root.exists("/usr/sbin/dropbear") && await root.exists("/lib/systemd/systemd");
+  const mayStartDropbear = await root.exists("/usr/sbin/dropbear") && await root.exists("/lib/systemd/systemd");
   return allFindings([
-    ...asked.boots || asked.sshd || mayClash ? [checkAccess(root, asked, mayClash)] : [],
+    ...asked.boots || asked.sshd || mayStartDropbear ? [checkAccess(root, asked, mayStartDropbear)] : [],
     ...asked.sudo ? [checkSudoRules(root)] : [],
     ...asked.boots ? [checkFilesystemModules(root, commandLine2)] : []
   ]);
 }
 __name(askPrograms, "askPrograms");
-function checkAccess(root, asked, mayClash) {
+function checkAccess(root, asked, mayStartDropbear) {
   return withSshd(root, async (sshd) => {
     const startup = await readStartup(root);
-    const hasTwoServers = mayClash && ["ssh", "dropbear"].every((name) => startup.sshServers.started.includes(name));
+    const hasTwoServers = mayStartDropbear && ["ssh", "dropbear"].every((name) => startup.sshServers.started.includes(name));
     return allFindings([
       ...sshd && asked.sshd ? [checkSshdSettings(root, sshd)] : [],
       ...sshd && hasTwoServers ? [checkSshPorts(root, sshd)] : [],
@@ -3799,12 +3804,12 @@ async function makeFilesystem(host, filesystem, target) {
   if (isExt(type) && !atLeast(target.release, "bookworm")) await dropNewExtFeatures(host, target.device);
 }
 __name(makeFilesystem, "makeFilesystem");
-async function mkfsCommand(filesystem, target, ask) {
-  const [program2 = "", ...flags] = await mkfs(filesystem, target, ask);
+async function mkfsCommand(filesystem, target, readHelp) {
+  const [program2 = "", ...flags] = await mkfs(filesystem, target, readHelp);
   return [program2, ...filesystem.arguments ?? [], ...flags];
 }
 __name(mkfsCommand, "mkfsCommand");
-async function mkfs(filesystem, target, ask) {
+async function mkfs(filesystem, target, readHelp) {
   const { type, label, uuid, features = [], extendedOptions = [] } = filesystem;
   if (isExt(type)) return mkfsExt(filesystem, target);
   switch (type) {
@@ -3815,13 +3820,13 @@ async function mkfs(filesystem, target, ask) {
     case "xfs":
       return [
         ...["mkfs.xfs", "-q", "-f", "-K", ...option("-L", label), ...option("-m", uuid && `uuid=${uuid}`)],
-        ...await xfsFeatures(ask, target.release)
+        ...await xfsFeatures(readHelp, target.release)
       ];
     case "btrfs":
       return [
         ...["mkfs.btrfs", "--quiet", "--force", "--nodiscard", "--sectorsize=4096"],
         ...[...option("--label", label), ...option("--uuid", uuid)],
-        ...option("--features", [...await btrfsFeatures(ask), ...features].join())
+        ...option("--features", [...await btrfsFeatures(readHelp), ...features].join())
       ];
     default:
       return [
@@ -3863,7 +3868,7 @@ async function dropNewExtFeatures(host, device) {
   if (present.length > 0) await host.exec(["tune2fs", "-O", present.map((feature) => `^${feature}`).join(), device]);
 }
 __name(dropNewExtFeatures, "dropNewExtFeatures");
-async function xfsFeatures(ask, release) {
+async function xfsFeatures(readHelp, release) {
   const features = [
     ["-m", "crc", atLeast(release, "stretch")],
     ["-m", "finobt", atLeast(release, "stretch")],
@@ -3877,12 +3882,12 @@ async function xfsFeatures(ask, release) {
     ["-i", "exchange", false],
     ["-n", "parent", false]
   ];
-  const usage = await ask(["mkfs.xfs"]);
+  const usage = await readHelp(["mkfs.xfs"]);
   return features.flatMap(([flag2, name, on]) => usage.includes(`${name}=`) ? [flag2, `${name}=${Number(on)}`] : []);
 }
 __name(xfsFeatures, "xfsFeatures");
-async function btrfsFeatures(ask) {
-  const known = await ask(["mkfs.btrfs", "--features", "list-all"]);
+async function btrfsFeatures(readHelp) {
+  const known = await readHelp(["mkfs.btrfs", "--features", "list-all"]);
   return ["no-holes", "block-group-tree"].filter((name) => known.includes(name)).map((name) => `^${name}`);
 }
 __name(btrfsFeatures, "btrfsFeatures");
@@ -4334,7 +4339,7 @@ async function unpackIntoImage(root, file, path, options = {}) {
 __name(unpackIntoImage, "unpackIntoImage");
 async function unpackAsTar(root, file, path, {
   compression,
-  onRestated
+  onOwnerAndModeSet
 }) {
   await root.mkdir(path);
   if ((await root.list(path)).length === 0)
@@ -4350,7 +4355,7 @@ async function unpackAsTar(root, file, path, {
       onMerged({ below, stats }, directory, present) {
         if (!listed.has(below)) return;
         setOwnerAndMode(directory, stats, stats);
-        onRestated(join19(path, printable(below)), present, stats);
+        onOwnerAndModeSet(join19(path, printable(below)), present, stats);
       }
     });
   });
@@ -4818,7 +4823,7 @@ var PackageFetcher = class _PackageFetcher {
       else await this.#fromSnapshot(first, first.file, mirrorFault, this.#signal);
     }
   }
-  /** A server that has used up its retries gets no more, or each batch would wait for it anew. */
+  /** A server that has used up its retries gets no more of them, or each batch would wait for it anew. */
   async #askMirror(archive, downloads) {
     const server = serverOf(downloads[0]?.url ?? "");
     const earlier = this.#faults.get(server);
@@ -4914,7 +4919,7 @@ var symptoms = [
     problem: "could not fetch $1",
     fix: "check the URL, the network and the proxy, then build again"
   },
-  // apt calls a source unsigned after any failure to fetch its Release file, so that has to come first.
+  // apt calls a source unsigned after any failure to fetch its Release file, so the fetch failures are matched first.
   {
     pattern: /(?:repository '([^']+) (?:In)?Release' is (?:not|no longer) signed)/,
     problem: "no trusted key has signed $1",
@@ -5058,8 +5063,8 @@ function withDebootstrapRetries(host, target, caches, run) {
 __name(withDebootstrapRetries, "withDebootstrapRetries");
 function faultOf(complaint, said) {
   const answers = said.flatMap((line) => / ERROR (\d{3}:.*?)\.?$/.exec(line)?.[1]?.replace(":", "") ?? []);
-  const passing = answers.find((answer) => isPassingStatus(Number.parseInt(answer, 10)));
-  if (passing) return new NetworkFault(`debootstrap's mirror answers with ${passing}`);
+  const transient = answers.find((answer) => isTransientStatus(Number.parseInt(answer, 10)));
+  if (transient) return new NetworkFault(`debootstrap's mirror answers with ${transient}`);
   const isRefused = answers.length > 0 && /getting|download/.test(complaint);
   return isRefused ? void 0 : new NetworkFault(`debootstrap could not use its mirror: ${complaint.slice(3)}`);
 }
@@ -5067,10 +5072,10 @@ __name(faultOf, "faultOf");
 
 // src/debian/bootstrap/debootstrap.ts
 var debootstrapTools = [tool("debootstrap"), tool("wget"), tool("gpgv")];
-var scripts = "/usr/share/debootstrap/scripts";
+var scriptsDirectory = "/usr/share/debootstrap/scripts";
 var newestScript = { debian: "sid", ubuntu: "gutsy" };
 async function debootstrapScript(host, suite, distribution) {
-  return await findTool(host, join24(scripts, suite)) ?? join24(scripts, newestScript[distribution]);
+  return await findTool(host, join24(scriptsDirectory, suite)) ?? join24(scriptsDirectory, newestScript[distribution]);
 }
 __name(debootstrapScript, "debootstrapScript");
 async function debootstrapPackages(context, archive, base) {
@@ -5464,7 +5469,7 @@ export {
   removeHostFiles,
   option2 as option,
   debootstrapTools,
-  scripts,
+  scriptsDirectory,
   newestScript,
   debootstrapPackages,
   debootstrap,

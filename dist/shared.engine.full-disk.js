@@ -29,12 +29,10 @@ import {
 import {
   mountsUnder,
   removeTree,
+  requireTools,
   restrictionsOn,
   unmountUnder
-} from "./shared.engine.flock.js";
-import {
-  requireTools
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   dayMs
 } from "./shared.support.time.js";
@@ -108,7 +106,7 @@ var Cache = class {
   #dependencies;
   #saves = [];
   #closing = new AbortController();
-  /** The first layer of a chain can then be unpacked while the next is checked. */
+  /** Seals are checked in turn, so that the first layer of a chain can be unpacked while the next is checked. */
   #oneAtATime = pLimit(1);
   #grown = false;
   #isReadOnly = false;
@@ -317,7 +315,7 @@ var Execution = class {
   #environment;
   #context;
   #started = /* @__PURE__ */ new Map();
-  /** Set once the build finishes early. */
+  /** The names of the tasks that still run after `finishEarly`. Undefined until that is called. */
   #stillDue;
   constructor(plan, environment) {
     this.#plan = plan;

@@ -19,8 +19,8 @@ import { openSync } from "node:fs";
 var processors = {
   x64: {
     abis: [
-      { id: 3221225534, pretended: [175, 313, 176, 167, 168], uname: 63, socket: 41 },
-      { id: 1073741827, pretended: [128, 350, 129, 87, 115], uname: 122, socket: 359 }
+      { id: 3221225534, faked: [175, 313, 176, 167, 168], uname: 63, socket: 41 },
+      { id: 1073741827, faked: [128, 350, 129, 87, 115], uname: 122, socket: 359 }
     ],
     seccomp: 317,
     setns: 308,
@@ -28,8 +28,8 @@ var processors = {
   },
   arm64: {
     abis: [
-      { id: 3221225655, pretended: [105, 273, 106, 224, 225], uname: 160, socket: 198 },
-      { id: 1073741864, pretended: [128, 379, 129, 87, 115], uname: 122, socket: 281 }
+      { id: 3221225655, faked: [105, 273, 106, 224, 225], uname: 160, socket: 198 },
+      { id: 1073741864, faked: [128, 379, 129, 87, 115], uname: 122, socket: 281 }
     ],
     seccomp: 277,
     setns: 268,
@@ -48,9 +48,9 @@ function seccompFilter({ abis }, supervised = {}) {
     load("socketFamily"),
     ...ifEqual(netlinkFamily, load("socketProtocol"), ...ifEqual(netfilterProtocol, answer("askSupervisor")))
   ];
-  const rulesOf = /* @__PURE__ */ __name(({ pretended, uname, socket }) => [
+  const rulesOf = /* @__PURE__ */ __name(({ faked, uname, socket }) => [
     load("number"),
-    ...pretended.flatMap((number) => ifEqual(number, answer("succeed"))),
+    ...faked.flatMap((number) => ifEqual(number, answer("succeed"))),
     ...supervised.uname ? ifEqual(uname, answer("askSupervisor")) : [],
     ...supervised.firewall ? ifEqual(socket, ...firewallSocket) : [],
     answer("allow")

@@ -1,6 +1,6 @@
 import {
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   BuildError
 } from "./shared.support.errors.js";

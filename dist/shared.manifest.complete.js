@@ -259,7 +259,7 @@ var Variables = class {
   secrets = /* @__PURE__ */ new Set();
   #droppedValues = /* @__PURE__ */ new Map();
   #sources;
-  /** Values that name each other many times could stand for any amount of text. */
+  /** The length of all nested expansions of one text. It has a limit, since variables within variables can multiply. */
   #nestedLength = 0;
   constructor(sources) {
     this.#sources = sources;
@@ -279,7 +279,7 @@ var Variables = class {
   fill(text) {
     return this.#substitute(text, { isStrict: false }).text;
   }
-  /** Notes what a text reads that a task will fill in, and warns of names that seem misspelt. */
+  /** Checks a template that a task fills in later: notes the variables that it reads, and warns of misspelt names. */
   checkTemplate(text, path, findings) {
     const report = /* @__PURE__ */ __name((problem, fix) => findings.warn(path, `${formatPath(path)}: ${problem}`, fix), "report");
     this.#noteSecrets(this.#substitute(text, { isStrict: false, report }), false);
@@ -330,14 +330,14 @@ var Variables = class {
       this.secrets.add(value);
     }
   }
-  #substitute(text, reading) {
-    if (!reading.within) this.#nestedLength = 0;
+  #substitute(text, options2) {
+    if (!options2.within) this.#nestedLength = 0;
     const variables = [];
     let growth = 0;
-    const token = reading.isStrict ? strictToken : lenientToken;
+    const token = options2.isStrict ? strictToken : lenientToken;
     const expanded = text.replace(token, (match, name, offset) => {
-      const value = name === void 0 ? void 0 : this.#valueOf(name, reading, text[offset - 1] === "$");
-      const replacement = value?.text ?? (name === void 0 ? literalBrace(match, reading) : match);
+      const value = name === void 0 ? void 0 : this.#valueOf(name, options2, text[offset - 1] === "$");
+      const replacement = value?.text ?? (name === void 0 ? literalBrace(match, options2) : match);
       const start = offset + growth;
       if (name !== void 0 && value) variables.push({ name, start, end: start + replacement.length });
       for (const inner of value?.variables ?? []) {
@@ -348,9 +348,9 @@ var Variables = class {
     });
     return { text: expanded, variables };
   }
-  /** After a fault, a harmless word lets the other checks of a strict text go on. A lenient one stays as typed. */
-  #valueOf(name, reading, afterDollar) {
-    const { isStrict, isShown, report, within = [] } = reading;
+  /** After a fault, a strict text gets a harmless word so that its checks go on. A lenient text stays as typed. */
+  #valueOf(name, options2, afterDollar) {
+    const { isStrict, isShown, report, within = [] } = options2;
     const { schema, builtIn, now } = this.#sources;
     const fault = /* @__PURE__ */ __name((problem, fix, word = "unknown") => {
       if (isStrict) report?.(problem, fix, "error");
@@ -361,26 +361,26 @@ var Variables = class {
       return fault(`{${name}} is a secret, and would be shown here`, "use another value", "secret");
     }
     if (within.includes(name)) return fault(`{${name}} is made of itself`, "take it out of one of the values");
-    const values = { ...builtIn, ...reading.extra };
+    const values = { ...builtIn, ...options2.extra };
     const given = Object.hasOwn(values, name) ? values[name] : formatDate(name, now);
-    const value = given === void 0 ? this.#manifestValue(name, reading) : plainText(given);
+    const value = given === void 0 ? this.#manifestValue(name, options2) : plainText(given);
     if (value || !report || !(isStrict || this.#looksLikeVariable(name))) return value;
     return fault(
       isStrict ? `unknown variable {${name}}` : `{${name}} names no single value`,
-      this.#fix(name, values, afterDollar, isStrict)
+      this.#fixForUnknown(name, values, afterDollar, isStrict)
     );
   }
-  #manifestValue(name, reading) {
+  #manifestValue(name, options2) {
     const path = name.split(".");
     const text = this.#writtenValue(name);
     if (text === void 0) return void 0;
     const schema = schemaAt(this.#sources.schema, path);
     const variables = schema["x-variables"];
-    const isFilled = variables === void 0 || variables === true && !reading.isStrict;
+    const isFilled = variables === void 0 || variables === true && !options2.isStrict;
     if (!isFilled || !text.includes("{")) return plainText(text);
-    const within = [...reading.within ?? [], name];
-    const report = this.hasRead(name) ? reading.report : void 0;
-    const nested = this.#substitute(text, { ...reading, isStrict: variables === true, within, report });
+    const within = [...options2.within ?? [], name];
+    const report = this.hasRead(name) ? options2.report : void 0;
+    const nested = this.#substitute(text, { ...options2, isStrict: variables === true, within, report });
     this.#nestedLength += text.length + nested.text.length;
     if (this.#nestedLength > limits.bytes || within.length > limits.depth) {
       throw InputError.of(
@@ -400,12 +400,12 @@ var Variables = class {
     this.#droppedValues.set(name, node.typed);
     return node.typed;
   }
-  /** Whether no JSON, shell or regular expression is likely to have this between its braces. */
+  /** Whether a name in braces is likely meant as a variable, and not as JSON, shell or a regular expression. */
   #looksLikeVariable(name) {
     const [, section] = /^(\w+)\.[\w.-]+$/.exec(name) ?? [];
     return /^x-[\w.-]+$/.test(name) || section !== void 0 && isRecord(valueAt(this.#sources.written, [section]));
   }
-  #fix(name, values, afterDollar, isStrict) {
+  #fixForUnknown(name, values, afterDollar, isStrict) {
     if (afterDollar) return `write \${{${name}}} for a shell variable`;
     if (name.startsWith("%")) return `use the date codes ${[...dateCodes].map((code) => `%${code}`).join(" ")}`;
     const { written, root } = this.#sources;
@@ -707,7 +707,7 @@ function withOwnPaths(root, schema, parents) {
     const isPath = own["x-path"] === "manifest" || own["x-glob"] === true;
     const text = isPath ? node.typed.replace(/^\{manifest_dir\}(?=\/|$)/, ".") : node.typed;
     if (directory === ".") return withText(node, text);
-    if (isPath) return withText(node, startsAtTop(text, root) ? text : join2(directory, text));
+    if (isPath) return withText(node, expandsToAbsolute(text, root) ? text : join2(directory, text));
     const moved = isAbsolute2(directory) ? directory : `${directoryVariable}/${directory}`;
     return withText(
       node,
@@ -726,12 +726,12 @@ function withPluginPathsFrom(route, root) {
   });
 }
 __name(withPluginPathsFrom, "withPluginPathsFrom");
-function startsAtTop(path, root) {
+function expandsToAbsolute(path, root) {
   const variable = nodeAt(root, /^\{([^{}]+)\}/.exec(path)?.[1]?.split(".") ?? []);
   const start = variable?.kind === "scalar" ? variable.typed : path;
   return isAbsolute2(start) || start.startsWith(directoryVariable);
 }
-__name(startsAtTop, "startsAtTop");
+__name(expandsToAbsolute, "expandsToAbsolute");
 function withText(node, text) {
   return text === node.typed ? node : { ...node, value: text, typed: text };
 }

@@ -164,6 +164,7 @@ import {
   guestNetwork,
   hardwareCommand,
   machineTools,
+  makeTpmDirectory,
   optionValue,
   tpmTools,
   uefiFiles
@@ -177,6 +178,7 @@ import {
   dpkgPath,
   dpkgStatusFile,
   imageEnvironment,
+  inspectExt,
   isEdited,
   measureImage,
   parseStanza,
@@ -249,27 +251,25 @@ import {
   zfsTools
 } from "./shared.disk.layout.js";
 import {
-  isMountPoint,
-  isWithin,
-  mountCommand,
-  mountsUnder,
-  removeTree,
-  unmountUnder,
-  virtualMountPoints
-} from "./shared.engine.flock.js";
-import {
   NetworkFault,
   aptFetchFlags,
   aptUpdate,
   fetchWithApt,
   findTool,
-  isPassingStatus,
+  isMountPoint,
+  isTransientStatus,
+  isWithin,
+  mountCommand,
+  mountsUnder,
   partialDirectories,
   patient,
+  removeTree,
   requireTools,
   tool,
+  unmountUnder,
+  virtualMountPoints,
   withRetries
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   dayMs,
   formatAge
@@ -295,6 +295,7 @@ import {
   withHostname
 } from "./shared.host.shell.js";
 import {
+  inUserNamespace,
   systemPath
 } from "./shared.host.sudo.js";
 import {
@@ -659,7 +660,7 @@ var Archive = class _Archive {
       new CommandError(argv, { ...finished, tail: [...linesOf(finished.stdout), ...finished.tail] })
     );
   }
-  /** With `attempts`, a fault is not met more often than that. */
+  /** `attempts` takes the place of the configured number of attempts. */
   async download(downloads, signal, attempts) {
     const triples = downloads.flatMap(({ url: url2, file, sha256 }) => [
       url2.replace(/^file:/, "copy:"),
@@ -847,15 +848,15 @@ async function resolveWithApt(context, archives, selection, saved) {
     () => resolveBase(context, archives.base, selection)
   );
   const archive = archives.system;
-  const ask = /* @__PURE__ */ __name((system, ...command) => saved.step(
+  const simulate = /* @__PURE__ */ __name((system, ...command) => saved.step(
     [checksumsByName(system), command.map((word3) => word3.replace(archive.directory, ""))],
     () => packagesAfter(archive, command, system)
-  ), "ask");
+  ), "simulate");
   const unknownRemovals = await unknownPackages(archive, selection.remove, base);
   const remove = selection.remove.filter((name) => !unknownRemovals.includes(name));
   const [all, systems] = await Promise.all([
-    resolveAll(archive, { ...selection, remove }, base, ask),
-    resolveStages(archive, selection, base, ask)
+    resolveAll(archive, { ...selection, remove }, base, simulate),
+    resolveStages(archive, selection, base, simulate)
   ]);
   const final = all.filter(({ name }) => !selection.remove.includes(name));
   return {
@@ -873,8 +874,8 @@ async function resolveBase(context, archive, selection) {
   return resolve(archive, [await withoutUpdates(archive), "install", ...await basePackages(archive, selection)]);
 }
 __name(resolveBase, "resolveBase");
-async function resolveStages(archive, { release: release2, early: { settings: settings28, platform: platform2, kernel: kernel2 } }, base, ask) {
-  const add = /* @__PURE__ */ __name(async (system, requests, ...flags) => requests.length === 0 ? [] : ask(await system, ...flags, "install", "--no-remove", ...requests.toSorted()), "add");
+async function resolveStages(archive, { release: release2, early: { settings: settings28, platform: platform2, kernel: kernel2 } }, base, simulate) {
+  const add = /* @__PURE__ */ __name(async (system, requests, ...flags) => requests.length === 0 ? [] : simulate(await system, ...flags, "install", "--no-remove", ...requests.toSorted()), "add");
   const orNone = /* @__PURE__ */ __name((system) => system.catch(onRefusal(() => [])), "orNone");
   const asReleased = await withoutUpdates(archive);
   const ofRelease = parsePackageRequests(settings28).map(({ name }) => `${name}/${release2.codename}`);
@@ -884,12 +885,12 @@ async function resolveStages(archive, { release: release2, early: { settings: se
   const withKernel = withPlatform.then(
     (system) => add(system, [...kernel2, ...withDependencies(system, initramfsPackages).map(packageIdOf)])
   );
-  const updated = add(ask(base, "dist-upgrade", "--no-remove"), [...settings28, ...platform2, ...kernel2]);
+  const updated = add(simulate(base, "dist-upgrade", "--no-remove"), [...settings28, ...platform2, ...kernel2]);
   const systems = await Promise.all([withSettings, orNone(withPlatform), orNone(withKernel), orNone(updated)]);
   return { settings: systems[0], platform: systems[1], kernel: systems[2], updates: systems[3] };
 }
 __name(resolveStages, "resolveStages");
-async function resolveAll(archive, selection, base, ask) {
+async function resolveAll(archive, selection, base, simulate) {
   const standard = selection.standard ? await packagesOfPriority(archive, selection.release.codename, ["important", "standard"]) : [];
   const extras = [
     ...selection.recommends ? ["--install-recommends"] : [],
@@ -899,7 +900,7 @@ async function resolveAll(archive, selection, base, ask) {
   const inOneStep = /* @__PURE__ */ __name(() => packagesAfter(archive, [...extras, ...removalFlags(selection.remove), "dist-upgrade", ...requests], base), "inOneStep");
   const pinsVersions = selection.install.some(isLocalDeb) || parsePackageRequests(selection.install).some(({ isPinned }) => isPinned);
   if (selection.remove.length > 0 || pinsVersions) return inOneStep();
-  return ask(base, ...extras, "dist-upgrade", "--no-remove").then((upgraded) => ask(upgraded, ...extras, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
+  return simulate(base, ...extras, "dist-upgrade", "--no-remove").then((upgraded) => simulate(upgraded, ...extras, "install", "--no-remove", ...requests)).catch(onRefusal(inOneStep));
 }
 __name(resolveAll, "resolveAll");
 function onRefusal(otherwise) {
@@ -1612,7 +1613,7 @@ function writeOverrides(root, settings28) {
 __name(writeOverrides, "writeOverrides");
 function loginOverrides(manifest, username) {
   return {
-    // A key of root's that is the instance's too would otherwise only print the name of the other user.
+    // With disable_root, a key of root's that is also the instance's key would only print the default user's name.
     root: wantsRootLogin(manifest) ? { disable_root: false } : {},
     defaultUser: {
       ...hasPassword(manifest, username) && { lock_passwd: false },
@@ -2288,8 +2289,8 @@ var userTasks = [reserveIds, createUsers, restrainCloudInit];
 function planUsers(draft) {
   const { system } = draft.manifest;
   const { groups = {}, users = {} } = system;
-  checkUnique(draft, "users", "uid");
-  checkUnique(draft, "groups", "gid");
+  checkNumbers(draft, "users", "uid");
+  checkNumbers(draft, "groups", "gid");
   warnOfOverruledUsers(draft);
   for (const [name, user] of Object.entries(users)) {
     if (!user.system || !user.ssh_keys?.length || user.home && user.shell) continue;
@@ -2305,15 +2306,21 @@ function planUsers(draft) {
   if (draft.image.kernel && Object.values(users).some(({ ssh_keys }) => ssh_keys?.length)) draft.add(installSshServer);
 }
 __name(planUsers, "planUsers");
-function checkUnique(draft, section2, key) {
+function checkNumbers(draft, section2, key) {
   const accounts = Object.entries(draft.manifest.system[section2] ?? {});
+  const highest = draft.facts.highestIds?.[key] ?? Infinity;
   for (const [name, { [key]: id2 }] of accounts) {
     const [first] = accounts.find(([, other]) => other[key] === id2) ?? [];
     if (id2 !== void 0 && first !== name)
       draft.error(["system", section2, name, key], `${first} has the ${key} ${id2} too`, "give each its own");
+    if (id2 !== void 0 && id2 > highest) {
+      const problem = `no file can have the ${key} ${id2}, since the ids of this build's user namespace end at ${highest}`;
+      const fix2 = `choose a lower one, give the user who builds more ids in /etc/sub${key}, or build as root`;
+      draft.refuse(["system", section2, name, key], problem, fix2);
+    }
   }
 }
-__name(checkUnique, "checkUnique");
+__name(checkNumbers, "checkNumbers");
 
 // src/manifest/plugins/admin_user/index.ts
 var settings = pluginSettings("admin_user");
@@ -2452,7 +2459,7 @@ var AgentConnection = class {
   }
   #port;
   #events = new EventEmitter();
-  /** The agent's name for the boot that takes commands. */
+  /** The agent's id for the current boot. Undefined while the machine takes no commands. */
   #boot;
   #onOutput;
   constructor(port) {
@@ -2555,7 +2562,7 @@ __name(listenIn, "listenIn");
 
 // src/qemu/booted/guest.ts
 var pollMs = 250;
-var largestMemory = 4096;
+var largestMemoryMiB = 4096;
 var tailLength = 25;
 var BootedGuest = class _BootedGuest {
   static {
@@ -2564,7 +2571,7 @@ var BootedGuest = class _BootedGuest {
   #context;
   #directory;
   /** Aborts with the reason when QEMU has ended. */
-  #ended = new AbortController();
+  #qemuEnded = new AbortController();
   #agent;
   #proxies = {};
   #bootSeconds = 0;
@@ -2601,11 +2608,13 @@ var BootedGuest = class _BootedGuest {
   async run(argv, command) {
     const agent3 = await this.#waitUntilReady();
     const env = { ...imageEnvironment, HOME: "/root", LC_ALL: "C.UTF-8", ...this.#proxies, ...command.env };
-    const signal = AbortSignal.any([command.signal ?? this.#context.signal, this.#ended.signal]);
-    const ending = await this.#watching(agent3.run(argv, { ...command, env, signal })).catch((error) => {
-      signal.throwIfAborted();
-      throw error;
-    });
+    const signal = AbortSignal.any([command.signal ?? this.#context.signal, this.#qemuEnded.signal]);
+    const ending = await this.#unlessKernelDies(agent3.run(argv, { ...command, env, signal })).catch(
+      (error) => {
+        signal.throwIfAborted();
+        throw error;
+      }
+    );
     if (ending === "crash") throw await this.#failure("the machine crashed and started again");
     if (ending === "shutdown") this.#context.log.info("The machine is rebooting");
     return ending === "shutdown" ? 0 : ending;
@@ -2624,15 +2633,15 @@ var BootedGuest = class _BootedGuest {
     const isPending = "test -e /run/systemd/shutdown/scheduled || systemctl is-system-running | grep -q stopping";
     await this.exec(["sh", "-c", `sleep 1; while ${isPending}; do sleep 1; done`]);
   }
-  /** Returns once the disk is whole. */
+  /** Powers the machine off, and returns once QEMU has ended and so has written everything to the disk. */
   async shutDown() {
     const agent3 = await this.#waitUntilReady();
-    const command = { env: imageEnvironment, signal: this.#ended.signal, onOutput() {
+    const command = { env: imageEnvironment, signal: this.#qemuEnded.signal, onOutput() {
     } };
     agent3.run(["systemctl", "poweroff"], command).catch(() => {
     });
-    await this.#waitFor("shut down", () => this.#ended.signal.aborted);
-    if (this.#ended.signal.reason instanceof CommandError) throw this.#ended.signal.reason;
+    await this.#waitFor("shut down", () => this.#qemuEnded.signal.aborted);
+    if (this.#qemuEnded.signal.reason instanceof CommandError) throw this.#qemuEnded.signal.reason;
     await this.#kill?.run();
   }
   async #powerOn(disk) {
@@ -2650,7 +2659,7 @@ var BootedGuest = class _BootedGuest {
       sent: await listenIn(this.#directory, "sent", (frames) => frames.pipe(filter)),
       passed: await listenIn(this.#directory, "passed", (frames) => filter.pipe(frames))
     };
-    const memory = Math.min(largestMemory, Math.floor(totalmem() / 2 / MiB));
+    const memory = Math.min(largestMemoryMiB, Math.floor(totalmem() / 2 / MiB));
     const qemu = hardwareCommand(
       { ...disk, memory },
       {
@@ -2668,8 +2677,8 @@ var BootedGuest = class _BootedGuest {
     ];
     const power = new AbortController();
     const running = host.exec([...qemu, ...options, ...disk.moreOptions], { signal: power.signal }).then(
-      () => this.#ended.abort(new BuildError("the machine turned itself off", { fix: "have the step reboot instead" })),
-      (error) => this.#ended.abort(error)
+      () => this.#qemuEnded.abort(new BuildError("the machine turned itself off", { fix: "have the step reboot instead" })),
+      (error) => this.#qemuEnded.abort(error)
     );
     this.#kill = undo.add("stop the booted image", async () => {
       power.abort();
@@ -2680,7 +2689,7 @@ var BootedGuest = class _BootedGuest {
   }
   async #waitUntilReady() {
     return this.#waitFor("boot", () => {
-      this.#ended.signal.throwIfAborted();
+      this.#qemuEnded.signal.throwIfAborted();
       return this.#agent?.isReady === true && this.#agent;
     });
   }
@@ -2694,8 +2703,8 @@ var BootedGuest = class _BootedGuest {
       await sleep(pollMs, void 0, { signal: this.#context.signal });
     }
   }
-  /** A kernel that has panicked ends no command, so only its console tells. */
-  async #watching(work) {
+  /** After a kernel panic no command ever ends, so this watches the console while it waits for `work`. */
+  async #unlessKernelDies(work) {
     const done = work.then(() => true);
     while (!await Promise.race([done, sleep(4 * pollMs, false)])) await this.#requireAlive();
     return work;
@@ -4141,10 +4150,10 @@ async function deriveForLayer(context) {
   return since ? derive(context, derivations, since) : [];
 }
 __name(deriveForLayer, "deriveForLayer");
-async function noteDerived(context) {
+async function markDerivedFresh(context) {
   if (context.state.find(refreshedSlot)) context.state.set(refreshedSlot, await Snapshot.take(context, watchedPaths));
 }
-__name(noteDerived, "noteDerived");
+__name(markDerivedFresh, "markDerivedFresh");
 async function derive(context, wanted, since) {
   const { root, log } = context;
   let changes = await since.allChanges();
@@ -4420,12 +4429,19 @@ var shutDownImage = {
 var bootedTasks = [bootImage, shutDownImage];
 async function kernelOptions({ root, state, image, workspace }) {
   const version = (await kernelVersions(root)).at(-1);
-  const take = /* @__PURE__ */ __name(async (name) => {
+  const copyToScratch = /* @__PURE__ */ __name(async (name) => {
     await copyFile4(await root.resolve(`/boot/${name}-${version}`), join10(workspace.scratch, name));
     return join10(workspace.scratch, name);
-  }, "take");
+  }, "copyToScratch");
   const commandLine = [`root=UUID=${state.get(volumeSlot).holding("/").uuid}`, ...image.kernelArguments];
-  return ["-kernel", await take("vmlinuz"), "-initrd", await take("initrd.img"), "-append", commandLine.join(" ")];
+  return [
+    "-kernel",
+    await copyToScratch("vmlinuz"),
+    "-initrd",
+    await copyToScratch("initrd.img"),
+    "-append",
+    commandLine.join(" ")
+  ];
 }
 __name(kernelOptions, "kernelOptions");
 function planBoot(draft, at6) {
@@ -4559,19 +4575,19 @@ var runEarlyScripts = {
   phase: "package-installation",
   predecessors: /* @__PURE__ */ __name(() => [reserveIds], "predecessors"),
   successors: /* @__PURE__ */ __name(() => [applySettings], "successors"),
-  run: /* @__PURE__ */ __name((context) => runAll(context, scriptsOf(context.manifest, "early")), "run")
+  run: /* @__PURE__ */ __name((context) => runEachInChroot(context, scriptsOf(context.manifest, "early")), "run")
 };
 var runScripts = {
   name: "run-scripts",
   description: "Running the scripts",
   phase: "user-modification",
   successors: /* @__PURE__ */ __name(() => [configureServices], "successors"),
-  run: /* @__PURE__ */ __name((context) => runAll(context, scriptsOf(context.manifest, "chroot")), "run")
+  run: /* @__PURE__ */ __name((context) => runEachInChroot(context, scriptsOf(context.manifest, "chroot")), "run")
 };
-async function runAll(context, scripts) {
+async function runEachInChroot(context, scripts) {
   for (const script3 of scripts) await runInChroot(context, script3);
 }
-__name(runAll, "runAll");
+__name(runEachInChroot, "runEachInChroot");
 async function runInChroot(context, script3) {
   const { root, input, manifest, log } = context;
   if (script3.cache && !isCached(script3))
@@ -5026,7 +5042,7 @@ function inventoryOf({ root, chroot }, groups) {
   return { all: { hosts: { image }, children } };
 }
 __name(inventoryOf, "inventoryOf");
-async function play(context, connection) {
+async function runAnsible(context, connection) {
   const { directory: directory5, signal = context.signal } = connection;
   const { playbook, extra_vars = {}, tags = [], skip_tags = [], opt_flags = [], groups = [] } = settings4(context);
   const inventory = join13(directory5, "inventory.json");
@@ -5048,7 +5064,7 @@ async function play(context, connection) {
     unguarded: true
   });
 }
-__name(play, "play");
+__name(runAnsible, "runAnsible");
 
 // src/manifest/plugins/ansible/tasks.ts
 var factPrograms = ["/usr/bin", "/usr/local/bin", "/opt/puppetlabs/bin"].flatMap((directory5) => [
@@ -5080,7 +5096,7 @@ var runPlaybook = {
     const directory5 = await makeAnsibleDirectory(context);
     await asOnMachine(context, async (kernelRelease) => {
       const chroot = await guardedChroot(context, directory5, kernelRelease);
-      const run = /* @__PURE__ */ __name(() => play(context, { directory: directory5, root: root.directory, chroot }), "run");
+      const run = /* @__PURE__ */ __name(() => runAnsible(context, { directory: directory5, root: root.directory, chroot }), "run");
       await root.withChrootSetup(() => withoutFactPrograms(root, run));
     });
   }
@@ -5100,7 +5116,7 @@ var runBootedPlaybook = {
     await withChrootBridge(
       guest,
       directory5,
-      (chroot, failed) => play(context, { directory: directory5, root, chroot, signal: AbortSignal.any([context.signal, failed]) })
+      (chroot, failed) => runAnsible(context, { directory: directory5, root, chroot, signal: AbortSignal.any([context.signal, failed]) })
     );
     await guest.finishPendingReboot();
   }
@@ -5227,7 +5243,7 @@ var aptProxy = {
 
 // src/manifest/tasks/boot/boot-test.ts
 import { statSync } from "node:fs";
-import { basename as basename9 } from "node:path";
+import { basename as basename10 } from "node:path";
 
 // src/disk/assembly/tree-volume.ts
 import { mkdir as mkdir6, rm as rm4 } from "node:fs/promises";
@@ -5235,12 +5251,29 @@ import { release } from "node:os";
 import { join as join17 } from "node:path";
 
 // src/disk/assembly/assemble.ts
-import { mkdtemp as mkdtemp6, open as open2, rm as rm3, stat as stat5 } from "node:fs/promises";
-import { join as join16 } from "node:path";
+import { mkdtemp as mkdtemp6, open as open2, rm as rm3, stat as stat6 } from "node:fs/promises";
+import { basename as basename9, dirname as dirname3, join as join16 } from "node:path";
 import { setTimeout as sleep2 } from "node:timers/promises";
 
-// src/disk/assembly/ext.ts
+// src/disk/assembly/btrfs.ts
 import { stat as stat3 } from "node:fs/promises";
+var asMkfsMakesIt = "mode 755 and the owner 0:0";
+var describe = /* @__PURE__ */ __name((mode, owner2) => `mode ${(mode & 4095).toString(8)} and the owner ${owner2}`, "describe");
+async function checkTopDirectory(programs, made, directory5, name) {
+  const { mode, uid, gid } = await stat3(directory5);
+  const wanted = describe(mode, `${uid}:${gid}`);
+  if (wanted === asMkfsMakesIt) return;
+  const firstInode = 'btrfs inspect-internal dump-tree --tree fs "$0" | sed --quiet "/ mode /{p;q}"';
+  const inode = / mode (\d+) .*uid (\d+) gid (\d+)/.exec(await programs.run(["sh", "-c", firstInode, made]));
+  if (!inode || describe(Number.parseInt(inode[1] ?? "", 8), `${inode[2]}:${inode[3]}`) === wanted) return;
+  throw new BuildError(`the image's mkfs.btrfs cannot give the top of the ${name} partition the ${wanted}`, {
+    fix: "choose ext4 for that partition, or build as root with loop devices"
+  });
+}
+__name(checkTopDirectory, "checkTopDirectory");
+
+// src/disk/assembly/ext.ts
+import { stat as stat4 } from "node:fs/promises";
 
 // src/disk/identifiers.ts
 import { randomUUID } from "node:crypto";
@@ -5356,7 +5389,7 @@ async function makeExt(programs, root, filesystem, target) {
   const swapFiles = swapAllocations(inImage, tree, onHost, extBlockSize);
   await allFinished([inImage([...mkfs, "-d", tree, disk, `${bytes / 1024}k`]), attributes2, swapFiles]);
   const made = `${disk}?offset=${start}`;
-  const { mode, uid, gid } = await stat3(onHost);
+  const { mode, uid, gid } = await stat4(onHost);
   const script3 = [
     ...await swapFiles,
     ...await attributes2,
@@ -5381,7 +5414,7 @@ function fixedTimes(summary, epoch) {
 __name(fixedTimes, "fixedTimes");
 
 // src/disk/assembly/image-programs.ts
-import { stat as stat4 } from "node:fs/promises";
+import { stat as stat5 } from "node:fs/promises";
 async function withImagePrograms(context, work, { isBare = false } = {}) {
   const { host, root } = context;
   const unmount = await (isBare ? mountRun(context) : mountVirtualFilesystems(context, root));
@@ -5390,7 +5423,7 @@ async function withImagePrograms(context, work, { isBare = false } = {}) {
     run: /* @__PURE__ */ __name((argv, { input = "", env } = {}) => host.output(["chroot", root.directory, ...argv], { input, env: { ...env, LC_ALL: "C" } }), "run"),
     async show(path2) {
       const inImage = `/run/${++shown}`;
-      if ((await stat4(path2)).isFile()) await root.write(inImage, "");
+      if ((await stat5(path2)).isFile()) await root.write(inImage, "");
       await bindMount(host, path2, root, inImage);
       return inImage;
     }
@@ -5483,7 +5516,10 @@ async function fillFromTree(context, programs, assembly, { partition: partition3
   const ask = /* @__PURE__ */ __name((argv) => programs.run(["sh", "-c", '"$@" 2>&1; true', "sh", ...argv]), "ask");
   const mkfs = await mkfsCommand(filesystem, formatTarget(assembly, bytes), ask);
   await throughFile(context, assembly, partition3, async (part) => {
-    await programs.run([...mkfs, filesystem.type === "btrfs" ? "--rootdir" : "-p", tree, await programs.show(part)]);
+    const isBtrfs = filesystem.type === "btrfs";
+    const made = join16(await programs.show(dirname3(part)), basename9(part));
+    await programs.run([...mkfs, isBtrfs ? "--rootdir" : "-p", tree, made]);
+    if (isBtrfs) await checkTopDirectory(programs, made, directory5, partition3.name);
   });
 }
 __name(fillFromTree, "fillFromTree");
@@ -5521,7 +5557,7 @@ async function throughFile(context, assembly, partition3, make) {
 }
 __name(throughFile, "throughFile");
 async function placeImage({ host }, { file }, partition3, image) {
-  const { size: size2 } = await stat5(image);
+  const { size: size2 } = await stat6(image);
   if (size2 > partition3.bytes) throw tooSmall(partition3);
   await copyRange(host, image, { start: 0, end: size2 }, file, partition3.start);
 }
@@ -5715,10 +5751,10 @@ function planBootTest(draft) {
   if (allow_failed && !isProbed) draft.error(["boot_test", "allow_failed"], `allow_failed needs ${needs}`, "remove it");
   for (const [index, check] of checks?.entries() ?? []) {
     if (typeof check === "string" || !statSync(check.file, { throwIfNoEntry: false })?.isDirectory()) continue;
-    const problem = `${basename9(check.file)} is a directory`;
+    const problem = `${basename10(check.file)} is a directory`;
     draft.error(["boot_test", "checks", index, "file"], problem, "list each script in it, or move it to files");
   }
-  const names = files.map((path2) => basename9(path2));
+  const names = files.map((path2) => basename10(path2));
   for (const [index, name] of names.entries()) {
     if (names.indexOf(name) === index) continue;
     const problem = `two of the files are called ${name}, and the checks have one working directory`;
@@ -5755,7 +5791,7 @@ function settingsOf(value2, path2 = []) {
 __name(settingsOf, "settingsOf");
 
 // src/manifest/fingerprint.ts
-var filesToldApart = 200;
+var mostFileDigests = 200;
 async function ingredientsOf(context, { packages, keyrings: keyrings2 }) {
   const { input, inputs, runId } = context;
   const files = await withUndeclaredFiles(context).catch(() => void 0);
@@ -5794,7 +5830,7 @@ async function withSlowDigests(ingredients) {
   const entries = Object.entries(ingredients.files).sort(([a], [b]) => a < b ? -1 : 1);
   const groups = /* @__PURE__ */ new Map();
   for (const entry of entries) {
-    const name = entries.length > filesToldApart ? /^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "" : entry[0];
+    const name = entries.length > mostFileDigests ? /^\/?[^/]*\/?/.exec(entry[0])?.[0] ?? "" : entry[0];
     if (!groups.has(name)) groups.set(name, []);
     groups.get(name)?.push(entry);
   }
@@ -5869,8 +5905,8 @@ function planFingerprint(draft) {
 __name(planFingerprint, "planFingerprint");
 
 // src/manifest/plugins/attestable/disk.ts
-import { mkdir as mkdir7, mkdtemp as mkdtemp8, readFile as readFile8, stat as stat7, writeFile as writeFile6 } from "node:fs/promises";
-import { join as join20 } from "node:path";
+import { mkdir as mkdir8, mkdtemp as mkdtemp8, readFile as readFile8, stat as stat9, writeFile as writeFile6 } from "node:fs/promises";
+import { join as join21 } from "node:path";
 
 // src/manifest/tasks/boot/extlinux.ts
 import { open as open3 } from "node:fs/promises";
@@ -5988,7 +6024,7 @@ function planExtlinux(draft) {
 __name(planExtlinux, "planExtlinux");
 
 // src/manifest/tasks/packages/install.ts
-import { basename as basename11 } from "node:path";
+import { basename as basename12 } from "node:path";
 
 // src/debian/lock/format.ts
 var lockFormat = 1;
@@ -6082,7 +6118,7 @@ __name(requestChanges, "requestChanges");
 
 // src/manifest/lock.ts
 import { existsSync } from "node:fs";
-import { basename as basename10, extname, resolve as resolve4 } from "node:path";
+import { basename as basename11, extname, resolve as resolve4 } from "node:path";
 function lockBeside(manifest, target) {
   const stem = manifest.slice(0, manifest.length - extname(manifest).length);
   return `${stem}${target === void 0 ? "" : `.${target}`}.lock.json`;
@@ -6113,7 +6149,7 @@ async function summarizeRequest(planned, hidden) {
   const sources = Object.values(sourceFilesOf(planned)).flat().filter(({ type }) => type === "deb");
   const pins = Object.values({ ...image.preferences, ...manifest.packages.preferences }).flat();
   const files = await Promise.all(
-    install3.filter(isLocalDeb).map(async (path2) => `${basename10(path2)} ${await sha256OfFile(path2)}`)
+    install3.filter(isLocalDeb).map(async (path2) => `${basename11(path2)} ${await sha256OfFile(path2)}`)
   );
   const topics = {
     release: [release2.codename],
@@ -6279,7 +6315,7 @@ var buildInitramfs = {
   }
 };
 async function describeDeb(path2, index) {
-  return [`${basename11(path2)}${index > 0 ? ` (${index + 1})` : ""}`, await sha256OfFile(path2)];
+  return [`${basename12(path2)}${index > 0 ? ` (${index + 1})` : ""}`, await sha256OfFile(path2)];
 }
 __name(describeDeb, "describeDeb");
 var alwaysPlanned = [
@@ -6353,7 +6389,7 @@ function planInitrd(draft) {
 __name(planInitrd, "planInitrd");
 
 // src/manifest/plugins/attestable/root-image.ts
-import { stat as stat6 } from "node:fs/promises";
+import { stat as stat7 } from "node:fs/promises";
 import { join as join18 } from "node:path";
 import { NIL } from "./vendor/uuid.js";
 var rootImagePackages = ["erofs-utils", "cryptsetup-bin"];
@@ -6383,7 +6419,7 @@ async function makeVerityRoot(context, directory5, mountPoints) {
   const hash2 = /^Root hash:\s*(\w{64})$/m.exec(header)?.[1];
   if (!hash2) throw new BuildError("veritysetup has printed no root hash");
   const data = join18(directory5, "data");
-  return { data, tree: join18(directory5, "tree"), hash: hash2, blocks: (await stat6(data)).size / verityBlockBytes };
+  return { data, tree: join18(directory5, "tree"), hash: hash2, blocks: (await stat7(data)).size / verityBlockBytes };
 }
 __name(makeVerityRoot, "makeVerityRoot");
 function partitionUuids(hash2) {
@@ -6470,6 +6506,10 @@ function opensWayIn(argument) {
 }
 __name(opensWayIn, "opensWayIn");
 
+// src/manifest/plugins/attestable/data.ts
+import { mkdir as mkdir7, rename as rename3, stat as stat8 } from "node:fs/promises";
+import { join as join19 } from "node:path";
+
 // src/manifest/plugins/attestable/layout.ts
 var rootTypes = {
   amd64: { data: "4F68BCE3-E8CD-4DB1-96E7-FBCAF984B709", tree: "2C7357ED-EBD2-46D9-AEC1-23D437EC2BF5" },
@@ -6508,10 +6548,40 @@ function diskLayout(manifest, { uki, data, tree, uuids }) {
 }
 __name(diskLayout, "diskLayout");
 
+// src/manifest/plugins/attestable/data.ts
+var listDataPartitions = {
+  name: "list-data-partitions",
+  description: "Writing /etc/fstab",
+  phase: "system-modification",
+  async run({ manifest, root }) {
+    const partitions = inMountOrder(dataPartitions(manifest));
+    await finishMountPoints(root, partitions);
+    const entries = partitions.map(
+      ({ mount, filesystem: { type = "auto", uuid = "" } = {} }) => fstabLine({ ...mount, uuid, type, pass: 2 })
+    );
+    await root.write("/etc/fstab", lines(...entries));
+  }
+};
+async function takeOutNested({ manifest, root }, directory5) {
+  const partitions = inMountOrder(dataPartitions(manifest));
+  const sources = {};
+  for (const { name, number, mount } of partitions.toReversed()) {
+    if (!partitions.some((outer) => mount.path.startsWith(`${outer.mount.path}/`))) continue;
+    const [inTree, moved] = [await root.resolve(mount.path), join19(directory5, `partition-${number}`)];
+    const stats = await stat8(inTree);
+    await rename3(inTree, moved);
+    await mkdir7(inTree);
+    setOwnerAndMode(rawPathOf(inTree), stats, stats);
+    sources[name] = { directory: moved };
+  }
+  return sources;
+}
+__name(takeOutNested, "takeOutNested");
+
 // src/manifest/plugins/attestable/secure-boot.ts
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { mkdtemp as mkdtemp7, readFile as readFile7, writeFile as writeFile5 } from "node:fs/promises";
-import { join as join19 } from "node:path";
+import { join as join20 } from "node:path";
 var signerSlot = slot("Secure Boot key");
 var readSigningKey = {
   name: "read-signing-key",
@@ -6551,15 +6621,15 @@ function unlessInvalid(parse3) {
 }
 __name(unlessInvalid, "unlessInvalid");
 async function sign({ host, workspace }, program3, signer) {
-  const cwd = await mkdtemp7(join19(workspace.scratch, "signing-"));
+  const cwd = await mkdtemp7(join20(workspace.scratch, "signing-"));
   await host.exec(mountCommand("tmpfs", "mode=700", "tmpfs", cwd));
   try {
-    await writeFile5(join19(cwd, "key.pem"), signer.key.export({ type: "pkcs8", format: "pem" }));
-    await writeFile5(join19(cwd, "certificate.pem"), signer.certificate.toString());
-    await writeFile5(join19(cwd, "unsigned.efi"), program3);
+    await writeFile5(join20(cwd, "key.pem"), signer.key.export({ type: "pkcs8", format: "pem" }));
+    await writeFile5(join20(cwd, "certificate.pem"), signer.certificate.toString());
+    await writeFile5(join20(cwd, "unsigned.efi"), program3);
     const files = ["-certs", "certificate.pem", "-key", "key.pem", "-in", "unsigned.efi", "-out", "signed.efi"];
     await host.exec(["osslsigncode", "sign", "-h", "sha256", "-time", String(archiveTime(host)), ...files], { cwd });
-    return await readFile7(join19(cwd, "signed.efi"));
+    return await readFile7(join20(cwd, "signed.efi"));
   } finally {
     await unmountUnder(host, cwd);
   }
@@ -6747,19 +6817,6 @@ __name(variableEvent, "variableEvent");
 var predictionSlot = slot("predicted measurements");
 var rawName2 = /* @__PURE__ */ __name(({ manifest }) => `${manifest.name}.raw`, "rawName");
 var efiArchitecture = /* @__PURE__ */ __name(({ manifest }) => manifest.system.architecture === "arm64" ? "aa64" : "x64", "efiArchitecture");
-var listDataPartitions = {
-  name: "list-data-partitions",
-  description: "Writing /etc/fstab",
-  phase: "system-modification",
-  async run({ manifest, root }) {
-    const entries = [];
-    for (const { mount, filesystem: { type = "auto", uuid = "" } = {} } of inMountOrder(dataPartitions(manifest))) {
-      await root.mkdir(mount.path, mount.mode === void 0 ? {} : { mode: mount.mode });
-      entries.push(fstabLine({ ...mount, uuid, type, pass: 2 }));
-    }
-    await root.write("/etc/fstab", lines(...entries));
-  }
-};
 var sealDisk = {
   name: "seal-disk",
   description: "Packing the root, its hash tree and the kernel into a disk",
@@ -6773,20 +6830,23 @@ var sealDisk = {
   tools: /* @__PURE__ */ __name(({ manifest }) => assemblyTools(diskLayout(manifest, { uki: 0, data: 0, tree: 0, uuids: ["", ""] })), "tools"),
   async run(context) {
     const { manifest, image, host, workspace, state } = context;
-    const directory5 = await mkdtemp8(join20(workspace.scratch, "parts-"));
+    const directory5 = await mkdtemp8(join21(workspace.scratch, "parts-"));
     const mountPoints = dataPartitions(manifest).map(({ mount }) => mount.path);
     const verity = await makeVerityRoot(context, directory5, mountPoints);
     const signer = state.find(signerSlot);
     const unsigned = await unifiedKernel(context, verity);
     const uki = signer ? await sign(context, unsigned, signer) : unsigned;
     state.set(predictionSlot, predict(uki, signer?.certificate.raw));
-    const esp = join20(directory5, "esp");
-    await mkdir7(join20(esp, "EFI/BOOT"), { recursive: true });
-    await writeFile6(join20(esp, `EFI/BOOT/BOOT${efiArchitecture(context).toUpperCase()}.EFI`), uki);
-    const [data, tree] = [(await stat7(verity.data)).size, (await stat7(verity.tree)).size];
+    const esp = join21(directory5, "esp");
+    await mkdir8(join21(esp, "EFI/BOOT"), { recursive: true });
+    await writeFile6(join21(esp, `EFI/BOOT/BOOT${efiArchitecture(context).toUpperCase()}.EFI`), uki);
+    const [data, tree] = [(await stat9(verity.data)).size, (await stat9(verity.tree)).size];
     const layout = diskLayout(manifest, { uki: uki.length, data, tree, uuids: partitionUuids(verity.hash) });
-    const sources = { efi: { directory: esp }, root: { image: verity.data }, "hash tree": { image: verity.tree } };
-    const file = join20(workspace.scratch, "disk.raw");
+    const sources = {
+      ...{ efi: { directory: esp }, root: { image: verity.data }, "hash tree": { image: verity.tree } },
+      ...await takeOutNested(context, directory5)
+    };
+    const file = join21(workspace.scratch, "disk.raw");
     await createDiskFile(file, layout.bytes);
     await assembleDisk(context, { file, layout, sources, release: image.release, epoch: archiveTime(host) });
     await removeTree(directory5);
@@ -7025,7 +7085,7 @@ __name(planAmi, "planAmi");
 
 // src/manifest/plugins/attestable/boot-test.ts
 import { mkdtemp as mkdtemp9, readFile as readFile9, writeFile as writeFile7 } from "node:fs/promises";
-import { basename as basename12, join as join21 } from "node:path";
+import { basename as basename13, join as join22 } from "node:path";
 function machineOf2(planned) {
   const { provider, system } = planned.manifest;
   const firmware = settings6(planned).secure_boot ? "secure-boot" : "uefi";
@@ -7041,10 +7101,11 @@ var measuredBootTest = {
   tools: /* @__PURE__ */ __name((context) => [...machineTools(machineOf2(context)), ...tpmTools], "tools"),
   async run(context) {
     const { manifest, workspace, state, signal } = context;
-    const directory5 = await mkdtemp9(join21(workspace.scratch, "boot-test-"));
+    const directory5 = await mkdtemp9(join22(workspace.scratch, "boot-test-"));
     const [disk, predicted] = [state.get(imageFile).path, state.get(predictionSlot)];
     const uefiVariables = await enrolledKeys(context, directory5);
-    const setup = { ...machineOf2(context), disk, format: "raw", hasTpm: true, uefiVariables };
+    const tpm = { hasTpm: true, tpmDirectory: await makeTpmDirectory(context) };
+    const setup = { ...machineOf2(context), ...tpm, disk, format: "raw", uefiVariables };
     const trials = [untouchedBoot(predicted), probedBoot(context, predicted, await packProbe(context, directory5))];
     try {
       await concurrently(
@@ -7111,11 +7172,11 @@ function probedBoot({ manifest }, predicted, archive) {
 }
 __name(probedBoot, "probedBoot");
 async function packProbe({ host, manifest }, directory5) {
-  const files = new Root(host, join21(directory5, "probe"));
+  const files = new Root(host, join22(directory5, "probe"));
   await installProbe(files, manifest.boot_test ?? {});
   for (const source of manifest.boot_test?.files ?? [])
-    await copyIntoImage(files, source, `${checkFilesDirectory}/${basename12(source)}`);
-  const file = join21(directory5, "probe.tar");
+    await copyIntoImage(files, source, `${checkFilesDirectory}/${basename13(source)}`);
+  const file = join22(directory5, "probe.tar");
   await host.exec(createTarCommand({ directory: files.directory, file, metadata: "none" }));
   return file;
 }
@@ -7123,7 +7184,7 @@ __name(packProbe, "packProbe");
 async function enrolledKeys(context, directory5) {
   const [signer, firmware] = [context.state.find(signerSlot), uefiFiles(machineOf2(context))];
   if (!signer || !firmware) return void 0;
-  const file = join21(directory5, "keys.fd");
+  const file = join22(directory5, "keys.fd");
   await writeFile7(file, edk2Store(await readFile9(firmware.variables), keyVariables(signer.certificate.raw)));
   return file;
 }
@@ -7607,8 +7668,8 @@ __name(wordsOf, "wordsOf");
 function scriptIn([program3 = "", ...args], directory5) {
   const isShell = /(^|\/)(ba|da)?sh$/.test(program3);
   if (!isShell) return program3.includes("/") ? resolve5(directory5, program3) : void 0;
-  const operand = args.find((word3) => !word3.startsWith("-"));
-  return operand === void 0 || args.some((word3) => /^-\w*c/.test(word3)) ? void 0 : resolve5(directory5, operand);
+  const operand = args.find((word3) => !word3.startsWith("-") || /^-\w*c/.test(word3));
+  return operand === void 0 || operand.startsWith("-") ? void 0 : resolve5(directory5, operand);
 }
 __name(scriptIn, "scriptIn");
 var commands = {
@@ -7938,7 +7999,7 @@ var googleCloudRepo = {
 };
 
 // src/manifest/tasks/disk/repeatable.ts
-import { join as join22 } from "node:path";
+import { join as join23 } from "node:path";
 
 // src/disk/assembly/grub.ts
 var bootSector = { coreSector: 92, driveCheck: 102, codeBytes: 440 };
@@ -8069,7 +8130,7 @@ async function relocateExtlinux({ host, state }, oldDisk, newDisk) {
   if (!holder || !isRewritable(holder)) return;
   const path2 = `${holder.mount?.path === "/" ? "/boot" : ""}/extlinux/ldlinux.sys`;
   const sectorsOn = /* @__PURE__ */ __name(async (disk2) => {
-    const inode = await host.output(["debugfs", "-R", `stat ${path2}`, `${disk2}?offset=${holder.start}`]);
+    const inode = await inspectExt(host, ["debugfs", "-R", `stat ${path2}`], disk2, holder.start);
     const [, blocks = ""] = inode.split(/^(?:EXTENTS|BLOCKS):/m);
     const runs = [...blocks.matchAll(/\((\d+)(?:-(\d+))?\):(\d+)/g)].map((run) => run.slice(1).map(Number));
     const perBlock = blockBytes / sectorBytes;
@@ -8137,6 +8198,11 @@ async function seedOf({ input, inputs, state, host }) {
   return slowHash(digestOf([settingsOf(input.redacted), packages, files]), String(archiveTime(host)));
 }
 __name(seedOf, "seedOf");
+function differsEachTime(partition3) {
+  const { filesystem } = partition3;
+  return filesystem !== void 0 && !isRewritable(partition3) && !["vfat", "swap"].includes(filesystem.type);
+}
+__name(differsEachTime, "differsEachTime");
 var attachRepeatably = {
   ...attachVolume,
   async run(context) {
@@ -8147,6 +8213,7 @@ var attachRepeatably = {
 };
 var installGrubRepeatably = {
   ...installGrub,
+  description: "Installing grub, so that it is the same each time",
   async run(context) {
     await writeGrubStandIns(context.root, context.state.get(volumeSlot));
     await installGrub.run(context);
@@ -8163,9 +8230,7 @@ var rewriteDisk = {
     const { host, root, state, workspace, image, manifest, log } = context;
     const volume = state.get(volumeSlot);
     const { layout } = volume;
-    const others = layout.partitions.filter(
-      (each) => each.filesystem && !isRewritable(each) && !["vfat", "swap"].includes(each.filesystem.type)
-    );
+    const others = layout.partitions.filter(differsEachTime);
     for (const { name } of others)
       log.info(`The partition ${name} differs from build to build, since only a plain ext filesystem can be rewritten`);
     if (others.some(({ name }) => name === "root")) return;
@@ -8176,7 +8241,7 @@ var rewriteDisk = {
       return volume.unmount(root);
     }
     const old = state.get(imageFile);
-    const file = join22(workspace.scratch, "repeatable.raw");
+    const file = join23(workspace.scratch, "repeatable.raw");
     await createDiskFile(file, layout.bytes);
     const assembly = { file, layout, epoch: archiveTime(host), release: image.release };
     await reassembleDisk(context, assembly, old.path, layout.partitions.filter(isRewritable));
@@ -8189,8 +8254,7 @@ function planRepeatableDisk(draft) {
   if (draft.has("snapshot-ebs-volume") || draft.manifest.volume?.backing === "lvm") return;
   draft.replace(attachVolume, attachRepeatably);
   draft.add(rewriteDisk);
-  if (layoutOf(draft.manifest).partitions.every((each) => !each.mount || each.name === "efi" || isRewritable(each)))
-    draft.replace(installGrub, installGrubRepeatably);
+  if (!layoutOf(draft.manifest).partitions.some(differsEachTime)) draft.replace(installGrub, installGrubRepeatably);
 }
 __name(planRepeatableDisk, "planRepeatableDisk");
 
@@ -8484,8 +8548,8 @@ var pip3Install = pipPlugin(
 );
 
 // src/manifest/plugins/prebootstrapped/index.ts
-import { stat as stat8 } from "node:fs/promises";
-import { join as join23 } from "node:path";
+import { lstat as lstat5, stat as stat10 } from "node:fs/promises";
+import { join as join24 } from "node:path";
 var settings15 = pluginSettings("prebootstrapped");
 var fix = "remove the plugin's image or folder, and the next build saves a new system";
 var formatFile = "/.prebootstrapped-format";
@@ -8502,7 +8566,7 @@ var saveSystem = {
   tools: layerTools,
   async run(context) {
     const { host, root, workspace, manifest, signal, log } = context;
-    const tarFile = join23(workspace.scratch, "prebootstrapped.tar");
+    const tarFile = join24(workspace.scratch, "prebootstrapped.tar");
     await root.write(formatFile, lines(format));
     const [before, after] = [await Snapshot.take(context, []), await Snapshot.take(context)];
     const leftOut = ["", ...await partitionMountPoints(root)].map((path3) => `${path3}/lost+found`);
@@ -8530,11 +8594,23 @@ var restoreSystem = {
   }
 };
 async function copySystem({ host, root }, folder) {
-  const own = await stat8(root.directory);
+  if (inUserNamespace()) await checkOwners(folder);
+  const own = await stat10(root.directory);
   await copyTree(host, folder, root.directory);
   setOwnerAndMode(rawPathOf(root.directory), own, own);
 }
 __name(copySystem, "copySystem");
+async function checkOwners(folder) {
+  const { uid = 0 } = await ifExists(lstat5(join24(folder, "usr"))) ?? {};
+  if (uid === 0) return;
+  throw new BuildError(
+    `in a build without root, the system in ${folder} would belong to the user ${uid}, not to root`,
+    {
+      fix: "start from a saved system with image, or build as root"
+    }
+  );
+}
+__name(checkOwners, "checkOwners");
 async function unpackSystem(context, tarball) {
   const isSound = (await context.host.attempt(["zstd", "--quiet", "--test", "--format=zstd", tarball])).status === 0;
   if (isSound) await applyLayer(context, tarball, await readIndex(tarball));
@@ -8594,7 +8670,7 @@ var prebootstrapped = {
 
 // src/manifest/plugins/puppet/tasks.ts
 import { readdir as readdir3 } from "node:fs/promises";
-import { join as join24 } from "node:path";
+import { join as join25 } from "node:path";
 
 // src/manifest/plugins/puppet/run.ts
 var vendorDirectory = "/opt/puppetlabs/puppet/bin";
@@ -8637,20 +8713,20 @@ function installModule(root, name, flags) {
     root.host,
     transfer,
     () => runPuppet(root, ["module", "install", "--force", ...timeouts, ...flags, name]).catch((error) => {
-      const reason = error instanceof CommandError && passingReasonIn(error.tail.join("\n"));
+      const reason = error instanceof CommandError && transientReasonIn(error.tail.join("\n"));
       throw reason ? new NetworkFault(`could not fetch the module ${name}: ${reason}`) : error;
     })
   );
 }
 __name(installModule, "installModule");
-function passingReasonIn(said) {
+function transientReasonIn(said) {
   const answer = /The HTTP response we received was '(\d{3}.*)'/.exec(said)?.[1];
-  if (answer) return isPassingStatus(Number.parseInt(answer, 10)) ? `the Forge answers with ${answer}` : void 0;
+  if (answer) return isTransientStatus(Number.parseInt(answer, 10)) ? `the Forge answers with ${answer}` : void 0;
   if (/did not match expected checksum|unexpected (token|character|end of)/.test(said))
     return "the Forge's answer is cut off, or a proxy or a login portal has answered";
   return /The error we caught said '(.*)'/.exec(said)?.[1]?.replace(/ after [\d.]+ seconds/, "");
 }
-__name(passingReasonIn, "passingReasonIn");
+__name(transientReasonIn, "transientReasonIn");
 
 // src/manifest/plugins/puppet/tasks.ts
 var settings16 = pluginSettings("puppet");
@@ -8679,7 +8755,7 @@ var copyPuppetAssets = {
     const { assets = "" } = settings16(context);
     if (await isVendorsPuppet(root)) return copyIntoImage(root, assets, "/etc/puppetlabs");
     for (const name of await readdir3(assets)) {
-      await copyIntoImage(root, join24(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
+      await copyIntoImage(root, join25(assets, name), name === "puppet" ? "/etc/puppet" : `/etc/puppet/${name}`);
     }
   }
 };
@@ -8749,12 +8825,12 @@ var puppet = {
 };
 
 // src/manifest/plugins/raw_write/index.ts
-import { copyFile as copyFile5, stat as stat9 } from "node:fs/promises";
-import { join as join25 } from "node:path";
+import { copyFile as copyFile5, stat as stat11 } from "node:fs/promises";
+import { join as join26 } from "node:path";
 var settings17 = pluginSettings("raw_write");
 var mbrTable = { start: 440, end: 512 };
 var gptSectors = 33;
-var collectedFile = /* @__PURE__ */ __name(({ workspace }, index) => join25(workspace.scratch, `raw-write-${index}`), "collectedFile");
+var collectedFile = /* @__PURE__ */ __name(({ workspace }, index) => join26(workspace.scratch, `raw-write-${index}`), "collectedFile");
 var fetchRawFiles = fetchTask("fetch-raw-files", (planned) => settings17(planned).writes);
 var collectRawFiles = {
   name: "collect-raw-files",
@@ -8784,7 +8860,7 @@ var writeRawFiles = {
     for (const [index, write] of settings17(context).writes.entries()) {
       const file = write.image_path === void 0 ? hostPathOf(context, write) : collectedFile(context, index);
       const offset = Number(write.offset.replace(/s$/, "")) * (write.offset.endsWith("s") ? layout.sectorSize : 1);
-      if (write.partition === void 0) refuseOverlap(layout, offset, offset + (await stat9(file)).size);
+      if (write.partition === void 0) refuseOverlap(layout, offset, offset + (await stat11(file)).size);
       await volume.writeRaw(file, offset, write.partition);
     }
   }
@@ -8954,7 +9030,7 @@ var salt = {
 };
 
 // src/manifest/plugins/tmpfs_workspace/index.ts
-import { mkdir as mkdir8 } from "node:fs/promises";
+import { mkdir as mkdir9 } from "node:fs/promises";
 var settings20 = pluginSettings("tmpfs_workspace");
 var mountTmpfsWorkspace = {
   name: "mount-tmpfs-workspace",
@@ -8965,7 +9041,7 @@ var mountTmpfsWorkspace = {
     const { host, workspace, root } = context;
     const options = `mode=700,size=${settings20(context).size ?? "50%"}`;
     await host.exec(["mount", "--types", "tmpfs", "--options", options, "tmpfs", workspace.scratch]);
-    await mkdir8(root.directory, { mode: 493 });
+    await mkdir9(root.directory, { mode: 493 });
   }
 };
 var tmpfsWorkspace = {
@@ -9022,8 +9098,8 @@ var unattendedUpgrades = {
 };
 
 // src/manifest/plugins/vagrant/index.ts
-import { link as link3, mkdir as mkdir9, writeFile as writeFile8 } from "node:fs/promises";
-import { join as join26 } from "node:path";
+import { link as link3, mkdir as mkdir10, writeFile as writeFile8 } from "node:fs/promises";
+import { join as join27 } from "node:path";
 
 // src/manifest/plugins/vagrant/box.ts
 import { randomBytes } from "node:crypto";
@@ -9177,11 +9253,11 @@ var packBox = {
     const { host, manifest, workspace, state } = context;
     const format2 = boxFormats[boxProviderOf(context)];
     const files = format2.files(manifest);
-    const directory5 = join26(workspace.scratch, "box");
-    await mkdir9(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile8(join26(directory5, name), text2);
-    await link3(state.get(imageFile).path, join26(directory5, format2.disk));
-    const file = join26(workspace.scratch, "image.box");
+    const directory5 = join27(workspace.scratch, "box");
+    await mkdir10(directory5);
+    for (const [name, text2] of Object.entries(files)) await writeFile8(join27(directory5, name), text2);
+    await link3(state.get(imageFile).path, join27(directory5, format2.disk));
+    const file = join27(workspace.scratch, "image.box");
     const members = [...Object.keys(files), format2.disk];
     await packReproducibly(host, { directory: directory5, file, members, time: archiveTime(host), compression: "gz" });
     await removeTree(directory5);
@@ -9656,11 +9732,11 @@ function qualified({ repository, tag }) {
 __name(qualified, "qualified");
 
 // src/manifest/providers/docker/tasks.ts
-import { join as join28 } from "node:path";
+import { join as join29 } from "node:path";
 
 // src/manifest/providers/docker/oci.ts
-import { mkdir as mkdir10, readdir as readdir4, rename as rename3, stat as stat10, writeFile as writeFile9 } from "node:fs/promises";
-import { join as join27 } from "node:path";
+import { mkdir as mkdir11, readdir as readdir4, rename as rename4, stat as stat12, writeFile as writeFile9 } from "node:fs/promises";
+import { join as join28 } from "node:path";
 var mediaType = /* @__PURE__ */ __name((kind) => `application/vnd.oci.image.${kind}`, "mediaType");
 function rfc3339(seconds) {
   return new Date(seconds * 1e3).toISOString().replace(".000", "");
@@ -9668,20 +9744,20 @@ function rfc3339(seconds) {
 __name(rfc3339, "rfc3339");
 async function writeOciArchive(host, image, directory5, file) {
   const { tree, reference: reference2, time, config } = image;
-  await mkdir10(join27(directory5, "blobs/sha256"), { recursive: true });
-  const writeJson = /* @__PURE__ */ __name((name, value2) => writeFile9(join27(directory5, name), JSON.stringify(value2)), "writeJson");
+  await mkdir11(join28(directory5, "blobs/sha256"), { recursive: true });
+  const writeJson = /* @__PURE__ */ __name((name, value2) => writeFile9(join28(directory5, name), JSON.stringify(value2)), "writeJson");
   const store = /* @__PURE__ */ __name(async (name, kind) => {
-    const digest = await sha256OfFile(join27(directory5, name));
+    const digest = await sha256OfFile(join28(directory5, name));
     const path2 = `blobs/sha256/${digest}`;
-    await rename3(join27(directory5, name), join27(directory5, path2));
-    const { size: size2 } = await stat10(join27(directory5, path2));
+    await rename4(join28(directory5, name), join28(directory5, path2));
+    const { size: size2 } = await stat12(join28(directory5, path2));
     return { path: path2, descriptor: { mediaType: mediaType(kind), digest: `sha256:${digest}`, size: size2 } };
   }, "store");
   const storeJson = /* @__PURE__ */ __name(async (kind, value2) => {
     await writeJson(kind, value2);
     return store(kind, `${kind}.v1+json`);
   }, "storeJson");
-  const layerFile = join27(directory5, "layer");
+  const layerFile = join28(directory5, "layer");
   await packReproducibly(host, { directory: tree, file: layerFile, time, exclude: ["./dev/*"] });
   const diffId = `sha256:${await sha256OfFile(layerFile)}`;
   await host.exec([...compressorCommand("gz", { reproducible: true }), layerFile]);
@@ -9745,9 +9821,9 @@ var packOciArchive = {
     const time = archiveTime(host);
     const defaults2 = { name: manifest.name, architecture, "build-date": rfc3339(time) };
     const config = dockerfile.reduce(applyInstruction, baseConfig(labels ? { ...defaults2, ...labels } : {}));
-    const path2 = join28(workspace.scratch, "oci.tar");
+    const path2 = join29(workspace.scratch, "oci.tar");
     const image = { tree: root.directory, reference: reference2, architecture, time, config };
-    await writeOciArchive(host, image, join28(workspace.scratch, "oci"), path2);
+    await writeOciArchive(host, image, join29(workspace.scratch, "oci"), path2);
     state.set(imageFile, { path: path2, kind: "oci", format: "tar", name: archiveName(context) });
   }
 };
@@ -10393,11 +10469,11 @@ var kvm = {
 };
 
 // src/manifest/providers/oracle/index.ts
-import { basename as basename13 } from "node:path";
+import { basename as basename14 } from "node:path";
 var uploadKeys = ["credentials", "container", "verify"];
 var packOracleTarball = packDiskTask(
   "pack-oracle-tarball",
-  ({ manifest }) => `${basename13(manifest.name)}.raw`,
+  ({ manifest }) => `${basename14(manifest.name)}.raw`,
   ({ manifest }) => `${manifest.name}.tar.gz`
 );
 var useOracleTime = timeServersTask("Oracle", ["169.254.169.254"]);
@@ -10437,11 +10513,11 @@ var oracle = {
 };
 
 // src/manifest/providers/rootfs/index.ts
-import { join as join30 } from "node:path";
+import { join as join31 } from "node:path";
 
 // src/manifest/providers/rootfs/lxc.ts
-import { mkdir as mkdir11, readdir as readdir5, writeFile as writeFile10 } from "node:fs/promises";
-import { join as join29 } from "node:path";
+import { mkdir as mkdir12, readdir as readdir5, writeFile as writeFile10 } from "node:fs/promises";
+import { join as join30 } from "node:path";
 var kernelArchitectures = { amd64: "x86_64", arm64: "aarch64", i386: "i686" };
 var archiveName2 = /* @__PURE__ */ __name((image) => `${image}.metadata.tar.xz`, "archiveName");
 var writeLxcMetadata = {
@@ -10474,10 +10550,10 @@ var writeLxcMetadata = {
       "excludes-user": lines("./dev/*"),
       "create-message": lines(`This container holds ${description}. Enter it with lxc-attach.`)
     };
-    const directory5 = join29(workspace.scratch, "lxc");
-    await mkdir11(directory5);
-    for (const [name, text2] of Object.entries(files)) await writeFile10(join29(directory5, name), text2, { mode: 420 });
-    const file = join29(workspace.scratch, "metadata.tar.xz");
+    const directory5 = join30(workspace.scratch, "lxc");
+    await mkdir12(directory5);
+    for (const [name, text2] of Object.entries(files)) await writeFile10(join30(directory5, name), text2, { mode: 420 });
+    const file = join30(workspace.scratch, "metadata.tar.xz");
     const members = (await readdir5(directory5)).sort();
     await packReproducibly(host, { directory: directory5, file, time, compression: "xz", members });
     await workspace.deliver(file, archiveName2(manifest.name), { kind: "archive", format: "tar.xz" });
@@ -10515,7 +10591,7 @@ var packRootfs = {
   async run(context) {
     const { host, root, workspace, state } = context;
     const { format: format2, compression } = formatOf(context);
-    const file = join30(workspace.scratch, `rootfs.${format2}`);
+    const file = join31(workspace.scratch, `rootfs.${format2}`);
     await packReproducibly(host, { directory: root.directory, file, time: archiveTime(host), compression });
     state.set(imageFile, { path: file, kind: "rootfs", format: format2, name: tarballName3(context) });
   }
@@ -11109,13 +11185,13 @@ export {
   unmountVolume,
   detachVolume,
   deriveForLayer,
-  noteDerived,
+  markDerivedFresh,
   scriptStages,
   scriptsOf,
   isCached,
   runEarlyScripts,
   runScripts,
-  runAll,
+  runEachInChroot,
   scriptSecretsOf,
   withDerivedIdentifiers,
   withEveryUuid,

@@ -27,7 +27,7 @@ import {
   missingTools,
   requireTools,
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   version
 } from "./shared.support.version.js";

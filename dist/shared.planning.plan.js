@@ -25,8 +25,8 @@ import {
   isLocalDeb,
   layoutOf,
   lockOf,
+  markDerivedFresh,
   mountVolume,
-  noteDerived,
   parsePackageRequest,
   planCustomization,
   planRepeatableDisk,
@@ -34,7 +34,7 @@ import {
   providers,
   resolvedIn,
   rewriteDisk,
-  runAll,
+  runEachInChroot,
   runEarlyScripts,
   runScripts,
   scriptSecretsOf,
@@ -94,7 +94,7 @@ import {
 } from "./shared.disk.layout.js";
 import {
   isWithin
-} from "./shared.engine.flock.js";
+} from "./shared.host.mounts.js";
 import {
   nearest
 } from "./shared.support.nearest.js";
@@ -457,8 +457,8 @@ function splitScripts(step, manifest) {
   const taskOf = /* @__PURE__ */ __name((start, end) => ({
     ...step.task,
     async run(context) {
-      if (isCached(scripts[start - 1])) await noteDerived(context);
-      await runAll(context, scripts.slice(start, end));
+      if (isCached(scripts[start - 1])) await markDerivedFresh(context);
+      await runEachInChroot(context, scripts.slice(start, end));
     }
   }), "taskOf");
   const own = scripts.slice(0, count).map((script, index) => {
@@ -537,7 +537,7 @@ function planDisk(draft, { isRepeatable }) {
   const { options, facts } = draft;
   const lacksLoop = facts.hasLoopDevices === false && !draft.has("snapshot-ebs-volume");
   if (!options.rootless && !lacksLoop) {
-    if (isRepeatable && cannotTell(draft)) planTreeForRewrite(draft);
+    if (isRepeatable && nothingNeedsMountedDisk(draft)) planTreeForRewrite(draft);
     else if (isRepeatable) planRepeatableDisk(draft);
     return;
   }
@@ -547,11 +547,11 @@ function planDisk(draft, { isRepeatable }) {
   planTreeVolume(draft, isRepeatable);
 }
 __name(planDisk, "planDisk");
-function cannotTell(draft) {
+function nothingNeedsMountedDisk(draft) {
   const { system, plugins: plugins2 } = draft.manifest;
   return (system.scripts ?? []).length === 0 && Object.keys(plugins2).every((name) => pluginsWithoutUserCode.includes(name)) && layoutOf(draft.manifest).partitions.every(({ filesystem }) => !/btrfs|xfs/.test(filesystem?.type ?? "")) && obstaclesIn(draft).length === 0;
 }
-__name(cannotTell, "cannotTell");
+__name(nothingNeedsMountedDisk, "nothingNeedsMountedDisk");
 function planTreeForRewrite(draft) {
   planTreeVolume(draft, true);
   draft.replace(unmountVolume, { ...unmountVolume, description: "Closing the tree", async run() {

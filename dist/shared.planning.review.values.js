@@ -27,7 +27,7 @@ import {
 } from "./shared.support.temporary.js";
 import {
   isWithin
-} from "./shared.engine.flock.js";
+} from "./shared.host.mounts.js";
 import {
   Redactor
 } from "./shared.support.redact.js";
@@ -104,7 +104,7 @@ var EarlierCheckout = class _EarlierCheckout {
     return names.some((name) => this.#tracked.has(name));
   }
   /** Where an absolute path of today is in the copy. */
-  pathThen(path) {
+  pathAtRevision(path) {
     return join(this.#copy, path);
   }
   /** A text with today's paths in place of those in the copy. */
@@ -226,7 +226,7 @@ var ChangedFiles = class {
     const changed = await Promise.all(paths.map((path) => this.#within(path)));
     return changed.flat().map((path) => ({ lines: [this.#line(path)] }));
   }
-  /** `keysOf` gives the keys whose value is this path, since a file is as much of a concern as they are. */
+  /** The changed files among a plan's inputs. Each gets the concern of the keys that name it, from `keysOf`. */
   async broughtIn(plan, earlier, keysOf) {
     const checkout = this.#checkout;
     const changes = /* @__PURE__ */ new Map();
@@ -467,7 +467,7 @@ __name(compareLists, "compareLists");
 function matchItems(before, after) {
   const origins = after.map(() => -1);
   const unmatched = new Set(before.keys());
-  for (const isMatch of [isDeepStrictEqual2, differInOneField, haveOneName]) {
+  for (const isMatch of [isDeepStrictEqual2, differInOneField, haveSameName]) {
     for (const [index, item] of after.entries()) {
       const origin = origins[index] === -1 ? [...unmatched].find((each) => isMatch(before[each], item)) : void 0;
       if (origin === void 0) continue;
@@ -483,10 +483,10 @@ function differInOneField(a, b) {
   return Object.keys({ ...a, ...b }).filter((name) => !isDeepStrictEqual2(a[name], b[name])).length === 1;
 }
 __name(differInOneField, "differInOneField");
-function haveOneName(a, b) {
+function haveSameName(a, b) {
   return isRecord(a) && isRecord(b) && nameOf(a) === nameOf(b);
 }
-__name(haveOneName, "haveOneName");
+__name(haveSameName, "haveSameName");
 function withSecretsAsChanged(changes) {
   const all = new Set(changes.flatMap(({ lines }) => lines));
   return changes.flatMap((change) => {
@@ -538,7 +538,7 @@ async function compareTargets(before, after, comparing) {
   return [
     ...oldName === name ? [] : [{ lines: [`~ target ${oldName} -> ${name}`] }],
     ...values,
-    // A parent is named as the cause of changed values. Its comments, or an override for other targets, are none.
+    // A changed parent is listed only if values have changed. Its comments or another target's override change none.
     ...values.length > 0 ? await files.among(plan.parents ?? []) : [],
     ...await files.broughtIn(plan, before.plan, keysOf),
     ...await files.perhapsRead(request, plan, before.plan),
@@ -591,7 +591,7 @@ function reviewSince(revision, planned, options = {}) {
 }
 __name(reviewSince, "reviewSince");
 async function removedFiles(patterns2, workingDirectory, checkout) {
-  const found = await glob(patterns2, { cwd: checkout.pathThen(workingDirectory), expandDirectories: false });
+  const found = await glob(patterns2, { cwd: checkout.pathAtRevision(workingDirectory), expandDirectories: false });
   return found.filter((file) => checkout.changes.get(resolve3(workingDirectory, file)) === "removed").sort().map((file) => ({ file, target: void 0, matrixValues: {}, changes: [removal], isRemoved: true }));
 }
 __name(removedFiles, "removedFiles");
@@ -600,16 +600,16 @@ async function planEarlier(today, checkout) {
   const { revision } = checkout;
   if (!await checkout.has(resolve3(workingDirectory, file)))
     return { before: [], whyNot: `The file is new since ${revision}` };
-  const pathThen = /* @__PURE__ */ __name((path) => isAbsolute(path) ? checkout.pathThen(path) : path, "pathThen");
+  const pathAtRevision = /* @__PURE__ */ __name((path) => isAbsolute(path) ? checkout.pathAtRevision(path) : path, "pathAtRevision");
   const settings = {
     ...given,
-    workingDirectory: pathThen(workingDirectory),
-    options: { ...options, lock: options.lock && pathThen(options.lock) }
+    workingDirectory: pathAtRevision(workingDirectory),
+    options: { ...options, lock: options.lock && pathAtRevision(options.lock) }
   };
   const isAdded = /* @__PURE__ */ __name((path) => checkout.changes.get(resolve3(workingDirectory, checkout.withPathsOfToday(path))) === "added", "isAdded");
   const before = [];
   try {
-    for (const read of await readRequests(pathThen(file), settings)) {
+    for (const read of await readRequests(pathAtRevision(file), settings)) {
       const request = read.lock && isAdded(read.lock.file) ? { ...read, lock: void 0 } : read;
       before.push({ request, plan: await planRequest(request, void 0, { lockMayBeStale: true }) });
     }

@@ -2,8 +2,9 @@ import {
   withTemporaryDirectory
 } from "./shared.support.temporary.js";
 import {
+  removeTree,
   tool
-} from "./shared.host.network.spoiled.js";
+} from "./shared.host.mounts.js";
 import {
   shellJoin
 } from "./shared.support.quote.js";
@@ -172,12 +173,25 @@ function listing(paths, directory) {
 __name(listing, "listing");
 
 // src/qemu/tpm.ts
-import { stat } from "node:fs/promises";
+import { mkdir, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 var tpmTools = [tool("swtpm"), tool("swtpm_setup", "swtpm-tools")];
+async function makeTpmDirectory({
+  runId,
+  journal,
+  undo
+}) {
+  const path = join(tmpdir(), `bootstrap-vz-tpm-${runId}`);
+  const forget = await journal.record({ kind: "scratch", path });
+  undo.add(`remove ${path}`, () => removeTree(path).then(forget));
+  await mkdir(path, { mode: 448 });
+  return path;
+}
+__name(makeTpmDirectory, "makeTpmDirectory");
 function withTpm(host, machine, run) {
-  return withTemporaryDirectory("bootstrap-vz-tpm-", async (directory) => {
+  const serveIn = /* @__PURE__ */ __name(async (directory) => {
     const socket = join(directory, "socket");
     await host.exec(["swtpm_setup", "--tpm2", "--tpmstate", directory, "--pcr-banks", "sha256,sha384"]);
     const stop = new AbortController();
@@ -204,7 +218,8 @@ function withTpm(host, machine, run) {
       await serving.catch(() => {
       });
     }
-  });
+  }, "serveIn");
+  return withTemporaryDirectory("bootstrap-vz-tpm-", serveIn, machine.tpmDirectory);
 }
 __name(withTpm, "withTpm");
 
@@ -249,6 +264,7 @@ export {
   optionValue,
   hardwareCommand,
   tpmTools,
+  makeTpmDirectory,
   withMachine,
   diskFormat,
   freePort

@@ -7,7 +7,7 @@ import {
 } from "./shared.host.tar.js";
 import {
   isWithin
-} from "./shared.engine.flock.js";
+} from "./shared.host.mounts.js";
 import {
   BuildError,
   ifExists,

@@ -12,8 +12,8 @@ async function writeTemporaryFile(parent, name, content) {
   return file;
 }
 __name(writeTemporaryFile, "writeTemporaryFile");
-async function withTemporaryDirectory(prefix, work) {
-  const directory = await mkdtemp(join(tmpdir(), prefix));
+async function withTemporaryDirectory(prefix, work, parent = tmpdir()) {
+  const directory = await mkdtemp(join(parent, prefix));
   return work(directory).finally(() => rm(directory, { recursive: true, force: true }));
 }
 __name(withTemporaryDirectory, "withTemporaryDirectory");

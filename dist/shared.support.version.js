@@ -76,7 +76,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "c72f9cb1d7e5625cf2448d442a6617d00f0bd1d3641c3bbcbcda656cb71cbb74";
+var codeDigest = "557d6933061601626693f763072028d3e4d9410a0062dfad3782285ed966636b";
 
 export {
   version,

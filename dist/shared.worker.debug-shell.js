@@ -7,7 +7,7 @@ import {
 } from "./shared.engine.graph.phases.js";
 import {
   mountsUnder
-} from "./shared.engine.flock.js";
+} from "./shared.host.mounts.js";
 import {
   nearest
 } from "./shared.support.nearest.js";

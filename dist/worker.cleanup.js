@@ -8,7 +8,7 @@ import "./shared.engine.journal.js";
 import "./shared.disk.lvm.js";
 import "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.host.sudo.js";
 import "./shared.support.text.js";

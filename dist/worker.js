@@ -16,6 +16,7 @@ import {
   execute
 } from "./shared.engine.full-disk.js";
 import "./shared.engine.undo.js";
+import "./shared.host.privilege.id-maps.js";
 import {
   encode
 } from "./shared.worker.protocol.js";
@@ -49,7 +50,7 @@ import "./shared.support.temporary.js";
 import "./shared.disk.lvm.js";
 import "./shared.disk.layout.js";
 import "./shared.engine.flock.js";
-import "./shared.host.network.spoiled.js";
+import "./shared.host.mounts.js";
 import "./shared.support.time.js";
 import "./shared.support.nearest.js";
 import "./shared.support.version.js";

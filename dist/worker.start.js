@@ -6,6 +6,7 @@ import {
 import "./shared.host.privilege.way.js";
 import "./shared.worker.launch.js";
 import "./shared.host.privilege.trial.js";
+import "./shared.host.privilege.id-maps.js";
 import "./shared.worker.protocol.js";
 import "./shared.worker.environment.js";
 import "./shared.engine.journal.js";

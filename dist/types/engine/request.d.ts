@@ -61,6 +61,8 @@ export interface Facts {
     /** On EC2, whether the instance is in the account and the region of the AMI. */
     readonly canAttach?: boolean | undefined;
     readonly hasLoopDevices?: boolean | undefined;
+    /** In a user namespace, the highest numbers that a file's user and group can have. */
+    readonly highestIds?: Readonly<Record<"uid" | "gid", number>> | undefined;
     /** The user's SOURCE_DATE_EPOCH. */
     readonly epoch?: number | undefined;
     /** The host's Debian architecture. */

@@ -18,7 +18,7 @@ export interface Task<Context = BuildContext> extends TaskNode {
     readonly cacheInputs?: (context: Context) => Json | Promise<Json>;
     /** Ends a layer of this name. The end of the cached part ends one in any case. */
     readonly layer?: string;
-    /** Lets a `layer` of this one task follow uncached tasks: it stands for all that those are given. */
+    /** Makes this task a `layer` of its own that may follow uncached tasks. It gives the inputs of those tasks. */
     readonly earlierInputs?: (context: Context) => Json | Promise<Json>;
     /** The task changes no file in the image, so it runs on a cache hit too and does not end the cached part. */
     readonly alwaysRuns?: boolean;

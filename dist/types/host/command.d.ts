@@ -8,9 +8,9 @@ export interface CommandOptions {
     /** Added to the clean environment. */
     readonly env?: Environment;
     readonly cwd?: string;
-    /** The program runs those of the image, which must neither learn the login of a proxy nor change the host's kernel. */
+    /** The command runs the image's programs, which must neither learn a proxy's login nor change the host's kernel. */
     readonly entersImage?: boolean;
-    /** Lets such a program change the host's kernel after all, since it is meant for the host. */
+    /** With `entersImage`, leaves the kernel guard off, for a command that may be meant to change the host. */
     readonly unguarded?: boolean;
     /** What `uname -r` gives the programs of the image, in place of the host's. */
     readonly kernelRelease?: string | undefined;

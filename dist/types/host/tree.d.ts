@@ -18,7 +18,7 @@ export interface Entry {
     readonly mode: number;
     readonly bytes: number;
     readonly links: number;
-    /** The device and the number, which hard links share. */
+    /** `DEVICE:INODE`, which hard links share. */
     readonly inode: string;
     /** The mtime and the ctime, in seconds. */
     readonly writtenAt: number;
@@ -31,8 +31,9 @@ export interface Change {
     readonly after?: Entry | undefined;
 }
 /**
- * The image's tree at one moment, or some paths of it. No program can set a ctime, and every change of content or
- * metadata moves it, so two listings tell all that happened between them. A desktop's is too large to keep in memory.
+ * A listing of the image's tree, or of some paths in it, at one moment. No program can set a ctime, and every change of
+ * content or metadata moves it, so two listings tell all that happened between them. The listing stays in a file, since
+ * that of a desktop image is too large for memory.
  */
 export declare class Snapshot {
     #private;
@@ -48,9 +49,10 @@ export declare class Snapshot {
 export declare function entriesAfter(changes: AsyncIterable<Change>): AsyncGenerator<Entry>;
 /** Whether more than the metadata differs. */
 export declare function isRewritten({ before, after }: Change): boolean;
-/** Whether the content or the mode differs. A directory's content counts by itself. */
+/** Whether the content or the mode differs. A directory does not count as edited when only its entries change. */
 export declare function isEdited(change: Change): boolean;
 /** A command line that runs in the image's directory, and sees the files that the virtual filesystems cover. */
 export declare function uncovered(root: Root, argv: Argv): Promise<Argv>;
 export declare function nulSeparated(rawPaths: readonly string[]): Buffer;
+/** The path in the image of an entry's `rawPath`. */
 export declare function pathOf(rawPath: string): string;

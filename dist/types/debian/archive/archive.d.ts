@@ -48,7 +48,7 @@ export declare class Archive {
     copyListsTo(directory: string): Promise<void>;
     /** Runs one of apt's programs, and returns its standard output. */
     query(argv: Argv, options?: CommandOptions): Promise<string>;
-    /** With `attempts`, a fault is not met more often than that. */
+    /** `attempts` takes the place of the configured number of attempts. */
     download(downloads: readonly Download[], signal: AbortSignal, attempts?: number): Promise<void>;
     get lists(): string;
 }

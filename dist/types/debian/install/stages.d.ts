@@ -8,8 +8,8 @@ export interface Stage {
     readonly packages: Packages;
 }
 /**
- * Turns the systems that the stages lead to into the steps between them. A stage that would install what the `final`
- * system lacks, or has in an older version, is left out, and so joins the next.
+ * Turns the system after each stage into the packages that the stage installs. A stage is left out if the `final`
+ * system lacks one of its packages, or has an older version. Its other packages then come with the next stage.
  */
 export declare function stagesBetween(base: Packages, systems: Readonly<Record<StageName, Packages>>, final: Packages): Stage[];
 /** What the stages up to this one add to the base, each package in its latest version. */

@@ -1,6 +1,6 @@
 import type { Entry } from "../../host/tree.ts";
 import type { BuildContext } from "../context.ts";
-/** Keeps out of layers, which others may read and which start many builds, whatever belongs to one build alone. */
+/** Keeps one build's secrets and identifiers out of layers, since others may read a layer and many builds share it. */
 export interface LayerGuard {
     /** The keys that packages have made and that can be made again, with their files. */
     remakableKeys(context: BuildContext): Promise<{

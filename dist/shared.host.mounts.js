@@ -6,6 +6,9 @@ import {
   inUserNamespace
 } from "./shared.host.sudo.js";
 import {
+  linesOf
+} from "./shared.support.text.js";
+import {
   MiB
 } from "./shared.support.size.js";
 import {
@@ -39,8 +42,8 @@ import { setTimeout as sleep2 } from "node:timers/promises";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-var looksPerLimit = 20;
-var longestLookMs = 1e3;
+var pollsPerLimit = 20;
+var longestPollMs = 1e3;
 var noticeEveryMs = 15e3;
 var TransferWatch = class {
   static {
@@ -81,14 +84,14 @@ var TransferWatch = class {
       await watching;
     }
   }
-  /** A destination that cannot be read, as that of an apt under sudo, ends the watch and leaves the program alone. */
+  /** If a destination cannot be read, as with apt under sudo, this rejects and the program runs on unwatched. */
   async #watch(signal) {
     const { what, destinations } = this.#transfer;
     const noticeMs = Math.min(noticeEveryMs, this.#limitMs / 2);
     let [before, notices] = [await stateOf(destinations), 0];
     while (this.silentMs < this.#limitMs) {
       const start = performance.now();
-      await sleep(Math.min(longestLookMs, this.#limitMs / looksPerLimit), void 0, { signal });
+      await sleep(Math.min(longestPollMs, this.#limitMs / pollsPerLimit), void 0, { signal });
       const now = await stateOf(destinations);
       this.silentMs = this.#isWaiting && now === before ? this.silentMs + performance.now() - start : 0;
       const due = Math.floor(this.silentMs / noticeMs);
@@ -126,10 +129,10 @@ var NetworkFault = class extends BuildError {
 };
 var patient = { attempts: 5, pauseMs: 1e3, silenceMs: 2e4, deadlineMs: 13e4 };
 var brief = { attempts: 2, pauseMs: 0, silenceMs: 2e4, deadlineMs: 3e4 };
-function isPassingStatus(httpStatus) {
+function isTransientStatus(httpStatus) {
   return httpStatus >= 500 || [408, 425, 429].includes(httpStatus);
 }
-__name(isPassingStatus, "isPassingStatus");
+__name(isTransientStatus, "isTransientStatus");
 async function withRetries(host, transfer, attempt) {
   const { patience = patient, signal = host.signal } = transfer;
   const faults = [];
@@ -222,7 +225,7 @@ function aptWaitsAfter() {
   };
 }
 __name(aptWaitsAfter, "aptWaitsAfter");
-function fetchWithApt(host, transfer, run) {
+function fetchWithApt(host, transfer, run2) {
   return withRetries(host, transfer, async ({ signal, onLine }) => {
     const complaints = [];
     let previous = "";
@@ -233,7 +236,7 @@ function fetchWithApt(host, transfer, run) {
       onLine(line);
     }, "listen");
     try {
-      await run({ signal, onLine: listen });
+      await run2({ signal, onLine: listen });
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       if (!complaints.some((line) => refusedFile.test(line))) throw error;
@@ -249,7 +252,7 @@ var refusedFile = /Failed to fetch|GPG error|verification failed|a Release file|
 var failedFetch = /^[EW]: Failed to fetch (\S+) +(.*)/;
 var failedAttempt = /^(?:Err|Ign):\d+ (.*?) {2}(\d{3} .*|(?:Connection|Error reading|Could not|Unable to connect|Temporary failure) .*)/;
 var badSignature = /GPG error: (.*?Release): .*BADSIG|verification failed: (.*?Release): .*manipulated/;
-var lastingReason = /^(File not found|Failed to stat|Insufficient information)|No space left|signature|sqv/;
+var permanentReason = /^(File not found|Failed to stat|Insufficient information)|No space left|signature|sqv/;
 function networkFaultIn(complaints) {
   const matches = /* @__PURE__ */ __name((pattern) => complaints.map((line) => pattern.exec(line)).filter((match) => match !== null), "matches");
   for (const [, name2 = "", reason = ""] of [...matches(failedFetch), ...matches(failedAttempt)]) {
@@ -269,12 +272,12 @@ var mismatch = {
 function faultOf2(name, reason) {
   const status = /^\d{3}\b/.exec(reason)?.[0];
   if (status)
-    return isPassingStatus(Number(status)) ? new NetworkFault(`${name} is answered with ${reason}`) : void 0;
+    return isTransientStatus(Number(status)) ? new NetworkFault(`${name} is answered with ${reason}`) : void 0;
   if (/Hash Sum mismatch|File has unexpected size/.test(reason))
     return new NetworkFault(`${name} is not the file that the signed index lists, and was refused`, mismatch);
   if (reason.includes("does the network require authentication")) return webPageFault(name);
-  const isLasting = /^(file|copy):/.test(name) || lastingReason.test(reason);
-  return isLasting ? void 0 : new NetworkFault(`could not fetch ${name}: ${reason}`);
+  const isPermanent = /^(file|copy):/.test(name) || permanentReason.test(reason);
+  return isPermanent ? void 0 : new NetworkFault(`could not fetch ${name}: ${reason}`);
 }
 __name(faultOf2, "faultOf");
 
@@ -396,11 +399,82 @@ function packagesOf(tools) {
 }
 __name(packagesOf, "packagesOf");
 
+// src/host/remove.ts
+import { execFile } from "node:child_process";
+import { lstat, unlink } from "node:fs/promises";
+import { promisify } from "node:util";
+
+// src/host/mounts.ts
+import { readFile as readFile2, realpath } from "node:fs/promises";
+async function mountsUnder(directory) {
+  const top = await ifExists(realpath(directory));
+  if (top === void 0) return [];
+  return (await readMounts()).map(({ mountPoint }) => mountPoint).filter((mountPoint) => isWithin(top, mountPoint));
+}
+__name(mountsUnder, "mountsUnder");
+async function isMountPoint(directory) {
+  return (await mountsUnder(directory)).includes(await ifExists(realpath(directory)) ?? "");
+}
+__name(isMountPoint, "isMountPoint");
+function mountCommand(type, options, source, directory) {
+  return ["mount", "--types", type, "--options", options, source, directory];
+}
+__name(mountCommand, "mountCommand");
+async function unmountUnder(host, directory) {
+  const mountPoints = await mountsUnder(directory);
+  if (mountPoints.length === 0) return;
+  if (!inUserNamespace()) return host.exec(["umount", ...mountPoints.reverse()]);
+  const isBelow = /* @__PURE__ */ __name((path, other) => other !== path && isWithin(other, path), "isBelow");
+  const tops = mountPoints.filter((path, index) => !mountPoints.slice(0, index).some((other) => isBelow(path, other)));
+  await host.exec(["umount", "--lazy", ...tops.reverse()]);
+}
+__name(unmountUnder, "unmountUnder");
+function isWithin(directory, path) {
+  return path === directory || path.startsWith(directory.endsWith("/") ? directory : `${directory}/`);
+}
+__name(isWithin, "isWithin");
+var virtualMountPoints = ["/proc", "/sys", "/dev", "/run"];
+async function restrictionsOn(directory) {
+  const path = await realpath(directory);
+  const holder = (await readMounts()).findLast(({ mountPoint }) => isWithin(mountPoint, path));
+  return holder?.options.match(/\bno(exec|dev)\b/g) ?? [];
+}
+__name(restrictionsOn, "restrictionsOn");
+async function readMounts() {
+  const decode = /* @__PURE__ */ __name((field = "") => field.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))), "decode");
+  return linesOf(await readFile2("/proc/self/mountinfo", "utf8")).map((line) => line.split(" ")).map((fields) => ({ mountPoint: decode(fields[4]), options: fields[5] ?? "" }));
+}
+__name(readMounts, "readMounts");
+async function labelMountOption() {
+  const context = await readFile2("/proc/self/attr/current", "utf8").catch(() => "");
+  return /^\w+_u:\w+_r:/.test(context) ? "context=system_u:object_r:tmp_t:s0" : void 0;
+}
+__name(labelMountOption, "labelMountOption");
+
+// src/host/remove.ts
+var run = /* @__PURE__ */ __name((program, args) => promisify(execFile)(program, args, { maxBuffer: Infinity }), "run");
+async function removeTree(path) {
+  const stats = await ifExists(lstat(path));
+  if (!stats) return;
+  const [mountPoint] = stats.isDirectory() ? await mountsUnder(path) : [];
+  if (mountPoint !== void 0) {
+    throw new BuildError(`${path} was not removed, because ${mountPoint} is still mounted`, {
+      fix: "unmount it, then run bootstrap-vz cleanup"
+    });
+  }
+  if (!stats.isDirectory() && await succeeds(unlink(path))) return;
+  const remove = /* @__PURE__ */ __name(() => run("rm", ["-rf", "--", path]), "remove");
+  if (await succeeds(remove())) return;
+  await succeeds(run("chattr", ["-R", "-f", "-i", "-a", path]));
+  await remove();
+}
+__name(removeTree, "removeTree");
+
 export {
   NetworkFault,
   patient,
   brief,
-  isPassingStatus,
+  isTransientStatus,
   withRetries,
   webPageFault,
   isWebPage,
@@ -413,5 +487,14 @@ export {
   tool,
   findTool,
   requireTools,
-  missingTools
+  missingTools,
+  mountsUnder,
+  isMountPoint,
+  mountCommand,
+  unmountUnder,
+  isWithin,
+  virtualMountPoints,
+  restrictionsOn,
+  labelMountOption,
+  removeTree
 };
