@@ -56,5 +56,5 @@ test("run in a guest, a hardening role and a careless script leave that guest's 
   const log = (await build(manifest, { directory: shop.directory })).log();
   expect(log).toMatch(/image +: ok=1\d .* failed=0/);
   expect(log).toMatch(/\| the script has ended$/m);
-  expect(log).toMatch(/\| the guest is as it was$/m);
+  expect(log).toMatch(/OUTPUT: the guest is as it was$/m);
 });
