@@ -16,7 +16,7 @@ test("the nightly workflow's step publishes an official manifest under the docum
   const files = Object.fromEntries([manifest, "manifests/official/base/debian.yml"].map((path) => [path, read(path)]));
   const job = new Job(scratch(), { account: runnerAccount(), env: aws.env, files });
   const step = parse(read(".github/workflows/nightly.yml")).jobs.build.steps.find(({ id }) => id === "build");
-  const { outputs, log } = succeeded(await job.run({ ...step.with, manifest }));
+  const { outputs, log } = succeeded(await job.run({ ...step.with, manifest, target: "" }));
 
   expect(log.annotations).toEqual([]);
   expect(JSON.parse(outputs.tasks)).toContainEqual(expect.objectContaining({ name: "boot-test", status: "done" }));

@@ -67,8 +67,10 @@ test("the image is as new as any other, and its records have what the steps did"
 
 test("two machines are hardened and have the container image, each with its own id and host key", async () => {
   const identities = [];
-  for (const _ of ["first", "second"]) {
-    const guest = await bootDisk(built.artifact("disk"), { provider: "ec2" });
+  // systemd takes a virtual machine's id from its SMBIOS UUID, and each EC2 instance has its own.
+  for (const uuid of [1, 2].map((number) => `ec2e1916-9099-7caf-fd21-00000000000${number}`)) {
+    const moreOptions = ["-smbios", `type=1,uuid=${uuid},serial=${uuid}`];
+    const guest = await bootDisk(built.artifact("disk"), { provider: "ec2", moreOptions });
     try {
       expect(await guest.ssh("systemctl is-system-running; systemctl is-enabled made")).toBe("running\nenabled");
       expect(await guest.ssh("sudo ctr images check")).toMatch(new RegExp(`${registry.digest} +complete`));
@@ -79,5 +81,5 @@ test("two machines are hardened and have the container image, each with its own 
       await guest.stop();
     }
   }
-  expect(new Set(identities).size).toBe(6);
+  expect(new Set(identities).size, identities.join("\n")).toBe(6);
 });
