@@ -26,11 +26,15 @@ test("a dry run of an AMI loads no AWS SDK, and needs no host tool or credential
   expect(stdout).toContain("register-ami");
 
   const urls = readFileSync(join(directory, "loaded"), "utf8").match(/^file:.*/gm);
-  const code = urls.map((url) => readFileSync(fileURLToPath(url), "utf8")).join("");
+  const codeOf = (files) => files.map((url) => readFileSync(fileURLToPath(url), "utf8")).join("");
+  const code = codeOf(urls);
   expect(code.includes("Registering the AMI")).toBe(true);
   // Every client of the SDK brings its signer.
   expect(code.includes("AWS4-HMAC-SHA256")).toBe(false);
-  expect(code.length).toBeLessThan(1.25 * 1024 ** 2);
+  // The parsers of YAML, schemas and flags fit in this, and one more large library does not.
+  const libraries = codeOf(urls.filter((url) => url.includes("/vendor/")));
+  expect(libraries.length).toBeGreaterThan(0);
+  expect(libraries.length).toBeLessThan(450 * 1024);
 });
 
 test("a program gets the plan as plain JSON with no secret, or all the faults", async () => {

@@ -78,7 +78,7 @@ test("changes to the host's system last for the later actions, and are then thro
     busybox,
     onHost(`echo set >${setting}; printf '#!/bin/sh\\ncat ${setting}' >${program}; chmod +x ${program}; touch ${kept}`),
     onHost(`${basename(program)} >"$ARTIFACTDIR/later"`),
-    inRoot("if cat /proc/sys/kernel/hostname >/name && cat /name >/proc/sys/kernel/hostname; then exit 1; fi"),
+    inRoot("grep '^sysctls /proc/sys tmpfs ' /proc/mounts"),
     { ...onHost(`test ! -e ${setting}`), postprocess: true },
   ]);
   expect(built.read("later")).toBe("set\n");
