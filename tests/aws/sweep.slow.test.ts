@@ -32,7 +32,7 @@ describe.each(["attach", "direct"])("on the %s way", (way) => {
     const aws = await useWay();
     await build(manifests[way]);
     const names = aws.calls.map(({ action }) => action.split(":").at(-1));
-    expect([...new Set(names.filter((name) => !/^(Describe|Get|metadata)/.test(name)))]).toEqual(changes[way]);
+    expect([...new Set(names.filter((name) => !/^(Describe|Get|DryRun|metadata)/.test(name)))]).toEqual(changes[way]);
   });
 
   describe.each(changes[way])("nothing is left after %s", (name) => {
