@@ -23,7 +23,12 @@ export function mountCommand(type: string, options: string, source: string, dire
 export async function unmountUnder(host: Host, directory: string): Promise<void> {
   const mountPoints = await mountsUnder(directory);
   if (mountPoints.length === 0) return;
-  if (!inUserNamespace()) return host.exec(["umount", ...mountPoints.reverse()]);
+  if (!inUserNamespace()) {
+    // A mount on a device's directory in /sys goes with the device, and umount takes that for a failure.
+    return host.exec(["umount", ...mountPoints.reverse()]).catch(async (error: unknown) => {
+      if ((await mountsUnder(directory)).length > 0) throw error;
+    });
+  }
   // What came along in a copy of the host's /proc or /sys goes only together with it. No device waits for these mounts.
   const isBelow = (path: string, other: string) => other !== path && isWithin(other, path);
   const tops = mountPoints.filter((path, index) => !mountPoints.slice(0, index).some((other) => isBelow(path, other)));
