@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { build, tryBuild } from "../../support/cli.ts";
-import { withDisk } from "../../support/disk.ts";
+import { toRaw, withDisk } from "../../support/disk.ts";
 import { diskManifest } from "./manifests.ts";
 
 const key = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIE0123456789abcdefghijklmnopqrstuvwxyzABCDEF ops";
@@ -49,7 +49,7 @@ test("a machine boots with the chosen kernel and dracut, and keeps what was decl
 
   const second = await build(manifest);
   expect(second.log()).not.toContain("Setting up linux-image");
-  await withDisk(second.artifact("disk"), async (root) => {
+  await withDisk(toRaw(second.artifact("disk"), "qcow2"), async (root) => {
     const [initramfs] = (await root.list("/boot")).filter((name) => name.startsWith("initrd.img-"));
     expect(initramfs).toContain("cloud");
     expect(await root.exists("/etc/initramfs-tools/modules")).toBe(false);
