@@ -423,7 +423,11 @@ __name(mountCommand, "mountCommand");
 async function unmountUnder(host, directory) {
   const mountPoints = await mountsUnder(directory);
   if (mountPoints.length === 0) return;
-  if (!inUserNamespace()) return host.exec(["umount", ...mountPoints.reverse()]);
+  if (!inUserNamespace()) {
+    return host.exec(["umount", ...mountPoints.reverse()]).catch(async (error) => {
+      if ((await mountsUnder(directory)).length > 0) throw error;
+    });
+  }
   const isBelow = /* @__PURE__ */ __name((path, other) => other !== path && isWithin(other, path), "isBelow");
   const tops = mountPoints.filter((path, index) => !mountPoints.slice(0, index).some((other) => isBelow(path, other)));
   await host.exec(["umount", "--lazy", ...tops.reverse()]);

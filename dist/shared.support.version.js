@@ -76,7 +76,7 @@ var package_default = {
 
 // src/support/version.ts
 var version = package_default.version;
-var codeDigest = "557d6933061601626693f763072028d3e4d9410a0062dfad3782285ed966636b";
+var codeDigest = "77d86e264c930044f440d651c73008c16e906ed05e6d5fef815052a85e5f555c";
 
 export {
   version,
