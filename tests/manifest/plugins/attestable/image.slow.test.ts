@@ -108,14 +108,15 @@ test("with Secure Boot the AMI has its keys and boots as predicted, and a change
     "plugins.ec2_publish.launch_test": null,
   });
   const args = [...signing, "--secret", "DB_KEY"];
-  const { artifact, stderr, log } = await buildExample([...args, "--boot-test"], { env: { DB_KEY: key } });
+  const [cache, env] = [scratch(), { DB_KEY: key }];
+  const { artifact, stderr, log } = await buildExample([...args, "--boot-test", "--cache-dir", cache], { env });
   expect(stderr).toContain("boots with the predicted PCR4, PCR7 and PCR12");
   expect(aws.images()).toMatchObject([{ tpm: "v2.0", uefiData: awsStore(keyVariables(der)) }]);
   expect(readFileSync(artifact("key-policy"), "utf8")).toContain("NitroTPMPCR7");
-  const kept = [contentOfEntries(join(sharedCacheDirectory, "v1")), readFileSync(artifact("disk")), log()];
+  const kept = [contentOfEntries(join(cache, "v1")), readFileSync(artifact("disk")), log()];
   expect(kept.map((content) => content.includes(key.split("\n")[5]))).toEqual([false, false, false]);
 
-  const again = await buildExample([...args, "--no-publish"], { env: { DB_KEY: key } });
+  const again = await buildExample([...args, "--no-publish"], { env });
   expect(sha256Of(again.artifact("disk"))).toBe(sha256Of(artifact("disk")));
 
   const setup = { firmware: "secure-boot", uefiVariables: shop.path("keys.fd") };
