@@ -6,7 +6,8 @@ import { checkBoot } from "../support/boot.ts";
 import { build } from "../support/cli.ts";
 import { makeDeb } from "../support/deb.ts";
 import { withDisk } from "../support/disk.ts";
-import { projectDirectory, sharedCacheDirectory } from "../support/paths.ts";
+import { writeNewerPackage } from "../support/newer-package.ts";
+import { projectDirectory } from "../support/paths.ts";
 import { startRepository } from "../support/repository.ts";
 import { scratch } from "../support/scratch.ts";
 import { run, sha256Of } from "../support/workshop.ts";
@@ -21,11 +22,8 @@ function repositoryOfNewer(lock, names) {
   const stanzas = packages
     .filter(({ name }) => names.includes(name))
     .map(({ name, sha256 }) => {
-      const [tree, deb] = [scratch(), join(repository, `${name}.deb`)];
-      run("dpkg-deb", "--raw-extract", join(sharedCacheDirectory, `v1/package-${sha256}.deb`), tree);
-      const control = readFileSync(join(tree, "DEBIAN/control"), "utf8").replace(/^Version: .*/m, "$&+newer");
-      writeFileSync(join(tree, "DEBIAN/control"), control);
-      run("dpkg-deb", "--build", tree, deb);
+      const deb = join(repository, `${name}.deb`);
+      const control = writeNewerPackage({ sha256 }, deb);
       return `${control}Filename: ./${name}.deb\nSize: ${statSync(deb).size}\nSHA256: ${sha256Of(deb)}\n`;
     });
   writeFileSync(join(repository, "Packages"), stanzas.join("\n"));

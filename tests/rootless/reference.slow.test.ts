@@ -1,5 +1,5 @@
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -9,25 +9,13 @@ import { expectGrubChain } from "../support/boot-files.ts";
 import { build, runCli } from "../support/cli.ts";
 import { fsck } from "../support/disk.ts";
 import { leftovers, nothing } from "../support/leftovers.ts";
+import { writeNewerPackage } from "../support/newer-package.ts";
 import { projectDirectory, sharedCacheDirectory } from "../support/paths.ts";
 import { scratch } from "../support/scratch.ts";
+import { run } from "../support/workshop.ts";
 import { forbidsUserNamespaces, userHome } from "./user.ts";
 
 const reference = parse(readFileSync(join(projectDirectory, "manifests/reference.yml"), "utf8"));
-const run = (program, ...args) => execFileSync(program, args, { encoding: "utf8" }).trim();
-const identity = `\${Package}_\${Version}_\${Architecture}`;
-
-/** A package from a cache, with a higher version. Other tests' releases are there too, so `installed` has the version. */
-function newer(cache, installed) {
-  const debs = readdirSync(cache).flatMap((name) => (name.endsWith(".deb") ? join(cache, name) : []));
-  const original = debs.find((deb) => run("dpkg-deb", "--show", `--showformat=${identity}`, deb) === installed);
-  const tree = join(scratch(), "newer");
-  run("dpkg-deb", "--raw-extract", original, tree);
-  const control = join(tree, "DEBIAN/control");
-  writeFileSync(control, readFileSync(control, "utf8").replace(/^Version: .*/m, "$&+newer"));
-  run("dpkg-deb", "-Znone", "--build", tree, `${tree}.deb`);
-  return `${tree}.deb`;
-}
 
 test("a user with no sudo publishes the disk that root builds, and it outlives an upgrade", async ({ skip }) => {
   skip(Boolean(forbidsUserNamespaces), forbidsUserNamespaces || "");
@@ -61,8 +49,10 @@ test("a user with no sudo publishes the disk that root builds, and it outlives a
   const guest = await bootDisk(received, { provider: "ec2", moreOptions: ["-action", "reboot=reset"] });
   onTestFinished(guest.stop);
   const login = ["-F", "/dev/null", "-i", guest.key, "-P", String(guest.port), "-oStrictHostKeyChecking=no"];
-  for (const [index, name] of ["linux-image-[0-9]*-amd64", "grub-pc-bin"].entries()) {
-    const deb = newer(join(cache, "v1"), await guest.ssh(`dpkg-query --show --showformat='${identity}' '${name}'`));
+  const locked = JSON.parse(readFileSync(ofRoot.artifact("lock"), "utf8")).packages;
+  for (const [index, pattern] of [/^linux-image-\d/, /^grub-pc-bin$/].entries()) {
+    const [original, deb] = [locked.find(({ name }) => pattern.test(name)), join(scratch(), "newer.deb")];
+    writeNewerPackage(original, deb);
     run("scp", ...login, "-q", "-oUserKnownHostsFile=/dev/null", deb, `admin@127.0.0.1:/var/tmp/${index}.deb`);
   }
   // Only what the upgrade writes can boot the machine again.
